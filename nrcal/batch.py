@@ -1,0 +1,99 @@
+"""Many evaluations at once: they share every stage that they can, and can be stopped between steps."""
+
+from collections.abc import Generator, Iterator, Sequence
+from typing import NamedTuple
+
+from .cache import CACHE
+from .calibration.schemes import SCHEMES
+from .caveats import caveats
+from .errors import Unavailable
+from .hardware import Hardware
+from .link import Link, link_of
+from .parameters import shown
+from .rates.ensemble import Ensemble
+from .rates.methods import FORMULAS, METHODS, SIMULATIONS
+from .rates.powers import Powers
+from .result import Result
+from .scenario import Settings
+
+Outcome = Result | Unavailable
+
+
+class Request(NamedTuple):
+    settings: Settings
+    scheme: str
+    method: str
+
+
+def check_names(schemes: Sequence[str], methods: Sequence[str]) -> None:
+    for kind, names, known in (("scheme", schemes, tuple(SCHEMES)), ("method", methods, METHODS)):
+        if not names:
+            raise ValueError(f"Name at least one {kind}: {', '.join(known)}.")
+        for name in names:
+            if name not in known:
+                raise ValueError(f"{kind} must be one of {', '.join(known)}, not {shown(name)}.")
+
+
+class Batch:
+    """Iterate to do the work; each step yields the fraction done, and `outcomes` fills as it goes."""
+
+    def __init__(self, requests: Sequence[Request], hardware: Hardware | None = None) -> None:
+        self.requests = requests
+        self.outcomes: dict[Request, Outcome] = {}
+        self._hardware = hardware
+
+    def __iter__(self) -> Iterator[float]:
+        waiting: dict[tuple[str, Ensemble, bytes], dict[Link, list[Request]]] = {}
+        for request in self.requests:
+            try:
+                link = link_of(request.settings, request.scheme, self._hardware)
+                if request.method in FORMULAS:
+                    self._record(request, link, FORMULAS[request.method](link))
+                else:
+                    ensemble = Ensemble.of(link, request.settings)
+                    if (known := CACHE.get((request.method, ensemble, link))) is not None:
+                        self._record(request, link, known)
+                    else:
+                        group = request.method, ensemble, link.hardware.uplink_gain.tobytes()
+                        waiting.setdefault(group, {}).setdefault(link, []).append(request)
+            except Unavailable as refusal:
+                self.outcomes[request] = refusal.with_traceback(None)
+            yield self._done()
+        for (method, ensemble, _), links in waiting.items():
+            weight = sum(map(len, links.values())) / len(self.requests)
+            found = yield from self._scaled(SIMULATIONS[method](list(links), ensemble), weight)
+            for (link, requests), powers in zip(links.items(), found, strict=True):
+                CACHE.put((method, ensemble, link), powers)
+                for request in requests:
+                    self._record(request, link, powers)
+            yield self._done()
+
+    def finish(self) -> dict[Request, Outcome]:
+        for _ in self:
+            pass
+        return self.outcomes
+
+    def _done(self) -> float:
+        return len(self.outcomes) / len(self.requests)
+
+    def _scaled(
+        self, simulation: Generator[float, None, list[Powers]], weight: float
+    ) -> Generator[float, None, list[Powers]]:
+        while True:
+            try:
+                yield self._done() + weight * next(simulation)
+            except StopIteration as end:
+                return end.value
+
+    def _record(self, request: Request, link: Link, powers: Powers) -> None:
+        settings, scheme, method = request
+        notes = caveats(link, settings) + powers.notes
+        self.outcomes[request] = Result(scheme, method, notes, link, powers, 10 ** (settings.snr_db / 10))
+
+
+def result_of(settings: Settings, scheme: str, method: str, hardware: Hardware | None = None) -> Result:
+    """One evaluation; a refusal is raised."""
+    (outcome,) = Batch([Request(settings, scheme, method)], hardware).finish().values()
+    if isinstance(outcome, Unavailable):
+        raise outcome
+    return outcome

@@ -1,0 +1,74 @@
+"""One least-recently-used cache for every stage, bounded in bytes and shared by all threads."""
+
+import functools
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+LIMIT_BYTES = 384 * 2**20
+_ENTRY_BYTES = 2048  # Python's own objects around the arrays
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _array_bytes(value: Any) -> int:
+    if isinstance(value, np.ndarray):
+        return value.nbytes
+    if isinstance(value, tuple):
+        return sum(map(_array_bytes, value))
+    if hasattr(value, "__dataclass_fields__"):
+        return sum(map(_array_bytes, vars(value).values()))
+    return 0
+
+
+class ByteCache:
+    def __init__(self, limit: int) -> None:
+        self.limit = limit
+        self.size = 0
+        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable) -> Any:
+        with self._lock:
+            entry = self._entries.get(key)
+            if entry is None:
+                return None
+            self._entries.move_to_end(key)
+            return entry[0]
+
+    def put(self, key: Hashable, value: Any) -> None:
+        # A key keeps its arrays alive too, so it is charged for them.
+        size = _ENTRY_BYTES + _array_bytes(key) + _array_bytes(value)
+        if size > self.limit // 8:
+            return
+        with self._lock:
+            self.size += size - self._entries.pop(key, (None, 0))[1]
+            self._entries[key] = (value, size)
+            while self.size > self.limit:
+                self.size -= self._entries.popitem(last=False)[1][1]
+
+    def clear(self) -> None:
+        with self._lock:
+            self._entries.clear()
+            self.size = 0
+
+
+CACHE = ByteCache(LIMIT_BYTES)
+
+
+def cached(function: Function) -> Function:
+    """Remember a pure function of hashable positional arguments."""
+
+    @functools.wraps(function)
+    def lookup(*arguments: Hashable) -> Any:
+        key = (function, *arguments)
+        value = CACHE.get(key)
+        if value is None:
+            value = function(*arguments)
+            CACHE.put(key, value)
+        return value
+
+    return cast(Function, lookup)

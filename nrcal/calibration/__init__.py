@@ -1,0 +1,1 @@
+"""Pilots → training → fit → coefficients. `schemes` lists the ways through."""

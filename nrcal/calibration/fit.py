@@ -1,0 +1,64 @@
+"""Polynomial mismatch curves through the factors measured at each level."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.special import eval_jacobi, jacobi
+
+from ..arrays import Array, read_only
+from ..cache import cached
+from .measurements import MismatchEstimate
+
+
+@dataclass(frozen=True, eq=False)
+class FittedCurves:
+    """μ_m(σ) for every antenna. Call it with drives of shape (..., M) for the values and the slopes."""
+
+    monomials: Array  # (Π + 1, M) in powers of 2σ/σ_max − 1, highest first
+    peak: float  # σ_max
+
+    @property
+    def order(self) -> int:
+        return len(self.monomials) - 1
+
+    def __call__(self, drive: Array) -> tuple[Array, Array]:
+        x = drive * (2 / self.peak) - 1
+        value = self.monomials[0] + 0 * x
+        slope = np.zeros_like(value)
+        for coefficient in self.monomials[1:]:
+            slope *= x
+            slope += value
+            value *= x
+            value += coefficient
+        return value, slope * (2 / self.peak)
+
+
+@cache
+def _jacobi_monomials(order: int) -> Array:
+    columns = [np.pad(jacobi(degree, 1, 1).coeffs, (order - degree, 0)) for degree in range(order + 1)]
+    return np.column_stack(columns)
+
+
+@cached
+def fit_curves(estimate: MismatchEstimate, order: int) -> FittedCurves:
+    """Least squares in the Jacobi basis P^(1,1)(2σ/σ_max − 1), each level weighted by its pilot energy.
+
+    N levels fix at most order N − 1, so the order is capped there.
+    """
+    order = min(order, int((estimate.energy > 0).sum(axis=1).min()) - 1)
+    peak = float(estimate.levels[-1])
+    basis = eval_jacobi(np.arange(order + 1), 1, 1, 2 * estimate.levels[:, None] / peak - 1)
+    weights = np.sqrt(estimate.energy)
+    shared = (weights == weights[0]).all()  # then one inverse serves every antenna
+    inverse = np.linalg.pinv((weights[:1] if shared else weights)[..., None] * basis)
+    tau = (inverse @ (weights * estimate.factors)[..., None])[..., 0]
+    return FittedCurves(read_only(_jacobi_monomials(order) @ tau.T), peak)
+
+
+def order_notes(curves: FittedCurves, order: int) -> tuple[str, ...]:
+    if curves.order == order:
+        return ()
+    levels = curves.order + 1
+    fix = "One power level fixes" if levels == 1 else f"{levels} power levels fix"
+    return (f"{fix} a polynomial of order {curves.order} at most, so Π = {order} is lowered to that.",)

@@ -1,0 +1,63 @@
+"""Joint NRC: the trained curves act before zero forcing, and the power backs off to the best rate."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, power
+from ..cache import cached
+from ..precoding import received_powers, zero_forcing_load
+from .fit import FittedCurves, fit_curves, order_notes
+from .measurements import Measurements, MismatchEstimate, Uplink
+from .result import Calibration
+
+BACK_OFFS_DB = np.concatenate([np.arange(0, 10, 0.5), np.arange(10, 16, 1), np.arange(16, 31, 2)])
+_ITERATIONS = 4
+
+
+class _Candidates(NamedTuple):
+    """The array as the base station predicts it, at each of the B back-offs."""
+
+    curves: FittedCurves
+    weights: Array  # (B, M)
+    amplitude: Array  # (B,) the common coefficient
+    signal: Array  # (B, K) at ρ = 1
+    impairment: Array  # (B, K)
+
+
+@cached
+def _candidates(pilots: MismatchEstimate, uplink: Uplink, order: int) -> _Candidates:
+    curves = fit_curves(pilots, order)
+    users = uplink.user_gain.size
+    wanted = 10 ** (-BACK_OFFS_DB[:, None] / 20)
+    level = wanted * np.ones(uplink.antenna_gain.size)
+    for _ in range(_ITERATIONS):  # the weights set the drives, and the drives set the weights
+        weights = curves(level)[0]
+        load = zero_forcing_load(uplink.antenna_gain * power(weights), users)
+        amplitude = np.minimum(wanted, curves.peak / load.drive.max(axis=1, keepdims=True))
+        level = amplitude * load.drive
+    mismatch, slope = curves(level)
+    # The pilots leave the curves' common scale open; the nominal amplifier gain closes it.
+    small_signal = np.abs(curves(np.zeros(1))[0]) * np.sqrt(uplink.antenna_gain)
+    scale = amplitude / np.exp(np.log(small_signal).mean())
+    # To third order, distortion over input power is |σ·μ′(σ)|²/8.
+    distortion = scale * np.abs(level * slope / weights) / np.sqrt(8)
+    # The users' own radios cannot be seen, so their downlink gains are taken as their uplink gains.
+    signal, interference, distorted = received_powers(
+        load, scale * mismatch / weights, distortion, uplink.user_gain, uplink.user_gain
+    )
+    return _Candidates(curves, weights, amplitude[:, 0], signal, interference + distorted)
+
+
+@cached
+def _calibration(pilots: MismatchEstimate, uplink: Uplink, order: int, choice: int) -> Calibration:
+    found = _candidates(pilots, uplink, order)
+    weights = found.weights[choice].copy()
+    coefficients = np.full_like(weights, found.amplitude[choice])
+    return Calibration(weights, coefficients, found.curves, notes=order_notes(found.curves, order))
+
+
+def joint_nrc(measured: Measurements) -> Calibration:
+    found = _candidates(measured.pilots, measured.uplink, measured.order)
+    rates = np.log1p(found.signal / (found.impairment + measured.noise)).sum(axis=1)
+    return _calibration(measured.pilots, measured.uplink, measured.order, int(rates.argmax()))

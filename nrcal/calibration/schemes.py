@@ -1,0 +1,62 @@
+"""The table of calibration schemes, and the one place that decides what each may see."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..cache import cached
+from ..hardware import Radio
+from ..scenario import Settings
+from .joint import joint_nrc
+from .linear import argos, linear_csi, linear_rc
+from .measurements import Measurements
+from .nonlinear import equalise, polynomial_nrc
+from .result import Calibration
+from .training import Plan, train, uplink_statistics
+
+Scheme = Callable[[Radio, Settings], Calibration]
+
+
+class Trained(NamedTuple):
+    """A scheme that learns from pilots. `solve` gets the measurements and never the radio."""
+
+    solve: Callable[[Measurements], Calibration]
+    rising_levels: bool = False
+    uses_noise: bool = False
+
+    def __call__(self, radio: Radio, settings: Settings) -> Calibration:
+        # What a scheme ignores is held fixed, so that moving that slider recomputes nothing.
+        measured = Measurements(
+            train(radio, Plan.of(settings, self.rising_levels)),
+            uplink_statistics(radio.hardware),
+            settings.order if self.rising_levels else 0,
+            10 ** (-settings.snr_db / 10) if self.uses_noise else 1.0,
+        )
+        return self.solve(measured) if self.uses_noise else _solved(self.solve, measured)
+
+
+@cached
+def _solved(solve: Callable[[Measurements], Calibration], measured: Measurements) -> Calibration:
+    return solve(measured)
+
+
+@cached
+def _untouched(antennas: int) -> Calibration:
+    return Calibration(np.ones(antennas, complex), np.ones(antennas, complex))
+
+
+@cached
+def _perfect(radio: Radio, peak: float) -> Calibration:
+    return equalise(radio.mismatch, uplink_statistics(radio.hardware).drive, peak)
+
+
+SCHEMES: dict[str, Scheme] = {
+    "uncalibrated": lambda radio, settings: _untouched(settings.antennas),
+    "argos": Trained(argos),
+    "linear_rc": Trained(linear_rc),
+    "polynomial_nrc": Trained(polynomial_nrc, rising_levels=True),
+    "perfect_nrc": lambda radio, settings: _perfect(radio, settings.peak_drive),
+    "linear_csi": Trained(linear_csi),
+    "joint_nrc": Trained(joint_nrc, rising_levels=True, uses_noise=True),
+}

@@ -1,0 +1,130 @@
+"""Param types that carry a symbol and a unit, read themselves from text, and refuse clearly."""
+
+import math
+import numbers
+import re
+from typing import Any
+
+import numpy as np
+import param
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+
+
+def shown(value: Any) -> str:
+    """A user's value, short enough for a message."""
+    text = str(value) if isinstance(value, numbers.Number) else repr(value)
+    return text if len(text) <= 40 else text[:39] + "…"
+
+
+def number_text(value: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return str(int(value)) if value == int(value) else repr(float(value))
+
+
+class Quantity(param.Number):
+    """A number. `bounds` are the library's limits and `softbounds` the page's."""
+
+    __slots__ = ["symbol", "unit", "whole"]
+
+    def __init__(
+        self, default: float = 0, *, symbol: str = "", unit: str = "", whole: bool = False, **options: Any
+    ) -> None:
+        self.symbol, self.unit, self.whole = symbol, unit, whole
+        options.setdefault("softbounds", options.get("bounds"))
+        options.setdefault("step", 1)
+        super().__init__(default=default, **options)
+
+    def _validate(self, value: Any) -> None:
+        self.checked(value)
+
+    def checked(self, value: Any, on_page: bool = False) -> float:
+        low, high = self.softbounds if on_page else self.bounds
+        is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+        if not (is_number and low <= value <= high and (not self.whole or value == math.floor(value))):
+            kind = "a whole number" if self.whole else "a number"
+            where = " on this page" if on_page and self.softbounds != self.bounds else ""
+            raise ValueError(f"{self.name} must be {kind} from {low} to {high}{where}, not {shown(value)}.")
+        return int(value) if self.whole else float(value)
+
+    def from_text(self, text: str) -> Any:
+        plain = text.strip().replace("−", "-").replace(",", ".")
+        if self.whole and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", plain):
+            return text  # 1,000 is a thousand to some readers and one to others
+        if not _NUMBER.fullmatch(plain):
+            return text
+        value = float(plain)
+        return int(value) if value.is_integer() and abs(value) < 2**53 else value
+
+    def to_text(self, value: float) -> str:
+        return number_text(value)
+
+
+class Choice(param.Parameter):
+    """One key of `choices`, which maps each key to the words that people see."""
+
+    __slots__ = ["choices"]
+
+    def __init__(self, default: Any = None, *, choices: dict[str, str], **options: Any) -> None:
+        self.choices = choices
+        super().__init__(default=default, **options)
+        self._validate(default)
+
+    def _validate(self, value: Any) -> None:
+        self.checked(value)
+
+    def checked(self, value: Any, on_page: bool = False) -> Any:
+        if not isinstance(value, str) or value not in self.choices:
+            raise ValueError(f"{self.name} must be one of {', '.join(self.choices)}, not {shown(value)}.")
+        return value
+
+    def from_text(self, text: str) -> Any:
+        return text.strip().lower()
+
+    def to_text(self, value: Any) -> str:
+        return str(value)
+
+
+class Choices(Choice):
+    """Some keys of `choices`, at least one, in their listed order."""
+
+    def checked(self, value: Any, on_page: bool = False) -> Any:
+        if not value:
+            raise ValueError(f"{self.name} needs at least one of {', '.join(self.choices)}.")
+        for key in value:
+            super().checked(key)
+        return tuple(key for key in self.choices if key in value)
+
+    def from_text(self, text: str) -> Any:
+        return tuple(key.strip() for key in text.lower().split(",") if key.strip())
+
+    def to_text(self, value: Any) -> str:
+        return ",".join(value)
+
+
+class Switch(param.Boolean):
+    def _validate(self, value: Any) -> None:
+        self.checked(value)
+
+    def checked(self, value: Any, on_page: bool = False) -> bool:
+        if not isinstance(value, bool | np.bool_):
+            raise ValueError(f"{self.name} must be true or false, not {shown(value)}.")
+        return bool(value)
+
+    def from_text(self, text: str) -> Any:
+        words = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
+        return words.get(text.strip().lower(), text)
+
+    def to_text(self, value: bool) -> str:
+        return "true" if value else "false"
+
+
+def parse(parameter: Any, text: str, on_page: bool = False) -> Any:
+    """The checked value of typed text, as in a link, a flag or a text box."""
+    return parameter.checked(parameter.from_text(text), on_page)
+
+
+def axis_label(parameter: Quantity) -> str:
+    """Words, symbol and unit."""
+    label = f"{parameter.label} {parameter.symbol}".strip()
+    return f"{label} ({parameter.unit})" if parameter.unit else label

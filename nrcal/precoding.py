@@ -1,0 +1,68 @@
+"""What zero forcing does on average: each antenna's drive, and the powers that reach the users."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Array, power
+
+AMPLIFIER_GAIN = 10.0  # a0
+
+
+class Load(NamedTuple):
+    """How zero forcing spreads over the array. Leading axes are batches."""
+
+    antenna_gain: Array  # (..., M) p_m = |r_m|², channel weights included
+    eta: Array  # (..., 1)
+    share: Array  # (..., M) ℓ_m, sums to K
+    drive: Array  # (..., M) σ_m/σ_x
+
+
+def zero_forcing_load(antenna_gain: Array, users: int) -> Load:
+    """η solves Σℓ_m = K with ℓ_m = p_m·η/(1 + p_m·η); then σ_m² ∝ ℓ_m(1 − ℓ_m)."""
+    antennas = antenna_gain.shape[-1]
+    # By Jensen's inequality this start is below the root, from where Newton's method rises to it.
+    eta = users / (antennas - users) / antenna_gain.mean(axis=-1, keepdims=True)
+    for _ in range(200):
+        idle = 1 / (1 + antenna_gain * eta)
+        share = antenna_gain * eta * idle
+        spread = share * idle
+        total = spread.sum(axis=-1, keepdims=True)
+        step = (users - share.sum(axis=-1, keepdims=True)) / total
+        if np.abs(step).max() < 1e-12:
+            break
+        eta = eta * (1 + step)
+    return Load(antenna_gain, eta, share, np.sqrt(spread * (antennas / total)))
+
+
+def power_shares(uplink_gain: Array) -> Array:
+    """q_k, the part of the transmit power that zero forcing spends on each user, (K,)."""
+    return 1 / (uplink_gain * (1 / uplink_gain).sum())
+
+
+def received_powers(
+    load: Load, mismatch: Array, distortion: Array, uplink_gain: Array, downlink_gain: Array
+) -> tuple[Array, Array, Array]:
+    """Signal, interference and distortion at ρ = 1 by the refined closed form, each (..., K).
+
+    `mismatch` is d_m = g_m/r_m and `distortion` is e_m, the same ratio for the distortion's
+    amplitude, both (..., M).
+    """
+    users = uplink_gain.size
+    q = power_shares(uplink_gain)
+
+    def beamformed(ratio: Array) -> Array:
+        return (load.share * ratio).sum(axis=-1, keepdims=True) / users
+
+    def scattered(ratio: Array) -> Array:
+        return (load.antenna_gain * load.drive**2 * power(ratio)).mean(axis=-1, keepdims=True)
+
+    alpha = beamformed(mismatch)
+    reach = AMPLIFIER_GAIN * downlink_gain
+    beam = reach * q * users / load.eta
+    aimed_distortion = beam * power(beamformed(distortion)) * (2 * (q**2).sum() - q**2)
+    return (
+        beam * power(alpha),
+        reach * scattered(mismatch - alpha),
+        reach * scattered(distortion) + aimed_distortion,
+    )

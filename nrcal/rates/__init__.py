@@ -1,0 +1,1 @@
+"""Closed forms and simulations, all returning `Powers`. `methods` lists them."""

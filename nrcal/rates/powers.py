@@ -1,0 +1,34 @@
+"""What every method returns."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from ..arrays import Array
+from ..hardware import Hardware
+from ..precoding import power_shares
+
+
+@dataclass(frozen=True, eq=False)
+class Powers:
+    """Received powers at ρ = 1, each (K,)."""
+
+    signal: Array
+    self_interference: Array
+    multiuser_interference: Array
+    distortion: Array
+    # Simulations only: signal and total impairment with one group of draws left out, (2, G, K).
+    replicates: Array | None = None
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of_formula(
+        cls,
+        hardware: Hardware,
+        signal: Array,
+        interference: Array,
+        distortion: Array,
+        notes: tuple[str, ...] = (),
+    ) -> Self:
+        """Every stream leaks alike, so a user's own part of the interference is its share of the power."""
+        own = interference * power_shares(hardware.uplink_gain)
+        return cls(signal, own, interference - own, distortion, notes=notes)

@@ -1,0 +1,97 @@
+"""The outcome of one scheme by one method."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import Array, decibels
+from .calibration.result import Calibration
+from .hardware import Hardware
+from .link import Link
+from .rates.powers import Powers
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """Powers are per user, (K,), linear, and in units of the noise power."""
+
+    scheme: str
+    method: str
+    notes: tuple[str, ...]  # sentences on anything that the numbers alone would hide
+    _link: Link = field()
+    _powers: Powers = field()
+    _rho: float = field()
+
+    def __repr__(self) -> str:
+        return f"Result(scheme={self.scheme!r}, method={self.method!r}, rate={self.rate:.3f})"
+
+    @property
+    def hardware(self) -> Hardware:
+        return self._link.hardware
+
+    @property
+    def calibration(self) -> Calibration:
+        return self._link.calibration
+
+    @property
+    def signal(self) -> Array:
+        return self._rho * self._powers.signal
+
+    @property
+    def self_interference(self) -> Array:
+        return self._rho * self._powers.self_interference
+
+    @property
+    def multiuser_interference(self) -> Array:
+        return self._rho * self._powers.multiuser_interference
+
+    @property
+    def interference(self) -> Array:
+        return self.self_interference + self.multiuser_interference
+
+    @property
+    def distortion(self) -> Array:
+        return self._rho * self._powers.distortion
+
+    @property
+    def noise(self) -> Array:
+        return np.ones(self._powers.signal.size)
+
+    @property
+    def sindr(self) -> Array:
+        return self.signal / (self.interference + self.distortion + 1)
+
+    @property
+    def evm(self) -> Array:
+        """Rms error over rms symbol, noise included."""
+        return 1 / np.sqrt(self.sindr)
+
+    @cached_property
+    def rate(self) -> float:
+        """Mean of log2(1 + SINDR) over the users, in bit/s/Hz."""
+        return float(np.log2(1 + self.sindr).mean())
+
+    @cached_property
+    def sindr_db(self) -> float:
+        """Mean of the users' SINDR in dB."""
+        return float(decibels(self.sindr).mean())
+
+    @property
+    def rate_error(self) -> float:
+        """Standard error of `rate` over the fading draws; 0 for a formula."""
+        return _jackknife(np.log2(1 + self._replicates()).mean(axis=1))
+
+    @property
+    def sindr_db_error(self) -> float:
+        return _jackknife(decibels(self._replicates()).mean(axis=1))
+
+    def _replicates(self) -> Array:
+        if self._powers.replicates is None:
+            return np.ones((1, 1))
+        signal, impairment = self._powers.replicates
+        return signal / (impairment + 1 / self._rho)
+
+
+def _jackknife(left_out: Array) -> float:
+    return float(np.sqrt((left_out.size - 1) * left_out.var()))

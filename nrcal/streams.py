@@ -1,0 +1,63 @@
+"""Random streams from one seed.
+
+Each draw keeps its first antennas and users as M and K grow, so curves glide when a slider moves.
+"""
+
+from enum import IntEnum
+
+import numpy as np
+
+from .arrays import Array, read_only
+from .cache import cached
+
+BLOCK = 20  # fading draws made and processed together
+
+
+class Stream(IntEnum):
+    """The numbers are part of what a seed means: never change one."""
+
+    HARDWARE = 0
+    USERS = 1
+    FADING = 2
+    SYMBOLS = 3
+    COUPLING = 4
+    PILOT_NOISE = 5
+    PILOT_POWERS = 6
+    RECEIVER_NOISE = 7
+
+
+def generator(seed: int, stream: Stream, *index: int) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(stream), *index)))
+
+
+def complex_normal(source: np.random.Generator, *shape: int) -> Array:
+    """CN(0, 1) in single precision."""
+    parts = source.standard_normal((*shape, 2), dtype=np.float32)
+    parts *= np.float32(0.5**0.5)
+    return parts.view(np.complex64)[..., 0]
+
+
+@cached
+def fading(seed: int, block: int, users: int, antennas: int) -> Array:
+    """One block of Rayleigh channels, (BLOCK, K, M)."""
+    channels = np.empty((BLOCK, users, antennas), np.complex64)
+    for user in range(users):
+        channels[:, user] = complex_normal(generator(seed, Stream.FADING, block, user), antennas, BLOCK).T
+    return read_only(channels)
+
+
+def pair_matrix(seed: int, stream: Stream, index: int, antennas: int) -> Array:
+    """CN(0, 1) for each ordered pair of antennas, (M, M). The coupling stream is symmetric."""
+    rounded_up = -(-antennas // 128) * 128  # one draw serves many positions of the M slider
+    return _pair_matrix(seed, stream, index, rounded_up)[:antennas, :antennas]
+
+
+@cached
+def _pair_matrix(seed: int, stream: Stream, index: int, size: int) -> Array:
+    values = complex_normal(generator(seed, stream, index), size * size)
+    matrix = np.empty((size, size), np.complex64)
+    for m in range(size):  # in shells around the corner, so a larger array extends a smaller one
+        shell = values[m * m : (m + 1) ** 2]
+        matrix[m, : m + 1] = shell[: m + 1]
+        matrix[:m, m] = shell[:m] if stream is Stream.COUPLING else shell[m + 1 :]
+    return read_only(matrix)

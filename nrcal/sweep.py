@@ -1,0 +1,78 @@
+"""One parameter varied, as a tidy table."""
+
+from collections.abc import Iterable, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .batch import Batch, Outcome, Request, check_names
+from .calibration.schemes import SCHEMES
+from .evaluate import settings_for
+from .parameters import shown
+from .result import Result
+from .scenario import Scenario, changed, nth_draw, parameter_named
+
+MOST_DRAWS = 10_000
+COLUMNS = ("scheme", "method", "rate", "rate_error", "sindr_db", "note")
+
+
+def check_draws(draws: int) -> None:
+    if isinstance(draws, bool) or not isinstance(draws, int | np.integer) or not 1 <= draws <= MOST_DRAWS:
+        raise ValueError(f"draws must be a whole number from 1 to {MOST_DRAWS}, not {shown(draws)}.")
+
+
+def mean_and_error(values: Any) -> tuple[Any, Any]:
+    """Mean over the first axis, and its standard error."""
+    return np.mean(values, axis=0), np.std(values, axis=0, ddof=1) / np.sqrt(len(values))
+
+
+def summary(outcome: Outcome) -> tuple[float, float, float, str]:
+    """Rate, its error, SINDR in dB and the note. A refusal has NaN numbers, and its reason as the note."""
+    if not isinstance(outcome, Result):
+        return np.nan, np.nan, np.nan, str(outcome)
+    return outcome.rate, outcome.rate_error, outcome.sindr_db, " ".join(outcome.notes)
+
+
+def sweep(
+    scenario: Scenario,
+    parameter: str,
+    values: Iterable[Any],
+    schemes: Sequence[str] | None = None,
+    methods: Sequence[str] = ("refined",),
+    draws: int = 1,
+    *,
+    trials: int | None = None,
+) -> pd.DataFrame:
+    """A row for each value, scheme (all by default) and method, averaged over `draws` hardware draws.
+
+    `rate_error` is the standard error over the hardware draws, or over the fading if there is one draw.
+    A row with no result has NaN numbers and the reason in `note`.
+    """
+    schemes = tuple(SCHEMES) if schemes is None else _as_list(schemes)
+    methods = _as_list(methods)
+    check_names(schemes, methods)
+    check_draws(draws)
+    base, swept = settings_for(scenario, trials), parameter_named(parameter)
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise ValueError(f"values must be a list of values of {parameter}, not {shown(values)}.")
+    cells = list(product([swept.checked(value) for value in values], schemes, methods))
+    by_draw = []
+    for draw in range(draws):
+        requests = [
+            Request(nth_draw(changed(base, **{parameter: value}), draw), scheme, method)
+            for value, scheme, method in cells
+        ]
+        outcomes = Batch(requests).finish()
+        by_draw.append([summary(outcomes[request]) for request in requests])
+    rows = []
+    for cell, summaries in zip(cells, zip(*by_draw, strict=True), strict=True):
+        rates, errors, sindrs, notes = zip(*summaries, strict=True)
+        rate, error = mean_and_error(rates) if draws > 1 else (rates[0], errors[0])
+        rows.append((*cell, rate, error, np.mean(sindrs), next(filter(None, notes), "")))
+    return pd.DataFrame(rows, columns=[parameter, *COLUMNS])
+
+
+def _as_list(names: Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
