@@ -3,10 +3,24 @@
 The names in `__all__` are the public interface; every module behind them is private.
 """
 
+from .amplifier_fit import fit_amplifier
+from .array_calibration import calibrate
 from .evaluate import evaluate, rate_split
+from .files.scenario_file import load_scenario, save_scenario
 from .hardware import Hardware
 from .scenario import Scenario
 from .sweep import sweep
 from .version import __version__
 
-__all__ = ["Hardware", "Scenario", "__version__", "evaluate", "rate_split", "sweep"]
+__all__ = [
+    "Hardware",
+    "Scenario",
+    "__version__",
+    "calibrate",
+    "evaluate",
+    "fit_amplifier",
+    "load_scenario",
+    "rate_split",
+    "save_scenario",
+    "sweep",
+]

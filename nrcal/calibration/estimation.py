@@ -50,6 +50,7 @@ def relative_factors(links: Array) -> Array:
     The norm of f is fixed instead of its first entry. With that entry pinned, noise shrinks all the
     others together and leaves the first antenna miscalibrated.
     """
+    links = links * (links.T != 0)  # a pair measured one way only says nothing about reciprocity
     received = np.sqrt(power(links).sum(axis=0, dtype=float))
     scaled = links / received.astype(np.float32)
     coupling = scaled * scaled.T.conj()  # Hermitian; its top eigenvector is received·f

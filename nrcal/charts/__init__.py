@@ -1,0 +1,1 @@
+"""Charts as plain data. The page draws them live; `svg` and `table` export them."""

@@ -1,0 +1,46 @@
+"""One colour, dash and marker for each scheme and method, everywhere. Colours are Okabe and Ito's."""
+
+from typing import NamedTuple
+
+BLACK, GREY, FAINT = "#1d2733", "#6b7480", "#b9c0c9"
+ORANGE, SKY, GREEN, BLUE, RED, PURPLE, OLIVE = "#e69f00", "#56b4e9", "#009e73", "#0072b2", "#d55e00", "#cc79a7", "#7a6a00"
+
+DASHES = {"solid": (), "dashed": (6,), "dotted": (2, 4), "dotdash": (2, 4, 6, 4), "dashdot": (6, 4, 2, 4)}
+
+
+class Style(NamedTuple):
+    label: str
+    color: str
+    dash: str = "solid"
+    marker: str = "circle"
+
+    def named(self, label: str) -> "Style":
+        return self._replace(label=label)
+
+
+SCHEME_STYLES = {
+    "uncalibrated": Style("Uncalibrated", RED, "solid", "circle"),
+    "argos": Style("Argos", OLIVE, "dotted", "inverted_triangle"),
+    "linear_rc": Style("Linear RC", ORANGE, "dashdot", "square"),
+    "polynomial_nrc": Style("Polynomial NRC", SKY, "solid", "triangle"),
+    "perfect_nrc": Style("Perfect NRC", BLUE, "dashed", "diamond"),
+    "linear_csi": Style("Linear CSI", PURPLE, "dotdash", "plus"),
+    "joint_nrc": Style("Joint NRC", GREEN, "solid", "hex"),
+}
+METHOD_STYLES = {
+    "lemma1": Style("Lemma 1", OLIVE, "dotted"),
+    "prop1": Style("Prop. 1", BLACK),
+    "prop3": Style("Prop. 3", PURPLE, "dashed"),
+    "refined": Style("Refined", GREEN, "dashdot"),
+    "monte_carlo": Style("Monte Carlo", RED),
+    "waveform": Style("Waveform", BLUE, marker="diamond"),
+}
+IDEAL = Style("Ideal hardware", GREY, "dotted")
+CYCLE = (
+    Style("", BLUE, "solid", "circle"),
+    Style("", ORANGE, "dashed", "square"),
+    Style("", GREEN, "dashdot", "triangle"),
+    Style("", PURPLE, "dotdash", "diamond"),
+    Style("", RED, "dotted", "hex"),
+    Style("", OLIVE, "solid", "plus"),
+)

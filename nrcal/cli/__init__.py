@@ -1,0 +1,32 @@
+"""The `nrcal` command."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor
+
+from ..version import __version__
+from . import figures, measurements, serve, studies
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a legacy console has no δ or Π
+    parser = argparse.ArgumentParser(
+        prog="nrcal", description="Nonlinear reciprocity mismatch and its calibration in TDD massive MIMO."
+    )
+    parser.add_argument("--version", action="version", version=f"nrcal {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in (serve, studies, figures, measurements):
+        module.add_commands(commands)
+    options = parser.parse_args(arguments)
+    try:
+        options.run(options)
+    except (ValueError, OSError, BrokenExecutor) as problem:
+        print(f"nrcal: {problem}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("nrcal: interrupted. A sweep keeps its finished points; run it again to resume.", file=sys.stderr)
+        return 130
+    return 0

@@ -1,0 +1,36 @@
+"""`nrcal figures`."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from ..figures.figure import DRAWS, FigureRun
+from ..figures.recipes import FIGURES
+from ..figures.report import write_figure
+from ..sweep import check_draws
+
+
+def add_commands(commands: Any) -> None:
+    parser = commands.add_parser("figures", help="redraw the paper's figures as HTML and CSV", allow_abbrev=False)
+    parser.add_argument("numbers", nargs="*", type=int, metavar="FIGURE", help="3 to 8; default: all")
+    parser.add_argument("--out", type=Path, default=Path("figures"), help="folder; default: %(default)s")
+    parser.add_argument("--draws", type=int, default=DRAWS, help="hardware draws; default: %(default)s")
+    parser.set_defaults(run=write_figures)
+
+
+def write_figures(options: argparse.Namespace) -> None:
+    check_draws(options.draws)
+    if unknown := set(options.numbers) - FIGURES.keys():
+        raise ValueError(f"The paper's result figures are 3 to 8, not {min(unknown)}.")
+    runs = [FigureRun(FIGURES[number], options.draws) for number in options.numbers or FIGURES]
+    options.out.mkdir(parents=True, exist_ok=True)
+    for run in runs:
+        with tqdm(desc=f"Fig. {run.figure.number}", total=run.draws, unit="draw") as bar:
+            for _ in run:
+                bar.update(run.finished - bar.n)
+        write_figure(run, options.out)
+        for verdict in run.verdicts():
+            print(f"Fig. {run.figure.number}  {'holds' if verdict.holds else 'not here':8}  {verdict.statement}")
+    print(f"Wrote HTML and CSV to {options.out}")

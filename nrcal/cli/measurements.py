@@ -1,0 +1,69 @@
+"""`nrcal fit-amplifier` and `nrcal calibrate`."""
+
+import argparse
+import json
+from pathlib import Path
+from typing import Any
+
+from ..amplifier_fit import fit_amplifier
+from ..array_calibration import calibrate
+from ..files.scenario_file import save_scenario
+from ..parameters import parse
+from ..scenario import DEFAULTS, PARAMETERS, Scenario
+
+
+def add_commands(commands: Any) -> None:
+    fit = commands.add_parser("fit-amplifier", help="fit a curve to a measured amplifier", allow_abbrev=False)
+    fit.add_argument("input", metavar="INPUT", help="the measurement, or the input samples")
+    fit.add_argument("output", metavar="OUTPUT", nargs="?", help="the output samples, if in a file of their own")
+    fit.add_argument("--save", type=Path, metavar="SCENARIO", help="write a scenario file that uses the curve")
+    fit.set_defaults(run=run_fit)
+
+    array = commands.add_parser("calibrate", help="calibrate an array from its training", allow_abbrev=False)
+    array.add_argument("capture", metavar="CAPTURE", help="CSV, NPZ or MAT")
+    array.add_argument("--order", default=str(DEFAULTS.order), help="polynomial order; default: %(default)s")
+    array.add_argument(
+        "--peak-drive", default=f"{DEFAULTS.peak_drive:g}",
+        help="top level over operating drive, if the file has no operating_drive; default: %(default)s",
+    )  # fmt: skip
+    array.add_argument("--out", type=Path, metavar="CSV", help="write the coefficients here")
+    array.set_defaults(run=run_calibrate)
+    for parser in (fit, array):
+        parser.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def _check_not_input(target: Path | None, *inputs: str | None) -> None:
+    if target is not None and any(name and Path(name).resolve() == target.resolve() for name in inputs):
+        raise ValueError(f"{target} is the measurement itself. Write the result to another file.")
+
+
+def run_fit(options: argparse.Namespace) -> None:
+    _check_not_input(options.save, options.input, options.output)
+    fit = fit_amplifier(options.input, options.output)
+    if options.save:
+        save_scenario(Scenario(measured_amplifier=fit.amplifier), options.save)
+    if options.json:
+        print(json.dumps(fit.summary(), indent=1))
+        return
+    print(f"NMSE               {fit.nmse_db:.2f} dB ({fit.linear_nmse_db:.2f} dB for a constant gain)")
+    print(f"Delay              {fit.delay_samples:.3f} samples")
+    print(f"Small-signal gain  {fit.gain_db:.2f} dB at {fit.phase_deg:.1f} degrees")
+    print(f"Saturation level   {fit.saturation:.4g}, as an input amplitude")
+    print(*fit.notes, sep="\n")
+
+
+def run_calibrate(options: argparse.Namespace) -> None:
+    _check_not_input(options.out, options.capture)
+    order, peak = (parse(PARAMETERS[name], getattr(options, name)) for name in ("order", "peak_drive"))
+    result = calibrate(options.capture, order=order, peak_drive=peak)
+    if options.out:
+        result.table().to_csv(options.out, index=False)
+    if options.json:
+        print(json.dumps(result.summary()))
+        return
+    if not options.out:
+        print(result.table().to_string(index=False, na_rep="", float_format="{:.5f}".format))
+    slp = result.slp
+    print(f"{result.antennas.size} live antennas, residual {result.residual_db:.1f} dB.")
+    print(f"SLP: {slp.status.replace('_', ' ')} after {slp.step.size} iterations, g0 = {slp.g0:.5f}.")
+    print(*result.notes, sep="\n")

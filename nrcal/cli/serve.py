@@ -1,0 +1,57 @@
+"""`nrcal serve`: hand the page to Panel."""
+
+import argparse
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+LOOPBACK = "127.0.0.1"
+
+
+def add_commands(commands: Any) -> None:
+    parser = commands.add_parser("serve", help="serve the dashboard", allow_abbrev=False)
+    parser.add_argument("--port", type=int, default=5006, help="default: %(default)s")
+    parser.add_argument("--address", default=LOOPBACK, help="where to listen; default: this machine only")
+    parser.add_argument(
+        "--allow-websocket-origin", action="append", default=[], metavar="HOST:PORT",
+        help="a name under which visitors reach the page; may be repeated",
+    )  # fmt: skip
+    parser.add_argument("--num-procs", type=int, default=1, metavar="N", help="server processes (not on Windows)")
+    parser.add_argument("--show", action="store_true", help="open the page in a browser")
+    parser.set_defaults(run=serve)
+
+
+def app_path() -> Path:
+    """The page lies inside an installed package, and beside the package in a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    installed = package / "_page" / "app.py"
+    return installed if installed.exists() else package.parent / "app.py"
+
+
+def panel_command(options: argparse.Namespace) -> list[str]:
+    origins = [f"localhost:{options.port}", f"{LOOPBACK}:{options.port}", *options.allow_websocket_origin]
+    return [
+        *(sys.executable, "-m", "panel", "serve", str(app_path()), "--warm"),
+        *("--address", options.address, "--port", str(options.port), "--num-procs", str(options.num_procs)),
+        *("--check-unused-sessions", "3000"),
+        *(f"--allow-websocket-origin={origin}" for origin in origins),
+        *(["--show"] if options.show else []),
+    ]
+
+
+def serve(options: argparse.Namespace) -> None:
+    if not 1 <= options.port <= 65535:
+        raise ValueError(f"--port must be from 1 to 65535, not {options.port}.")
+    family = socket.AF_INET6 if ":" in options.address else socket.AF_INET
+    try:
+        socket.create_server((options.address, options.port), family=family).close()
+    except OSError as problem:
+        cause = os.strerror(problem.errno) if problem.errno and problem.errno > 0 else "unknown address"
+        raise ValueError(f"Cannot listen on {options.address}:{options.port} ({cause}). Try another --port.") from None
+    command = panel_command(options)
+    if os.name == "nt":  # there, exec would hand the console back while the server runs
+        sys.exit(subprocess.call(command))
+    os.execv(command[0], command)

@@ -1,0 +1,128 @@
+"""`nrcal evaluate` and `nrcal sweep`."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from ..amplifier import amplifier_of
+from ..batch import Batch, Request, check_names
+from ..calibration.schemes import SCHEMES
+from ..errors import Unavailable
+from ..files.scenario_file import read_settings
+from ..parameters import Choice, Quantity, Switch, parse, shown
+from ..rates.methods import METHODS
+from ..scenario import DEFAULTS, PARAMETERS, Settings, parameter_named
+from ..study import Study, run_study, sidecar_of
+from ..sweep import COLUMNS, summary
+
+_MOST_VALUES = 10_000
+
+
+def add_commands(commands: Any) -> None:
+    evaluate = commands.add_parser("evaluate", help="the rates at one setting", allow_abbrev=False)
+    evaluate.add_argument("--json", action="store_true", help="print the results as JSON")
+    evaluate.add_argument("--out", type=Path, metavar="CSV", help="also write them, as a sweep would")
+    evaluate.set_defaults(run=run_evaluate)
+
+    sweep = commands.add_parser("sweep", help="the rates over a grid, as a CSV file", allow_abbrev=False)
+    sweep.add_argument(
+        "--vary", action="append", default=[], metavar="NAME=VALUES",
+        help="a list, ibo_db=0,5,10, or a range with its end, snr_db=0:40:5; may be repeated",
+    )  # fmt: skip
+    sweep.add_argument("--draws", type=int, default=1, help="hardware draws; default: %(default)s")
+    sweep.add_argument("--out", type=Path, default=Path("sweep.csv"), metavar="CSV", help="default: %(default)s")
+    where = sweep.add_mutually_exclusive_group()
+    where.add_argument("--jobs", type=int, default=1, help="local processes; default: %(default)s")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    sweep.set_defaults(run=run_sweep)
+
+    for parser in (evaluate, sweep):
+        parser.add_argument("scenario", nargs="?", metavar="SCENARIO", help="a scenario file; flags override it")
+        parser.add_argument("--schemes", default=",".join(SCHEMES), help="default: %(default)s")
+        parser.add_argument("--methods", default="refined", help=f"of {','.join(METHODS)}; default: %(default)s")
+        _add_scenario_flags(parser.add_argument_group("scenario"))
+
+
+def _add_scenario_flags(group: Any) -> None:
+    for name, parameter in PARAMETERS.items():
+        is_switch = isinstance(parameter, Switch)
+        metavar = "|".join(parameter.choices) if isinstance(parameter, Choice) else "false" if is_switch else "X"
+        group.add_argument(
+            f"--{name.replace('_', '-')}", metavar=metavar, **({"nargs": "?", "const": "true"} if is_switch else {}),
+            help=f"{parameter.doc} Default: {parameter.to_text(parameter.default)}.",
+        )  # fmt: skip
+
+
+def _settings(options: argparse.Namespace) -> Settings:
+    base = read_settings(options.scenario) if options.scenario else DEFAULTS
+    given = {name: text for name in PARAMETERS if (text := getattr(options, name)) is not None}
+    settings = base._replace(**{name: parse(PARAMETERS[name], text) for name, text in given.items()})
+    amplifier_of(settings)  # refuses "measured" without its curve
+    return settings
+
+
+def _names(text: str) -> list[str]:
+    return list(dict.fromkeys(name.strip() for name in text.split(",") if name.strip()))
+
+
+def _values(parameter: Any, text: str) -> list[Any]:
+    if ":" not in text or not isinstance(parameter, Quantity):
+        return [parse(parameter, item) for item in text.split(",")]
+    start, stop, step, *more = [*map(parameter.from_text, text.split(":")), None]
+    if more != [None] or not isinstance(step, int | float) or not step:
+        raise ValueError(f"A range is start:stop:step with a step that is not zero, not {shown(text)}.")
+    count = (parameter.checked(stop) - parameter.checked(start)) / step + 1e-9
+    if not 0 <= count < _MOST_VALUES:
+        raise ValueError(f"The range {shown(text)} must step from start to stop in under {_MOST_VALUES} steps.")
+    return [parameter.checked(round(start + index * step, 12)) for index in range(int(count) + 1)]
+
+
+def _grid(specifications: list[str]) -> dict[str, list[Any]]:
+    grid = {}
+    for specification in specifications:
+        name, equals, text = specification.partition("=")
+        name = name.strip().replace("-", "_")
+        if not equals or name in grid:
+            raise ValueError(f"--vary takes NAME=VALUES, once for each name, not {shown(specification)}.")
+        grid[name] = list(dict.fromkeys(_values(parameter_named(name), text)))
+    return grid
+
+
+def _write(study: Study, table: Path, jobs: int = 1, scheduler: str | None = None) -> None:
+    table.parent.mkdir(parents=True, exist_ok=True)
+    progress = run_study(study, table, jobs, scheduler)
+    with tqdm(total=study.size, initial=next(progress), unit="point") as bar:
+        for _ in progress:
+            bar.update()
+    print(f"Wrote {table} and {sidecar_of(table)}", file=sys.stderr)
+
+
+def run_evaluate(options: argparse.Namespace) -> None:
+    settings, schemes, methods = _settings(options), _names(options.schemes), _names(options.methods)
+    check_names(schemes, methods)
+    requests = [Request(settings, scheme, method) for scheme in schemes for method in methods]
+    if options.out:
+        _write(Study(settings, {}, schemes, methods, 1), options.out)
+    outcomes = Batch(requests).finish()
+    if all(isinstance(outcome, Unavailable) for outcome in outcomes.values()):
+        raise ValueError(outcomes[requests[0]])
+    rows = [(request.scheme, request.method, *summary(outcomes[request])) for request in requests]
+    if options.json:
+        records = [{key: None if cell != cell else cell for key, cell in zip(COLUMNS, row, strict=True)} for row in rows]
+        print(json.dumps(records, indent=1))
+        return
+    print(f"{'scheme':15} {'method':12} {'bit/s/Hz':>8} {'error':>6} {'SINDR dB':>9}")
+    for scheme, method, rate, error, sindr_db, note in rows:
+        numbers = f"{rate:8.3f} {error:6.3f} {sindr_db:9.2f}" if rate == rate else "no result:"
+        print(f"{scheme:15} {method:12} {numbers}  {note}".rstrip())
+
+
+def run_sweep(options: argparse.Namespace) -> None:
+    if not 1 <= options.jobs <= 256:
+        raise ValueError(f"--jobs must be from 1 to 256, not {options.jobs}.")
+    study = Study(_settings(options), _grid(options.vary), _names(options.schemes), _names(options.methods), options.draws)
+    _write(study, options.out, options.jobs, options.scheduler)

@@ -1,0 +1,145 @@
+"""What a figure recipe is made of, and how it is computed over hardware draws."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..batch import Batch, Request
+from ..charts.chart import Axis, Chart, Series, y_values
+from ..charts.style import Style
+from ..link import link_of
+from ..parameters import axis_label
+from ..rates.methods import SIMULATIONS
+from ..rates.paper import prop2
+from ..result import Result
+from ..scenario import DEFAULTS, PARAMETERS, Settings, changed, nth_draw
+from ..sweep import mean_and_error
+
+DRAWS = 12
+TRIALS = 40
+RATE = "Rate (bit/s/Hz per user)"
+_PROP2: dict[str, Callable[[Any], float]] = {
+    "base_station_loss": lambda split: split.base_station_loss,
+    "user_loss": lambda split: split.user_loss,
+    "prop2": lambda split: split.ideal - split.base_station_loss - split.user_loss,
+}
+
+
+class Curve(NamedTuple):
+    key: str
+    style: Style
+    changes: dict[str, Any]
+    scheme: str = "uncalibrated"
+    sources: tuple[str, ...] = ("prop1", "monte_carlo")  # methods or terms of Prop. 2; the first two are drawn
+
+
+class Plot(NamedTuple):
+    title: str
+    parameter: str
+    values: Sequence[float]
+    curves: Sequence[Curve]
+    y_label: str = RATE
+
+
+class Verdict(NamedTuple):
+    statement: str  # the paper's, in our words
+    holds: bool
+    evidence: str
+
+
+class Means:
+    """Means over the hardware draws, by curve: `means("key")` is simulated, `means("key", "prop1")` is not."""
+
+    def __init__(self, samples: dict[tuple[str, str], list[Array]]) -> None:
+        self._samples = samples
+
+    def __call__(self, key: str, source: str = "monte_carlo") -> Array:
+        return np.mean(self._samples[key, source], axis=0)
+
+
+@dataclass(frozen=True)
+class Figure:
+    number: int
+    title: str
+    settings: dict[str, Any]
+    stated: str  # what the paper gives
+    ours: str  # what it leaves open, and our choice
+    plots: Sequence[Plot]
+    judge: Callable[[Means], list[Verdict]]
+
+    @property
+    def base(self) -> Settings:
+        return changed(DEFAULTS, trials=TRIALS, **self.settings)
+
+
+class FigureRun:
+    """Iterate to compute; each step yields the fraction done. Charts need two finished draws."""
+
+    def __init__(self, figure: Figure, draws: int = DRAWS) -> None:
+        if draws < 2:
+            raise ValueError(f"draws must be at least 2 for error bars, not {draws}.")
+        self.figure, self.draws, self.finished = figure, draws, 0
+        self._samples: dict[tuple[str, str], list[Array]] = {}
+
+    def __iter__(self) -> Iterator[float]:
+        for draw in range(self.draws):
+            base = nth_draw(self.figure.base, draw)
+            lines = {
+                (curve.key, source): [
+                    Request(changed(base, **curve.changes, **{plot.parameter: x}), curve.scheme, source)
+                    for x in plot.values
+                ]
+                for plot in self.figure.plots
+                for curve in plot.curves
+                for source in curve.sources
+            }
+            batch = Batch([r for line in lines.values() for r in line if r.method not in _PROP2])
+            for done in batch:
+                yield (draw + done) / self.draws
+            for key, line in lines.items():
+                self._samples.setdefault(key, []).append(np.array([_value(batch, request) for request in line]))
+            self.finished += 1
+            yield self.finished / self.draws
+
+    def finish(self) -> "FigureRun":
+        for _ in self:
+            pass
+        return self
+
+    def verdicts(self) -> list[Verdict]:
+        return [verdict._replace(holds=bool(verdict.holds)) for verdict in self.figure.judge(Means(self._samples))]
+
+    def charts(self) -> list[Chart]:
+        return [self._chart(plot) for plot in self.figure.plots]
+
+    def _chart(self, plot: Plot) -> Chart:
+        series = []
+        for curve, index in product(plot.curves, range(2)):
+            for source in curve.sources[index : index + 1]:
+                mean, error = mean_and_error(self._samples[curve.key, source])
+                series.append(Series(curve.style, plot.values, mean, "markers" if source in SIMULATIONS else "line", error, source))
+        simulated = any(one.kind == "markers" for one in series)
+        if simulated:  # bars on both would overlap
+            series = [one if one.kind == "markers" else one._replace(error=None) for one in series]
+        reading = "Lines: Prop. 1. Markers: Monte Carlo." if simulated else "Lines: Prop. 2."
+        return Chart(
+            f"Fig. {self.figure.number}{plot.title}",
+            f"{reading} Bars: one standard error over {self.finished} hardware draws.",
+            Axis.spanning(axis_label(PARAMETERS[plot.parameter]), plot.values[0], plot.values[-1]),
+            Axis.around(plot.y_label, y_values(series), include=[0]),
+            series,
+        )
+
+
+def _value(batch: Batch, request: Request) -> float:
+    settings, scheme, source = request
+    if source in _PROP2:
+        return _PROP2[source](prop2(link_of(settings, scheme), 10 ** (settings.snr_db / 10)))
+    outcome = batch.outcomes[request]
+    if not isinstance(outcome, Result):
+        raise outcome
+    return outcome.rate

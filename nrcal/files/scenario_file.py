@@ -1,0 +1,93 @@
+"""Scenarios as versioned JSON."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from ..amplifier import MeasuredAmplifier, amplifier_of
+from ..parameters import shown
+from ..scenario import DEFAULTS, PARAMETERS, Scenario, Settings, freeze, parameter_named
+from ..version import __version__
+from .source import Source, SourceLike, decode, open_source
+from .versions import check_version
+
+FORMAT = "nrcal-scenario"
+VERSION = 1
+
+
+def scenario_document(settings: Settings) -> dict[str, Any]:
+    values = {name: getattr(settings, name) for name in PARAMETERS}
+    if (curve := settings.measured_amplifier) is not None:
+        gains = [[gain.real, gain.imag] for gain in curve.gains]
+        values["measured_amplifier"] = {"name": curve.name, "top": curve.top, "gains": gains}
+    return {"format": FORMAT, "version": VERSION, "nrcal": __version__, "scenario": values}
+
+
+def scenario_json(settings: Settings) -> str:
+    return json.dumps(scenario_document(settings), indent=1) + "\n"
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise ValueError(f"{shown(key)} appears twice")
+        found[key] = value
+    return found
+
+
+def read_json(source: Source) -> Any:
+    text = decode(source)
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as problem:
+        raise source.error(f"this is not valid JSON: {problem.msg.lower()}.", problem.lineno) from None
+    except (ValueError, RecursionError) as problem:
+        raise source.error(f"this is not valid JSON: {problem}.") from None
+
+
+def _curve(saved: Any) -> MeasuredAmplifier:
+    try:
+        top, gains = float(saved["top"]), tuple(complex(re, im) for re, im in saved["gains"])
+    except (KeyError, TypeError, ValueError, OverflowError):
+        raise ValueError("measured_amplifier needs a number top and a list of [re, im] gains.") from None
+    return MeasuredAmplifier(top, gains, str(saved.get("name", "measured"))[:100])
+
+
+def settings_from(document: Any, name: str, on_page: bool = False) -> Settings:
+    """All or nothing: every fault is named, and a parameter left out keeps its default."""
+    is_scenario = isinstance(document, dict) and document.get("format") == FORMAT
+    if not is_scenario or not isinstance(document.get("scenario"), dict):
+        raise ValueError(f'{name}: not a scenario file, which has "format": "{FORMAT}" and a "scenario".')
+    check_version(name, document.get("version"), VERSION)
+    values, faults = {}, []
+    for key, value in document["scenario"].items():
+        try:
+            if key == "measured_amplifier":
+                values[key] = None if value is None else _curve(value)
+            else:
+                parameter = parameter_named(key)
+                values[key] = parameter.checked(parameter.from_text(value) if isinstance(value, str) else value, on_page)
+        except ValueError as fault:
+            faults.append(str(fault))
+    if faults:
+        raise ValueError(f"{name}: {' '.join(faults[:5])}")
+    settings = DEFAULTS._replace(**values)
+    amplifier_of(settings)  # refuses "measured" without its curve
+    return settings
+
+
+def read_settings(file: SourceLike, on_page: bool = False) -> Settings:
+    source = open_source(file)
+    return settings_from(read_json(source), source.name, on_page)
+
+
+def load_scenario(path: SourceLike) -> Scenario:
+    """Read a file saved by the page or by `save_scenario`."""
+    return Scenario(**read_settings(path)._asdict())
+
+
+def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
+    """Write every parameter, and the measured amplifier if there is one."""
+    Path(path).write_text(scenario_json(freeze(scenario)), encoding="utf-8")

@@ -1,0 +1,13 @@
+"""The version check that every saved format shares."""
+
+from typing import Any
+
+from ..parameters import shown
+
+
+def check_version(name: str, version: Any, newest: int) -> None:
+    if isinstance(version, bool) or version not in range(1, newest + 1):
+        raise ValueError(
+            f"{name}: its format version is {shown(version)}, and this release reads up to {newest}. "
+            "Upgrade nrcal."
+        )
