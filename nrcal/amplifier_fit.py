@@ -17,6 +17,7 @@ _CURVE_POINTS = 129
 _FEWEST_SAMPLES = {True: 64, False: 3}  # by is_waveform
 _QUIET_FRACTION = 0.05  # the weakest samples are mostly noise and memory, so they share one gain
 _WORST_NMSE_DB = -6
+MEMORYLESS = "Memory effects are not modelled: the curve is memoryless, and they stay in the residual."
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +121,7 @@ def _limits(compression_db: float, top: float) -> tuple[str, ...]:
             "the true saturation level is higher."
         )
     return (
-        "Memory effects are not modelled: the curve is memoryless, and they stay in the residual.",
+        MEMORYLESS,
         saturation,
         f"The measured range ends at {top:.2f} times that level. Above it the output is held at its last value.",
     )

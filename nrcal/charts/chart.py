@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -24,6 +24,9 @@ class Axis:
     def position(self, values: Any) -> Array:
         values = np.asarray(values, float)
         return np.log10(np.maximum(values, 10.0**self.low)) if self.log else values
+
+    def holds(self, other: "Axis") -> bool:
+        return self.low <= other.low and other.high <= self.high
 
     @classmethod
     def spanning(cls, label: str, low: float, high: float, pad: float = 0.025, whole: bool = False) -> Self:
@@ -77,6 +80,7 @@ class Series(NamedTuple):
     error: Any = None  # one standard error
     source: str = ""  # the method, for exports
     faint: bool = False
+    size: float = 3.5  # of dots, in pixels
 
 
 class Cell(NamedTuple):
@@ -103,12 +107,15 @@ class Chart:
     square_units: bool = False  # both axes at one scale
     message: str = ""  # stands in for data that do not exist
 
+    def marked_at(self, current: float) -> Self:
+        return replace(self, current=current)
+
     @property
     def legend(self) -> list[tuple[Style, set[str]]]:
         """Each label once, with the kinds of series that carry it."""
         entries: dict[str, tuple[Style, set[str]]] = {style.label: (style, {"cell"}) for style in self.key}
         for series in self.series:
-            if series.style.label:
+            if series.style.label and not series.faint:
                 entries.setdefault(series.style.label, (series.style, set()))[1].add(series.kind)
         return list(entries.values())
 

@@ -18,6 +18,11 @@ class Style(NamedTuple):
         return self._replace(label=label)
 
 
+def tint(color: str, strength: float) -> str:
+    """A colour mixed with white: all white at strength 0."""
+    return "#" + bytes(round(255 - strength * (255 - part)) for part in bytes.fromhex(color[1:])).hex()
+
+
 SCHEME_STYLES = {
     "uncalibrated": Style("Uncalibrated", RED, "solid", "circle"),
     "argos": Style("Argos", OLIVE, "dotted", "inverted_triangle"),

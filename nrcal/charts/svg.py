@@ -93,7 +93,7 @@ class _Frame:
             return [f'<path d="{path}" {_stroke(style, series.faint)}/>']
         points = list(zip(xs[drawn], ys[drawn], strict=True))
         if series.kind == "dots":
-            return [f'<circle cx="{x:.1f}" cy="{y:.1f}" r="1.8" fill="{style.color}" opacity=".6"/>' for x, y in points]
+            return [f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{series.size / 2}" fill="{style.color}" opacity=".6"/>' for x, y in points]
         parts = [_marker(style, x, y) for x, y in points]
         if series.error is not None:
             ends = (self.y(np.asarray(series.y) + sign * np.asarray(series.error))[drawn] for sign in (-1, 1))

@@ -75,6 +75,11 @@ class Figure:
     def base(self) -> Settings:
         return changed(DEFAULTS, trials=TRIALS, **self.settings)
 
+    @property
+    def last_curve(self) -> Settings:
+        """The settings of one curve, for the sliders."""
+        return changed(DEFAULTS, **(self.settings | self.plots[0].curves[-1].changes))
+
 
 class FigureRun:
     """Iterate to compute; each step yields the fraction done. Charts need two finished draws."""

@@ -7,9 +7,10 @@ import numpy as np
 from ..amplifier import Rapp
 from ..arrays import Array, power
 from ..errors import Unavailable
-from ..hardware import Hardware
+from ..hardware import Hardware, radio_of
 from ..link import Link
 from ..precoding import AMPLIFIER_GAIN, power_shares
+from ..scenario import Settings
 from .powers import Powers
 
 
@@ -25,6 +26,15 @@ def ideal_sinr(hardware: Hardware) -> float:
     """The textbook zero-forcing SINR of every user at ρ = 1: a0·(M − K)/Σ(1/φ)."""
     spare = hardware.tx.size - hardware.path_gain.size
     return float(AMPLIFIER_GAIN * spare / (1 / hardware.path_gain).sum())
+
+
+def ideal_rate(settings: Settings) -> float:
+    """The rate with ideal radios at the scenario's users; NaN where zero forcing has too few antennas."""
+    try:
+        hardware = radio_of(settings).hardware
+    except Unavailable:
+        return np.nan
+    return float(np.log2(1 + 10 ** (settings.snr_db / 10) * ideal_sinr(hardware)))
 
 
 def _array_terms(link: Link) -> tuple[float, float, float]:

@@ -1,0 +1,94 @@
+// The controls: what they send, and how they follow the server's state.
+let values = {}
+let limits = {}
+
+const CHANGES = ["reset", "new_hardware", "pin", "lesson", "load_figure"]
+const buttonActions = {}  // the other buttons, by their data-action
+
+function set(name, value) {
+  dismissAlert()
+  change({action: "set", values: {[name]: value}})
+}
+
+function showBackOff(ibo) {
+  $("#help-ibo_db").textContent = `${ibo} dB here is ${2 * ibo} dB of power back-off.`
+}
+
+function showView() {
+  const view = values.view
+  for (const button of $$("[data-go]")) {
+    const here = (button.dataset.group ?? button.dataset.go).split(" ").includes(view)
+    button.setAttribute("aria-current", here ? "page" : "false")
+  }
+  for (const element of $$("[data-views]")) element.hidden = !element.dataset.views.split(" ").includes(view)
+  if (view === "map") {
+    const gain = values.map_show === "gain"
+    $("#control-map_scheme").hidden = $("#control-map_baseline").hidden = !gain
+    $("#control-schemes").hidden = gain
+  }
+  if (view === "array") $("#control-antenna").hidden = $("#control-part").hidden = !limits.antenna
+}
+
+function showValues() {
+  for (const input of $$("[data-name]")) {
+    const name = input.dataset.name
+    const text = name in limits ? String(Math.min(values[name], limits[name])) : values[name]
+    if (input.type === "checkbox") input.checked = text.split(",").includes(input.value)
+    else if (!input.dataset.typing) {
+      if (input.type === "range" && name in limits) input.max = limits[name]
+      input.value = text
+    }
+  }
+  showBackOff(values.ibo_db)
+  showView()
+}
+
+handlers.state = (message) => {
+  if (!isCurrent(message)) return
+  values = message.values
+  showValues()
+  $("#pin").textContent = message.pin ? "Unpin" : "Pin curves"
+  $("#pinned").textContent = message.pin
+  history.replaceState(null, "", message.query)
+}
+
+document.addEventListener("input", ({target}) => {
+  const name = target.dataset.name
+  if (!name) return
+  if (target.type === "text") target.dataset.typing = "yes"
+  if (target.type !== "range") return
+  $(`#text-${name}`).value = target.value
+  if (name === "ibo_db") showBackOff(target.value)
+  set(name, target.value)
+})
+
+document.addEventListener("change", ({target}) => {
+  const name = target.dataset.name
+  if (!name || target.type === "range") return
+  delete target.dataset.typing
+  if (target.type !== "checkbox") return set(name, target.value)
+  const ticked = $$(`[data-name=${name}]:checked`).map((box) => box.value)
+  set(name, ticked.join(",") || (target.value === "true" ? "false" : ""))
+})
+
+document.addEventListener("focusout", ({target}) => delete target.dataset?.typing)
+
+document.addEventListener("click", ({target}) => {
+  const button = target.closest("button")
+  for (const menu of $$(".menu[open]")) if (button || !menu.contains(target)) closeMenu(menu)
+  if (!button) return
+  const {action, go} = button.dataset
+  if (go) set("view", go)
+  else if (CHANGES.includes(action)) {
+    dismissAlert()
+    change({...button.dataset})
+  } else buttonActions[action]?.(button.dataset)
+})
+
+function closeMenu(menu) {
+  if (menu.contains(document.activeElement)) $("summary", menu).focus()
+  menu.open = false
+}
+
+document.addEventListener("keydown", ({key}) => key === "Escape" && $$(".menu[open]").forEach(closeMenu))
+document.addEventListener("nrcal:tap", ({detail}) => values.view === "map" && change({action: "cell", ...detail}))

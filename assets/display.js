@@ -1,0 +1,107 @@
+// Showing what the server sends. Text from users only ever goes in as textContent.
+const shown = new WeakMap()
+
+// Leaves an element alone if nothing changed, which keeps the focus and spares a layout.
+function fill(element, content, property = "textContent") {
+  if (shown.get(element) === content) return
+  shown.set(element, content)
+  element[property] = content
+  if (property === "innerHTML" && $(".math", element)) typeset(element)
+}
+
+function fillList(list, texts) {
+  const key = JSON.stringify(texts)
+  if (shown.get(list) === key) return
+  shown.set(list, key)
+  list.replaceChildren(...texts.map((text) => Object.assign(document.createElement("li"), {textContent: text})))
+}
+
+function showAlert(texts, kind = "error") {
+  $("#alert").dataset.kind = kind
+  fillList($("#alert ul"), texts)
+  $("#alert button").hidden = texts.length === 0
+}
+
+const dismissAlert = () => showAlert([], "")
+
+// Bokeh's own MathJax, from this server, and only once a formula is shown.
+let mathjax = null
+async function typeset(element) {
+  mathjax ??= new Promise((resolve) => {
+    const script = document.createElement("script")
+    script.src = $("script[src*='bokeh.min.js']").src.replace("bokeh.min.js", "bokeh-mathjax.min.js").split("?")[0]
+    script.onload = () => resolve(Bokeh.require("models/text/mathjax/index"))
+    document.head.append(script)
+  })
+  const {tex2svg} = await mathjax
+  for (const formula of $$(".math:not([role])", element)) {
+    const tex = formula.textContent
+    formula.replaceChildren($("svg", tex2svg(tex, {display: formula.matches(".block")})))
+    formula.firstChild.setAttribute("aria-hidden", "true")
+    formula.setAttribute("role", "img")
+    formula.setAttribute("aria-label", tex)
+  }
+}
+
+function showCards(cards, view) {
+  Object.assign($("#cards").dataset, {layout: view, count: cards.length})
+  $$(".card").forEach((element, index) => {
+    const card = cards[index]
+    element.hidden = !card
+    if (!card) return
+    fill($("h2", element), card.title)
+    fill($(".caption", element), card.caption)
+    fill($(".message", element), card.message)
+    fill($(".legend", element), card.legend, "innerHTML")
+    element.classList.toggle("empty", Boolean(card.message))
+    element.classList.toggle("square", card.aspect > 0)
+    element.style.setProperty("--aspect", card.aspect)
+  })
+}
+
+function showLesson(lesson) {
+  const panel = $("#lesson")
+  const place = lesson ? `${lesson.name} ${lesson.step}` : ""
+  const moved = place !== (panel.dataset.place ?? "")
+  panel.dataset.place = place
+  panel.hidden = !lesson
+  if (!lesson) return
+  fill($("#lesson-place"), `${lesson.lesson_title}, step ${lesson.step} of ${lesson.steps}`)
+  fill($("#lesson-title"), lesson.title)
+  fill($("#question"), lesson.question, "innerHTML")
+  fill($("#explanation"), lesson.explanation, "innerHTML")
+  $("#off-script").hidden = lesson.holds
+  const last = lesson.step === lesson.steps
+  Object.assign($("#back").dataset, {lesson: lesson.name, step: lesson.step - 1})
+  Object.assign($("#restore").dataset, {lesson: lesson.name, step: lesson.step})
+  Object.assign($("#next").dataset, {lesson: last ? "" : lesson.name, step: lesson.step + 1})
+  $("#back").disabled = lesson.step === 1
+  fill($("#next"), last ? "Finish" : "Next step")
+  if (moved) {
+    $("#answer").open = !lesson.question
+    $("#lesson-title").focus()
+  }
+}
+
+handlers.frame = (message) => {
+  if (message.cards) {
+    showLesson(message.lesson)
+    showCards(message.cards, message.view)
+    fill($("#headline"), message.headline, "innerHTML")
+    fill($("#prose"), message.html, "innerHTML")
+    fillList($("#notes"), message.notes)
+    limits = message.limits
+  }
+  if (!isCurrent(message)) return
+  if (message.cards) showValues()
+  const waiting = document.body.dataset.phase === "waiting" && !message.cards
+  document.body.dataset.phase = message.progress === null ? "settled" : waiting ? "waiting" : "simulating"
+  $("#progress").value = message.progress ?? 0
+}
+
+handlers.alert = ({texts}) => showAlert(texts)
+buttonActions.dismiss = dismissAlert
+document.addEventListener("nrcal:lost", () => {
+  channel.post = null
+  showAlert(["The connection to the server is lost. Reload the page: its address holds your settings."])
+})

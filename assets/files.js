@@ -1,0 +1,61 @@
+// Files in and out.
+const SIZE_LIMIT = Number(document.body.dataset.sizeLimit)
+const PIECE = 2 ** 20
+
+const base64 = (blob) => new Promise((resolve, reject) => {
+  const reader = new FileReader()
+  reader.onload = () => resolve(reader.result.split("base64,")[1] ?? "")
+  reader.onerror = reject
+  reader.readAsDataURL(blob)
+})
+
+let uploading = false
+async function upload(what, inputs) {
+  if (uploading) return
+  const files = inputs.map((input) => input.files[0]).filter(Boolean)
+  const large = files.find((file) => file.size > SIZE_LIMIT)
+  if (files.length === 0) return showAlert(["Choose a file first."])
+  if (large) {
+    const size = (large.size / 1e6).toFixed(1)
+    showAlert([`${large.name}: the file has ${size} MB, and the limit is ${SIZE_LIMIT / 1e6} MB.`])
+  } else {
+    uploading = true
+    showAlert([`Reading ${files.map((file) => file.name).join(" and ")}…`], "info")
+    try {
+      for (const [index, file] of files.entries()) {
+        for (let offset = 0; offset === 0 || offset < file.size; offset += PIECE) {
+          ask({action: "piece", index, name: file.name, offset, data: await base64(file.slice(offset, offset + PIECE))})
+        }
+      }
+      ask({action: "read", what})
+    } catch {
+      showAlert(["The browser could not read the file. Choose it again."])
+    }
+    uploading = false
+  }
+  for (const input of inputs) input.value = ""
+}
+
+handlers.download = ({name, data}) => {
+  const text = atob(data)
+  const bytes = new Uint8Array(text.length)
+  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index)
+  const link = Object.assign(document.createElement("a"), {download: name, href: URL.createObjectURL(new Blob([bytes]))})
+  link.click()
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
+}
+handlers.loaded = ({text}) => {
+  showAlert([text], "info")
+  document.body.dataset.phase = "waiting"
+}
+
+buttonActions.export = buttonActions.save_chart = (request) => ask({...request})
+buttonActions.fit = () => upload("amplifier", $$("#amplifier-files input"))
+buttonActions.choose = ({what}) => $(`[data-upload=${what}]`).click()
+buttonActions.copy_link = async () => {
+  const copied = await navigator.clipboard?.writeText(location.href).then(() => true, () => false)
+  const texts = [copied ? "The link is copied." : "Copy the link from the address bar: it always holds your settings."]
+  if (values.amplifier === "measured") texts.push("It cannot carry the measured amplifier. Save the scenario for that.")
+  showAlert(texts, "info")
+}
+document.addEventListener("change", ({target}) => target.dataset.upload && upload(target.dataset.upload, [target]))

@@ -1,0 +1,69 @@
+"""Why a formula of the paper misses the simulation at one setting."""
+
+import numpy as np
+
+from .arrays import Array, decibels
+from .batch import result_of
+from .errors import Unavailable
+from .result import Result
+from .scenario import Settings
+
+NOTABLE_DB = 1.0
+_LINEAR_IBO_DB = 60
+
+
+def _sindr_db(signal: Array, interference: Array, distortion: Array | float) -> float:
+    return float(decibels(signal / (interference + distortion + 1)).mean())
+
+
+def _prop1_causes(settings: Settings, formula: Result, simulated: Result) -> dict[str, float]:
+    """Each cause, with the dB of the error that go when its term is replaced by the simulated one."""
+    load = settings.users / settings.antennas
+    alike = "it weighs all antennas alike, while zero forcing leans on those with a strong receiver"
+    needless = f"its interference carries a needless factor 1 − K/M, here {1 - load:.2f}"
+    terms = np.array([[one.signal, one.interference, one.distortion] for one in (formula, simulated)])
+    signal, interference, distortion = (
+        formula.sindr_db - _sindr_db(*np.where(np.arange(3)[:, None] == term, terms[1], terms[0]))
+        for term in range(3)
+    )
+    from_load = float(np.clip(interference, 0, -decibels(1 - load)))
+    return {needless: from_load, alike: signal + interference - from_load + distortion}
+
+
+def _prop3_causes(settings: Settings, formula: Result, prop1: Result) -> dict[str, float]:
+    """The steps from Prop. 3 to Prop. 1, each with the dB that it accounts for."""
+    ideal_users = settings._replace(ideal_users=True)
+    this_array = result_of(ideal_users, "uncalibrated", "prop1")
+    undistorted = _sindr_db(this_array.signal, this_array.interference, 0)
+    average, drawn = (
+        result_of(ideal_users._replace(ibo_db=_LINEAR_IBO_DB), "uncalibrated", method).sindr_db
+        for method in ("prop3", "prop1")
+    )
+    compression = "it takes a Rapp amplifier's compression from a series that needs a large back-off"
+    return {
+        "it describes the average array, and this draw of the hardware differs from that": average - drawn,
+        compression: formula.sindr_db - undistorted - (average - drawn),
+        "it leaves out the amplifiers' distortion": undistorted - this_array.sindr_db,
+        "it assumes ideal user radios": this_array.sindr_db - prop1.sindr_db,
+    }
+
+
+def formula_warnings(settings: Settings) -> list[str]:
+    """A sentence for Prop. 1 and for Prop. 3, if it is over 1 dB off Monte Carlo, with the main cause."""
+    warnings, causes = [], {}
+    try:
+        simulated, prop1 = (result_of(settings, "uncalibrated", m) for m in ("monte_carlo", "prop1"))
+        for name, method in (("Prop. 1", "prop1"), ("Prop. 3", "prop3")):
+            formula = result_of(settings, "uncalibrated", method)
+            if method == "prop1":
+                causes = _prop1_causes(settings, formula, simulated)
+            else:
+                causes |= _prop3_causes(settings, formula, prop1)
+            error = formula.sindr_db - simulated.sindr_db
+            if abs(error) > NOTABLE_DB:
+                cause = max(causes, key=lambda text: causes[text] * error)
+                side = "above" if error > 0 else "below"
+                warnings.append(f"{name} is {abs(error):.1f} dB {side} Monte Carlo here, mainly because {cause}.")
+    except Unavailable:
+        pass  # a formula with no value has its own message
+    return warnings

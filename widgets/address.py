@@ -1,0 +1,68 @@
+"""A state as text: in the page's address, in the controls and in a lesson's steps."""
+
+from collections.abc import Iterable
+from urllib.parse import urlencode
+
+from nrcal.files.versions import check_version
+from nrcal.parameters import Choice, Quantity, parse, shown
+from nrcal.scenario import PARAMETERS
+
+from .state import DEFAULT_OPTIONS, OPTIONS, State
+from .views.table import VIEWS
+
+VERSION = 1
+_VIEW = Choice("overview", choices={name: view.label for name, view in VIEWS.items()})
+_STEP = Quantity(1, whole=True, bounds=(1, 99))
+_VIEW.name, _STEP.name = "view", "step"
+_NO_CURVE = (
+    "No measured amplifier is loaded, and a link cannot carry one. "
+    "Upload the measurement under “Your hardware”, or load the scenario file that holds its curve."
+)
+
+
+def _with_text(state: State, name: str, text: str) -> State:
+    if name in PARAMETERS:
+        value = parse(PARAMETERS[name], text, on_page=True)
+        if value == "measured" and state.settings.measured_amplifier is None:
+            raise ValueError(_NO_CURVE)
+        return state._replace(settings=state.settings._replace(**{name: value}))
+    if name in OPTIONS:
+        return state._replace(options=state.options._replace(**{name: parse(OPTIONS[name], text)}))
+    if name == "view":
+        return state._replace(view=parse(_VIEW, text))
+    if name == "step":
+        return state._replace(step=parse(_STEP, text))
+    if name == "lesson":
+        return state._replace(lesson=text)
+    if name == "v":
+        check_version("This link", _STEP.from_text(text), VERSION)
+        return state
+    raise ValueError(f"{shown(name)} is not a setting, so its value {shown(text)} was ignored.")
+
+
+def with_texts(state: State, texts: Iterable[tuple[str, str]]) -> tuple[State, list[str]]:
+    """Apply every good value, and name each bad one."""
+    faults = []
+    for name, text in texts:
+        try:
+            state = _with_text(state, name, text)
+        except ValueError as fault:
+            faults.append(str(fault))
+    return state, faults
+
+
+def texts_of(state: State) -> dict[str, str]:
+    """The value of every control."""
+    return {
+        **{name: p.to_text(getattr(state.settings, name)) for name, p in PARAMETERS.items()},
+        "view": state.view,
+        **{name: p.to_text(getattr(state.options, name)) for name, p in OPTIONS.items()},
+    }
+
+
+def query_of(state: State) -> str:
+    """The whole scenario is written out, so a link keeps its numbers whatever the defaults become."""
+    usual = {name for name in OPTIONS if getattr(state.options, name) == getattr(DEFAULT_OPTIONS, name)}
+    texts = {name: text for name, text in texts_of(state).items() if name not in usual}
+    lesson = {"lesson": state.lesson, "step": state.step} if state.lesson else {}
+    return "?" + urlencode({"v": VERSION, **texts, **lesson}, safe=",")

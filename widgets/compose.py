@@ -1,0 +1,75 @@
+"""A view's frames, with the headline, the pinned curves and the lesson around them."""
+
+from collections.abc import Generator, Iterable, Iterator
+from dataclasses import replace
+
+from nrcal.charts.chart import Axis, Chart, empty_chart, y_values
+from nrcal.errors import Unavailable
+
+from .frame import Frame, Steps
+from .lessons import lesson_panel
+from .state import State
+from .views.headline import Headline
+from .views.table import VIEWS
+
+_HEADLINE_SHARE = 0.3  # of the progress bar
+_LINK_LACKS_CURVE = "A link cannot carry the measured amplifier. To share it, save the scenario file."
+
+
+def _view_steps(state: State) -> Steps:
+    try:
+        yield from VIEWS[state.view].draw(state)
+    except Unavailable as refusal:
+        yield Frame([empty_chart("No result at this setting", str(refusal))])
+
+
+def _first_frame(steps: Steps) -> Generator[float, None, Frame]:
+    while not isinstance(step := next(steps), Frame):
+        yield step
+    return step
+
+
+def _with_pinned(chart: Chart, pinned: Chart) -> Chart:
+    if (chart.x.label, chart.y.label) != (pinned.x.label, pinned.y.label) or chart.message:
+        return chart
+    faint = [
+        one._replace(faint=True, source=f"pinned {one.source}".strip()) for one in pinned.series if one.kind == "line"
+    ]
+    x, y = chart.x, chart.y
+    if not y.log and (pinned.y.low < y.low or pinned.y.high > y.high):
+        y = pinned.y if pinned.y.holds(y) else Axis.around(y.label, y_values([*faint, *chart.series]))
+    return replace(chart, series=[*faint, *chart.series], x=pinned.x if pinned.x.holds(x) else x, y=y)
+
+
+def _scaled(progress: Iterable[float], share: float) -> Iterator[float]:
+    return (share * done for done in progress)
+
+
+def frames(state: State) -> Steps:
+    view, headline = VIEWS[state.view], Headline(state)
+    formula, simulation = state.methods
+    if view.headline:
+        yield from _scaled(headline.compute(formula), 0)
+    steps = _view_steps(state)
+    first = yield from _first_frame(steps)
+    pinned = Frame()
+    if view.pinnable and state.pinned is not None:
+        pinned = yield from _first_frame(_view_steps(state._replace(settings=state.pinned)))
+    lesson = lesson_panel(state)
+
+    def dressed(frame: Frame) -> Frame:
+        charts = frame.charts
+        if len(pinned.charts) >= len(charts):
+            charts = [_with_pinned(*pair) for pair in zip(charts, pinned.charts, strict=False)]
+        notes = [*frame.notes, *headline.notes()]
+        if state.settings.amplifier == "measured":
+            notes.append(_LINK_LACKS_CURVE)
+        html = headline.html() if view.headline else ""
+        return replace(frame, charts=charts, notes=list(dict.fromkeys(notes)), headline=html, lesson=lesson)
+
+    yield dressed(first)
+    if view.headline:
+        yield from _scaled(headline.compute(simulation), _HEADLINE_SHARE)
+        yield dressed(first)
+    for step in steps:
+        yield dressed(step) if isinstance(step, Frame) else _HEADLINE_SHARE + (1 - _HEADLINE_SHARE) * step

@@ -1,0 +1,42 @@
+"""What the template needs to write the controls: each one comes from its parameter."""
+
+from functools import cache
+from typing import Any
+
+from nrcal.files.source import SIZE_LIMIT
+from nrcal.scenario import MAIN, PARAMETERS
+
+from .address import texts_of
+from .state import OPTIONS, State
+from .text import asset_text
+from .views.table import VIEWS
+
+_GROUPS = {
+    "Link": ("snr_db", "antennas", "users"),
+    "Hardware": ("ibo_db", "delta2", "theta_deg"),
+    "Training": ("order", "levels", "pilots"),
+}
+_SCRIPTS = ("channel.js", "controls.js", "display.js", "files.js")
+
+
+@cache
+def _fixed_variables() -> dict[str, Any]:
+    groups: dict[str, list[str]] = {}
+    for name, view in VIEWS.items():
+        groups.setdefault(view.group, []).append(name)
+    return {
+        "parameters": PARAMETERS | OPTIONS,
+        "kinds": {name: type(parameter).__name__ for name, parameter in (PARAMETERS | OPTIONS).items()},
+        "slider_groups": _GROUPS,
+        "folded": [name for name in PARAMETERS if name not in MAIN],
+        "views": VIEWS,
+        "view_groups": groups,
+        "option_views": {name: [v for v, view in VIEWS.items() if name in view.options] for name in OPTIONS},
+        "size_limit": SIZE_LIMIT,
+        "page_style": asset_text("style.css"),
+        "page_script": "\n".join(map(asset_text, _SCRIPTS)),
+    }
+
+
+def template_variables(state: State, plots: int) -> dict[str, Any]:
+    return _fixed_variables() | {"texts": texts_of(state), "plot_count": plots}

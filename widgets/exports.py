@@ -1,0 +1,89 @@
+"""What a visitor can take home."""
+
+import json
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from nrcal.calibration.measurements import Capture
+from nrcal.calibration.training import Plan, send_pilots, uplink_statistics
+from nrcal.charts.chart import Chart
+from nrcal.charts.svg import to_svg
+from nrcal.files.capture_file import capture_csv, capture_npz
+from nrcal.files.scenario_file import scenario_json
+from nrcal.files.source import SIZE_LIMIT
+from nrcal.files.spreadsheet import csv_text
+from nrcal.hardware import radio_of
+from nrcal.scenario import PARAMETERS
+
+from .state import State
+from .views.common import Along
+from .views.own_array import calibration_of
+
+SCENARIO_FILE = "nrcal-scenario.json"
+_CSV_ROW_BYTES = 64  # at most
+
+
+class Download(NamedTuple):
+    name: str
+    data: bytes
+
+
+def chart_download(chart: Chart, kind: str) -> Download:
+    stem = "nrcal-" + re.sub(r"[^a-z0-9]+", "-", chart.title.lower()).strip("-")[:60]
+    if kind == "svg":
+        return Download(f"{stem}.svg", to_svg(chart).encode())
+    return Download(f"{stem}.csv", csv_text(chart.table()).encode("utf-8-sig"))  # the mark is for Excel
+
+
+def snippet(state: State) -> str:
+    """A program that prints the headline rates and the curves behind the comparison."""
+    values = "".join(f"    {name}={getattr(state.settings, name)!r},\n" for name in PARAMETERS)
+    scenario = f"scenario = nrcal.Scenario(\n{values})"
+    if state.settings.amplifier == "measured":
+        scenario = (
+            "# Save the scenario from the page beside this program: that file holds the measured curve.\n"
+            f"scenario = nrcal.load_scenario({SCENARIO_FILE!r})"
+        )
+    along = Along(state.settings, state.options.axis)
+    return f"""import nrcal
+
+{scenario}
+schemes = {list(state.options.schemes)!r}
+methods = {list(state.methods)!r}
+
+for scheme in schemes:
+    for method in methods:
+        try:
+            print(scheme, method, nrcal.evaluate(scenario, scheme, method).rate)
+        except ValueError as reason:
+            print(scheme, method, reason)
+
+lines = nrcal.sweep(scenario, {along.parameter!r}, {along.line_points!r}, schemes, methods[:1])
+markers = nrcal.sweep(scenario, {along.parameter!r}, {along.marker_points!r}, schemes, methods[1:])
+print(lines.to_string(), markers.to_string(), sep="\\n")
+"""
+
+
+def _training(state: State, kind: str) -> Download:
+    settings = state.settings
+    if kind == "csv" and settings.antennas**2 * settings.levels * _CSV_ROW_BYTES > SIZE_LIMIT:
+        raise ValueError(f"As CSV this training would pass the {SIZE_LIMIT // 10**6} MB limit on files. Take the NPZ.")
+    radio = radio_of(settings)
+    capture: Capture = send_pilots(radio, Plan.of(settings, rising=True))
+    write = capture_csv if kind == "csv" else capture_npz
+    return Download(f"nrcal-training.{kind}", write(capture, uplink_statistics(radio.hardware).drive))
+
+
+EXPORTS: dict[str, Callable[[State], Download]] = {
+    "scenario": lambda state: Download(SCENARIO_FILE, scenario_json(state.settings).encode()),
+    "snippet": lambda state: Download("nrcal_numbers.py", snippet(state).encode()),
+    "training_csv": lambda state: _training(state, "csv"),
+    "training_npz": lambda state: _training(state, "npz"),
+    "coefficients": lambda state: Download(
+        "nrcal-coefficients.csv", calibration_of(state).table().to_csv(index=False).encode()
+    ),
+    "calibration": lambda state: Download(
+        "nrcal-calibration.json", json.dumps(calibration_of(state).summary()).encode()
+    ),
+}

@@ -1,0 +1,26 @@
+"""What a view hands to the page."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from nrcal.charts.chart import Chart
+
+
+@dataclass(frozen=True)
+class Frame:
+    charts: Sequence[Chart] = ()
+    notes: Sequence[str] = ()  # plain text
+    html: str = ""  # shown with the charts; the view escapes what it puts in
+    limits: Mapping[str, int] = field(default_factory=dict)  # the highest useful value of an option
+    headline: str = ""
+    lesson: Mapping[str, object] | None = None
+
+
+# A view yields a first frame from formulas alone, then better ones. In between it yields its
+# progress, and at each yield it may be paused or dropped.
+Steps = Iterator[Frame | float]
+
+
+def part_of(progress: Iterable[float], index: int, count: int) -> Iterator[float]:
+    """The progress of one of `count` equal parts, as progress of the whole."""
+    return ((index + done) / count for done in progress)

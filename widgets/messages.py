@@ -1,0 +1,49 @@
+"""States and frames as the messages that the page's script shows."""
+
+from html import escape
+from typing import Any
+
+from nrcal.charts.chart import Chart
+from nrcal.charts.svg import swatch
+from nrcal.scenario import PARAMETERS
+
+from .address import query_of, texts_of
+from .frame import Frame
+from .state import State
+
+
+def _pin_text(state: State) -> str:
+    if state.pinned is None:
+        return ""
+    differences = [
+        f"{getattr(p, 'symbol', '') or p.label} = {p.to_text(getattr(state.pinned, name))}"
+        for name, p in PARAMETERS.items()
+        if getattr(state.pinned, name) != getattr(state.settings, name)
+    ]
+    return f"Faint curves: {', '.join(differences)}." if differences else "Pinned. Now move a slider."
+
+
+def state_message(state: State) -> dict[str, Any]:
+    return {"type": "state", "values": texts_of(state), "query": query_of(state), "pin": _pin_text(state)}
+
+
+def _card(chart: Chart) -> dict[str, Any]:
+    legend = "".join(
+        f'<li><svg viewBox="0 0 26 12" aria-hidden="true">{swatch(style, kinds)}</svg>{escape(style.label)}</li>'
+        for style, kinds in chart.legend
+    )
+    aspect = (chart.x.high - chart.x.low) / (chart.y.high - chart.y.low) if chart.square_units else 0
+    texts = {"title": chart.title, "caption": chart.caption, "message": chart.message}
+    return {**texts, "legend": legend, "aspect": float(aspect)}
+
+
+def frame_message(frame: Frame, view: str) -> dict[str, Any]:
+    return {
+        "view": view,
+        "cards": [_card(chart) for chart in frame.charts],
+        "headline": frame.headline,
+        "notes": list(frame.notes),
+        "html": frame.html,
+        "limits": dict(frame.limits),
+        "lesson": frame.lesson,
+    }

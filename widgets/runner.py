@@ -1,0 +1,100 @@
+"""Background work for all visitors, on three threads, in short turns.
+
+Formulas, simulations and files each have a lane. Jobs in a lane take turns, so a heavy one delays
+the others by one turn at most.
+"""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+from threadpoolctl import threadpool_limits
+
+from .frame import Frame, Steps
+
+TURN = 0.1  # seconds
+SETTLING = 0.15  # a slider must rest this long before simulation starts
+FAST_ALLOWANCE = 1.0  # formulas that take longer move to the slow lane
+
+
+def _lane(name: str) -> ThreadPoolExecutor:
+    # The matrices are small: BLAS threads would only fight the lanes for the cores.
+    return ThreadPoolExecutor(1, f"nrcal-{name}", initializer=threadpool_limits, initargs=(1,))
+
+
+FAST, SLOW, FILES = _lane("formulas"), _lane("simulation"), _lane("files")
+_log = logging.getLogger("nrcal")
+
+
+def failure_message(problem: Exception) -> str:
+    """A `ValueError` is written for users. Anything else is a fault of ours, and is logged."""
+    if isinstance(problem, ValueError):
+        return str(problem)
+    _log.error("A background job failed", exc_info=problem)
+    return f"The computation failed ({type(problem).__name__}). Change any setting to try again."
+
+
+class Report(NamedTuple):
+    frame: Frame | None = None  # the newest since the last report
+    progress: float | None = None  # None once the job has ended
+    failure: str = ""
+
+
+class Job:
+    """Runs a view's steps and reports on them, from a worker thread, until it ends or is cancelled."""
+
+    def __init__(self, steps: Steps, report: Callable[["Job", Report], None]) -> None:
+        self._work: tuple[Steps, Callable[[Job, Report], None]] | None = steps, report
+        self._started = time.monotonic()
+        self._spent = 0.0
+        self._progress = 0.0
+        self._has_drawn = False
+
+    def start(self) -> None:
+        FAST.submit(self._turn)
+
+    def cancel(self) -> None:
+        self._work = None  # also frees what the steps hold, while the job may still wait in a lane
+
+    def _turn(self) -> None:
+        if (work := self._work) is None:
+            return
+        steps, report = work
+        began, had_drawn = time.monotonic(), self._has_drawn
+        try:
+            frame, ended = self._advance(steps, began + TURN)
+        except Exception as problem:
+            report(self, Report(failure=failure_message(problem)))
+            return
+        self._spent += time.monotonic() - began
+        report(self, Report(frame, None if ended else self._progress))
+        if ended:
+            return
+        if self._has_drawn and not had_drawn:
+            timer = threading.Timer(max(self._started + SETTLING - time.monotonic(), 0), self._queue, [SLOW])
+            timer.daemon = True
+            timer.start()
+        else:
+            self._queue(SLOW if self._has_drawn or self._spent > FAST_ALLOWANCE else FAST)
+
+    def _queue(self, lane: ThreadPoolExecutor) -> None:
+        if self._work is not None and threading.main_thread().is_alive():
+            lane.submit(self._turn)
+
+    def _advance(self, steps: Steps, deadline: float) -> tuple[Frame | None, bool]:
+        """The newest frame of this turn, and whether the steps have ended."""
+        frame = None
+        for step in steps:
+            if not isinstance(step, Frame):
+                self._progress = step
+            elif not self._has_drawn:
+                self._has_drawn = True
+                return step, False
+            else:
+                frame = step
+            if self._work is None or time.monotonic() > deadline:
+                return frame, False
+        return frame, True

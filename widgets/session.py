@@ -1,0 +1,195 @@
+"""One visitor: turns messages from the page into states, and frames into messages and plots."""
+
+import base64
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Protocol
+
+from nrcal.charts.chart import Chart
+from nrcal.figures.recipes import FIGURES
+from nrcal.scenario import DEFAULTS, nth_draw
+
+from .address import with_texts
+from .compose import frames
+from .exports import EXPORTS, Download, chart_download
+from .frame import Frame
+from .lessons import enter_step, find_lesson
+from .messages import frame_message, state_message
+from .runner import FILES, Job, Report, failure_message
+from .state import State
+from .uploads import READERS, Change, Inbox
+from .views.regime_map import cell_settings
+
+Message = dict[str, Any]
+
+
+class Screen(Protocol):
+    def show(self, message: Message, charts: Sequence[Chart] | None = None) -> None:
+        """Send a message, after drawing the charts if there are any."""
+
+    def soon(self, callback: Callable[[], None]) -> None:
+        """Run a callback on the server's own thread. May be called from any thread."""
+
+
+def state_of_link(texts: Iterable[tuple[str, str]]) -> tuple[State, list[str]]:
+    """The good values of a link, and a message for each bad one."""
+    texts = list(texts)
+    state, faults = with_texts(State(), texts)
+    if state.lesson:
+        try:
+            find_lesson(state.lesson, state.step)
+            state, _ = with_texts(enter_step(State(), state.lesson, state.step)[0], texts)
+        except ValueError as fault:
+            state, faults = state._replace(lesson="", step=1), [*faults, str(fault)]
+    return state, faults
+
+
+class Session:
+    def __init__(self, screen: Screen, state: State, faults: Sequence[str] = ()) -> None:
+        self.state = state
+        self._screen, self._link_faults = screen, faults
+        self._turn = 0  # the page's count of its changes, echoed so that it can tell old answers from new
+        self._job: Job | None = None
+        self._charts: Sequence[Chart] = ()
+        self._inbox = Inbox()
+        self._waiting: tuple[Job, Report] | None = None
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def receive(self, message: Message) -> None:
+        if self._closed:
+            return
+        self._turn = message.get("turn", self._turn)
+        try:
+            getattr(self, f"_on_{message['action']}")(message)
+        except Exception as problem:
+            self._alert([failure_message(problem)])
+            if "turn" in message:  # the page waits for an answer to each change
+                self._change(self.state)
+
+    def close(self) -> None:
+        self._closed = True
+        self._cancel()
+        self.state, self._charts, self._inbox = State(), (), Inbox()
+
+    def _on_ready(self, message: Message) -> None:
+        self._change(self.state, self._link_faults)
+
+    def _on_leave(self, message: Message) -> None:
+        self.close()
+
+    def _on_set(self, message: Message) -> None:
+        self._change(*with_texts(self.state, message["values"].items()))
+
+    def _on_reset(self, message: Message) -> None:
+        self._change_settings(DEFAULTS._replace(measured_amplifier=self.state.settings.measured_amplifier))
+
+    def _on_new_hardware(self, message: Message) -> None:
+        self._change_settings(nth_draw(self.state.settings, 1))
+
+    def _on_pin(self, message: Message) -> None:
+        self._change(self.state._replace(pinned=None if self.state.pinned else self.state.settings))
+
+    def _on_cell(self, message: Message) -> None:
+        values = cell_settings(self.state, message["x"], message["y"]) if self.state.view == "map" else {}
+        self._change_settings(self.state.settings._replace(**values))
+
+    def _on_load_figure(self, message: Message) -> None:
+        state, figure = self.state, FIGURES[int(self.state.options.figure)]
+        settings = figure.last_curve._replace(measured_amplifier=state.settings.measured_amplifier)
+        options = state.options._replace(axis=figure.plots[0].parameter, pair="paper")
+        self._change(state._replace(settings=settings, options=options, view="overview"))
+
+    def _on_lesson(self, message: Message) -> None:
+        if message["lesson"]:
+            self._change(*enter_step(self.state, message["lesson"], int(message["step"])))
+        else:
+            self._change(self.state._replace(lesson="", step=1))
+
+    def _on_save_chart(self, message: Message) -> None:
+        chart = self._charts[int(message["index"])]
+        if chart.message:
+            raise ValueError(f"This plot has no data to save. {chart.message}")
+        self._send_file(chart_download(chart, message["kind"]))
+
+    def _on_export(self, message: Message) -> None:
+        export, state = EXPORTS[message["what"]], self.state
+        self._in_background(lambda: export(state), self._send_file)
+
+    def _on_piece(self, message: Message) -> None:
+        self._inbox.add(message["index"], message["name"], message["offset"], message["data"])
+
+    def _on_read(self, message: Message) -> None:
+        read, files, state = READERS[message["what"]], self._inbox.take(), self.state
+
+        def apply(change: Change) -> None:
+            self._screen.show({"type": "loaded", "text": f"Loaded {' and '.join(f.name for f in files)}."})
+            self._change(change(self.state))
+
+        self._in_background(lambda: read(files, state), apply)
+
+    def _in_background(self, work: Callable[[], Any], then: Callable[[Any], None]) -> None:
+        def run() -> None:
+            if self._closed:
+                return
+            try:
+                result = work()
+            except Exception as problem:
+                text = failure_message(problem)
+                self._screen.soon(lambda: self._alert([text]))
+            else:
+                self._screen.soon(lambda: None if self._closed else then(result))
+
+        FILES.submit(run)
+
+    def _send_file(self, download: Download) -> None:
+        data = base64.b64encode(download.data).decode()
+        self._screen.show({"type": "download", "name": download.name, "data": data})
+
+    def _alert(self, texts: Sequence[str]) -> None:
+        self._screen.show({"type": "alert", "texts": list(texts[:20])})
+
+    def _change_settings(self, settings: Any) -> None:
+        self._change(self.state._replace(settings=settings))
+
+    def _change(self, state: State, faults: Sequence[str] = ()) -> None:
+        self._cancel()
+        self.state = state
+        self._job = Job(frames(state), self._report)
+        self._screen.show(state_message(state) | {"turn": self._turn})
+        if faults:
+            self._alert(faults)
+        self._job.start()
+
+    def _cancel(self) -> None:
+        with self._lock:
+            if self._job is not None:
+                self._job.cancel()
+            self._job = self._waiting = None
+
+    def _report(self, job: Job, report: Report) -> None:
+        """From a worker. Reports that arrive before the last was shown merge with it, so none queue up."""
+        with self._lock:
+            if job is not self._job:
+                return
+            earlier = self._waiting
+            frame = report.frame or (earlier[1].frame if earlier else None)
+            self._waiting = job, report._replace(frame=frame)
+        if earlier is None:
+            self._screen.soon(self._show_waiting)
+
+    def _show_waiting(self) -> None:
+        with self._lock:
+            waiting, self._waiting = self._waiting, None
+        if waiting is None:
+            return
+        frame, progress, failure = waiting[1]
+        if failure:  # what is on the screen belongs to an older setting
+            frame = Frame()
+            self._alert([failure])
+        message = {"type": "frame", "turn": self._turn, "progress": progress}
+        if frame is None:
+            self._screen.show(message)
+            return
+        self._charts = frame.charts
+        self._screen.show(message | frame_message(frame, self.state.view), frame.charts)

@@ -1,0 +1,70 @@
+"""Files from a visitor: gathered from their pieces, read, and turned into a change of state."""
+
+import base64
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from nrcal.amplifier_fit import fit_amplifier
+from nrcal.files.capture_file import read_capture
+from nrcal.files.scenario_file import read_settings
+from nrcal.files.source import Source, check_size
+from nrcal.scenario import PARAMETERS
+
+from .state import State
+from .views.own_array import calibration_of
+
+Change = Callable[[State], State]  # applied later, so that sliders moved meanwhile are kept
+_SHOWN_SAMPLES = 1500
+_MOST_FILES = 2
+
+
+class Inbox:
+    """A socket takes only small messages, so files come in pieces."""
+
+    def __init__(self) -> None:
+        self._files: list[tuple[str, bytearray]] = []
+
+    def add(self, index: int, name: str, offset: int, piece: str) -> None:
+        if offset == 0 and 0 <= index < _MOST_FILES:
+            self._files[index:] = [(name[:200], bytearray())]
+        if index != len(self._files) - 1 or offset != len(self._files[-1][1]):
+            self._files = []
+            raise ValueError("The upload was interrupted. Choose the file again.")
+        data = self._files[-1][1]
+        data += base64.b64decode(piece)
+        try:
+            check_size(name, len(data))
+        except ValueError:
+            self._files = []
+            raise
+
+    def take(self) -> list[Source]:
+        files, self._files = self._files, []
+        if not files:
+            raise ValueError("No file arrived. Choose the file again.")
+        return [Source(name, bytes(data)) for name, data in files]
+
+
+def _scenario(files: Sequence[Source], state: State) -> Change:
+    settings = read_settings(files[0], on_page=True)
+    return lambda now: now._replace(settings=settings)
+
+
+def _amplifier(files: Sequence[Source], state: State) -> Change:
+    whole = fit_amplifier(*files)
+    kept = np.unique(np.linspace(0, whole.sent.size - 1, _SHOWN_SAMPLES).astype(int))
+    fit = replace(whole, sent=whole.sent[kept], received=whole.received[kept])
+    return lambda now: now._replace(
+        settings=now.settings._replace(amplifier="measured", measured_amplifier=fit.amplifier), fit=fit
+    )
+
+
+def _array(files: Sequence[Source], state: State) -> Change:
+    array = read_capture(files[0], PARAMETERS["antennas"].softbounds[1])
+    calibration_of(state._replace(array=array))  # a capture with no result must not displace a good one
+    return lambda now: now._replace(array=array)
+
+
+READERS = {"scenario": _scenario, "amplifier": _amplifier, "array": _array}

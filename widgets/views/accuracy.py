@@ -1,0 +1,102 @@
+"""How far to trust each formula, and where the power and the rate go."""
+
+import numpy as np
+
+from nrcal.arrays import decibels
+from nrcal.charts.chart import Axis, Chart, Series, empty_chart, y_values
+from nrcal.charts.style import BLACK, CYCLE, IDEAL, METHOD_STYLES
+from nrcal.diagnosis import formula_warnings
+from nrcal.errors import Unavailable
+from nrcal.link import link_of
+from nrcal.rates.paper import prop2
+from nrcal.result import Result
+
+from ..frame import Frame, Steps
+from ..state import State
+from .common import Along
+
+_TERMS = {
+    "signal": "Signal",
+    "self_interference": "Self",
+    "multiuser_interference": "Multi-user",
+    "distortion": "Distortion",
+}
+_FLOOR_DB = -40
+_CAPTIONS = {
+    "monte_carlo": "Above 0 a formula is optimistic. Monte Carlo shares the paper's amplifier model.",
+    "waveform": "The waveform assumes nothing. Much of the gap is beamformed distortion.",
+}
+
+
+def _error_chart(along: Along, scheme: str, methods: list[str], simulation: str) -> Chart:
+    truth = along.markers(METHOD_STYLES[simulation], scheme, simulation, "sindr_db")
+    series = []
+    for method in methods:
+        errors = along.values(truth.x, scheme, method, "sindr_db") - truth.y
+        line = Series(METHOD_STYLES[method], truth.x, errors, source=f"minus {simulation}")
+        series += [line, line._replace(kind="markers", error=truth.error)]
+    title = f"Error against {'Monte Carlo' if simulation == 'monte_carlo' else 'the waveform'}"
+    return along.chart(title, _CAPTIONS[simulation], "SINDR error (dB)", series, include=[-0.5, 0.5])
+
+
+def _budget_chart(along: Along, scheme: str, methods: tuple[str, str]) -> Chart:
+    title = "Each user's power budget"
+    formula, simulated = (along.outcome(scheme, method) for method in methods)
+    if not isinstance(formula, Result):
+        return empty_chart(title, str(formula))
+    order = np.argsort(formula.hardware.path_gain)
+    ranks = np.arange(1, order.size + 1)
+    series = [Series(IDEAL.named("Noise"), [0.5, order.size + 0.5], [0, 0])]
+    for style, (term, label) in zip(CYCLE, _TERMS.items(), strict=False):
+        for result in (one for one in (formula, simulated) if isinstance(one, Result)):
+            level = np.maximum(decibels(getattr(result, term)[order]), _FLOOR_DB)
+            line = Series(style.named(label), ranks, level, source=result.method)
+            series.append(line if result is formula else line._replace(kind="markers"))
+    x = Axis.spanning("User, from the weakest path to the strongest", 0.5, order.size + 0.5, whole=True)
+    caption = f"Signal against interference and distortion, floored at {_FLOOR_DB} dB.".replace("-", "−")
+    return Chart(title, caption, x, Axis.around("Over the noise (dB)", y_values(series)), series)
+
+
+def _split_chart(along: Along, scheme: str) -> Chart:
+    splits = np.full((len(along.line_points), 3), np.nan)
+    for row, value in zip(splits, along.line_points, strict=True):
+        settings = along.at(value)
+        try:
+            row[:] = prop2(link_of(settings, scheme), 10 ** (settings.snr_db / 10))
+        except Unavailable:
+            continue
+    ideal, station, users = splits.T
+    lines = (
+        (IDEAL.named("Ideal"), ideal),
+        (CYCLE[4]._replace(label="Base-station loss", dash="solid"), station),
+        (CYCLE[1].named("User loss"), users),
+        (CYCLE[0]._replace(label="Left", color=BLACK), ideal - station - users),
+    )
+    series = [Series(style, along.line_points, values, source="prop2") for style, values in lines]
+    caption = "Ideal less both losses is what is left. It assumes SINDR well above 1."
+    return along.chart("Prop. 2: who loses the rate", caption, "bit/s/Hz per user", series, include=[0])
+
+
+def draw(state: State) -> Steps:
+    along, scheme = Along(state.settings, state.options.axis), state.options.accuracy_scheme
+    paper = ["lemma1", "prop1", "prop3"] if scheme == "uncalibrated" else ["prop1"]
+    points = {*along.line_points, *along.marker_points}
+    yield from along.compute(points, [(scheme, method) for method in (*paper, "refined")])
+    split = _split_chart(along, scheme)
+
+    def frame() -> Frame:
+        notes = along.refusals(scheme, "prop1") or along.refusals(scheme, "prop3")
+        if scheme != "uncalibrated":
+            notes.append("Lemma 1 and Prop. 3 describe the uncalibrated link only, so they are not drawn.")
+        elif along.outcome(scheme, "monte_carlo") is not None:
+            notes += formula_warnings(state.settings)
+        charts = [
+            _error_chart(along, scheme, paper, "monte_carlo"),
+            _error_chart(along, scheme, [*paper, "refined"], "waveform"),
+            _budget_chart(along, scheme, state.methods),
+            split,
+        ]
+        return Frame(charts, notes)
+
+    yield frame()
+    yield from along.simulate([(scheme, "monte_carlo"), (scheme, "waveform")], frame)

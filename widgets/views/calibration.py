@@ -1,0 +1,80 @@
+"""Inside polynomial NRC: from the pilots to the levelled array."""
+
+import numpy as np
+
+from nrcal.calibration.slp import SlpRecord
+from nrcal.calibration.training import Plan, train
+from nrcal.charts.chart import Axis, Chart, Series
+from nrcal.charts.style import BLACK, RED, SCHEME_STYLES, Style
+from nrcal.link import Link, link_of
+
+from ..frame import Frame, Steps
+from ..state import State
+from .curve_chart import FITTED, PILOTS, TRUE, curve_chart
+from .slp_charts import BOUND, binding_limit, steps_chart
+
+_ANTENNAS = SCHEME_STYLES["polynomial_nrc"].named("Antennas")
+
+
+def _antenna_chart(state: State, link: Link, antenna: int) -> Chart:
+    pilots, fitted = train(link.radio, Plan.of(state.settings, rising=True)), link.calibration.curves
+    assert fitted is not None
+    drives = np.linspace(0, fitted.peak, 49)
+    # Training leaves one constant open for the whole array. The best one puts the truth on its scale.
+    true_at_levels = link.radio.mismatch(pilots.levels[:, None])[0].T
+    scale = np.vdot(true_at_levels, pilots.factors) / np.vdot(true_at_levels, true_at_levels)
+    curves = [
+        Series(TRUE, drives, scale * link.radio.mismatch(drives[:, None])[0][:, antenna]),
+        Series(FITTED, drives, fitted(drives[:, None])[0][:, antenna]),
+        Series(PILOTS, pilots.levels, pilots.factors[antenna], "markers"),
+    ]
+    caption = f"An order-{fitted.order} polynomial through the pilots. It matters where the antenna runs."
+    chart = curve_chart(antenna + 1, state.options.part, caption, "Drive (× nominal)", curves)
+    return chart.marked_at(float(link.drive[antenna]))
+
+
+def _gains_chart(record: SlpRecord, iteration: int) -> Chart:
+    gains = record.gains[iteration - 1]
+    numbers = np.arange(1, gains.size + 1)
+    series = [
+        Series(BOUND, [1, gains.size], [record.bound[iteration - 1]] * 2),
+        Series(_ANTENNAS, numbers, gains, "dots", size=5),
+    ]
+    return Chart(
+        f"Every antenna's gain after iteration {iteration} of {record.step.size}",
+        f"Move the iteration slider to see them level out. Spread now: {np.ptp(gains) / gains.mean():.1%}.",
+        Axis.spanning("Antenna m", 1, gains.size, whole=True),
+        Axis.around("Gain φₘ (linear)", [record.gains, record.bound]),
+        series,
+    )
+
+
+def _limits_chart(link: Link, record: SlpRecord, peak: float) -> Chart:
+    numbers = np.arange(1, link.drive.size + 1)
+    series = [
+        Series(Style("Peak limit", BLACK, "dashed"), [1, numbers[-1]], [peak, peak]),
+        Series(_ANTENNAS, numbers, link.drive, "dots", size=5),
+    ]
+    caption = f"The array spends {(link.drive**2).mean():.0%} of its total power."
+    if (index := record.limiting_antenna) is not None:
+        series.append(Series(Style("Limiting antenna", RED), [index + 1], [link.drive[index]], "dots", size=10))
+        if link.drive[index] < 0.99 * peak:
+            caption += " That antenna's fitted output peaks below the limit."
+    x = Axis.spanning("Antenna m", 1, numbers[-1], whole=True)
+    y = Axis.around("Final drive (× nominal)", [link.drive], include=[0, peak])
+    return Chart(f"Limits: {binding_limit(record)}", caption, x, y, series)
+
+
+def draw(state: State) -> Steps:
+    link = link_of(state.settings, "polynomial_nrc")
+    record = link.calibration.slp
+    assert record is not None
+    limits = {"antenna": state.settings.antennas, "iteration": record.step.size}
+    antenna, iteration = (min(getattr(state.options, name), most) for name, most in limits.items())
+    charts = [
+        _antenna_chart(state, link, antenna - 1),
+        _gains_chart(record, iteration),
+        steps_chart(record, iteration),
+        _limits_chart(link, record, state.settings.peak_drive),
+    ]
+    yield Frame(charts, link.calibration.notes, limits=limits)

@@ -1,0 +1,110 @@
+"""What several views share: a parameter along an axis, and outcomes as series."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from nrcal.batch import Batch, Outcome, Request
+from nrcal.charts.chart import Axis, Chart, Series, empty_chart, y_values
+from nrcal.charts.style import Style
+from nrcal.parameters import axis_label
+from nrcal.result import Result
+from nrcal.scenario import PARAMETERS, Settings
+
+from ..frame import Frame, Steps, part_of
+
+# Each point off the SNR axis needs its own training, so those axes have fewer.
+_GRIDS: dict[str, Sequence[float]] = {
+    "snr_db": range(-10, 41, 2),
+    "antennas": (8, 16, 32, 48, 64, 96, 128, 192, 256, 384, 512),
+    "users": (1, 2, 4, 8, 12, 16, 24, 32, 40, 52, 64),
+    "ibo_db": (0, 1, 2, 3, 4, 6, 8, 10, 12, 14, 16, 18, 20),
+    "delta2": (0, 0.0025, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1, 0.14, 0.18, 0.22, 0.26, 0.3),
+    "theta_deg": (0, 2, 5, 10, 15, 20, 30, 40, 50, 60, 70, 80, 90),
+    "order": range(9),
+    "levels": (1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16),
+    "pilots": (1, 2, 3, 5, 10, 20, 50, 100, 200),
+}
+
+
+class Along:
+    """Outcomes along one parameter, with the others held at their settings."""
+
+    def __init__(self, settings: Settings, parameter: str) -> None:
+        self.settings, self.parameter = settings, parameter
+        self.current = getattr(settings, parameter)
+        grid = _GRIDS[parameter]
+        self.line_points = sorted({*grid, self.current})
+        self.marker_points = list(range(-10, 41, 5) if parameter == "snr_db" else grid[::2])
+        self._outcomes: dict[Request, Outcome] = {}
+
+    def at(self, value: float) -> Settings:
+        return self.settings._replace(**{self.parameter: value})
+
+    def compute(self, points: Iterable[float], pairs: Sequence[tuple[str, str]]) -> Iterator[float]:
+        """Evaluate each scheme and method at each point, yielding the progress."""
+        batch = Batch([Request(self.at(value), *pair) for value in points for pair in pairs])
+        yield from batch
+        self._outcomes |= batch.outcomes
+
+    def simulate(self, pairs: Sequence[tuple[str, str]], frame: Callable[[], Frame]) -> Steps:
+        """The current setting first, then the markers nearest to it, with a frame after each."""
+        nearest_first = sorted(self.marker_points, key=lambda value: abs(value - self.current))
+        rounds = [[self.current], *([value] for value in nearest_first)]
+        if self.parameter in ("snr_db", "order"):  # these points share their simulation or most of it
+            rounds = [[self.current, *nearest_first]]
+        for index, points in enumerate(rounds):
+            yield from part_of(self.compute(points, pairs), index, len(rounds))
+            yield frame()
+
+    def outcome(self, scheme: str, method: str, value: float | None = None) -> Outcome | None:
+        settings = self.settings if value is None else self.at(value)
+        return self._outcomes.get(Request(settings, scheme, method))
+
+    def values(self, points: Sequence[float], scheme: str, method: str, quantity: str) -> Any:
+        """NaN where there is no result, or none yet."""
+        outcomes = (self.outcome(scheme, method, value) for value in points)
+        return np.array([getattr(one, quantity) if isinstance(one, Result) else np.nan for one in outcomes])
+
+    def line(self, style: Style, scheme: str, method: str, quantity: str) -> Series:
+        values = self.values(self.line_points, scheme, method, quantity)
+        return Series(style, self.line_points, values, source=method)
+
+    def markers(self, style: Style, scheme: str, method: str, quantity: str) -> Series:
+        points = [x for x in self.marker_points if isinstance(self.outcome(scheme, method, x), Result)]
+        values, errors = (self.values(points, scheme, method, q) for q in (quantity, f"{quantity}_error"))
+        return Series(style, points, values, "markers", errors, method)
+
+    def refusals(self, scheme: str, method: str) -> list[str]:
+        """Why the current setting has no result, or else why a line has a gap."""
+        for value in (self.current, *reversed(self.line_points)):
+            if isinstance(outcome := self.outcome(scheme, method, value), ValueError):
+                return [str(outcome) if value == self.current else f"Gap in the curves: {outcome}"]
+        return []
+
+    def axis(self) -> Axis:
+        parameter = PARAMETERS[self.parameter]
+        if self.parameter != "pilots":
+            return Axis.spanning(axis_label(parameter), *parameter.softbounds, whole=parameter.whole)
+        ticks = tuple((float(np.log10(count)), str(count)) for count in (1, 2, 5, 10, 20, 50, 100, 200))
+        return Axis(axis_label(parameter), -0.06, ticks[-1][0] + 0.06, ticks, log=True)
+
+    def chart(self, title: str, caption: str, label: str, series: Sequence[Series], **span: Any) -> Chart:
+        if not any(np.isfinite(one.y).any() for one in series):
+            refusal = next((one for one in self._outcomes.values() if isinstance(one, ValueError)), None)
+            return empty_chart(title, str(refusal or "Simulating…"))
+        y = Axis.around(label, y_values(series), **span)
+        return Chart(title, caption, self.axis(), y, series, current=self.current)
+
+
+def notes_of(outcomes: Iterable[Outcome | None]) -> list[str]:
+    return [note for one in outcomes if isinstance(one, Result) for note in one.notes]
+
+
+def plane(title: str, caption: str, series: Sequence[Series], least: float = 0.5) -> Chart:
+    """Dots in the complex plane, with both axes at one scale."""
+    x = Axis.around("Real part", [one.x for one in series], include=[0], least=least)
+    y = Axis.around("Imaginary part", [one.y for one in series], least=least)
+    return replace(Chart(title, caption, x, y, series), square_units=True)

@@ -1,0 +1,97 @@
+"""What the mismatch does: to the symbols, to the amplifiers' drives, and in the complex plane."""
+
+from collections.abc import Generator
+from typing import Any
+
+import numpy as np
+
+from nrcal.batch import Batch, Request
+from nrcal.charts.chart import Axis, Chart, Series, empty_chart
+from nrcal.charts.style import BLACK, GREY, SCHEME_STYLES, Style
+from nrcal.link import Link, link_of
+from nrcal.rates.ensemble import Ensemble, common_gain
+from nrcal.rates.waveform import alphabet, constellation
+from nrcal.result import Result
+from nrcal.scenario import PARAMETERS
+
+from ..frame import Frame, Steps
+from ..state import State
+from .common import plane
+
+_TILE = 3.4  # the width of one constellation, in rms symbols
+_SHOWN_SYMBOLS = 640
+_RECEIVED = "What one user receives"
+
+
+def _constellations(state: State, user: int) -> Generator[float, None, Chart]:
+    settings = state.settings
+    if settings.modulation == "gaussian":  # which has no constellation to look at
+        settings = settings._replace(modulation="16qam")
+    batch = Batch([Request(settings, scheme, "waveform") for scheme in state.options.schemes])
+    yield from batch
+    points, series, ticks = alphabet(settings.modulation), [], []
+    rows: list[tuple[Any, ...]] = [("scheme", "sent re", "sent im", "received re", "received im", "evm")]
+    for index, request in enumerate(batch.requests):
+        result, link = batch.outcomes[request], link_of(settings, request.scheme)
+        assert isinstance(result, Result)
+        ensemble = Ensemble.of(link, settings._replace(trials=min(settings.trials, 200)))
+        sent, received = constellation(link, ensemble, 10 ** (settings.snr_db / 10), user)
+        sent, received = (part[:: max(part.size // _SHOWN_SYMBOLS, 1)] for part in (sent, received))
+        inside = received[np.maximum(np.abs(received.real), np.abs(received.imag)) < _TILE / 2]
+        style, centre, evm = SCHEME_STYLES[request.scheme], index * _TILE, float(result.evm[user])
+        series += [
+            Series(style.named(""), centre + inside.real, inside.imag, "dots", size=3),
+            Series(Style("Sent symbols", BLACK), centre + points.real, points.imag, "dots", size=3),
+        ]
+        ticks.append((centre, f"{style.label}\nEVM {evm:.1%}"))
+        rows += [(style.label, s.real, s.imag, r.real, r.imag, evm) for s, r in zip(sent, received, strict=True)]
+        yield 1.0
+    gains = link.hardware.path_gain
+    symbols = PARAMETERS["modulation"].choices[settings.modulation]
+    caption = (
+        f"{symbols} through the real amplifiers, with noise, at user {user + 1} (path gain ranks "
+        f"{(gains >= gains[user]).sum()} of {gains.size}). Tighter clouds carry more bits."
+    )
+    x = Axis("", -_TILE / 2, _TILE * (len(ticks) - 0.5), tuple(ticks))
+    y = Axis("Quadrature", -_TILE / 2, _TILE / 2, ((-1, "−1"), (0, "0"), (1, "1")))
+    return Chart(_RECEIVED, caption, x, y, series, rows=rows, square_units=True)
+
+
+def _amplifier_chart(link: Link) -> Chart:
+    drives = link.drive / link.radio.saturation
+    inputs = np.linspace(0, max(2.0, 1.05 * drives.max()), 120)
+
+    def output(amplitude: np.ndarray) -> np.ndarray:
+        return amplitude * np.abs(1 + link.radio.amplifier.excess_gain(amplitude**2))
+
+    style = SCHEME_STYLES[link.scheme]
+    series = [
+        Series(Style("Linear", GREY, "dotted"), [0, 1.2], [0, 1.2]),
+        Series(Style("Amplifier", BLACK), inputs, output(inputs)),
+        Series(style.named(f"Antennas, {style.label}"), drives, output(drives), "dots", size=7),
+    ]
+    return Chart(
+        "Where the amplifiers run",
+        "A dot is one antenna's rms drive. Its peaks reach three times as far.",
+        Axis.spanning("Input amplitude (saturation levels)", 0, inputs[-1]),
+        Axis.spanning("Output (saturation levels)", 0, 1.2),
+        series,
+    )
+
+
+def _mismatch_chart(links: list[Link]) -> Chart:
+    series = []
+    for link in links:
+        relative = link.mismatch / common_gain(link)
+        series.append(Series(SCHEME_STYLES[link.scheme], relative.real, relative.imag, "dots", size=5))
+    caption = "Transmit over receive gain of each antenna. Reciprocity needs one spot."
+    return plane("Mismatch before and after", caption, series)
+
+
+def draw(state: State) -> Steps:
+    settings, scheme = state.settings, state.options.damage_scheme
+    links = [link_of(settings, name) for name in dict.fromkeys(("uncalibrated", scheme))]
+    charts, limits = [_amplifier_chart(links[-1]), _mismatch_chart(links)], {"user": settings.users}
+    yield Frame([empty_chart(_RECEIVED, "Simulating…"), *charts], limits=limits)
+    received = yield from _constellations(state, min(state.options.user, settings.users) - 1)
+    yield Frame([received, *charts], limits=limits)

@@ -1,0 +1,65 @@
+"""The row of rates at the current setting."""
+
+from collections.abc import Iterator
+from html import escape
+
+from nrcal.batch import Batch, Outcome, Request
+from nrcal.charts.style import IDEAL, SCHEME_STYLES, Style
+from nrcal.charts.svg import swatch
+from nrcal.rates.paper import ideal_rate
+from nrcal.result import Result
+
+from ..state import State
+from .common import notes_of
+
+_NO_MISMATCH = (
+    "With δ² = θ = 0 all radios are alike, so calibration has nothing to correct. "
+    "The gap to ideal hardware is compression and distortion, which only backing off reduces."
+)
+_WEAKEST_CAPS = (
+    "Linear RC beats the paper's NRC here. Noise dominates, and NRC's equal gains let the weakest "
+    "amplifier cap the whole array."
+)
+
+
+def _card(style: Style, kinds: set[str], rate: float, detail: str, scheme: str = "ideal") -> str:
+    return (
+        f'<li data-scheme="{scheme}"><span class="name"><svg viewBox="0 0 26 12" aria-hidden="true">'
+        f"{swatch(style, kinds)}</svg>{style.label}</span>"
+        f'<span class="rate"><b>{rate:.2f}</b> bit/s/Hz</span><span class="detail">{detail}</span></li>'
+    )
+
+
+class Headline:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._outcomes: dict[tuple[str, str], Outcome] = {}
+
+    def compute(self, method: str) -> Iterator[float]:
+        batch = Batch([Request(self._state.settings, s, method) for s in self._state.options.schemes])
+        yield from batch
+        self._outcomes |= {(r.scheme, r.method): outcome for r, outcome in batch.outcomes.items()}
+
+    def html(self) -> str:
+        formula, simulation = self._state.methods
+        cards = []
+        for scheme in self._state.options.schemes:
+            result, simulated = self._outcomes[scheme, formula], self._outcomes.get((scheme, simulation))
+            if not isinstance(result, Result):
+                return f'<li class="refusal">{escape(str(result))}</li>'
+            detail = "simulating…"
+            if isinstance(simulated, Result):
+                detail = f"simulated {simulated.rate:.2f} ± {simulated.rate_error:.2f}"
+            cards.append(_card(SCHEME_STYLES[scheme], {"line", "markers"}, result.rate, detail, scheme))
+        ideal = _card(IDEAL, {"line"}, ideal_rate(self._state.settings), "per user, for reference")
+        return "".join(cards) + ideal
+
+    def notes(self) -> list[str]:
+        settings, formula = self._state.settings, self._state.methods[0]
+        notes = notes_of(self._outcomes.values())
+        if settings.delta2 == settings.theta_deg == 0:
+            return [_NO_MISMATCH, *notes]
+        linear, perfect = (self._outcomes.get((s, formula)) for s in ("linear_rc", "perfect_nrc"))
+        if isinstance(linear, Result) and isinstance(perfect, Result) and linear.rate > perfect.rate + 0.1:
+            notes.append(_WEAKEST_CAPS)
+        return notes

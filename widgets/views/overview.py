@@ -1,0 +1,71 @@
+"""The opening view: the rate of each scheme, theory against Monte Carlo, and SLP."""
+
+import numpy as np
+
+from nrcal.charts.chart import Chart, Series, empty_chart
+from nrcal.charts.style import IDEAL, METHOD_STYLES, SCHEME_STYLES
+from nrcal.diagnosis import formula_warnings
+from nrcal.errors import Unavailable
+from nrcal.figures.figure import RATE
+from nrcal.link import link_of
+from nrcal.rates.paper import ideal_rate
+
+from ..frame import Frame, Steps
+from ..state import State
+from .common import Along
+from .slp_charts import CONVERGENCE, convergence_chart
+
+_THEORY = [("uncalibrated", "prop1"), ("uncalibrated", "prop3")]
+
+
+def _rate_chart(along: Along, state: State) -> Chart:
+    formula, simulation = state.methods
+    ideal = np.array([ideal_rate(along.at(value)) for value in along.line_points])
+    series = [Series(IDEAL, along.line_points, ideal, source="textbook zero forcing")]
+    for scheme in state.options.schemes:
+        series += [
+            along.line(SCHEME_STYLES[scheme], scheme, formula, "rate"),
+            along.markers(SCHEME_STYLES[scheme], scheme, simulation, "rate"),
+        ]
+    reading = {
+        "refined": "Lines: refined formula. Markers: symbols through the real amplifiers.",
+        "paper": "Lines: Prop. 1. Markers: Monte Carlo. Both leave out beamformed distortion.",
+    }
+    caption = f"{reading[state.options.pair]} The upright line is your setting."
+    return along.chart("What each calibration wins back", caption, RATE, series, include=[0])
+
+
+def _theory_chart(along: Along) -> Chart:
+    series = [along.line(METHOD_STYLES[method], scheme, method, "sindr_db") for scheme, method in _THEORY]
+    series.append(along.markers(METHOD_STYLES["monte_carlo"], "uncalibrated", "monte_carlo", "sindr_db"))
+    caption = "Mean over users. A formula holds where it meets the markers."
+    if along.parameter in ("order", "levels", "pilots"):
+        caption = "Flat, because an uncalibrated link uses no training."
+    return along.chart("Theory against simulation, uncalibrated", caption, "SINDR (dB)", series, least=2)
+
+
+def _slp_chart(state: State) -> Chart:
+    try:
+        record = link_of(state.settings, "polynomial_nrc").calibration.slp
+    except Unavailable as refusal:
+        return empty_chart(CONVERGENCE, str(refusal))
+    assert record is not None
+    return convergence_chart(record)
+
+
+def draw(state: State) -> Steps:
+    along = Along(state.settings, state.options.axis)
+    formula, simulation = state.methods
+    yield from along.compute(along.line_points, [*_THEORY, *((s, formula) for s in state.options.schemes)])
+    slp = _slp_chart(state)
+
+    def frame() -> Frame:
+        notes = along.refusals("uncalibrated", "prop1") or along.refusals("uncalibrated", "prop3")
+        if along.outcome("uncalibrated", "monte_carlo") is not None:
+            notes += formula_warnings(state.settings)
+        notes += getattr(along.outcome("uncalibrated", "prop3"), "notes", ())
+        return Frame([_rate_chart(along, state), _theory_chart(along), slp], notes)
+
+    yield frame()
+    pairs = [("uncalibrated", "monte_carlo"), *((scheme, simulation) for scheme in state.options.schemes)]
+    yield from along.simulate(pairs, frame)

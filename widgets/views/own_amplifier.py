@@ -1,0 +1,60 @@
+"""The amplifier in use, with the samples behind it if it was measured."""
+
+from html import escape
+
+import numpy as np
+
+from nrcal.amplifier import MeasuredAmplifier, amplifier_of
+from nrcal.amplifier_fit import MEMORYLESS, AmplifierFit
+from nrcal.arrays import decibels, power
+from nrcal.charts.chart import Axis, Chart, Series
+from nrcal.charts.style import BLACK, SKY, Style
+from nrcal.scenario import PARAMETERS
+
+from ..frame import Frame, Steps
+from ..state import State
+
+_SAMPLES = Style("Samples", SKY)
+
+
+def _summary(fit: AmplifierFit) -> str:
+    figures = (
+        f"NMSE {fit.nmse_db:.2f} dB ({fit.linear_nmse_db:.2f} dB for a constant gain). "
+        f"Delay {fit.delay_samples:.3f} samples. Gain {fit.gain_db:.2f} dB at {fit.phase_deg:.1f}°."
+    )
+    return f"<p><b>{escape(fit.amplifier.name)}</b>: {figures}</p><p>{escape(' '.join(fit.notes))}</p>"
+
+
+def draw(state: State) -> Steps:
+    amplifier = amplifier_of(state.settings)
+    fit = state.fit if state.fit is not None and state.fit.amplifier == amplifier else None
+    top = amplifier.top if isinstance(amplifier, MeasuredAmplifier) else None
+    inputs = np.linspace(0, 2.5 if top is None else 1.15 * top, 140)
+    gain = 1 + amplifier.excess_gain(inputs**2)
+    curve = Style(PARAMETERS["amplifier"].choices[state.settings.amplifier] if top is None else "Fitted", BLACK)
+    am_am = [Series(curve, inputs, inputs * np.abs(gain))]
+    am_pm = [Series(curve, inputs, np.degrees(np.angle(gain)))]
+    phases, residual = [am_pm[0].y], []
+    html = "<p>This is the model chosen under “More settings”. Upload a measurement to replace it.</p>"
+    x = Axis.spanning("Input amplitude (saturation levels)", 0, inputs[-1])
+    if fit is not None:
+        sent, phase = np.abs(fit.sent), np.degrees(np.angle(fit.received * fit.sent.conj()))
+        am_am.append(Series(_SAMPLES, sent, np.abs(fit.received), "dots"))
+        am_pm.append(Series(_SAMPLES, sent, phase, "dots"))
+        phases.append(np.quantile(phase, [0.02, 0.98]))  # the weakest samples have any phase
+        left = power(fit.received - fit.sent * (1 + amplifier.excess_gain(sent**2)))
+        left_db = np.maximum(decibels(left / power(fit.received).mean()), -80)
+        y = Axis.around("Over the mean output (dB)", [left_db])
+        dots = [Series(_SAMPLES, sent, left_db, "dots")]
+        residual = [Chart("Residual", "What the curve misses: memory and noise.", x, y, dots, top)]
+        html = _summary(fit)
+    elif isinstance(amplifier, MeasuredAmplifier):
+        html = f"<p><b>{escape(amplifier.name)}</b>: a scenario holds the curve, not its samples. {MEMORYLESS}</p>"
+    end = "" if top is None else " The upright line ends the measured range."
+    amplitudes = Axis.around("Output (saturation levels)", [one.y for one in am_am], include=[0])
+    degrees = Axis.around("Phase shift (°)", phases, least=2)
+    charts = [
+        Chart("AM/AM", f"Where it bends, the gain falls.{end}", x, amplitudes, am_am, top),
+        Chart("AM/PM", "Calibration must follow a phase that moves with the drive.", x, degrees, am_pm, top),
+    ]
+    yield Frame([*charts, *residual], html=html)

@@ -1,0 +1,64 @@
+"""Polynomial NRC for an uploaded capture."""
+
+from html import escape
+
+import numpy as np
+
+from nrcal.array_calibration import ArrayCalibration, calibrate_array
+from nrcal.charts.chart import Axis, Chart, Series
+
+from ..frame import Frame, Steps
+from ..state import State
+from .common import plane
+from .curve_chart import FITTED, PILOTS, curve_chart
+from .slp_charts import convergence_chart
+
+_INVITATION = (
+    "<p>Upload over-the-air training results to get your array's curves and coefficients. A file has one row "
+    "for each transmitter, receiver and drive level, with the columns <code>tx, rx, drive, re, im</code>. "
+    "The drive is an rms amplitude in any unit. Missing pairs are fine while the antennas stay connected.</p>"
+    "<p>The templates hold the simulated training of the current scenario in that format.</p>"
+)
+_DOWNLOADS = (
+    '<button data-action="export" data-what="coefficients">Coefficients (CSV)</button> '
+    '<button data-action="export" data-what="calibration">Full result (JSON)</button>'
+)
+
+
+def calibration_of(state: State) -> ArrayCalibration:
+    if state.array is None:
+        raise ValueError("No capture is loaded.")
+    return calibrate_array(state.array, state.settings.order, state.settings.peak_drive)
+
+
+def _antenna_chart(result: ArrayCalibration, index: int, part: str) -> Chart:
+    drives, sent = np.linspace(0, result.levels[-1], 49), np.isfinite(result.factors[index])
+    curves = [
+        Series(FITTED, drives, result.curves(drives)[index]),
+        Series(PILOTS, result.levels[sent], result.factors[index, sent], "markers"),
+    ]
+    caption = "The slider for the order Π sets how much the fit may bend."
+    return curve_chart(result.antennas[index], part, caption, "Drive (the file's unit)", curves)
+
+
+def draw(state: State) -> Steps:
+    if state.array is None:
+        yield Frame(html=_INVITATION)
+        return
+    result = calibration_of(state)
+    numbers, c, antennas = result.antennas, result.coefficients, FITTED.named("Antennas")
+    charts = [
+        _antenna_chart(result, min(state.options.antenna, numbers.size) - 1, state.options.part),
+        plane("Coefficients", "Multiply each antenna's signal by its dot.", [Series(antennas, c.real, c.imag, "dots", size=5)]),
+        Chart(
+            "Residual of each transmitter",
+            "What the curves leave of its pilots. A high one deserves a look.",
+            Axis.spanning("Antenna", numbers[0], numbers[-1], whole=True),
+            Axis.around("Residual (dB)", [result.antenna_residual_db], least=2),
+            [Series(antennas, numbers, result.antenna_residual_db, "dots", size=5)],
+        ),
+        convergence_chart(result.slp, numbers),
+    ]
+    facts = f"{numbers.size} live antennas, {result.levels.size} levels, residual {result.residual_db:.1f} dB."
+    html = f"<p><b>{escape(state.array.name)}</b>: {facts} {_DOWNLOADS}</p>"
+    yield Frame(charts, result.notes, html, {"antenna": numbers.size})

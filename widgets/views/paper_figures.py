@@ -1,0 +1,27 @@
+"""The paper's figures, with a verdict on each of its statements."""
+
+from nrcal.charts.chart import empty_chart
+from nrcal.figures.figure import FigureRun
+from nrcal.figures.recipes import FIGURES
+from nrcal.figures.report import settings_html, verdicts_html
+
+from ..frame import Frame, Steps
+from ..state import State
+
+_LOAD = '<button data-action="load_figure">Load these settings into the sliders</button>'
+_finished: dict[int, Frame] = {}  # they depend on no setting, so all visitors share them
+
+
+def draw(state: State) -> Steps:
+    figure = FIGURES[int(state.options.figure)]
+    if figure.number not in _finished:
+        intro, run, drawn = _LOAD + settings_html(figure), FigureRun(figure), 1
+        waiting = [empty_chart(f"Fig. {figure.number}{plot.title}", "Simulating…") for plot in figure.plots]
+        yield Frame(waiting, html=intro)
+        for progress in run:
+            yield progress
+            if run.finished > drawn:
+                drawn = run.finished
+                yield Frame(run.charts(), html=intro)
+        _finished[figure.number] = Frame(run.charts(), html=intro + verdicts_html(run))
+    yield _finished[figure.number]

@@ -1,0 +1,119 @@
+"""Which scheme wins, or by how much, over two parameters."""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from nrcal.batch import Batch, Outcome, Request
+from nrcal.charts.chart import Axis, Cell, Chart, Series, empty_chart
+from nrcal.charts.style import BLACK, BLUE, RED, SCHEME_STYLES, Style, tint
+from nrcal.parameters import axis_label, number_text
+from nrcal.result import Result
+from nrcal.scenario import PARAMETERS
+
+from ..frame import Frame, Steps, part_of
+from ..state import State
+
+_TIE = 0.005  # bit/s/Hz; a smaller lead would be printed as 0.00
+_FULL_COLOUR = 2.0  # bit/s/Hz
+_TIED, _NO_RESULT = Style("Tie", "#d5d9de"), Style("No result", "#f4f5f7")
+
+
+def map_values(name: str, size: int) -> list[float]:
+    """Values on the slider's own steps: evenly spaced, but in equal ratios for the wide counts."""
+    parameter = PARAMETERS[name]
+    spacing: Any = np.geomspace if name in ("antennas", "users", "pilots") else np.linspace
+    steps = np.unique(np.round(spacing(*parameter.softbounds, size) / parameter.step))
+    return [parameter.checked(round(step * parameter.step, 6)) for step in steps]
+
+
+def cell_settings(state: State, x: float, y: float) -> dict[str, float]:
+    """The two values of the cell under a click; none outside the map."""
+    options, found = state.options, {}
+    for name, position in ((options.map_x, x), (options.map_y, y)):
+        values = map_values(name, options.map_size)
+        if not -0.5 <= position < len(values) - 0.5 or options.map_x == options.map_y:
+            return {}
+        found[name] = values[round(position)]
+    return found
+
+
+class _Map:
+    def __init__(self, state: State) -> None:
+        self.state, options = state, state.options
+        self.names = options.map_x, options.map_y
+        self.values = [map_values(name, options.map_size) for name in self.names]
+        self.is_gain = options.map_show == "gain"
+        self.schemes = (options.map_scheme, options.map_baseline) if self.is_gain else options.schemes
+        self.cells: list[Cell] = []
+        self.rows: list[tuple[Any, ...]] = [(*self.names, *(f"{scheme} rate" for scheme in self.schemes))]
+
+    def requests(self, x: int, y: int) -> list[Request]:
+        settings = self.state.settings._replace(**cell_settings(self.state, x, y))
+        return [Request(settings, scheme, self.state.methods[0]) for scheme in self.schemes]
+
+    def add(self, x: int, y: int, outcomes: list[Outcome]) -> None:
+        rates = [one.rate if isinstance(one, Result) else np.nan for one in outcomes]
+        self.rows.append((self.values[0][x], self.values[1][y], *rates))
+        tip = ", ".join(f"{SCHEME_STYLES[s].label} {r:.2f}" for s, r in zip(self.schemes, rates, strict=True))
+        if np.isnan(rates).any():
+            self.cells.append(Cell(x, y, _NO_RESULT.color, "–", str(outcomes[int(np.isnan(rates).argmax())])))
+        elif self.is_gain:
+            gain = rates[0] - rates[1]
+            color = tint(BLUE if gain > 0 else RED, 0.65 * np.sqrt(min(abs(gain) / _FULL_COLOUR, 1)))
+            self.cells.append(Cell(x, y, color, f"{round(gain, 2) + 0:+.2f}".replace("-", "−"), tip))
+        else:
+            lead = max(rates) - sorted(rates)[-2]
+            best = SCHEME_STYLES[self.schemes[int(np.argmax(rates))]]
+            color, text = tint(best.color, 0.6), f"{_initials(best.label)} +{lead:.2f}"
+            self.cells.append(Cell(x, y, *((color, text) if lead >= _TIE else (_TIED.color, "tie")), tip))
+
+    def chart(self) -> Chart:
+        styles = [SCHEME_STYLES[scheme] for scheme in self.schemes]
+        if self.is_gain:
+            title = f"Gain of {styles[0].label} over {styles[1].label} (bit/s/Hz per user)"
+            key = [Style(f"{s.label} ahead", tint(c, 0.5)) for s, c in zip(styles, (BLUE, RED), strict=True)]
+        else:
+            title = "The best ticked scheme, and its lead over the next (bit/s/Hz per user)"
+            key = [*(Style(f"{_initials(s.label)}: {s.label}", tint(s.color, 0.6)) for s in styles), _TIED]
+        x, y = (
+            Axis(axis_label(PARAMETERS[name]), -0.5, len(values) - 0.5, tuple(enumerate(map(_tick, values))))
+            for name, values in zip(self.names, self.values, strict=True)
+        )
+        here_x, here_y = (
+            round(np.interp(getattr(self.state.settings, name), values, range(len(values))))
+            for name, values in zip(self.names, self.values, strict=True)
+        )
+        corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) * 0.48
+        outline = Series(Style("Nearest to your setting", BLACK), here_x + corners[0], here_y + corners[1])
+        formula = "the refined formula" if self.state.options.pair == "refined" else "Prop. 1"
+        caption = f"By {formula}, for this draw of the hardware. Click a cell to move the sliders there."
+        return Chart(title, caption, x, y, [outline], cells=list(self.cells), key=key, rows=list(self.rows))
+
+
+def _tick(value: float) -> str:
+    return number_text(value).replace("-", "−")
+
+
+def _initials(label: str) -> str:
+    first = label.split()[0]
+    return {"Linear": label[-3:].strip(), "Uncalibrated": "None", "Polynomial": "Poly"}.get(first, first[:5])
+
+
+def draw(state: State) -> Steps:
+    regimes = _Map(state)
+    if regimes.names[0] == regimes.names[1] or len(set(regimes.schemes)) < 2:
+        yield Frame([empty_chart("Regime map", "Choose two different parameters, and at least two schemes.")])
+        return
+    # Cells along the SNR share their training, so they are made together.
+    columns, rows = (range(len(values)) for values in regimes.values)
+    places = list(product(columns, rows))
+    if regimes.names[1] != "snr_db":
+        places.sort(key=lambda place: place[1])
+    yield Frame([regimes.chart()])
+    for index, place in enumerate(places):
+        batch = Batch(regimes.requests(*place))
+        yield from part_of(batch, index, len(places))
+        regimes.add(*place, [batch.outcomes[request] for request in batch.requests])
+        yield Frame([regimes.chart()])
