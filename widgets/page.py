@@ -45,7 +45,7 @@ class BokehScreen:
     def __init__(self, document: Any) -> None:
         self._document = document
         self.bridge = Bridge()
-        self.plots = [LivePlot(f"plot{index}") for index in range(PLOTS)]
+        self.plots = [LivePlot(f"figure{index}") for index in range(PLOTS)]
         self.plots[0].figure.js_on_event(Tap, CustomJS(code=_TAP))
 
     def show(self, message: Message, charts: Sequence[Chart] | None = None) -> None:
@@ -73,6 +73,7 @@ def _link_texts() -> list[tuple[str, str]]:
 
 
 def build_page() -> pn.Template:
+    pn.extension()  # without it, the page loads the scripts of every widget that Panel has
     state, faults = state_of_link(_link_texts())
     screen = BokehScreen(pn.state.curdoc)
     session = Session(screen, state, faults)
@@ -83,6 +84,6 @@ def build_page() -> pn.Template:
     for name, value in template_variables(state, PLOTS).items():
         page.add_variable(name, value)
     page.add_panel("bridge", screen.bridge)
-    for plot in screen.plots:
-        page.add_panel(plot.figure.name, pn.pane.Bokeh(plot.figure, sizing_mode="stretch_both", margin=0))
+    for index, plot in enumerate(screen.plots):
+        page.add_panel(f"plot{index}", pn.pane.Bokeh(plot.figure, sizing_mode="stretch_both", margin=0))
     return page

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from nrcal.charts.chart import Chart, Series
-from nrcal.charts.style import FAINT
+from nrcal.charts.style import DASHES, FAINT
 
 Columns = dict[str, Any]
 
@@ -33,7 +33,7 @@ def _line(chart: Chart, series: Series) -> tuple[Any, ...]:
     style = series.style
     label = f"{style.label} (pinned)" if series.faint else style.label
     positions = chart.x.position(series.x), chart.y.position(series.y)
-    return *positions, style.color, style.dash, 0.3 if series.faint else 1.0, label, int(chart.y.log)
+    return *positions, style.color, list(DASHES[style.dash]), 0.3 if series.faint else 1.0, label, int(chart.y.log)
 
 
 def layers_of(chart: Chart) -> dict[str, Columns]:

@@ -23,9 +23,7 @@ class ViewOptions(param.Parameterized):
     """How the views show a scenario. The names are part of a link."""
 
     axis = Choice("snr_db", choices=_AXES, label="Against")
-    pair = Choice("refined", choices=_PAIRS, label="Rates by")
-    schemes = Choices(_OPENING_SCHEMES, choices=_SCHEMES, label="Schemes")
-    damage_scheme = Choice("polynomial_nrc", choices=_SCHEMES, label="After")
+    damage_scheme = Choice("polynomial_nrc", choices=_SCHEMES, label="Drives and mismatch of")
     accuracy_scheme = Choice("uncalibrated", choices=_SCHEMES, label="Scheme")
     user = Quantity(1, whole=True, bounds=(1, PARAMETERS["users"].softbounds[1]), label="User")
     antenna = Quantity(1, whole=True, bounds=(1, PARAMETERS["antennas"].softbounds[1]), label="Antenna")
@@ -33,10 +31,12 @@ class ViewOptions(param.Parameterized):
     iteration = Quantity(1, whole=True, bounds=(1, 100), label="Iteration")
     map_x = Choice("snr_db", choices=_AXES, label="Across")
     map_y = Choice("ibo_db", choices=_AXES, label="Up")
-    map_show = Choice("winner", choices={"winner": "Best scheme", "gain": "Gain of one"}, label="Show")
-    map_scheme = Choice("polynomial_nrc", choices=_SCHEMES, label="Gain of")
+    map_show = Choice("gain", choices={"gain": "A gain", "winner": "The best scheme"}, label="Show")
+    map_scheme = Choice("polynomial_nrc", choices=_SCHEMES, label="of")
     map_baseline = Choice("linear_rc", choices=_SCHEMES, label="over")
     map_size = Quantity(11, whole=True, bounds=(3, 15), label="Cells a side")
+    pair = Choice("refined", choices=_PAIRS, label="Rates by")
+    schemes = Choices(_OPENING_SCHEMES, choices=_SCHEMES, label="Schemes")
     figure = Choice("3", choices={str(n): f"{n}: {f.title}" for n, f in FIGURES.items()}, label="Figure")
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 BLACK, GREY, FAINT = "#1d2733", "#6b7480", "#b9c0c9"
 ORANGE, SKY, GREEN, BLUE, RED, PURPLE, OLIVE = "#e69f00", "#56b4e9", "#009e73", "#0072b2", "#d55e00", "#cc79a7", "#7a6a00"
 
-DASHES = {"solid": (), "dashed": (6,), "dotted": (2, 4), "dotdash": (2, 4, 6, 4), "dashdot": (6, 4, 2, 4)}
+DASHES = {"solid": (), "dashed": (6, 5), "dotted": (2, 4), "dotdash": (2, 4, 6, 4), "dashdot": (6, 4, 2, 4)}
 
 
 class Style(NamedTuple):
@@ -32,6 +32,9 @@ SCHEME_STYLES = {
     "linear_csi": Style("Linear CSI", PURPLE, "dotdash", "plus"),
     "joint_nrc": Style("Joint NRC", GREEN, "solid", "hex"),
 }
+SHORT_NAMES = dict(
+    zip(SCHEME_STYLES, ("Uncal.", "Argos", "Lin. RC", "Poly.", "Perfect", "Lin. CSI", "Joint"), strict=True)
+)
 METHOD_STYLES = {
     "lemma1": Style("Lemma 1", OLIVE, "dotted"),
     "prop1": Style("Prop. 1", BLACK),

@@ -32,6 +32,8 @@ def _marker(style: Style, x: float, y: float) -> str:
 
 
 def _text(x: float, y: float, text: str, anchor: str = "start", extra: str = "") -> str:
+    if "\n" in text:
+        return "".join(_text(x, y + 14 * n, line, anchor, extra) for n, line in enumerate(text.split("\n")))
     printable = "".join(character for character in text if character.isprintable())
     return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" {extra}>{escape(printable)}</text>'
 
@@ -87,19 +89,25 @@ class _Frame:
     def series(self, series: Series) -> list[str]:
         xs, ys = self.x(self.chart.x.position(series.x)), self.y(self.chart.y.position(series.y))
         drawn, style = np.isfinite(ys), series.style
+        bars = self.bars(series)
         if series.kind == "line":
             moves = np.where(np.concatenate([[False], drawn[:-1]]), "L", "M")
             path = "".join(f"{m}{x:.1f} {y:.1f}" for m, x, y in zip(moves[drawn], xs[drawn], ys[drawn], strict=True))
-            return [f'<path d="{path}" {_stroke(style, series.faint)}/>']
+            return [f'<path d="{path}" {_stroke(style, series.faint)}/>', *bars]
         points = list(zip(xs[drawn], ys[drawn], strict=True))
         if series.kind == "dots":
             return [f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{series.size / 2}" fill="{style.color}" opacity=".6"/>' for x, y in points]
-        parts = [_marker(style, x, y) for x, y in points]
-        if series.error is not None:
-            ends = (self.y(np.asarray(series.y) + sign * np.asarray(series.error))[drawn] for sign in (-1, 1))
-            bars = zip(xs[drawn], *ends, strict=True)
-            parts += [f'<path d="M{x:.1f} {low:.1f}V{high:.1f}" stroke="{style.color}"/>' for x, low, high in bars]
-        return parts
+        return [*bars, *(_marker(style, x, y) for x, y in points)]
+
+    def bars(self, series: Series) -> list[str]:
+        if series.error is None:
+            return []
+        ends = (self.y(np.asarray(series.y) + sign * np.asarray(series.error)) for sign in (-1, 1))
+        return [
+            f'<path d="M{x:.1f} {low:.1f}V{high:.1f}" stroke="{series.style.color}"/>'
+            for x, low, high in zip(self.x(self.chart.x.position(series.x)), *ends, strict=True)
+            if np.isfinite(low)
+        ]
 
     def cells(self) -> list[str]:
         parts = []
@@ -107,7 +115,7 @@ class _Frame:
             left, right = self.x(np.array([cell.x - 0.5, cell.x + 0.5]))
             top, bottom = self.y(np.array([cell.y + 0.5, cell.y - 0.5]))
             parts.append(f'<path d="M{left:.1f} {top:.1f}H{right:.1f}V{bottom:.1f}H{left:.1f}z" fill="{cell.color}" stroke="white"/>')
-            parts.append(_text((left + right) / 2, (top + bottom) / 2 + 4, cell.text, "middle"))
+            parts.append(_text((left + right) / 2, (top + bottom) / 2 + 4 - 7 * cell.text.count("\n"), cell.text, "middle"))
         return parts
 
 

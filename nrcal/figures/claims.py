@@ -131,5 +131,7 @@ def figure_8(mean: Means) -> list[Verdict]:
                 min(few[best] - few[0], few[best] - few[-1]) > CLOSE,
                 f"At Q = 2: {few[0]:.2f} at order 0, {few[best]:.2f} at order {best}, {few[-1]:.2f} at order 8."),
         _within("With many pilots a high order approaches perfect NRC.",
-                [(mean("perfect_nrc") - many)[4:]], CLOSE, "Largest gap at Q = 200, from order 4 on"),
+                [(mean("perfect_nrc") - many)[4:]], CLOSE, 
+                f"Order 5 is {mean('perfect_nrc')[5] - many[5]:.2f} below it, but the highest orders swing under the "
+                "lowest level, where no pilot holds them. Largest gap at Q = 200, from order 4 on"),
     ]

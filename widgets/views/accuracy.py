@@ -24,7 +24,7 @@ _TERMS = {
 _FLOOR_DB = -40
 _CAPTIONS = {
     "monte_carlo": "Above 0 a formula is optimistic. Monte Carlo shares the paper's amplifier model.",
-    "waveform": "The waveform assumes nothing. Much of the gap is beamformed distortion.",
+    "waveform": "The waveform also holds the distortion that is beamformed at the users.",
 }
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from nrcal.batch import Batch, Request
 from nrcal.charts.chart import Axis, Chart, Series, empty_chart
-from nrcal.charts.style import BLACK, GREY, SCHEME_STYLES, Style
+from nrcal.charts.style import BLACK, GREY, SCHEME_STYLES, SHORT_NAMES, Style
 from nrcal.link import Link, link_of
 from nrcal.rates.ensemble import Ensemble, common_gain
 from nrcal.rates.waveform import alphabet, constellation
@@ -43,7 +43,8 @@ def _constellations(state: State, user: int) -> Generator[float, None, Chart]:
             Series(style.named(""), centre + inside.real, inside.imag, "dots", size=3),
             Series(Style("Sent symbols", BLACK), centre + points.real, points.imag, "dots", size=3),
         ]
-        ticks.append((centre, f"{style.label}\nEVM {evm:.1%}"))
+        name = style.label if len(batch.requests) <= 5 else SHORT_NAMES[request.scheme]
+        ticks.append((centre, f"{name}\nEVM {evm:.1%}"))
         rows += [(style.label, s.real, s.imag, r.real, r.imag, evm) for s, r in zip(sent, received, strict=True)]
         yield 1.0
     gains = link.hardware.path_gain
@@ -72,7 +73,7 @@ def _amplifier_chart(link: Link) -> Chart:
     ]
     return Chart(
         "Where the amplifiers run",
-        "A dot is one antenna's rms drive. Its peaks reach three times as far.",
+        "A dot is one antenna's rms drive; its peaks go much further.",
         Axis.spanning("Input amplitude (saturation levels)", 0, inputs[-1]),
         Axis.spanning("Output (saturation levels)", 0, 1.2),
         series,

@@ -28,10 +28,10 @@ def _rate_chart(along: Along, state: State) -> Chart:
             along.markers(SCHEME_STYLES[scheme], scheme, simulation, "rate"),
         ]
     reading = {
-        "refined": "Lines: refined formula. Markers: symbols through the real amplifiers.",
-        "paper": "Lines: Prop. 1. Markers: Monte Carlo. Both leave out beamformed distortion.",
+        "refined": "Lines: refined formula. Markers: waveform simulation.",
+        "paper": "Lines: Prop. 1. Markers: Monte Carlo.",
     }
-    caption = f"{reading[state.options.pair]} The upright line is your setting."
+    caption = f"{reading[state.options.pair]} Upright: your setting."
     return along.chart("What each calibration wins back", caption, RATE, series, include=[0])
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from nrcal.batch import Batch, Outcome, Request
 from nrcal.charts.chart import Axis, Cell, Chart, Series, empty_chart
-from nrcal.charts.style import BLACK, BLUE, RED, SCHEME_STYLES, Style, tint
+from nrcal.charts.style import BLACK, BLUE, RED, SCHEME_STYLES, SHORT_NAMES, Style, tint
 from nrcal.parameters import axis_label, number_text
 from nrcal.result import Result
 from nrcal.scenario import PARAMETERS
@@ -61,12 +61,12 @@ class _Map:
             self.cells.append(Cell(x, y, _NO_RESULT.color, "–", str(outcomes[int(np.isnan(rates).argmax())])))
         elif self.is_gain:
             gain = rates[0] - rates[1]
-            color = tint(BLUE if gain > 0 else RED, 0.65 * np.sqrt(min(abs(gain) / _FULL_COLOUR, 1)))
+            color = _shade(BLUE if gain > 0 else RED, abs(gain))
             self.cells.append(Cell(x, y, color, f"{round(gain, 2) + 0:+.2f}".replace("-", "−"), tip))
         else:
             lead = max(rates) - sorted(rates)[-2]
-            best = SCHEME_STYLES[self.schemes[int(np.argmax(rates))]]
-            color, text = tint(best.color, 0.6), f"{_initials(best.label)} +{lead:.2f}"
+            best = self.schemes[int(np.argmax(rates))]
+            color, text = _shade(SCHEME_STYLES[best].color, lead), f"{SHORT_NAMES[best]}\n+{lead:.2f}"
             self.cells.append(Cell(x, y, *((color, text) if lead >= _TIE else (_TIED.color, "tie")), tip))
 
     def chart(self) -> Chart:
@@ -76,7 +76,7 @@ class _Map:
             key = [Style(f"{s.label} ahead", tint(c, 0.5)) for s, c in zip(styles, (BLUE, RED), strict=True)]
         else:
             title = "The best ticked scheme, and its lead over the next (bit/s/Hz per user)"
-            key = [*(Style(f"{_initials(s.label)}: {s.label}", tint(s.color, 0.6)) for s in styles), _TIED]
+            key = [*(Style(s.label, tint(s.color, 0.5)) for s in styles), _TIED]
         x, y = (
             Axis(axis_label(PARAMETERS[name]), -0.5, len(values) - 0.5, tuple(enumerate(map(_tick, values))))
             for name, values in zip(self.names, self.values, strict=True)
@@ -96,9 +96,8 @@ def _tick(value: float) -> str:
     return number_text(value).replace("-", "−")
 
 
-def _initials(label: str) -> str:
-    first = label.split()[0]
-    return {"Linear": label[-3:].strip(), "Uncalibrated": "None", "Polynomial": "Poly"}.get(first, first[:5])
+def _shade(color: str, lead: float) -> str:
+    return tint(color, 0.05 + 0.6 * np.sqrt(min(lead / _FULL_COLOUR, 1)))
 
 
 def draw(state: State) -> Steps:

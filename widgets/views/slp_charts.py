@@ -33,7 +33,7 @@ def convergence_chart(record: SlpRecord, numbers: np.ndarray | None = None) -> C
         Series(weakest, iterations, record.min_gain, "dots", size=7),
     ]
     status = record.status.replace("_", " ").capitalize()
-    caption = f"Level where they meet. {status} at step {iterations[-1]}; {binding_limit(record, numbers)}."
+    caption = f"Level where they meet. {status}; {binding_limit(record, numbers)}."
     return Chart(CONVERGENCE, caption, axis, Axis.around("Gain (linear)", [record.bound, record.min_gain]), series)
 
 

@@ -1,0 +1,1 @@
+"""Speed, memory and accuracy figures for the docs. `make bench` runs them."""

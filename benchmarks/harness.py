@@ -1,0 +1,76 @@
+"""A server on loopback and a headless browser, for the benchmarks and the browser tests."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+ROOT = Path(__file__).resolve().parents[1]
+HOST = "127.0.0.1"
+_BROWSERS = (
+    *("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"),
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+    "/Applications/Chromium.app/Contents/MacOS/Chromium",
+    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
+)
+_FLAGS = [
+    *("--disable-gpu", "--disable-quic", "--no-first-run"),
+    *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
+]
+
+
+class Server(NamedTuple):
+    port: int
+    pid: int
+    log: Path
+
+    def url(self, query: str = "", app: str = "app") -> str:
+        return f"http://{HOST}:{self.port}/{app}{'?' if query else ''}{query}"
+
+
+def find_browser() -> str | None:
+    return os.environ.get("NRCAL_BROWSER") or next(filter(None, map(shutil.which, _BROWSERS)), None)
+
+
+@contextmanager
+def chromium() -> Iterator[Any]:
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=find_browser(), args=_FLAGS)
+
+
+def _is_listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((HOST, port)) == 0
+
+
+@contextmanager
+def served(command: Sequence[str] = (sys.executable, "-m", "nrcal", "serve"), folder: Path = ROOT) -> Iterator[Server]:
+    """Run a command that takes --port, on a free port."""
+    with socket.create_server((HOST, 0)) as free:
+        port = free.getsockname()[1]
+    with tempfile.TemporaryDirectory() as scratch, (log := Path(scratch, "server.log")).open("w") as stream:
+        where = ["--port", str(port), "--allow-websocket-origin", f"{HOST}:{port}"]
+        process = subprocess.Popen([*command, *where], cwd=folder, stdout=stream, stderr=stream)
+        try:
+            deadline = time.monotonic() + 120
+            while not _is_listening(port):
+                if process.poll() is not None or time.monotonic() > deadline:
+                    raise RuntimeError(f"The server did not start:\n{log.read_text()}")
+                time.sleep(0.1)
+            yield Server(port, process.pid, log)
+        finally:
+            process.kill()
+            process.wait()
+
+
+def panel_serve(script: str) -> list[str]:
+    return [sys.executable, "-m", "panel", "serve", script, "--address", HOST]

@@ -1,0 +1,101 @@
+"""The library's speed and memory."""
+
+import multiprocessing
+import resource
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import nrcal
+from nrcal.amplifier import Rapp
+from nrcal.cache import CACHE
+from nrcal.calibration import slp
+from nrcal.calibration.nonlinear import GuardedResponse
+from nrcal.calibration.training import Plan, send_pilots, train, uplink_statistics
+from nrcal.hardware import radio_of
+from nrcal.link import link_of
+from nrcal.scenario import DEFAULTS, changed
+
+from .baselines import prop4_least_squares, slsqp_g0
+from .report import Row, against, median_time, milliseconds
+
+_POINTS, _DRAWS = 25, 500
+
+
+def _forget() -> None:
+    """Empty the cache, but for the amplifier's table, which a process builds once."""
+    CACHE.clear()
+    Rapp().bussgang(np.ones(1))
+
+
+def _sionna_point() -> float | None:
+    """The precoder alone, for one point, on all cores."""
+    try:
+        import torch
+        from sionna.phy.mimo import rzf_precoding_matrix
+    except ImportError:
+        return None
+    channels = torch.randn(_DRAWS, DEFAULTS.users, DEFAULTS.antennas, dtype=torch.complex64)
+    return median_time(lambda: rzf_precoding_matrix(channels), 11)
+
+
+def _monte_carlo() -> Row:
+    scenario, ibos = nrcal.Scenario(trials=_DRAWS), np.linspace(0, 20, _POINTS)
+    with threadpool_limits(1):
+        ours = median_time(lambda: nrcal.sweep(scenario, "ibo_db", ibos, ["uncalibrated"], ["monte_carlo"]), 7, _forget)
+    what, point = f"Monte Carlo, {_POINTS} IBO points × {_DRAWS} draws", _sionna_point()
+    if point is None:
+        return Row(what, milliseconds(ours), "10×", None, "Sionna is not installed")
+    return Row(what, milliseconds(ours), "10×", _POINTS * point / ours >= 10, f"Sionna: {against(ours, _POINTS * point)}")
+
+
+def _calibration() -> Iterator[Row]:
+    small = changed(DEFAULTS, antennas=64)
+    capture = send_pilots(radio_of(small), Plan.of(small, rising=True))
+    dense = median_time(lambda: prop4_least_squares(capture, small.order), 3)
+    radio = radio_of(DEFAULTS)
+    drive = uplink_statistics(radio.hardware).drive
+    response = GuardedResponse(radio.mismatch, drive, DEFAULTS.peak_drive, strict=False)
+    general = median_time(lambda: slsqp_g0(response, drive, response.ceiling), 3)
+
+    def trained() -> None:
+        _forget()
+        train(radio_of(DEFAULTS), Plan.of(DEFAULTS, rising=True))
+
+    with threadpool_limits(1):
+        whole = median_time(lambda: link_of(DEFAULTS, "polynomial_nrc"), 11, _forget)
+        alone = median_time(lambda: slp.solve(response, drive, response.ceiling), 21)
+        joint = median_time(lambda: link_of(DEFAULTS, "joint_nrc"), 11, trained)
+    yield Row("Training, fit and SLP", milliseconds(whole), "50 ms", whole <= 0.05, f"Prop. 4 at M = 64: {against(whole, dense)}")
+    yield Row("SLP alone", milliseconds(alone), "50×", general / alone >= 50, f"SLSQP: {against(alone, general)}")
+    yield Row("Joint NRC after training", milliseconds(joint), "50 ms", joint <= 0.05)
+
+
+def _at_size(antennas: int, users: int) -> tuple[float, float, float]:
+    """Seconds to train, seconds to simulate, and the peak bytes of this process."""
+    scenario = nrcal.Scenario(antennas=antennas, users=users)
+    with threadpool_limits(1):
+        training = median_time(lambda: nrcal.evaluate(scenario, "polynomial_nrc"), 3, _forget)
+        simulation = median_time(lambda: nrcal.evaluate(scenario, method="monte_carlo"), 1, _forget)
+        nrcal.evaluate(scenario, "joint_nrc", "waveform")
+    unit = 1 if sys.platform == "darwin" else 1024
+    return training, simulation, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+
+
+def _scale() -> Iterator[Row]:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+        small, large = fresh.map(_at_size, (DEFAULTS.antennas, 2560), (DEFAULTS.users, 200))
+    yield Row("Peak memory at M = 2560, K = 200", f"{large[2] / 1e9:.2f} GB", "2 GB", large[2] < 2e9)
+    for index, (name, law, most) in enumerate((("Training", "M²·N", 100), ("Monte Carlo", "M·K²", 1000))):
+        growth = large[index] / small[index]
+        baseline = f"At M = 256, K = 20: {milliseconds(small[index])}; grows {growth:.0f}×"
+        yield Row(f"{name} at that size", f"{large[index]:.1f} s", f"{law}: {most}×", growth <= most, baseline)
+
+
+def rows() -> Iterator[Row]:
+    yield from _scale()  # first, as a child's peak memory starts from its parent's
+    yield _monte_carlo()
+    yield from _calibration()

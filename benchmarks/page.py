@@ -1,0 +1,122 @@
+"""The page in Chromium, from a slider's event to the frame after the plots are painted."""
+
+import statistics
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from nrcal.scenario import MAIN, PARAMETERS
+
+from .harness import chromium, panel_serve, served
+from .report import Row, against, milliseconds
+
+# Each position is new to the server, so no result comes from its cache.
+_MOVES = {
+    "snr_db": (28, 32, 26, 34, 29),
+    "antennas": (250, 262, 244, 268, 254),
+    "users": (19, 21, 18, 22, 23),
+    "ibo_db": (4.5, 5.5, 4, 6, 6.5),
+    "delta2": (0.045, 0.055, 0.04, 0.06, 0.065),
+    "theta_deg": (28, 32, 26, 34, 29),
+    "order": (2, 4, 1, 0, 3),
+    "levels": (4, 6, 7, 8, 3),
+    "pilots": (8, 12, 6, 14, 9),
+}
+_HELPERS = """
+window.painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))
+window.until = async (test) => { while (!test()) await new Promise((next) => setTimeout(next, 4)) }
+window.plotViews = () => [...window.Bokeh?.index?.query((view) => /^(Plot|Figure)$/.test(view.model.type)) ?? []]
+window.drawn = async () => { for (const view of plotViews()) await view.ready; await painted() }
+"""
+_MOVE = """async ([name, value]) => {
+    const markers = Bokeh.documents[0].get_model_by_name("figure0").renderers.at(-1).data_source
+    const slider = document.getElementById(name), start = performance.now(), times = []
+    const phase = () => document.body.dataset.phase
+    slider.value = value
+    slider.dispatchEvent(new Event("input", {bubbles: true}))
+    for (const test of [() => phase() !== "waiting", () => markers.get_length(), () => phase() === "settled"]) {
+        await until(test)
+        await drawn()
+        times.push((performance.now() - start) / 1000)
+    }
+    return times
+}"""
+_MOVE_BASELINE = """async (value) => {
+    const start = performance.now()
+    const slider = [...Bokeh.documents[0].all_models].find((model) => model.type.endsWith("Slider"))
+    slider.value = value
+    await until(() => plotViews().filter((view) => view.model.title.text.endsWith(` ${value}`) && view.has_finished()).length === 3)
+    await drawn()
+    return (performance.now() - start) / 1000
+}"""
+_FIRST_PLOTS = """async () => {
+    await until(() => document.body.dataset.phase !== "waiting" && plotViews().filter((v) => v.has_finished()).length >= 3)
+    await drawn()
+    return performance.now() / 1000
+}"""
+
+
+def _open(browser: Any, url: str) -> tuple[Any, float]:
+    """In a new profile, so the browser has cached nothing."""
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.add_init_script(_HELPERS)
+    page.goto(url)
+    return page, page.evaluate(_FIRST_PLOTS)
+
+
+def _opening_time(browser: Any, url: str) -> float:
+    times = []
+    for _ in range(6):
+        page, seconds = _open(browser, url)
+        page.wait_for_timeout(1000)
+        page.close()
+        times.append(seconds)
+    return statistics.median(times[1:])  # the first warms the server
+
+
+def _baseline(browser: Any) -> tuple[float, float]:
+    with served(panel_serve("benchmarks/rebuilt_app.py")) as server:
+        url = server.url(app="rebuilt_app")
+        opening = _opening_time(browser, url)
+        page, _ = _open(browser, url)
+        moves = [page.evaluate(_MOVE_BASELINE, value) for value in range(1, 10)]
+        page.close()
+    return opening, statistics.median(moves)
+
+
+def _rapid_moves(page: Any) -> Row:
+    page.evaluate("""async () => {
+        const slider = document.getElementById("delta2")
+        for (let move = 0; move < 200; move++) {
+            slider.value = 0.005 * (1 + (7 * move) % 59)
+            slider.dispatchEvent(new Event("input", {bubbles: true}))
+            await new Promise((next) => setTimeout(next, 10))
+        }
+    }""")
+    start = time.perf_counter()
+    page.wait_for_selector("body[data-phase=settled]")
+    seconds = time.perf_counter() - start
+    return Row("Last of 200 rapid moves to final markers", f"{seconds:.2f} s", "no backlog: 2 s", seconds <= 2)
+
+
+def rows() -> Iterator[Row]:
+    with chromium() as browser:
+        plain_opening, rebuilt = _baseline(browser)
+        with served() as server:
+            opening = _opening_time(browser, server.url())
+            yield Row("Page opened to first plots", f"{opening:.2f} s", "3 s", opening <= 3, f"Bare plots: {against(opening, plain_opening)}")
+            page, _ = _open(browser, server.url())
+            markers = []
+            for name in MAIN:
+                page.click("[data-action=reset]")
+                page.wait_for_selector("body[data-phase=settled]")
+                moves = [page.evaluate(_MOVE, [name, value]) for value in _MOVES[name]]
+                curves, *later = map(statistics.median, zip(*moves, strict=True))
+                markers.append(later)
+                met = curves <= 0.25 and rebuilt / curves >= 8
+                what = f"Slider {PARAMETERS[name].symbol} to formula curves"
+                yield Row(what, milliseconds(curves), "250 ms, 8×", met, f"`pn.bind`: {against(curves, rebuilt)}")
+            for kind, most, seconds in zip(("first", "final"), (0.7, 2), zip(*markers, strict=True), strict=True):
+                yield Row(f"Slowest slider to {kind} markers", f"{max(seconds):.2f} s", f"{most} s", max(seconds) <= most)
+            page.click("[data-action=reset]")
+            yield _rapid_moves(page)

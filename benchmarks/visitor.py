@@ -1,0 +1,93 @@
+"""A visitor without a browser: it speaks to the served page over Bokeh's socket, as the page's script does."""
+
+import asyncio
+import json
+import re
+import time
+from typing import Any, Self
+
+from tornado.httpclient import AsyncHTTPClient
+from tornado.websocket import websocket_connect
+
+from .harness import HOST, Server
+
+
+def _encoded(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {"type": "map", "entries": [[key, _encoded(item)] for key, item in value.items()]}
+    return value
+
+
+def _decoded(value: Any) -> Any:
+    if isinstance(value, dict) and value.get("type") == "map":
+        return {key: _decoded(item) for key, item in value.get("entries", ())}
+    return value
+
+
+class Visitor:
+    def __init__(self, socket: Any) -> None:
+        self._socket = socket
+        self._bridge: dict[str, str] = {}
+        self._turn = 0
+        self._pulled, self._drawn, self.settled = asyncio.Event(), asyncio.Event(), asyncio.Event()
+        self.values: dict[str, str] = {}
+        self.headline = ""
+        self.alerts: list[str] = []
+        self._listener = asyncio.create_task(self._listen())
+
+    @classmethod
+    async def arrive(cls, server: Server, query: str = "") -> Self:
+        page = await AsyncHTTPClient().fetch(server.url(query), request_timeout=120)
+        token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
+        visitor = cls(await websocket_connect(f"ws://{HOST}:{server.port}/app/ws", subprotocols=["bokeh", token]))
+        visitor._write("PULL-DOC-REQ", {})
+        await visitor._pulled.wait()
+        visitor._event("document_ready", {})
+        await visitor.change({"action": "ready"})
+        return visitor
+
+    async def change(self, message: dict[str, Any]) -> float:
+        """Seconds until the formula curves arrive."""
+        self._turn += 1
+        self._drawn.clear()
+        self.settled.clear()
+        start = time.perf_counter()
+        self._event("data_event", {"data": message | {"turn": self._turn}}, self._bridge)
+        await asyncio.wait_for(self._drawn.wait(), 120)
+        return time.perf_counter() - start
+
+    def leave(self) -> None:
+        """Without a word, as when a laptop's lid is shut."""
+        self._listener.cancel()
+        self._socket.close()
+
+    def _write(self, kind: str, content: dict[str, Any]) -> None:
+        for part in ({"msgid": str(time.monotonic_ns()), "msgtype": kind}, {}, content):
+            self._socket.write_message(json.dumps(part))
+
+    def _event(self, name: str, values: dict[str, Any], model: dict[str, str] | None = None) -> None:
+        encoded = _encoded(values)
+        encoded["entries"] += [["model", model]] if model else []
+        data = {"type": "event", "name": name, "values": encoded}
+        self._write("PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": data}]})
+
+    async def _listen(self) -> None:
+        while (part := await self._socket.read_message()) is not None:
+            content = json.loads(part) if isinstance(part, str) else {}
+            if "doc" in content:
+                self._bridge = {"id": next(r["id"] for r in content["doc"]["roots"] if "bridge" in json.dumps(r)[:2000].lower())}
+                self._pulled.set()
+            for event in content.get("events", ()):
+                if event["kind"] == "MessageSent":
+                    self._receive(_decoded(event["msg_data"]["values"])["data"])
+
+    def _receive(self, message: dict[str, Any]) -> None:
+        self.alerts += message.get("texts", ())
+        if message.get("turn") != self._turn:
+            return
+        self.values = message.get("values", self.values)
+        if "cards" in message:
+            self.headline = message["headline"]
+            self._drawn.set()
+        if message.get("progress", 0) is None:
+            self.settled.set()
