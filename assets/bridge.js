@@ -1,8 +1,8 @@
 // The only script that knows Panel. It relays messages as events on the document.
+// They travel as JSON text, which costs the server far less than Bokeh's own encoding.
 export function render({model}) {
-  model.on("msg:custom", (message) => {
-    document.dispatchEvent(new CustomEvent("nrcal:message", {detail: message}))
-  })
-  model.document.on_event("connection_lost", () => document.dispatchEvent(new CustomEvent("nrcal:lost")))
-  document.dispatchEvent(new CustomEvent("nrcal:connected", {detail: (message) => model.send_msg(message)}))
+  const announce = (name, detail) => document.dispatchEvent(new CustomEvent(`nrcal:${name}`, {detail}))
+  model.on("msg:custom", (text) => announce("message", JSON.parse(text)))
+  model.document.on_event("connection_lost", () => announce("lost"))
+  announce("connected", (message) => model.send_msg(JSON.stringify(message)))
 }

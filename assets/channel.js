@@ -31,7 +31,8 @@ function ask(message) {
   channel.post?.(message)
 }
 
-document.addEventListener("nrcal:connected", ({detail}) => {
+document.addEventListener("nrcal:connected", async ({detail}) => {
+  while (!figure(0)) await new Promise((next) => setTimeout(next, 10))
   channel.post = detail
   flush()
 })

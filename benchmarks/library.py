@@ -13,11 +13,13 @@ import nrcal
 from nrcal.amplifier import Rapp
 from nrcal.cache import CACHE
 from nrcal.calibration import slp
+from nrcal.calibration.fit import fit_curves
 from nrcal.calibration.nonlinear import GuardedResponse
 from nrcal.calibration.training import Plan, send_pilots, train, uplink_statistics
 from nrcal.hardware import radio_of
 from nrcal.link import link_of
 from nrcal.scenario import DEFAULTS, changed
+from nrcal.streams import BLOCK, fading
 
 from .baselines import prop4_least_squares, slsqp_g0
 from .report import Row, against, median_time, milliseconds
@@ -42,14 +44,23 @@ def _sionna_point() -> float | None:
     return median_time(lambda: rzf_precoding_matrix(channels), 11)
 
 
-def _monte_carlo() -> Row:
+def _monte_carlo() -> Iterator[Row]:
     scenario, ibos = nrcal.Scenario(trials=_DRAWS), np.linspace(0, 20, _POINTS)
-    with threadpool_limits(1):
-        ours = median_time(lambda: nrcal.sweep(scenario, "ibo_db", ibos, ["uncalibrated"], ["monte_carlo"]), 7, _forget)
-    what, point = f"Monte Carlo, {_POINTS} IBO points × {_DRAWS} draws", _sionna_point()
-    if point is None:
-        return Row(what, milliseconds(ours), "10×", None, "Sionna is not installed")
-    return Row(what, milliseconds(ours), "10×", _POINTS * point / ours >= 10, f"Sionna: {against(ours, _POINTS * point)}")
+
+    def draw_channels() -> None:
+        _forget()
+        for block in range(_DRAWS // BLOCK):
+            fading(scenario.seed, block, scenario.users, scenario.antennas)
+
+    cases = (("channels given, as for Sionna", draw_channels), ("drawing the channels too", _forget))
+    for case, before in cases:
+        with threadpool_limits(1):
+            ours = median_time(lambda: nrcal.sweep(scenario, "ibo_db", ibos, "uncalibrated", "monte_carlo"), 9, before)
+        what, point = f"Monte Carlo, {_POINTS} IBO points × {_DRAWS} draws, {case}", _sionna_point()
+        if point is None:
+            yield Row(what, milliseconds(ours), "10×", None, "Sionna is not installed")
+        else:
+            yield Row(what, milliseconds(ours), "10×", _POINTS * point >= 10 * ours, f"Sionna: {against(ours, _POINTS * point)}")
 
 
 def _calibration() -> Iterator[Row]:
@@ -58,7 +69,8 @@ def _calibration() -> Iterator[Row]:
     dense = median_time(lambda: prop4_least_squares(capture, small.order), 3)
     radio = radio_of(DEFAULTS)
     drive = uplink_statistics(radio.hardware).drive
-    response = GuardedResponse(radio.mismatch, drive, DEFAULTS.peak_drive, strict=False)
+    curves = fit_curves(train(radio, Plan.of(DEFAULTS, rising=True)), DEFAULTS.order)
+    response = GuardedResponse(curves, drive, DEFAULTS.peak_drive, strict=False)
     general = median_time(lambda: slsqp_g0(response, drive, response.ceiling), 3)
 
     def trained() -> None:
@@ -97,5 +109,5 @@ def _scale() -> Iterator[Row]:
 
 def rows() -> Iterator[Row]:
     yield from _scale()  # first, as a child's peak memory starts from its parent's
-    yield _monte_carlo()
+    yield from _monte_carlo()
     yield from _calibration()

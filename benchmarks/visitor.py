@@ -12,18 +12,6 @@ from tornado.websocket import websocket_connect
 from .harness import HOST, Server
 
 
-def _encoded(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {"type": "map", "entries": [[key, _encoded(item)] for key, item in value.items()]}
-    return value
-
-
-def _decoded(value: Any) -> Any:
-    if isinstance(value, dict) and value.get("type") == "map":
-        return {key: _decoded(item) for key, item in value.get("entries", ())}
-    return value
-
-
 class Visitor:
     def __init__(self, socket: Any) -> None:
         self._socket = socket
@@ -52,7 +40,7 @@ class Visitor:
         self._drawn.clear()
         self.settled.clear()
         start = time.perf_counter()
-        self._event("data_event", {"data": message | {"turn": self._turn}}, self._bridge)
+        self._event("data_event", {"data": json.dumps(message | {"turn": self._turn}), "model": self._bridge})
         await asyncio.wait_for(self._drawn.wait(), 120)
         return time.perf_counter() - start
 
@@ -65,21 +53,19 @@ class Visitor:
         for part in ({"msgid": str(time.monotonic_ns()), "msgtype": kind}, {}, content):
             self._socket.write_message(json.dumps(part))
 
-    def _event(self, name: str, values: dict[str, Any], model: dict[str, str] | None = None) -> None:
-        encoded = _encoded(values)
-        encoded["entries"] += [["model", model]] if model else []
-        data = {"type": "event", "name": name, "values": encoded}
+    def _event(self, name: str, values: dict[str, Any]) -> None:
+        data = {"type": "event", "name": name, "values": {"type": "map", "entries": list(values.items())}}
         self._write("PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": data}]})
 
     async def _listen(self) -> None:
         while (part := await self._socket.read_message()) is not None:
             content = json.loads(part) if isinstance(part, str) else {}
             if "doc" in content:
-                self._bridge = {"id": next(r["id"] for r in content["doc"]["roots"] if "bridge" in json.dumps(r)[:2000].lower())}
+                self._bridge = {"id": content["doc"]["roots"][0]["id"]}
                 self._pulled.set()
             for event in content.get("events", ()):
                 if event["kind"] == "MessageSent":
-                    self._receive(_decoded(event["msg_data"]["values"])["data"])
+                    self._receive(json.loads(dict(event["msg_data"]["values"]["entries"])["data"]))
 
     def _receive(self, message: dict[str, Any]) -> None:
         self.alerts += message.get("texts", ())

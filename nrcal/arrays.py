@@ -18,6 +18,19 @@ def decibels(ratio: Any) -> Any:
     return 10 * np.log10(np.maximum(ratio, 1e-30))
 
 
+def horner(coefficients: Array, x: Array) -> tuple[Array, Array]:
+    """A polynomial and its derivative. The first axis of `coefficients` runs from the highest power down."""
+    value = coefficients[0] + 0 * x
+    x = x.astype(value.dtype)  # once, not in every product
+    slope = np.zeros(value.shape, value.dtype)
+    for coefficient in coefficients[1:]:
+        slope *= x
+        slope += value
+        value *= x
+        value += coefficient
+    return value, slope
+
+
 def read_only(array: Array) -> Array:
     """Lock an array that caches and callers share."""
     array.flags.writeable = False

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import factorial
 from typing import Self
 
 import numpy as np
-from scipy.interpolate import BSpline, make_interp_spline
+from scipy.interpolate import make_interp_spline
 
-from .arrays import Array, power
+from .arrays import Array, horner, power
 
-_LOG_DRIVES = np.linspace(-17, 11, 1121)
+_LOG_DRIVES, _SPACING = np.linspace(-17, 11, 1121, retstep=True)
+_LOWEST = np.exp(_LOG_DRIVES[0])
 _DEGREE = 5
 
 
@@ -29,8 +31,9 @@ class BussgangTable:
     Both are stored divided by their trends in the drive, so the spline holds relative accuracy.
     """
 
-    spline: BSpline
-    coefficients: Array  # the spline's own, named here so that the cache counts them
+    # Each cell's piece of the spline, highest power first. Horner's rule on an even grid is far faster than SciPy.
+    gain: Array  # (degree + 1, cells)
+    distortion: Array
 
     @classmethod
     def integrate(cls, excess_gain: Callable[[Array], Array], corners: Array) -> Self:
@@ -48,23 +51,28 @@ class BussgangTable:
         gain_trend, distortion_trend = _trends(np.exp(_LOG_DRIVES))
         flat = np.concatenate(rows) / np.column_stack([gain_trend, gain_trend, distortion_trend])
         spline = make_interp_spline(_LOG_DRIVES, flat, k=_DEGREE)
-        return cls(spline, spline.c)
+        pieces = np.array([spline(_LOG_DRIVES, n) / factorial(n) for n in range(_DEGREE, -1, -1)])
+        return cls(pieces[..., 0] + 1j * pieces[..., 1], pieces[..., 2].copy())
 
     def values(self, drive: Array) -> tuple[Array, Array]:
-        flat = self.spline(_log_in_table(drive))
+        cell, offset = _locate(drive)
         gain_trend, distortion_trend = _trends(drive)
-        return (flat[..., 0] + 1j * flat[..., 1]) * gain_trend, np.maximum(flat[..., 2], 0) * distortion_trend
+        gain, distortion = (horner(table.take(cell, axis=1), offset)[0] for table in (self.gain, self.distortion))
+        return gain * gain_trend, np.maximum(distortion, 0) * distortion_trend
 
     def gain_and_slope(self, drive: Array) -> tuple[Array, Array]:
-        gain = self.values(drive)[0]
-        log_drive = _log_in_table(drive)
-        rise = self.spline(log_drive, 1)
-        flat_slope = (rise[..., 0] + 1j * rise[..., 1]) / np.exp(log_drive)
-        return gain, flat_slope / np.sqrt(1 + drive**2) - gain * drive / (1 + drive**2)
+        cell, offset = _locate(drive)
+        flat, rise = horner(self.gain.take(cell, axis=1), offset)
+        fall = 1 / (1 + drive * drive)
+        trend = np.sqrt(fall)
+        return flat * trend, rise * (trend / np.maximum(drive, _LOWEST)) - flat * (trend * drive * fall)
 
 
-def _log_in_table(drive: Array) -> Array:
-    return np.minimum(np.log(np.maximum(drive, np.exp(_LOG_DRIVES[0]))), _LOG_DRIVES[-1])
+def _locate(drive: Array) -> tuple[Array, Array]:
+    """The cell of each drive, and the distance in ln(drive) from its start."""
+    position = np.minimum(np.log(np.maximum(drive, _LOWEST)), _LOG_DRIVES[-1]) - _LOG_DRIVES[0]
+    cell = (position / _SPACING).astype(np.intp)
+    return cell, position - cell * _SPACING
 
 
 def _trends(drive: Array) -> tuple[Array, Array]:

@@ -50,6 +50,13 @@ class ByteCache:
             while self.size > self.limit:
                 self.size -= self._entries.popitem(last=False)[1][1]
 
+    def remembered(self, key: Hashable, make: Callable[..., Any], *arguments: Any) -> Any:
+        value = self.get(key)
+        if value is None:
+            value = make(*arguments)
+            self.put(key, value)
+        return value
+
     def clear(self) -> None:
         with self._lock:
             self._entries.clear()
@@ -64,11 +71,6 @@ def cached(function: Function) -> Function:
 
     @functools.wraps(function)
     def lookup(*arguments: Hashable) -> Any:
-        key = (function, *arguments)
-        value = CACHE.get(key)
-        if value is None:
-            value = function(*arguments)
-            CACHE.put(key, value)
-        return value
+        return CACHE.remembered((function, *arguments), function, *arguments)
 
     return cast(Function, lookup)

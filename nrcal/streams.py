@@ -55,9 +55,12 @@ def pair_matrix(seed: int, stream: Stream, index: int, antennas: int) -> Array:
 @cached
 def _pair_matrix(seed: int, stream: Stream, index: int, size: int) -> Array:
     values = complex_normal(generator(seed, stream, index), size * size)
-    matrix = np.empty((size, size), np.complex64)
-    for m in range(size):  # in shells around the corner, so a larger array extends a smaller one
-        shell = values[m * m : (m + 1) ** 2]
-        matrix[m, : m + 1] = shell[: m + 1]
-        matrix[:m, m] = shell[:m] if stream is Stream.COUPLING else shell[m + 1 :]
-    return read_only(matrix)
+    return read_only(values[_shells(size, stream is Stream.COUPLING)])
+
+
+@cached
+def _shells(size: int, symmetric: bool) -> Array:
+    """Numbers the entries in shells around the corner, so that a larger matrix extends a smaller one."""
+    row = np.arange(size, dtype=np.int32)[:, None]
+    column = row.T
+    return np.where(column <= row, row**2 + column, column**2 + row + (0 if symmetric else column + 1))

@@ -1,6 +1,6 @@
 """A view's frames, with the headline, the pinned curves and the lesson around them."""
 
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator
 from dataclasses import replace
 
 from nrcal.charts.chart import Axis, Chart, empty_chart, y_values
@@ -12,7 +12,7 @@ from .state import State
 from .views.headline import Headline
 from .views.table import VIEWS
 
-_HEADLINE_SHARE = 0.3  # of the progress bar
+_EARLY_SHARE, _HEADLINE_SHARE = 0.1, 0.3  # of the progress bar
 _LINK_LACKS_CURVE = "A link cannot carry the measured amplifier. To share it, save the scenario file."
 
 
@@ -41,15 +41,11 @@ def _with_pinned(chart: Chart, pinned: Chart) -> Chart:
     return replace(chart, series=[*faint, *chart.series], x=pinned.x if pinned.x.holds(x) else x, y=y)
 
 
-def _scaled(progress: Iterable[float], share: float) -> Iterator[float]:
-    return (share * done for done in progress)
-
-
 def frames(state: State) -> Steps:
     view, headline = VIEWS[state.view], Headline(state)
     formula, simulation = state.methods
     if view.headline:
-        yield from _scaled(headline.compute(formula), 0)
+        yield from headline.compute(formula)
     steps = _view_steps(state)
     first = yield from _first_frame(steps)
     pinned = Frame()
@@ -67,9 +63,16 @@ def frames(state: State) -> Steps:
         html = headline.html() if view.headline else ""
         return replace(frame, charts=charts, notes=list(dict.fromkeys(notes)), headline=html, lesson=lesson)
 
-    yield dressed(first)
-    if view.headline:
-        yield from _scaled(headline.compute(simulation), _HEADLINE_SHARE)
-        yield dressed(first)
+    # The headline's simulation waits for the view's second frame, so that first markers come early.
+    yield dressed(latest := first)
     for step in steps:
-        yield dressed(step) if isinstance(step, Frame) else _HEADLINE_SHARE + (1 - _HEADLINE_SHARE) * step
+        if isinstance(step, Frame):
+            yield dressed(latest := step)
+            break
+        yield _EARLY_SHARE * step
+    if view.headline:
+        yield from (_EARLY_SHARE + _HEADLINE_SHARE * done for done in headline.compute(simulation))
+        yield dressed(latest)
+    start = _EARLY_SHARE + _HEADLINE_SHARE if view.headline else 0
+    for step in steps:
+        yield dressed(step) if isinstance(step, Frame) else start + (1 - start) * step

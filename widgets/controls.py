@@ -7,6 +7,7 @@ from nrcal.files.source import SIZE_LIMIT
 from nrcal.scenario import MAIN, PARAMETERS
 
 from .address import texts_of
+from .live_plots import embedded_plots
 from .state import OPTIONS, State
 from .text import asset_text
 from .views.table import VIEWS
@@ -16,7 +17,7 @@ _GROUPS = {
     "Hardware": ("ibo_db", "delta2", "theta_deg"),
     "Training": ("order", "levels", "pilots"),
 }
-_SCRIPTS = ("channel.js", "controls.js", "display.js", "files.js")
+_SCRIPTS = ("channel.js", "controls.js", "plots.js", "display.js", "files.js")
 
 
 @cache
@@ -24,6 +25,7 @@ def _fixed_variables() -> dict[str, Any]:
     groups: dict[str, list[str]] = {}
     for name, view in VIEWS.items():
         groups.setdefault(view.group, []).append(name)
+    plots_script, plot_elements = embedded_plots()
     return {
         "parameters": PARAMETERS | OPTIONS,
         "kinds": {name: type(parameter).__name__ for name, parameter in (PARAMETERS | OPTIONS).items()},
@@ -32,11 +34,13 @@ def _fixed_variables() -> dict[str, Any]:
         "views": VIEWS,
         "view_groups": groups,
         "option_views": {name: [v for v, view in VIEWS.items() if name in view.options] for name in OPTIONS},
+        "plots_script": plots_script,
+        "plot_elements": plot_elements,
         "size_limit": SIZE_LIMIT,
         "page_style": asset_text("style.css"),
         "page_script": "\n".join(map(asset_text, _SCRIPTS)),
     }
 
 
-def template_variables(state: State, plots: int) -> dict[str, Any]:
-    return _fixed_variables() | {"texts": texts_of(state), "plot_count": plots}
+def template_variables(state: State) -> dict[str, Any]:
+    return _fixed_variables() | {"texts": texts_of(state)}

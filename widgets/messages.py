@@ -9,6 +9,7 @@ from nrcal.scenario import PARAMETERS
 
 from .address import query_of, texts_of
 from .frame import Frame
+from .plot_layers import layers_of
 from .state import State
 
 
@@ -34,7 +35,8 @@ def _card(chart: Chart) -> dict[str, Any]:
     )
     aspect = (chart.x.high - chart.x.low) / (chart.y.high - chart.y.low) if chart.square_units else 0
     texts = {"title": chart.title, "caption": chart.caption, "message": chart.message}
-    return {**texts, "legend": legend, "aspect": float(aspect)}
+    plot = {"layers": layers_of(chart), "x": vars(chart.x), "y": vars(chart.y)}
+    return {**texts, **plot, "legend": legend, "aspect": float(aspect)}
 
 
 def frame_message(frame: Frame, view: str) -> dict[str, Any]:

@@ -25,15 +25,15 @@ def _columns(layer: str, rows: Sequence[Sequence[Any]]) -> Columns:
     return {name: [row[index] for row in rows] for index, name in enumerate(COLUMNS[layer])}
 
 
-def _points(chart: Chart, series: Series) -> list[tuple[float, float]]:
-    return list(zip(chart.x.position(series.x).tolist(), chart.y.position(series.y).tolist(), strict=True))
+def _points(chart: Chart, series: Series) -> list[list[float]]:
+    return np.column_stack([chart.x.position(series.x), chart.y.position(series.y)]).tolist()
 
 
 def _line(chart: Chart, series: Series) -> tuple[Any, ...]:
     style = series.style
     label = f"{style.label} (pinned)" if series.faint else style.label
-    positions = chart.x.position(series.x), chart.y.position(series.y)
-    return *positions, style.color, list(DASHES[style.dash]), 0.3 if series.faint else 1.0, label, int(chart.y.log)
+    ys = [y if y == y else None for y in chart.y.position(series.y).tolist()]  # JSON has no NaN
+    return chart.x.position(series.x).tolist(), ys, style.color, DASHES[style.dash], 0.3 if series.faint else 1.0, label, int(chart.y.log)
 
 
 def layers_of(chart: Chart) -> dict[str, Columns]:
@@ -62,10 +62,3 @@ def layers_of(chart: Chart) -> dict[str, Columns]:
     return {layer: _columns(layer, found) for layer, found in rows.items()}
 
 
-def same_columns(first: Columns, second: Columns) -> bool:
-    def same(name: str) -> bool:
-        if name not in ("xs", "ys"):
-            return first[name] == second[name]
-        return [line.tobytes() for line in first[name]] == [line.tobytes() for line in second[name]]
-
-    return all(map(same, first))

@@ -24,8 +24,8 @@ Message = dict[str, Any]
 
 
 class Screen(Protocol):
-    def show(self, message: Message, charts: Sequence[Chart] | None = None) -> None:
-        """Send a message, after drawing the charts if there are any."""
+    def show(self, message: Message) -> None:
+        """Send a message to the page's script."""
 
     def soon(self, callback: Callable[[], None]) -> None:
         """Run a callback on the server's own thread. May be called from any thread."""
@@ -192,4 +192,4 @@ class Session:
             self._screen.show(message)
             return
         self._charts = frame.charts
-        self._screen.show(message | frame_message(frame, self.state.view), frame.charts)
+        self._screen.show(message | frame_message(frame, self.state.view))

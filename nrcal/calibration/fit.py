@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from scipy.special import eval_jacobi, jacobi
 
-from ..arrays import Array, read_only
+from ..arrays import Array, horner, read_only
 from ..cache import cached
 from .measurements import MismatchEstimate
 
@@ -23,14 +23,7 @@ class FittedCurves:
         return len(self.monomials) - 1
 
     def __call__(self, drive: Array) -> tuple[Array, Array]:
-        x = drive * (2 / self.peak) - 1
-        value = self.monomials[0] + 0 * x
-        slope = np.zeros_like(value)
-        for coefficient in self.monomials[1:]:
-            slope *= x
-            slope += value
-            value *= x
-            value += coefficient
+        value, slope = horner(self.monomials, drive * (2 / self.peak) - 1)
         return value, slope * (2 / self.peak)
 
 

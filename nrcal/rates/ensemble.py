@@ -1,13 +1,16 @@
 """Real zero forcing on batches of fading draws, shared by all links with the same receive gains."""
 
-from collections.abc import Iterator
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from ..arrays import Array, power
-from ..cache import cached
+from ..cache import CACHE
 from ..link import Link
 from ..precoding import AMPLIFIER_GAIN
 from ..scenario import Settings
@@ -15,6 +18,9 @@ from ..streams import BLOCK, fading
 from .powers import Powers
 
 GROUPS = 50  # of draws, for the jackknife
+_SMALL_CHANNEL = 6000  # K·M
+
+T = TypeVar("T")
 
 
 class Block(NamedTuple):
@@ -25,13 +31,10 @@ class Block(NamedTuple):
     cost: Array  # (T, K) diagonal of the inverse Gram matrix: the power that each beam takes
 
 
-@cached
-def _zero_force(seed: int, block: int, users: int, antenna_gain: bytes) -> tuple[Array, Array]:
+def _zero_force(channel: Array, antenna_gain: bytes) -> tuple[Array, Array]:
     gain = np.frombuffer(antenna_gain, np.float32)
-    channel = fading(seed, block, users, gain.size)
-    matched = channel.conj()
-    matched *= gain
-    matched = matched.transpose(0, 2, 1)
+    conjugating = np.column_stack([gain, -gain]).ravel()  # scales and conjugates in one real product
+    matched = (channel.view(np.float32) * conjugating).view(np.complex64).transpose(0, 2, 1)
     inverse = np.linalg.inv(channel @ matched)
     return matched @ inverse, inverse.diagonal(axis1=1, axis2=2).real.astype(float)
 
@@ -54,12 +57,26 @@ class Ensemble(NamedTuple):
     def block_count(self) -> int:
         return -(-self.trials // BLOCK)
 
-    def blocks(self) -> Iterator[Block]:
-        for index in range(self.block_count):
-            used = min(BLOCK, self.trials - index * BLOCK)
-            beams, cost = _zero_force(self.seed, index, self.users, self.antenna_gain)
-            channel = fading(self.seed, index, self.users, beams.shape[1])
-            yield Block(channel[:used], beams[:used], cost[:used])
+    def block(self, index: int) -> Block:
+        used = min(BLOCK, self.trials - index * BLOCK)
+        channel = fading(self.seed, index, self.users, len(self.antenna_gain) // 4)
+        beams, cost = CACHE.remembered((self.seed, index, self.users, self.antenna_gain), _zero_force, channel, self.antenna_gain)
+        return Block(channel[:used], beams[:used], cost[:used])
+
+    def map(self, work: Callable[[int], T]) -> Iterator[T]:
+        """The work on each block's index, in order, on several cores where that pays.
+
+        BLAS spreads only large matrices over the cores. A caller that is itself a worker thread
+        already shares them with others.
+        """
+        indices = range(self.block_count)
+        is_small = self.users * len(self.antenna_gain) // 4 <= _SMALL_CHANNEL
+        if not is_small or threading.current_thread() is not threading.main_thread():
+            yield from map(work, indices)
+            return
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+            for start in indices[::32]:
+                yield from pool.map(work, indices[start : start + 32])
 
 
 def channel_error(block: Block, deviation: Array) -> Array:
@@ -71,32 +88,41 @@ def channel_error(block: Block, deviation: Array) -> Array:
     return (block.channel * deviation.astype(np.complex64)) @ block.beams
 
 
+def split_error(error: Array, stream_power: Array) -> tuple[Array, Array]:
+    """From errors (..., K, K): each user's own gain error, and the power that it gets from the other streams."""
+    own = error.diagonal(axis1=-2, axis2=-1).astype(complex)
+    scale = stream_power.max()
+    from_others = (stream_power / scale * (1 - np.eye(stream_power.size))).astype(np.float32).repeat(2, axis=1)
+    parts = error.view(np.float32)
+    return own, scale * np.einsum("...ki,...ki,ki->...k", parts, parts, from_others).astype(float)
+
+
 def common_gain(link: Link) -> complex:
-    return complex(np.average(link.mismatch, weights=power(link.rx)))
+    return complex(link.load.antenna_gain @ link.mismatch / link.load.antenna_gain.sum())
 
 
 @dataclass
 class Tally:
     """Sums of per-draw statistics by group of draws, so that memory does not grow with the trials."""
 
-    sums: Array  # (G, S, K)
+    sums: Array  # (G, S, ..., K)
     counts: Array  # (G,)
 
     @classmethod
-    def empty(cls, ensemble: Ensemble, statistics: int) -> Self:
+    def empty(cls, ensemble: Ensemble, *shape: int) -> Self:
         groups = min(GROUPS, ensemble.trials)
-        return cls(np.zeros((groups, statistics, ensemble.users)), np.zeros(groups))
+        return cls(np.zeros((groups, *shape, ensemble.users)), np.zeros(groups))
 
     def add(self, statistics: list[Array]) -> None:
-        """Each statistic is (T, K)."""
+        """Each of the S statistics is (T, ..., K)."""
         groups = (int(self.counts.sum()) + np.arange(len(statistics[0]))) % len(self.counts)
         self.sums[groups] += np.stack(statistics, axis=1)
         self.counts[groups] += 1
 
     def means(self) -> Array:
-        """(S, 1 + G, K): over all draws first, then with each group left out."""
+        """(S, 1 + G, ..., K): over all draws first, then with each group left out."""
         total, count = self.sums.sum(axis=0), self.counts.sum()
-        left_out = (total - self.sums) / (count - self.counts)[:, None, None]
+        left_out = (total - self.sums) / (count - self.counts).reshape(-1, *[1] * total.ndim)
         return np.concatenate([total[None] / count, left_out]).swapaxes(0, 1)
 
 

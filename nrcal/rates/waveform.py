@@ -10,8 +10,7 @@ from ..cache import cached
 from ..link import Link
 from ..precoding import AMPLIFIER_GAIN
 from ..streams import BLOCK, Stream, complex_normal, generator
-from .ensemble import Block, Ensemble, Tally, channel_error, common_gain, simulated_powers
-from .monte_carlo import split_error
+from .ensemble import Block, Ensemble, Tally, channel_error, common_gain, simulated_powers, split_error
 from .powers import Powers
 
 SYMBOLS = 16  # per user and fading draw
@@ -47,12 +46,16 @@ class _Burst(NamedTuple):
     precoded_power: Array  # (T, M, S)
 
 
-def _bursts(ensemble: Ensemble, stream_power: Array) -> Iterator[_Burst]:
-    for index, block in enumerate(ensemble.blocks()):
-        symbols = _symbols(ensemble.seed, index, ensemble.users, ensemble.modulation)[: len(block.cost)]
-        streams = symbols * np.sqrt(stream_power, dtype=np.float32)[:, None]
-        precoded = block.beams @ streams
-        yield _Burst(block, symbols, streams, precoded, np.ascontiguousarray(power(precoded)))
+def _burst(ensemble: Ensemble, index: int, stream_power: Array) -> _Burst:
+    block = ensemble.block(index)
+    symbols = _symbols(ensemble.seed, index, ensemble.users, ensemble.modulation)[: len(block.cost)]
+    streams = symbols * np.sqrt(stream_power, dtype=np.float32)[:, None]
+    precoded = block.beams @ streams
+    return _Burst(block, symbols, streams, precoded, np.ascontiguousarray(power(precoded)))
+
+
+def _costs(ensemble: Ensemble) -> Iterator[Array]:
+    return ensemble.map(lambda index: ensemble.block(index).cost)
 
 
 def _received_error(link: Link, burst: _Burst) -> Array:
@@ -77,15 +80,20 @@ def waveform(links: list[Link], ensemble: Ensemble) -> Generator[float, None, li
     The links must share their users.
     """
     costs = []
-    for block in ensemble.blocks():
-        costs.append(block.cost)
+    for cost in _costs(ensemble):
+        costs.append(cost)
         yield 0.3 * len(costs) / ensemble.block_count
     stream_power = _stream_power(links[0], costs)
+
+    def statistics(index: int) -> list[list[Array]]:
+        burst = _burst(ensemble, index, stream_power)
+        return [_statistics(link, burst, stream_power) for link in links]
+
     tallies = [Tally.empty(ensemble, 10) for _ in links]
-    for index, burst in enumerate(_bursts(ensemble, stream_power)):
-        for link, tally in zip(links, tallies, strict=True):
-            tally.add(_statistics(link, burst, stream_power))
-        yield 0.3 + 0.7 * (index + 1) / ensemble.block_count
+    for done, by_link in enumerate(ensemble.map(statistics), 1):
+        for tally, found in zip(tallies, by_link, strict=True):
+            tally.add(found)
+        yield 0.3 + 0.7 * done / ensemble.block_count
     return [_powers(link, tally, stream_power) for link, tally in zip(links, tallies, strict=True)]
 
 
@@ -115,10 +123,10 @@ def _powers(link: Link, tally: Tally, stream_power: Array) -> Powers:
 
 def constellation(link: Link, ensemble: Ensemble, rho: float, user: int) -> tuple[Array, Array]:
     """One user's sent symbols, and the received ones with noise, divided by the useful gain."""
-    stream_power = _stream_power(link, [block.cost for block in ensemble.blocks()])
+    stream_power = _stream_power(link, list(_costs(ensemble)))
     bursts = [
         (burst.symbols[:, user], common_gain(link) * burst.streams[:, user] + _received_error(link, burst)[:, user])
-        for burst in _bursts(ensemble, stream_power)
+        for burst in (_burst(ensemble, index, stream_power) for index in range(ensemble.block_count))
     ]
     sent, received = (np.concatenate(part).ravel().astype(complex) for part in zip(*bursts, strict=True))
     received *= np.sqrt(AMPLIFIER_GAIN * rho * link.hardware.downlink_gain[user])

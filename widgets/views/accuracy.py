@@ -88,7 +88,7 @@ def draw(state: State) -> Steps:
         notes = along.refusals(scheme, "prop1") or along.refusals(scheme, "prop3")
         if scheme != "uncalibrated":
             notes.append("Lemma 1 and Prop. 3 describe the uncalibrated link only, so they are not drawn.")
-        elif along.outcome(scheme, "monte_carlo") is not None:
+        elif along.is_simulated_here:
             notes += formula_warnings(state.settings)
         charts = [
             _error_chart(along, scheme, paper, "monte_carlo"),

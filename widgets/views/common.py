@@ -1,7 +1,6 @@
 """What several views share: a parameter along an axis, and outcomes as series."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from nrcal.scenario import PARAMETERS, Settings
 
 from ..frame import Frame, Steps, part_of
 
+_ROUGH_TRIALS = 20
 # Each point off the SNR axis needs its own training, so those axes have fewer.
 _GRIDS: dict[str, Sequence[float]] = {
     "snr_db": range(-10, 41, 2),
@@ -38,30 +38,35 @@ class Along:
         grid = _GRIDS[parameter]
         self.line_points = sorted({*grid, self.current})
         self.marker_points = list(range(-10, 41, 5) if parameter == "snr_db" else grid[::2])
-        self._outcomes: dict[Request, Outcome] = {}
+        self._outcomes: dict[tuple[float, str, str], Outcome] = {}
+        self.is_simulated_here = False  # at the current setting, with all the trials
 
     def at(self, value: float) -> Settings:
         return self.settings._replace(**{self.parameter: value})
 
-    def compute(self, points: Iterable[float], pairs: Sequence[tuple[str, str]]) -> Iterator[float]:
+    def compute(self, points: Iterable[float], pairs: Sequence[tuple[str, str]], rough: bool = False) -> Iterator[float]:
         """Evaluate each scheme and method at each point, yielding the progress."""
-        batch = Batch([Request(self.at(value), *pair) for value in points for pair in pairs])
+        places = [(value, *pair) for value in points for pair in pairs]
+        trials = min(self.settings.trials, _ROUGH_TRIALS) if rough else self.settings.trials
+        settings = {value: self.at(value)._replace(trials=trials) for value, _, _ in places}
+        batch = Batch([Request(settings[value], scheme, method) for value, scheme, method in places])
         yield from batch
-        self._outcomes |= batch.outcomes
+        self._outcomes |= zip(places, map(batch.outcomes.__getitem__, batch.requests), strict=True)
 
     def simulate(self, pairs: Sequence[tuple[str, str]], frame: Callable[[], Frame]) -> Steps:
-        """The current setting first, then the markers nearest to it, with a frame after each."""
+        """Markers from a few trials first, with wider error bars; then from all. Near ones come first."""
         nearest_first = sorted(self.marker_points, key=lambda value: abs(value - self.current))
-        rounds = [[self.current], *([value] for value in nearest_first)]
-        if self.parameter in ("snr_db", "order"):  # these points share their simulation or most of it
-            rounds = [[self.current, *nearest_first]]
-        for index, points in enumerate(rounds):
-            yield from part_of(self.compute(points, pairs), index, len(rounds))
-            yield frame()
+        # Along the SNR all points share one simulation.
+        groups = [nearest_first] if self.parameter == "snr_db" else [[value] for value in nearest_first]
+        rounds = [*((g, True) for g in groups), ([self.current], False), *((g, False) for g in groups)]
+        for index, (points, rough) in enumerate(rounds):
+            yield from part_of(self.compute(points, pairs, rough), index, len(rounds))
+            self.is_simulated_here |= not rough
+            if index != len(groups) or len(groups) > 1:
+                yield frame()
 
     def outcome(self, scheme: str, method: str, value: float | None = None) -> Outcome | None:
-        settings = self.settings if value is None else self.at(value)
-        return self._outcomes.get(Request(settings, scheme, method))
+        return self._outcomes.get((self.current if value is None else value, scheme, method))
 
     def values(self, points: Sequence[float], scheme: str, method: str, quantity: str) -> Any:
         """NaN where there is no result, or none yet."""
@@ -107,4 +112,4 @@ def plane(title: str, caption: str, series: Sequence[Series], least: float = 0.5
     """Dots in the complex plane, with both axes at one scale."""
     x = Axis.around("Real part", [one.x for one in series], include=[0], least=least)
     y = Axis.around("Imaginary part", [one.y for one in series], least=least)
-    return replace(Chart(title, caption, x, y, series), square_units=True)
+    return Chart(title, caption, x, y, series, square_units=True)
