@@ -2,6 +2,13 @@
 const $ = (selector, root = document) => root.querySelector(selector)
 const $$ = (selector, root = document) => [...root.querySelectorAll(selector)]
 
+// Whether a target was last given another value. It remembers this one.
+const given = new WeakMap()
+function differs(target, value) {
+  const text = JSON.stringify(value)
+  return given.get(target) !== text && given.set(target, text)
+}
+
 const PATIENCE = 300  // ms to wait for an answer before sending a newer change anyway
 const handlers = {}  // by the type of message
 const channel = {post: null, turn: 0, queue: [{action: "ready"}], timer: null}

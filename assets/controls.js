@@ -11,11 +11,12 @@ function set(name, value) {
 }
 
 function showBackOff(ibo) {
-  $("#help-ibo_db").textContent = `${ibo} dB here is ${2 * ibo} dB of power back-off.`
+  fill($("#help-ibo_db"), `${ibo} dB here is ${2 * ibo} dB of power back-off.`)
 }
 
 function showView() {
   const view = values.view
+  if (!differs($("#toolbar"), [view, values.map_show, Boolean(limits.antenna)])) return
   for (const button of $$("[data-go]")) {
     const here = (button.dataset.group ?? button.dataset.go).split(" ").includes(view)
     button.setAttribute("aria-current", here ? "page" : "false")
@@ -36,7 +37,7 @@ function showValues() {
     if (input.type === "checkbox") input.checked = text.split(",").includes(input.value)
     else if (!input.dataset.typing) {
       if (input.type === "range" && name in limits) input.max = limits[name]
-      input.value = text
+      if (input.value !== text) input.value = text
     }
   }
   showBackOff(values.ibo_db)
@@ -47,9 +48,17 @@ handlers.state = (message) => {
   if (!isCurrent(message)) return
   values = message.values
   showValues()
-  $("#pin").textContent = message.pin ? "Unpin" : "Pin curves"
-  $("#pinned").textContent = message.pin
-  history.replaceState(null, "", message.query)
+  fill($("#pin"), message.pin ? "Unpin" : "Pin curves")
+  fill($("#pinned"), message.pin)
+  query = message.query
+  clearTimeout(addressTimer)
+  addressTimer = setTimeout(writeAddress, 400)  // browsers ration these, and they would delay the plots
+}
+
+let query = null
+let addressTimer = null
+function writeAddress() {
+  if (query !== null && query !== location.search) history.replaceState(null, "", query)
 }
 
 document.addEventListener("input", ({target}) => {

@@ -1,18 +1,14 @@
 // Showing what the server sends. Text from users only ever goes in as textContent.
-const shown = new WeakMap()
 
 // Leaves an element alone if nothing changed, which keeps the focus and spares a layout.
 function fill(element, content, property = "textContent") {
-  if (shown.get(element) === content) return
-  shown.set(element, content)
+  if (!differs(element, content)) return
   element[property] = content
   if (property === "innerHTML" && $(".math", element)) typeset(element)
 }
 
 function fillList(list, texts) {
-  const key = JSON.stringify(texts)
-  if (shown.get(list) === key) return
-  shown.set(list, key)
+  if (!differs(list, texts)) return
   list.replaceChildren(...texts.map((text) => Object.assign(document.createElement("li"), {textContent: text})))
 }
 
@@ -44,7 +40,8 @@ async function typeset(element) {
 }
 
 function showCards(cards, view) {
-  Object.assign($("#cards").dataset, {layout: view, count: cards.length})
+  const grid = {layout: view, count: cards.length}
+  if (differs($("#cards"), grid)) Object.assign($("#cards").dataset, grid)
   $$(".card").forEach((element, index) => {
     const card = cards[index]
     element.hidden = !card
@@ -97,6 +94,7 @@ handlers.frame = (message) => {
   if (message.cards) showValues()
   const waiting = document.body.dataset.phase === "waiting" && !message.cards
   document.body.dataset.phase = message.progress === null ? "settled" : waiting ? "waiting" : "simulating"
+  if (message.progress === null) writeAddress()
   $("#progress").value = message.progress ?? 0
 }
 

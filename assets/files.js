@@ -53,6 +53,7 @@ buttonActions.export = buttonActions.save_chart = (request) => ask({...request})
 buttonActions.fit = () => upload("amplifier", $$("#amplifier-files input"))
 buttonActions.choose = ({what}) => $(`[data-upload=${what}]`).click()
 buttonActions.copy_link = async () => {
+  writeAddress()
   const copied = await navigator.clipboard?.writeText(location.href).then(() => true, () => false)
   const texts = [copied ? "The link is copied." : "Copy the link from the address bar: it always holds your settings."]
   if (values.amplifier === "measured") texts.push("It cannot carry the measured amplifier. Save the scenario for that.")

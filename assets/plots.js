@@ -1,11 +1,5 @@
 // Replaces the data of the live plots. Whatever has not changed is left alone.
 const figure = (index) => Bokeh.documents.map((doc) => doc.get_model_by_name(`figure${index}`)).find(Boolean)
-const drawn = new WeakMap()
-
-function differs(model, value) {
-  const text = JSON.stringify(value)
-  return drawn.get(model) !== text && drawn.set(model, text)
-}
 
 function drawAxis(axis, range, {label, low, high, ticks}) {
   if (!differs(axis, [label, low, high, ticks])) return

@@ -58,11 +58,20 @@ async def _lesson(server: Server) -> list[Row]:
     watcher = asyncio.create_task(_watch(process, sizes))
     start = time.perf_counter()
     visitors = await asyncio.gather(*(Visitor.arrive(server) for _ in range(VISITORS)))
-    rows.append(Row(f"{VISITORS} visitors arriving at once, to the last one's curves", f"{time.perf_counter() - start:.1f} s", "", None))
+    rows.append(
+        Row(
+            f"{VISITORS} visitors arriving at once, to the last one's curves",
+            f"{time.perf_counter() - start:.1f} s",
+            "",
+            None,
+        )
+    )
     wrong = 0
     for round_, name in enumerate(("Class of 30", "The same, beside a visitor on the heaviest setting")):
         until = time.monotonic() + SECONDS
-        students = asyncio.gather(*(_student(v, 100 * round_ + n, until) for n, v in enumerate(visitors[:VISITORS])))
+        students = asyncio.gather(
+            *(_student(v, 100 * round_ + n, until) for n, v in enumerate(visitors[:VISITORS]))
+        )
         if round_:
             visitors.append(await Visitor.arrive(server, HEAVIEST))
             await _hog(visitors[-1], until)
@@ -70,8 +79,17 @@ async def _lesson(server: Server) -> list[Row]:
         waits = np.concatenate([found for found, _ in results])
         wrong += sum(count for _, count in results)
         median, slow = np.quantile(waits, [0.5, 0.95])
-        rows.append(Row(f"{name}: 95% of {waits.size} formula updates", f"{slow:.2f} s (median {median:.2f} s)", "1 s", slow <= 1))
-    errors = wrong + sum(len(visitor.alerts) for visitor in visitors) + server.log.read_text().count("Traceback")
+        rows.append(
+            Row(
+                f"{name}: 95% of {waits.size} formula updates",
+                f"{slow:.2f} s (median {median:.2f} s)",
+                "1 s",
+                slow <= 1,
+            )
+        )
+    errors = (
+        wrong + sum(len(visitor.alerts) for visitor in visitors) + server.log.read_text().count("Traceback")
+    )
     rows.append(Row("Errors, and answers with another's settings", str(errors), "0", errors == 0))
     rows.append(Row("The server's peak memory", f"{max(sizes) / 1e9:.2f} GB", "2 GB", max(sizes) < 2e9))
     for visitor in visitors:

@@ -96,7 +96,9 @@ def _rapid_moves(page: Any) -> Row:
     start = time.perf_counter()
     page.wait_for_selector("body[data-phase=settled]")
     seconds = time.perf_counter() - start
-    return Row("Last of 200 rapid moves to final markers", f"{seconds:.2f} s", "no backlog: 2 s", seconds <= 2)
+    return Row(
+        "Last of 200 rapid moves to final markers", f"{seconds:.2f} s", "no backlog: 2 s", seconds <= 2
+    )
 
 
 def rows() -> Iterator[Row]:
@@ -104,7 +106,13 @@ def rows() -> Iterator[Row]:
         plain_opening, rebuilt = _baseline(browser)
         with served() as server:
             opening = _opening_time(browser, server.url())
-            yield Row("Page opened to first plots", f"{opening:.2f} s", "3 s", opening <= 3, f"Bare plots: {against(opening, plain_opening)}")
+            yield Row(
+                "Page opened to first plots",
+                f"{opening:.2f} s",
+                "3 s",
+                opening <= 3,
+                f"Bare plots: {against(opening, plain_opening)}",
+            )
             page, _ = _open(browser, server.url())
             markers = []
             for name in MAIN:
@@ -115,8 +123,17 @@ def rows() -> Iterator[Row]:
                 markers.append(later)
                 met = curves <= 0.25 and rebuilt / curves >= 8
                 what = f"Slider {PARAMETERS[name].symbol} to formula curves"
-                yield Row(what, milliseconds(curves), "250 ms, 8×", met, f"`pn.bind`: {against(curves, rebuilt)}")
-            for kind, most, seconds in zip(("first", "final"), (0.7, 2), zip(*markers, strict=True), strict=True):
-                yield Row(f"Slowest slider to {kind} markers", f"{max(seconds):.2f} s", f"{most} s", max(seconds) <= most)
+                yield Row(
+                    what, milliseconds(curves), "250 ms, 8×", met, f"`pn.bind`: {against(curves, rebuilt)}"
+                )
+            for kind, most, seconds in zip(
+                ("first", "final"), (0.7, 2), zip(*markers, strict=True), strict=True
+            ):
+                yield Row(
+                    f"Slowest slider to {kind} markers",
+                    f"{max(seconds):.2f} s",
+                    f"{most} s",
+                    max(seconds) <= most,
+                )
             page.click("[data-action=reset]")
             yield _rapid_moves(page)

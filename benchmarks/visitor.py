@@ -27,7 +27,9 @@ class Visitor:
     async def arrive(cls, server: Server, query: str = "") -> Self:
         page = await AsyncHTTPClient().fetch(server.url(query), request_timeout=120)
         token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
-        visitor = cls(await websocket_connect(f"ws://{HOST}:{server.port}/app/ws", subprotocols=["bokeh", token]))
+        visitor = cls(
+            await websocket_connect(f"ws://{HOST}:{server.port}/app/ws", subprotocols=["bokeh", token])
+        )
         visitor._write("PULL-DOC-REQ", {})
         await visitor._pulled.wait()
         visitor._event("document_ready", {})
@@ -55,7 +57,9 @@ class Visitor:
 
     def _event(self, name: str, values: dict[str, Any]) -> None:
         data = {"type": "event", "name": name, "values": {"type": "map", "entries": list(values.items())}}
-        self._write("PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": data}]})
+        self._write(
+            "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": data}]}
+        )
 
     async def _listen(self) -> None:
         while (part := await self._socket.read_message()) is not None:

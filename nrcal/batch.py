@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterator, Sequence
 from typing import NamedTuple
 
 from .cache import CACHE
-from .calibration.schemes import SCHEMES
+from .calibration.schemes import SCHEMES, uses_noise
 from .caveats import caveats
 from .errors import Unavailable
 from .hardware import Hardware
@@ -41,12 +41,13 @@ class Batch:
         self.requests = requests
         self.outcomes: dict[Request, Outcome] = {}
         self._hardware = hardware
+        self._links: dict[tuple[Settings, str], Link] = {}
 
     def __iter__(self) -> Iterator[float]:
         waiting: dict[tuple[str, Ensemble, bytes], dict[Link, list[Request]]] = {}
         for request in self.requests:
             try:
-                link = link_of(request.settings, request.scheme, self._hardware)
+                link = self._link(request.settings, request.scheme)
                 if request.method in FORMULAS:
                     self._record(request, link, FORMULAS[request.method](link))
                 else:
@@ -72,6 +73,13 @@ class Batch:
         for _ in self:
             pass
         return self.outcomes
+
+    def _link(self, settings: Settings, scheme: str) -> Link:
+        """Looked up once for a whole SNR sweep, unless the scheme adapts to the noise."""
+        key = settings if uses_noise(scheme) else settings._replace(snr_db=0), scheme
+        if key not in self._links:
+            self._links[key] = link_of(settings, scheme, self._hardware)
+        return self._links[key]
 
     def _done(self) -> float:
         return len(self.outcomes) / len(self.requests)

@@ -63,7 +63,9 @@ def formula_warnings(settings: Settings) -> list[str]:
             if abs(error) > NOTABLE_DB:
                 cause = max(causes, key=lambda text: causes[text] * error)
                 side = "above" if error > 0 else "below"
-                warnings.append(f"{name} is {abs(error):.1f} dB {side} Monte Carlo here, mainly because {cause}.")
+                warnings.append(
+                    f"{name} is {abs(error):.1f} dB {side} Monte Carlo here, mainly because {cause}."
+                )
     except Unavailable:
         pass  # a formula with no value has its own message
     return warnings

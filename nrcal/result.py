@@ -1,7 +1,6 @@
 """The outcome of one scheme by one method."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
@@ -60,19 +59,19 @@ class Result:
 
     @property
     def sindr(self) -> Array:
-        return self.signal / (self.interference + self.distortion + 1)
+        return self._powers.signal / (self._powers.impairment + 1 / self._rho)
 
     @property
     def evm(self) -> Array:
         """Rms error over rms symbol, noise included."""
         return 1 / np.sqrt(self.sindr)
 
-    @cached_property
+    @property
     def rate(self) -> float:
         """Mean of log2(1 + SINDR) over the users, in bit/s/Hz."""
-        return float(np.log2(1 + self.sindr).mean())
+        return float(np.log2(1 + self.sindr).sum()) / self._powers.signal.size
 
-    @cached_property
+    @property
     def sindr_db(self) -> float:
         """Mean of the users' SINDR in dB."""
         return float(decibels(self.sindr).mean())

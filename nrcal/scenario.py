@@ -8,6 +8,7 @@ import param
 from .amplifier import MeasuredAmplifier
 from .parameters import Choice, Quantity, Switch, shown
 
+
 # fmt: off
 class Scenario(param.Parameterized):
     """Everything that sets a link. A bad value raises `ValueError`."""

@@ -1,5 +1,6 @@
 """The page of one visitor: the template, and the bridge between its script and the session."""
 
+import gc
 import json
 from collections.abc import Callable
 from functools import cache
@@ -33,6 +34,7 @@ class Bridge(JSComponent):
 
 @cache
 def _template() -> Template:
+    gc.freeze()  # once the libraries are loaded: scanning them again would pause every visitor
     return Environment().from_string(asset_text("template.html"))
 
 

@@ -33,7 +33,15 @@ def _line(chart: Chart, series: Series) -> tuple[Any, ...]:
     style = series.style
     label = f"{style.label} (pinned)" if series.faint else style.label
     ys = [y if y == y else None for y in chart.y.position(series.y).tolist()]  # JSON has no NaN
-    return chart.x.position(series.x).tolist(), ys, style.color, DASHES[style.dash], 0.3 if series.faint else 1.0, label, int(chart.y.log)
+    return (
+        chart.x.position(series.x).tolist(),
+        ys,
+        style.color,
+        DASHES[style.dash],
+        0.3 if series.faint else 1.0,
+        label,
+        int(chart.y.log),
+    )
 
 
 def layers_of(chart: Chart) -> dict[str, Columns]:
@@ -60,5 +68,3 @@ def layers_of(chart: Chart) -> dict[str, Columns]:
             bars = zip(_points(chart, series), map(float, series.error), strict=True)
             rows["bars"] += [(x, y - e, x, y + e, style.color) for (x, y), e in bars if np.isfinite(y)]
     return {layer: _columns(layer, found) for layer, found in rows.items()}
-
-

@@ -8,7 +8,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import NamedTuple
 
 from threadpoolctl import threadpool_limits
@@ -16,16 +16,33 @@ from threadpoolctl import threadpool_limits
 from .frame import Frame, Steps
 
 TURN = 0.1  # seconds
-SETTLING = 0.15  # a slider must rest this long before simulation starts
+SETTLING = 0.15  # after the formulas, a slider must rest this long before simulation starts
+YIELDING = 0.4  # the longest that a simulation waits for other visitors' formulas
 FAST_ALLOWANCE = 1.0  # formulas that take longer move to the slow lane
 
 
-def _lane(name: str) -> ThreadPoolExecutor:
-    # The matrices are small: BLAS threads would only fight the lanes for the cores.
-    return ThreadPoolExecutor(1, f"nrcal-{name}", initializer=threadpool_limits, initargs=(1,))
+class Lane:
+    def __init__(self, name: str) -> None:
+        # The matrices are small: BLAS threads would only fight the lanes for the cores.
+        self._thread = ThreadPoolExecutor(1, f"nrcal-{name}", initializer=threadpool_limits, initargs=(1,))
+        self._last: Future[None] | None = None
+
+    def submit(self, work: Callable[[], None]) -> None:
+        if threading.main_thread().is_alive():  # not while Python exits
+            self._last = self._thread.submit(work)
+
+    @property
+    def is_busy(self) -> bool:
+        return self._last is not None and not self._last.done()
+
+    def wait(self, seconds: float) -> None:
+        """Until the lane is idle, or the time is up."""
+        deadline = time.monotonic() + seconds
+        while self._last is not None and self.is_busy and (left := deadline - time.monotonic()) > 0:
+            wait([self._last], left)
 
 
-FAST, SLOW, FILES = _lane("formulas"), _lane("simulation"), _lane("files")
+FAST, SLOW, FILES = Lane("formulas"), Lane("simulation"), Lane("files")
 _log = logging.getLogger("nrcal")
 
 
@@ -48,7 +65,6 @@ class Job:
 
     def __init__(self, steps: Steps, report: Callable[["Job", Report], None]) -> None:
         self._work: tuple[Steps, Callable[[Job, Report], None]] | None = steps, report
-        self._started = time.monotonic()
         self._spent = 0.0
         self._progress = 0.0
         self._has_drawn = False
@@ -70,19 +86,25 @@ class Job:
             report(self, Report(failure=failure_message(problem)))
             return
         self._spent += time.monotonic() - began
-        report(self, Report(frame, None if ended else self._progress))
+        if self._has_drawn or ended or self._spent > 3 * TURN:
+            report(self, Report(frame, None if ended else self._progress))
         if ended:
             return
         if self._has_drawn and not had_drawn:
-            timer = threading.Timer(max(self._started + SETTLING - time.monotonic(), 0), self._queue, [SLOW])
+            timer = threading.Timer(SETTLING, self._queue, [SLOW])
             timer.daemon = True
             timer.start()
         else:
             self._queue(SLOW if self._has_drawn or self._spent > FAST_ALLOWANCE else FAST)
 
-    def _queue(self, lane: ThreadPoolExecutor) -> None:
-        if self._work is not None and threading.main_thread().is_alive():
-            lane.submit(self._turn)
+    def _queue(self, lane: Lane) -> None:
+        if self._work is not None:
+            lane.submit(self._slow_turn if lane is SLOW else self._turn)
+
+    def _slow_turn(self) -> None:
+        if self._work is not None:
+            FAST.wait(YIELDING)  # the lanes share Python's lock, and formulas come first
+            self._turn()
 
     def _advance(self, steps: Steps, deadline: float) -> tuple[Frame | None, bool]:
         """The newest frame of this turn, and whether the steps have ended."""

@@ -60,3 +60,8 @@ SCHEMES: dict[str, Scheme] = {
     "linear_csi": Trained(linear_csi),
     "joint_nrc": Trained(joint_nrc, rising_levels=True, uses_noise=True),
 }
+
+
+def uses_noise(scheme: str) -> bool:
+    """Whether the scheme's calibration depends on the SNR."""
+    return getattr(SCHEMES[scheme], "uses_noise", False)

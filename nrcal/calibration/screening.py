@@ -16,7 +16,9 @@ def subset(capture: Capture, keep: Array) -> Capture:
     gains = capture.gains if keep.all() else capture.gains[keep][:, :, keep]
     sent = (gains != 0).any(axis=2)
     used = sent.any(axis=0)
-    return Capture(gains if used.all() else gains[:, used], capture.levels[used], (capture.energy[keep] * sent)[:, used])
+    return Capture(
+        gains if used.all() else gains[:, used], capture.levels[used], (capture.energy[keep] * sent)[:, used]
+    )
 
 
 def _relative_db(total: Array, count: Array) -> Array:
@@ -67,6 +69,8 @@ def residual_power(capture: Capture, curves: Array) -> tuple[Array, Array]:
     links = (matched + matched.T) / np.maximum(norm + norm.T, 1e-300)
     left, measured = np.zeros((2, len(curves)))
     for n in range(capture.levels.size):
-        left += weights[:, n] * power(heard[:, n] * (capture.gains[:, n] - curves[:, n, None] * links)).sum(axis=1)
+        left += weights[:, n] * power(heard[:, n] * (capture.gains[:, n] - curves[:, n, None] * links)).sum(
+            axis=1
+        )
         measured += weights[:, n] * power(capture.gains[:, n]).sum(axis=1)
     return left, measured

@@ -3,7 +3,15 @@
 from typing import NamedTuple
 
 BLACK, GREY, FAINT = "#1d2733", "#6b7480", "#b9c0c9"
-ORANGE, SKY, GREEN, BLUE, RED, PURPLE, OLIVE = "#e69f00", "#56b4e9", "#009e73", "#0072b2", "#d55e00", "#cc79a7", "#7a6a00"
+ORANGE, SKY, GREEN, BLUE, RED, PURPLE, OLIVE = (
+    "#e69f00",
+    "#56b4e9",
+    "#009e73",
+    "#0072b2",
+    "#d55e00",
+    "#cc79a7",
+    "#7a6a00",
+)
 
 DASHES = {"solid": (), "dashed": (6, 5), "dotted": (2, 4), "dotdash": (2, 4, 6, 4), "dashdot": (6, 4, 2, 4)}
 

@@ -24,7 +24,9 @@ _SHAPES = {
 def _stroke(style: Style, faint: bool = False) -> str:
     dash = " ".join(map(str, DASHES[style.dash])) or "none"
     opacity = 0.35 if faint else 1
-    return f'fill="none" stroke="{style.color}" stroke-width="2" stroke-dasharray="{dash}" opacity="{opacity}"'
+    return (
+        f'fill="none" stroke="{style.color}" stroke-width="2" stroke-dasharray="{dash}" opacity="{opacity}"'
+    )
 
 
 def _marker(style: Style, x: float, y: float) -> str:
@@ -72,10 +74,16 @@ class _Frame:
         bottom, parts = self.top + self.height, []
         for position, label in self.chart.x.ticks:
             x = float(self.x(position))
-            parts += [f'<path d="M{x:.1f} {self.top}V{bottom}" stroke="#e8ebef"/>', _text(x, bottom + 17, label, "middle")]
+            parts += [
+                f'<path d="M{x:.1f} {self.top}V{bottom}" stroke="#e8ebef"/>',
+                _text(x, bottom + 17, label, "middle"),
+            ]
         for position, label in self.chart.y.ticks:
             y = float(self.y(position))
-            parts += [f'<path d="M{LEFT} {y:.1f}h{self.width}" stroke="#e8ebef"/>', _text(LEFT - 7, y + 4, label, "end")]
+            parts += [
+                f'<path d="M{LEFT} {y:.1f}h{self.width}" stroke="#e8ebef"/>',
+                _text(LEFT - 7, y + 4, label, "end"),
+            ]
         return [
             *parts,
             f'<rect {self.box()} fill="none" stroke="{GREY}"/>',
@@ -92,11 +100,16 @@ class _Frame:
         bars = self.bars(series)
         if series.kind == "line":
             moves = np.where(np.concatenate([[False], drawn[:-1]]), "L", "M")
-            path = "".join(f"{m}{x:.1f} {y:.1f}" for m, x, y in zip(moves[drawn], xs[drawn], ys[drawn], strict=True))
+            path = "".join(
+                f"{m}{x:.1f} {y:.1f}" for m, x, y in zip(moves[drawn], xs[drawn], ys[drawn], strict=True)
+            )
             return [f'<path d="{path}" {_stroke(style, series.faint)}/>', *bars]
         points = list(zip(xs[drawn], ys[drawn], strict=True))
         if series.kind == "dots":
-            return [f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{series.size / 2}" fill="{style.color}" opacity=".6"/>' for x, y in points]
+            return [
+                f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{series.size / 2}" fill="{style.color}" opacity=".6"/>'
+                for x, y in points
+            ]
         return [*bars, *(_marker(style, x, y) for x, y in points)]
 
     def bars(self, series: Series) -> list[str]:
@@ -114,8 +127,17 @@ class _Frame:
         for cell in self.chart.cells:
             left, right = self.x(np.array([cell.x - 0.5, cell.x + 0.5]))
             top, bottom = self.y(np.array([cell.y + 0.5, cell.y - 0.5]))
-            parts.append(f'<path d="M{left:.1f} {top:.1f}H{right:.1f}V{bottom:.1f}H{left:.1f}z" fill="{cell.color}" stroke="white"/>')
-            parts.append(_text((left + right) / 2, (top + bottom) / 2 + 4 - 7 * cell.text.count("\n"), cell.text, "middle"))
+            parts.append(
+                f'<path d="M{left:.1f} {top:.1f}H{right:.1f}V{bottom:.1f}H{left:.1f}z" fill="{cell.color}" stroke="white"/>'
+            )
+            parts.append(
+                _text(
+                    (left + right) / 2,
+                    (top + bottom) / 2 + 4 - 7 * cell.text.count("\n"),
+                    cell.text,
+                    "middle",
+                )
+            )
         return parts
 
 
@@ -129,7 +151,10 @@ def to_svg(chart: Chart) -> str:
         width = 46 + 7 * len(style.label)
         if x + width > WIDTH:
             x, y = 12, y + 19
-        parts += [f'<g transform="translate({x} {y})">{swatch(style, kinds)}</g>', _text(x + 31, y + 10.5, style.label)]
+        parts += [
+            f'<g transform="translate({x} {y})">{swatch(style, kinds)}</g>',
+            _text(x + 31, y + 10.5, style.label),
+        ]
         x += width
     frame = _Frame(chart, y + 24)
     view = f"{LEFT} {frame.top} {frame.width:.1f} {frame.height:.1f}"

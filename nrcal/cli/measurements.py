@@ -15,8 +15,12 @@ from ..scenario import DEFAULTS, PARAMETERS, Scenario
 def add_commands(commands: Any) -> None:
     fit = commands.add_parser("fit-amplifier", help="fit a curve to a measured amplifier", allow_abbrev=False)
     fit.add_argument("input", metavar="INPUT", help="the measurement, or the input samples")
-    fit.add_argument("output", metavar="OUTPUT", nargs="?", help="the output samples, if in a file of their own")
-    fit.add_argument("--save", type=Path, metavar="SCENARIO", help="write a scenario file that uses the curve")
+    fit.add_argument(
+        "output", metavar="OUTPUT", nargs="?", help="the output samples, if in a file of their own"
+    )
+    fit.add_argument(
+        "--save", type=Path, metavar="SCENARIO", help="write a scenario file that uses the curve"
+    )
     fit.set_defaults(run=run_fit)
 
     array = commands.add_parser("calibrate", help="calibrate an array from its training", allow_abbrev=False)

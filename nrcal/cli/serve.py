@@ -19,7 +19,9 @@ def add_commands(commands: Any) -> None:
         "--allow-websocket-origin", action="append", default=[], metavar="HOST:PORT",
         help="a name under which visitors reach the page; may be repeated",
     )  # fmt: skip
-    parser.add_argument("--num-procs", type=int, default=1, metavar="N", help="server processes (not on Windows)")
+    parser.add_argument(
+        "--num-procs", type=int, default=1, metavar="N", help="server processes (not on Windows)"
+    )
     parser.add_argument("--show", action="store_true", help="open the page in a browser")
     parser.set_defaults(run=serve)
 
@@ -50,7 +52,9 @@ def serve(options: argparse.Namespace) -> None:
         socket.create_server((options.address, options.port), family=family).close()
     except OSError as problem:
         cause = os.strerror(problem.errno) if problem.errno and problem.errno > 0 else "unknown address"
-        raise ValueError(f"Cannot listen on {options.address}:{options.port} ({cause}). Try another --port.") from None
+        raise ValueError(
+            f"Cannot listen on {options.address}:{options.port} ({cause}). Try another --port."
+        ) from None
     command = panel_command(options)
     if os.name == "nt":  # there, exec would hand the console back while the server runs
         sys.exit(subprocess.call(command))

@@ -34,23 +34,31 @@ def add_commands(commands: Any) -> None:
         help="a list, ibo_db=0,5,10, or a range with its end, snr_db=0:40:5; may be repeated",
     )  # fmt: skip
     sweep.add_argument("--draws", type=int, default=1, help="hardware draws; default: %(default)s")
-    sweep.add_argument("--out", type=Path, default=Path("sweep.csv"), metavar="CSV", help="default: %(default)s")
+    sweep.add_argument(
+        "--out", type=Path, default=Path("sweep.csv"), metavar="CSV", help="default: %(default)s"
+    )
     where = sweep.add_mutually_exclusive_group()
     where.add_argument("--jobs", type=int, default=1, help="local processes; default: %(default)s")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     sweep.set_defaults(run=run_sweep)
 
     for parser in (evaluate, sweep):
-        parser.add_argument("scenario", nargs="?", metavar="SCENARIO", help="a scenario file; flags override it")
+        parser.add_argument(
+            "scenario", nargs="?", metavar="SCENARIO", help="a scenario file; flags override it"
+        )
         parser.add_argument("--schemes", default=",".join(SCHEMES), help="default: %(default)s")
-        parser.add_argument("--methods", default="refined", help=f"of {','.join(METHODS)}; default: %(default)s")
+        parser.add_argument(
+            "--methods", default="refined", help=f"of {','.join(METHODS)}; default: %(default)s"
+        )
         _add_scenario_flags(parser.add_argument_group("scenario"))
 
 
 def _add_scenario_flags(group: Any) -> None:
     for name, parameter in PARAMETERS.items():
         is_switch = isinstance(parameter, Switch)
-        metavar = "|".join(parameter.choices) if isinstance(parameter, Choice) else "false" if is_switch else "X"
+        metavar = (
+            "|".join(parameter.choices) if isinstance(parameter, Choice) else "false" if is_switch else "X"
+        )
         group.add_argument(
             f"--{name.replace('_', '-')}", metavar=metavar, **({"nargs": "?", "const": "true"} if is_switch else {}),
             help=f"{parameter.doc} Default: {parameter.to_text(parameter.default)}.",
@@ -77,7 +85,9 @@ def _values(parameter: Any, text: str) -> list[Any]:
         raise ValueError(f"A range is start:stop:step with a step that is not zero, not {shown(text)}.")
     count = (parameter.checked(stop) - parameter.checked(start)) / step + 1e-9
     if not 0 <= count < _MOST_VALUES:
-        raise ValueError(f"The range {shown(text)} must step from start to stop in under {_MOST_VALUES} steps.")
+        raise ValueError(
+            f"The range {shown(text)} must step from start to stop in under {_MOST_VALUES} steps."
+        )
     return [parameter.checked(round(start + index * step, 12)) for index in range(int(count) + 1)]
 
 
@@ -112,7 +122,10 @@ def run_evaluate(options: argparse.Namespace) -> None:
         raise ValueError(outcomes[requests[0]])
     rows = [(request.scheme, request.method, *summary(outcomes[request])) for request in requests]
     if options.json:
-        records = [{key: None if cell != cell else cell for key, cell in zip(COLUMNS, row, strict=True)} for row in rows]
+        records = [
+            {key: None if cell != cell else cell for key, cell in zip(COLUMNS, row, strict=True)}
+            for row in rows
+        ]
         print(json.dumps(records, indent=1))
         return
     print(f"{'scheme':15} {'method':12} {'bit/s/Hz':>8} {'error':>6} {'SINDR dB':>9}")
@@ -124,5 +137,11 @@ def run_evaluate(options: argparse.Namespace) -> None:
 def run_sweep(options: argparse.Namespace) -> None:
     if not 1 <= options.jobs <= 256:
         raise ValueError(f"--jobs must be from 1 to 256, not {options.jobs}.")
-    study = Study(_settings(options), _grid(options.vary), _names(options.schemes), _names(options.methods), options.draws)
+    study = Study(
+        _settings(options),
+        _grid(options.vary),
+        _names(options.schemes),
+        _names(options.methods),
+        options.draws,
+    )
     _write(study, options.out, options.jobs, options.scheduler)

@@ -35,7 +35,9 @@ def _above(statement: str, differences: Iterable[Array], bound: float, what: str
 
 
 def _levels_off(statement: str, curves: Iterable[Array]) -> Verdict:
-    return _within(statement, (curve[-1] - curve[-2] for curve in curves), CLOSE, "Largest rise in the last step")
+    return _within(
+        statement, (curve[-1] - curve[-2] for curve in curves), CLOSE, "Largest rise in the last step"
+    )
 
 
 # fmt: off

@@ -34,7 +34,10 @@ class Curve(NamedTuple):
     style: Style
     changes: dict[str, Any]
     scheme: str = "uncalibrated"
-    sources: tuple[str, ...] = ("prop1", "monte_carlo")  # methods or terms of Prop. 2; the first two are drawn
+    sources: tuple[str, ...] = (
+        "prop1",
+        "monte_carlo",
+    )  # methods or terms of Prop. 2; the first two are drawn
 
 
 class Plot(NamedTuple):
@@ -106,7 +109,9 @@ class FigureRun:
             for done in batch:
                 yield (draw + done) / self.draws
             for key, line in lines.items():
-                self._samples.setdefault(key, []).append(np.array([_value(batch, request) for request in line]))
+                self._samples.setdefault(key, []).append(
+                    np.array([_value(batch, request) for request in line])
+                )
             self.finished += 1
             yield self.finished / self.draws
 
@@ -116,7 +121,9 @@ class FigureRun:
         return self
 
     def verdicts(self) -> list[Verdict]:
-        return [verdict._replace(holds=bool(verdict.holds)) for verdict in self.figure.judge(Means(self._samples))]
+        return [
+            verdict._replace(holds=bool(verdict.holds)) for verdict in self.figure.judge(Means(self._samples))
+        ]
 
     def charts(self) -> list[Chart]:
         return [self._chart(plot) for plot in self.figure.plots]
@@ -126,7 +133,16 @@ class FigureRun:
         for curve, index in product(plot.curves, range(2)):
             for source in curve.sources[index : index + 1]:
                 mean, error = mean_and_error(self._samples[curve.key, source])
-                series.append(Series(curve.style, plot.values, mean, "markers" if source in SIMULATIONS else "line", error, source))
+                series.append(
+                    Series(
+                        curve.style,
+                        plot.values,
+                        mean,
+                        "markers" if source in SIMULATIONS else "line",
+                        error,
+                        source,
+                    )
+                )
         simulated = any(one.kind == "markers" for one in series)
         if simulated:  # bars on both would overlap
             series = [one if one.kind == "markers" else one._replace(error=None) for one in series]

@@ -31,7 +31,9 @@ def _loss_curves(plot: str, **changes: float) -> list[Curve]:
     sides = (("base_station_loss", "Base station"), ("user_loss", "Users"))
     cases = [(*side, snr) for side in sides for snr in (10, 20)]
     return [
-        Curve(f"{plot} {snr}", style.named(f"{name}, SNR {snr} dB"), {"snr_db": snr, **changes}, sources=(term,))
+        Curve(
+            f"{plot} {snr}", style.named(f"{name}, SNR {snr} dB"), {"snr_db": snr, **changes}, sources=(term,)
+        )
         for style, (term, name, snr) in zip(CYCLE, cases, strict=False)
     ]
 
@@ -52,8 +54,16 @@ def _figure_3() -> Figure:
 def _figure_4() -> Figure:
     loss = "Rate loss (bit/s/Hz per user)"
     plots = [
-        Plot("a: loss from gain spread", "delta2", np.linspace(0, 0.3, 7).round(2).tolist(), _loss_curves("gain", theta_deg=0), loss),
-        Plot("b: loss from phase spread", "theta_deg", range(0, 91, 15), _loss_curves("phase", delta2=0), loss),
+        Plot(
+            "a: loss from gain spread",
+            "delta2",
+            np.linspace(0, 0.3, 7).round(2).tolist(),
+            _loss_curves("gain", theta_deg=0),
+            loss,
+        ),
+        Plot(
+            "b: loss from phase spread", "theta_deg", range(0, 91, 15), _loss_curves("phase", delta2=0), loss
+        ),
     ]
     return Figure(
         4, "Base-station loss and user loss", {"ibo_db": 10, "snr_db": 20},
@@ -63,7 +73,9 @@ def _figure_4() -> Figure:
 
 
 def _figure_5() -> Figure:
-    plot = Plot(": uncalibrated rate against IBO", "ibo_db", _IBOS, _mismatch_curves("SNR", "snr_db", (0, 10)))
+    plot = Plot(
+        ": uncalibrated rate against IBO", "ibo_db", _IBOS, _mismatch_curves("SNR", "snr_db", (0, 10))
+    )
     return Figure(
         5, "Rate against IBO", {"snr_db": 10},
         "M = 256, K = 20, SNR 0 and 10 dB, no calibration.", "The values of δ² and θ, and IBO from 0 to 20 dB.",
@@ -82,7 +94,12 @@ def _figure_6() -> Figure:
 
 def _figure_7() -> Figure:
     plots = [
-        Plot(f": calibrated rate at SNR {snr} dB", "ibo_db", _IBOS, _scheme_curves(_PAPER_SCHEMES[1:], f"{snr} ", snr_db=snr))
+        Plot(
+            f": calibrated rate at SNR {snr} dB",
+            "ibo_db",
+            _IBOS,
+            _scheme_curves(_PAPER_SCHEMES[1:], f"{snr} ", snr_db=snr),
+        )
         for snr in (10, 15)
     ]
     return Figure(
@@ -95,9 +112,16 @@ def _figure_7() -> Figure:
 def _figure_8() -> Figure:
     curves = [
         Curve(f"Q {count}", style.named(f"Polynomial NRC, Q = {count}"), {"pilots": count}, "polynomial_nrc")
-        for style, count in zip((CYCLE[3], CYCLE[5], SCHEME_STYLES["polynomial_nrc"]), (2, 10, 200), strict=True)
+        for style, count in zip(
+            (CYCLE[3], CYCLE[5], SCHEME_STYLES["polynomial_nrc"]), (2, 10, 200), strict=True
+        )
     ]
-    plot = Plot(": rate against polynomial order", "order", range(9), [*curves, *_scheme_curves(("linear_rc", "perfect_nrc"))])
+    plot = Plot(
+        ": rate against polynomial order",
+        "order",
+        range(9),
+        [*curves, *_scheme_curves(("linear_rc", "perfect_nrc"))],
+    )
     return Figure(
         8, "Rate against polynomial order", {"delta2": 0.1, "levels": 10, "pilot_kind": "random"},
         "IBO 5 dB, δ² = 0.1, θ = 30°.", "SNR 30 dB, N = 10, random Gaussian pilots at 20 dB, and Q = 2, 10 and 200.",
@@ -105,4 +129,7 @@ def _figure_8() -> Figure:
     )  # fmt: skip
 
 
-FIGURES = {figure.number: figure for figure in (_figure_3(), _figure_4(), _figure_5(), _figure_6(), _figure_7(), _figure_8())}
+FIGURES = {
+    figure.number: figure
+    for figure in (_figure_3(), _figure_4(), _figure_5(), _figure_6(), _figure_7(), _figure_8())
+}

@@ -20,7 +20,9 @@ class _Refused(Exception):
 
 def holds_arrays(source: Source) -> bool:
     name = source.name.lower()
-    return name.endswith((".npz", ".mat")) or source.data.startswith(b"MATLAB") or b".npy" in source.data[:100]
+    return (
+        name.endswith((".npz", ".mat")) or source.data.startswith(b"MATLAB") or b".npy" in source.data[:100]
+    )
 
 
 def _check_unpacked(size: int) -> None:
@@ -38,7 +40,9 @@ def _from_npz(stream: io.BytesIO) -> dict[str, Array]:
                     archive.open(member), allow_pickle=False
                 )
             except ValueError:
-                raise _Refused(f"{shown(member)} is not a plain array; pickled objects are never read.") from None
+                raise _Refused(
+                    f"{shown(member)} is not a plain array; pickled objects are never read."
+                ) from None
     return arrays
 
 

@@ -68,7 +68,9 @@ def settings_from(document: Any, name: str, on_page: bool = False) -> Settings:
                 values[key] = None if value is None else _curve(value)
             else:
                 parameter = parameter_named(key)
-                values[key] = parameter.checked(parameter.from_text(value) if isinstance(value, str) else value, on_page)
+                values[key] = parameter.checked(
+                    parameter.from_text(value) if isinstance(value, str) else value, on_page
+                )
         except ValueError as fault:
             faults.append(str(fault))
     if faults:

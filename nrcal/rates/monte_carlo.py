@@ -6,13 +6,12 @@ import numpy as np
 
 from ..arrays import Array, power
 from ..link import Link
-from ..streams import BLOCK
-from .ensemble import Ensemble, Tally, channel_error, common_gain, simulated_powers, split_error
+from .ensemble import Block, Ensemble, Tally, channel_error, common_gain, simulated_powers, split_error
 from .powers import Powers
 
 _MANY_LINKS = 8
-_LEFT_OVER = 1e-5  # of a link's deviations, by norm: hundreds of times below the standard error
-_MOST_ERRORS = 2**21  # held at a time
+_LEFT_OVER = 1e-4  # of a link's deviations, by norm; it moves a rate by under 1e-4 bit/s/Hz
+_MOST_PATTERNS = 12
 
 
 def _few_patterns(deviations: Array) -> tuple[Array | None, Array]:
@@ -25,26 +24,38 @@ def _few_patterns(deviations: Array) -> tuple[Array | None, Array]:
         sizes = np.maximum(np.linalg.norm(deviations, axis=1, keepdims=True), 1e-300)
         left, values, patterns = np.linalg.svd(deviations / sizes, full_matrices=False)
         rank = max(int((values > _LEFT_OVER).sum()), 1)
-        if rank < 0.7 * len(deviations):
-            return (sizes * left[:, :rank] * values[:rank]).astype(np.complex64), patterns[:rank]
+        if rank <= min(0.7 * len(deviations), _MOST_PATTERNS):
+            return sizes * left[:, :rank] * values[:rank], patterns[:rank]
     return None, deviations
+
+
+def _errors(block: Block, weights: Array | None, patterns: Array, stream_power: Array) -> tuple[Array, Array]:
+    """`split_error` of every link, each (T, L, K)."""
+    if weights is None:
+        own, others = zip(
+            *(split_error(channel_error(block, one), stream_power) for one in patterns), strict=True
+        )
+        return np.stack(own, axis=1), np.stack(others, axis=1)
+    errors = np.stack([channel_error(block, one) for one in patterns], axis=2)  # (T, K, R, K)
+    diagonal = weights @ errors.diagonal(axis1=1, axis2=3)
+    scale = stream_power.max()
+    errors *= np.sqrt(stream_power / scale * (1 - np.eye(stream_power.size)), dtype=np.float32)[:, None]
+    # The interference is a quadratic form in the weights.
+    form = (errors @ errors.conj().swapaxes(2, 3)).reshape(*errors.shape[:2], -1)
+    products = (weights[:, :, None] * weights[:, None].conj()).reshape(len(weights), -1)
+    return diagonal, scale * np.maximum((products @ form.swapaxes(1, 2)).real, 0)
 
 
 def monte_carlo(links: list[Link], ensemble: Ensemble) -> Generator[float, None, list[Powers]]:
     """The paper's Definition 2, each expectation a sample mean. The links share their users. Yields progress."""
-    size = max(_MOST_ERRORS // (BLOCK * ensemble.users**2), 1)
-    groups = [links[start : start + size] for start in range(0, len(links), size)]
-    patterns = [_few_patterns(np.stack([link.mismatch - common_gain(link) for link in g])) for g in groups]
+    weights, patterns = _few_patterns(np.stack([link.mismatch - common_gain(link) for link in links]))
     radiated = np.stack([power(link.distortion * link.rx) * link.load.drive**2 for link in links], axis=1)
     radiated = (radiated / len(radiated)).astype(np.float32)
     stream_power = 1 / links[0].hardware.uplink_gain
 
     def statistics(index: int) -> tuple[list[Array], Array]:
-        block, parts = ensemble.block(index), []
-        for weights, deviations in patterns:
-            errors = np.stack([channel_error(block, deviation) for deviation in deviations])
-            parts.append(split_error(errors if weights is None else np.tensordot(weights, errors, 1), stream_power))
-        own, others = (np.concatenate(part).swapaxes(0, 1) for part in zip(*parts, strict=True))
+        block = ensemble.block(index)
+        own, others = _errors(block, weights, patterns, stream_power)
         distortion = (np.ascontiguousarray(power(block.channel)) @ radiated).swapaxes(1, 2)
         return [own.real, own.imag, power(own), others, distortion], block.cost
 
@@ -53,7 +64,9 @@ def monte_carlo(links: list[Link], ensemble: Ensemble) -> Generator[float, None,
         tally.add(found)
         costs.add([cost])
         yield done / ensemble.block_count
-    beta = (costs.means()[0] @ stream_power)[:, None]  # the measured mean of tr(WW*), which normalises the power
+    beta = (costs.means()[0] @ stream_power)[
+        :, None
+    ]  # the measured mean of tr(WW*), which normalises the power
     means = tally.means()
     return [_powers(link, means[:, :, column], beta) for column, link in enumerate(links)]
 

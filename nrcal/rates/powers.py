@@ -1,6 +1,7 @@
 """What every method returns."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 from ..arrays import Array
@@ -19,6 +20,10 @@ class Powers:
     # Simulations only: signal and total impairment with one group of draws left out, (2, G, K).
     replicates: Array | None = None
     notes: tuple[str, ...] = ()
+
+    @cached_property
+    def impairment(self) -> Array:
+        return self.self_interference + self.multiuser_interference + self.distortion
 
     @classmethod
     def of_formula(

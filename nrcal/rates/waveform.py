@@ -61,7 +61,9 @@ def _costs(ensemble: Ensemble) -> Iterator[Array]:
 def _received_error(link: Link, burst: _Burst) -> Array:
     """What the users get, less the common gain times their own streams, (T, K, S)."""
     to_saturation = power(link.calibration.coefficients / link.rx) * link.rx.size / link.radio.saturation**2
-    excess = link.radio.amplifier.excess_gain(burst.precoded_power * to_saturation.astype(np.float32)[:, None])
+    excess = link.radio.amplifier.excess_gain(
+        burst.precoded_power * to_saturation.astype(np.float32)[:, None]
+    )
     gain = excess * link.linear_mismatch.astype(np.complex64)[:, None]
     gain += (link.linear_mismatch - common_gain(link)).astype(np.complex64)[:, None]
     gain *= burst.precoded
@@ -125,7 +127,10 @@ def constellation(link: Link, ensemble: Ensemble, rho: float, user: int) -> tupl
     """One user's sent symbols, and the received ones with noise, divided by the useful gain."""
     stream_power = _stream_power(link, list(_costs(ensemble)))
     bursts = [
-        (burst.symbols[:, user], common_gain(link) * burst.streams[:, user] + _received_error(link, burst)[:, user])
+        (
+            burst.symbols[:, user],
+            common_gain(link) * burst.streams[:, user] + _received_error(link, burst)[:, user],
+        )
         for burst in (_burst(ensemble, index, stream_power) for index in range(ensemble.block_count))
     ]
     sent, received = (np.concatenate(part).ravel().astype(complex) for part in zip(*bursts, strict=True))

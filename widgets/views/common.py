@@ -17,7 +17,7 @@ from ..frame import Frame, Steps, part_of
 _ROUGH_TRIALS = 20
 # Each point off the SNR axis needs its own training, so those axes have fewer.
 _GRIDS: dict[str, Sequence[float]] = {
-    "snr_db": range(-10, 41, 2),
+    "snr_db": np.linspace(-10, 40, 21).tolist(),
     "antennas": (8, 16, 32, 48, 64, 96, 128, 192, 256, 384, 512),
     "users": (1, 2, 4, 8, 12, 16, 24, 32, 40, 52, 64),
     "ibo_db": (0, 1, 2, 3, 4, 6, 8, 10, 12, 14, 16, 18, 20),
@@ -44,7 +44,9 @@ class Along:
     def at(self, value: float) -> Settings:
         return self.settings._replace(**{self.parameter: value})
 
-    def compute(self, points: Iterable[float], pairs: Sequence[tuple[str, str]], rough: bool = False) -> Iterator[float]:
+    def compute(
+        self, points: Iterable[float], pairs: Sequence[tuple[str, str]], rough: bool = False
+    ) -> Iterator[float]:
         """Evaluate each scheme and method at each point, yielding the progress."""
         places = [(value, *pair) for value in points for pair in pairs]
         trials = min(self.settings.trials, _ROUGH_TRIALS) if rough else self.settings.trials

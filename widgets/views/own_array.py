@@ -49,7 +49,11 @@ def draw(state: State) -> Steps:
     numbers, c, antennas = result.antennas, result.coefficients, FITTED.named("Antennas")
     charts = [
         _antenna_chart(result, min(state.options.antenna, numbers.size) - 1, state.options.part),
-        plane("Coefficients", "Multiply each antenna's signal by its dot.", [Series(antennas, c.real, c.imag, "dots", size=5)]),
+        plane(
+            "Coefficients",
+            "Multiply each antenna's signal by its dot.",
+            [Series(antennas, c.real, c.imag, "dots", size=5)],
+        ),
         Chart(
             "Residual of each transmitter",
             "What the curves leave of its pilots. A high one deserves a look.",
@@ -59,6 +63,8 @@ def draw(state: State) -> Steps:
         ),
         convergence_chart(result.slp, numbers),
     ]
-    facts = f"{numbers.size} live antennas, {result.levels.size} levels, residual {result.residual_db:.1f} dB."
+    facts = (
+        f"{numbers.size} live antennas, {result.levels.size} levels, residual {result.residual_db:.1f} dB."
+    )
     html = f"<p><b>{escape(state.array.name)}</b>: {facts} {_DOWNLOADS}</p>"
     yield Frame(charts, result.notes, html, {"antenna": numbers.size})
