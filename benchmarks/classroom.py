@@ -23,7 +23,8 @@ HEAVIEST = "antennas=512&users=64&levels=16&order=8&pilots=200&pilot_kind=random
 
 async def _student(visitor: Visitor, seed: int, until: float) -> tuple[list[float], int]:
     """Moves one slider anywhere in its range, and the one before back. Gives the waits and the wrong answers."""
-    chance, waits, wrong = random.Random(seed), [], 0
+    chance, wrong = random.Random(seed), 0
+    waits: list[float] = []
     while True:
         await asyncio.sleep(chance.uniform(*PAUSE))
         if time.monotonic() > until:
@@ -69,9 +70,7 @@ async def _lesson(server: Server) -> list[Row]:
     wrong = 0
     for round_, name in enumerate(("Class of 30", "The same, beside a visitor on the heaviest setting")):
         until = time.monotonic() + SECONDS
-        students = asyncio.gather(
-            *(_student(v, 100 * round_ + n, until) for n, v in enumerate(visitors[:VISITORS]))
-        )
+        students = asyncio.gather(*(_student(v, 100 * round_ + n, until) for n, v in enumerate(visitors[:VISITORS])))
         if round_:
             visitors.append(await Visitor.arrive(server, HEAVIEST))
             await _hog(visitors[-1], until)
@@ -87,9 +86,7 @@ async def _lesson(server: Server) -> list[Row]:
                 slow <= 1,
             )
         )
-    errors = (
-        wrong + sum(len(visitor.alerts) for visitor in visitors) + server.log.read_text().count("Traceback")
-    )
+    errors = wrong + sum(len(visitor.alerts) for visitor in visitors) + server.log.read_text().count("Traceback")
     rows.append(Row("Errors, and answers with another's settings", str(errors), "0", errors == 0))
     rows.append(Row("The server's peak memory", f"{max(sizes) / 1e9:.2f} GB", "2 GB", max(sizes) < 2e9))
     for visitor in visitors:

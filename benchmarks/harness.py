@@ -53,9 +53,7 @@ def _is_listening(port: int) -> bool:
 
 
 @contextmanager
-def served(
-    command: Sequence[str] = (sys.executable, "-m", "nrcal", "serve"), folder: Path = ROOT
-) -> Iterator[Server]:
+def served(command: Sequence[str] = (sys.executable, "-m", "nrcal", "serve"), folder: Path = ROOT) -> Iterator[Server]:
     """Run a command that takes --port, on a free port."""
     with socket.create_server((HOST, 0)) as free:
         port = free.getsockname()[1]

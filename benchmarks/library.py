@@ -55,9 +55,7 @@ def _monte_carlo() -> Iterator[Row]:
     cases = (("channels given, as for Sionna", draw_channels), ("drawing the channels too", _forget))
     for case, before in cases:
         with threadpool_limits(1):
-            ours = median_time(
-                lambda: nrcal.sweep(scenario, "ibo_db", ibos, "uncalibrated", "monte_carlo"), 9, before
-            )
+            ours = median_time(lambda: nrcal.sweep(scenario, "ibo_db", ibos, "uncalibrated", "monte_carlo"), 9, before)
         what, point = f"Monte Carlo, {_POINTS} IBO points × {_DRAWS} draws, {case}", _sionna_point()
         if point is None:
             yield Row(what, milliseconds(ours), "10×", None, "Sionna is not installed")
@@ -96,9 +94,7 @@ def _calibration() -> Iterator[Row]:
         whole <= 0.05,
         f"Prop. 4 at M = 64: {against(whole, dense)}",
     )
-    yield Row(
-        "SLP alone", milliseconds(alone), "50×", general / alone >= 50, f"SLSQP: {against(alone, general)}"
-    )
+    yield Row("SLP alone", milliseconds(alone), "50×", general / alone >= 50, f"SLSQP: {against(alone, general)}")
     yield Row("Joint NRC after training", milliseconds(joint), "50 ms", joint <= 0.05)
 
 
@@ -120,9 +116,7 @@ def _scale() -> Iterator[Row]:
     for index, (name, law, most) in enumerate((("Training", "M²·N", 100), ("Monte Carlo", "M·K²", 1000))):
         growth = large[index] / small[index]
         baseline = f"At M = 256, K = 20: {milliseconds(small[index])}; grows {growth:.0f}×"
-        yield Row(
-            f"{name} at that size", f"{large[index]:.1f} s", f"{law}: {most}×", growth <= most, baseline
-        )
+        yield Row(f"{name} at that size", f"{large[index]:.1f} s", f"{law}: {most}×", growth <= most, baseline)
 
 
 def rows() -> Iterator[Row]:

@@ -45,12 +45,14 @@ _MOVE_BASELINE = """async (value) => {
     const start = performance.now()
     const slider = [...Bokeh.documents[0].all_models].find((model) => model.type.endsWith("Slider"))
     slider.value = value
-    await until(() => plotViews().filter((view) => view.model.title.text.endsWith(` ${value}`) && view.has_finished()).length === 3)
+    const isNew = (view) => view.model.title.text.endsWith(` ${value}`) && view.has_finished()
+    await until(() => plotViews().filter(isNew).length === 3)
     await drawn()
     return (performance.now() - start) / 1000
 }"""
 _FIRST_PLOTS = """async () => {
-    await until(() => document.body.dataset.phase !== "waiting" && plotViews().filter((v) => v.has_finished()).length >= 3)
+    await until(() => document.body.dataset.phase !== "waiting")
+    await until(() => plotViews().filter((view) => view.has_finished()).length >= 3)
     await drawn()
     return performance.now() / 1000
 }"""
@@ -96,9 +98,7 @@ def _rapid_moves(page: Any) -> Row:
     start = time.perf_counter()
     page.wait_for_selector("body[data-phase=settled]")
     seconds = time.perf_counter() - start
-    return Row(
-        "Last of 200 rapid moves to final markers", f"{seconds:.2f} s", "no backlog: 2 s", seconds <= 2
-    )
+    return Row("Last of 200 rapid moves to final markers", f"{seconds:.2f} s", "no backlog: 2 s", seconds <= 2)
 
 
 def rows() -> Iterator[Row]:
@@ -123,12 +123,8 @@ def rows() -> Iterator[Row]:
                 markers.append(later)
                 met = curves <= 0.25 and rebuilt / curves >= 8
                 what = f"Slider {PARAMETERS[name].symbol} to formula curves"
-                yield Row(
-                    what, milliseconds(curves), "250 ms, 8×", met, f"`pn.bind`: {against(curves, rebuilt)}"
-                )
-            for kind, most, seconds in zip(
-                ("first", "final"), (0.7, 2), zip(*markers, strict=True), strict=True
-            ):
+                yield Row(what, milliseconds(curves), "250 ms, 8×", met, f"`pn.bind`: {against(curves, rebuilt)}")
+            for kind, most, seconds in zip(("first", "final"), (0.7, 2), zip(*markers, strict=True), strict=True):
                 yield Row(
                     f"Slowest slider to {kind} markers",
                     f"{max(seconds):.2f} s",

@@ -29,9 +29,7 @@ def milliseconds(seconds: float) -> str:
     return f"{1000 * seconds:.{1 if seconds < 0.02 else 0}f} ms"
 
 
-def median_time(
-    work: Callable[[], object], repeats: int, before: Callable[[], object] = lambda: None
-) -> float:
+def median_time(work: Callable[[], object], repeats: int, before: Callable[[], object] = lambda: None) -> float:
     times = []
     for _ in range(repeats):
         before()

@@ -27,11 +27,8 @@ class Visitor:
     async def arrive(cls, server: Server, query: str = "") -> Self:
         page = await AsyncHTTPClient().fetch(server.url(query), request_timeout=120)
         token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
-        visitor = cls(
-            await websocket_connect(f"ws://{HOST}:{server.port}/app/ws", subprotocols=["bokeh", token])
-        )
-        visitor._write("PULL-DOC-REQ", {})
-        await visitor._pulled.wait()
+        visitor = cls(await websocket_connect(f"ws://{HOST}:{server.port}/app/ws", subprotocols=["bokeh", token]))
+        await asyncio.wait_for(visitor._pulled.wait(), 120)
         visitor._event("document_ready", {})
         await visitor.change({"action": "ready"})
         return visitor
@@ -57,13 +54,13 @@ class Visitor:
 
     def _event(self, name: str, values: dict[str, Any]) -> None:
         data = {"type": "event", "name": name, "values": {"type": "map", "entries": list(values.items())}}
-        self._write(
-            "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": data}]}
-        )
+        self._write("PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": data}]})
 
     async def _listen(self) -> None:
         while (part := await self._socket.read_message()) is not None:
             content = json.loads(part) if isinstance(part, str) else {}
+            if content.get("msgtype") == "ACK":
+                self._write("PULL-DOC-REQ", {})
             if "doc" in content:
                 self._bridge = {"id": content["doc"]["roots"][0]["id"]}
                 self._pulled.set()

@@ -64,9 +64,7 @@ class ArrayCalibration:
                 "status": self.slp.status,
                 "g0": self.slp.g0,
                 "limiting_antenna": None if limiting is None else int(self.antennas[limiting]),
-                **{
-                    name: getattr(self.slp, name).tolist() for name in ("bound", "min_gain", "step", "change")
-                },
+                **{name: getattr(self.slp, name).tolist() for name in ("bound", "min_gain", "step", "change")},
             },
             "notes": self.notes,
         }
@@ -79,9 +77,7 @@ def listed(antennas: Any) -> str:
 
 def _connected(measured: MeasuredArray, live: Array) -> Capture:
     if live.sum() < 2:
-        raise ValueError(
-            f"{measured.name}: calibration needs at least two antennas that both send and receive."
-        )
+        raise ValueError(f"{measured.name}: calibration needs at least two antennas that both send and receive.")
     capture = screening.subset(measured.capture, live)
     if (lost := screening.cut_off(capture)).any():
         dead = "" if live.all() else f" Dead, and so of no use as a path: {listed(measured.antennas[~live])}."
@@ -110,22 +106,27 @@ def calibrate_array(measured: MeasuredArray, order: int, peak_drive: float) -> A
     else:
         drive = measured.operating_drive[live]
     nominal = float(np.sqrt((drive**2).mean()))
-    solved = equalise(
-        replace(curves, peak=curves.peak / nominal), drive / nominal, curves.peak / nominal, notes
-    )
+    solved = equalise(replace(curves, peak=curves.peak / nominal), drive / nominal, curves.peak / nominal, notes)
     assert solved.slp is not None
     left, total = screening.residual_power(capture, curves(capture.levels[:, None])[0].T)
     residual_db = float(decibels(left.sum() / total.sum()))
     notes = solved.notes
     if residual_db > _POOR_RESIDUAL_DB:
-        notes += (
-            f"The residual is {residual_db:.1f} dB: the capture is very noisy, or its links are not reciprocal.",
-        )
+        notes += (f"The residual is {residual_db:.1f} dB: the capture is very noisy, or its links are not reciprocal.",)
     factors = np.where(capture.energy > 0, estimate.factors, np.nan)
     return ArrayCalibration(
-        measured.antennas[live], dead, solved.coefficients, drive, capture.levels, factors,
-        residual_db, decibels(left / total), solved.slp, notes, curves,
-    )  # fmt: skip
+        measured.antennas[live],
+        dead,
+        solved.coefficients,
+        drive,
+        capture.levels,
+        factors,
+        residual_db,
+        decibels(left / total),
+        solved.slp,
+        notes,
+        curves,
+    )
 
 
 def calibrate(

@@ -57,9 +57,7 @@ class BussgangTable:
     def values(self, drive: Array) -> tuple[Array, Array]:
         cell, offset = _locate(drive)
         gain_trend, distortion_trend = _trends(drive)
-        gain, distortion = (
-            horner(table.take(cell, axis=1), offset)[0] for table in (self.gain, self.distortion)
-        )
+        gain, distortion = (horner(table.take(cell, axis=1), offset)[0] for table in (self.gain, self.distortion))
         return gain * gain_trend, np.maximum(distortion, 0) * distortion_trend
 
     def gain_and_slope(self, drive: Array) -> tuple[Array, Array]:

@@ -21,11 +21,7 @@ def beyond_measured_range(link: Link) -> float:
 
 def caveats(link: Link, settings: Settings) -> tuple[str, ...]:
     notes = link.calibration.notes
-    if (
-        settings.pilots == 1
-        and settings.pilot_kind != "constant"
-        and isinstance(SCHEMES[link.scheme], Trained)
-    ):
+    if settings.pilots == 1 and settings.pilot_kind != "constant" and isinstance(SCHEMES[link.scheme], Trained):
         notes += (
             "With Q = 1 a level has a single pilot amplitude, so training measures the amplifier's "
             "AM/AM curve at that point, not the average gain that data meets.",

@@ -23,8 +23,7 @@ def _prop1_causes(settings: Settings, formula: Result, simulated: Result) -> dic
     needless = f"its interference carries a needless factor 1 − K/M, here {1 - load:.2f}"
     terms = np.array([[one.signal, one.interference, one.distortion] for one in (formula, simulated)])
     signal, interference, distortion = (
-        formula.sindr_db - _sindr_db(*np.where(np.arange(3)[:, None] == term, terms[1], terms[0]))
-        for term in range(3)
+        formula.sindr_db - _sindr_db(*np.where(np.arange(3)[:, None] == term, terms[1], terms[0])) for term in range(3)
     )
     from_load = float(np.clip(interference, 0, -decibels(1 - load)))
     return {needless: from_load, alike: signal + interference - from_load + distortion}
@@ -63,9 +62,7 @@ def formula_warnings(settings: Settings) -> list[str]:
             if abs(error) > NOTABLE_DB:
                 cause = max(causes, key=lambda text: causes[text] * error)
                 side = "above" if error > 0 else "below"
-                warnings.append(
-                    f"{name} is {abs(error):.1f} dB {side} Monte Carlo here, mainly because {cause}."
-                )
+                warnings.append(f"{name} is {abs(error):.1f} dB {side} Monte Carlo here, mainly because {cause}.")
     except Unavailable:
         pass  # a formula with no value has its own message
     return warnings

@@ -30,9 +30,7 @@ def evaluate(
     return result_of(settings_for(scenario, trials), scheme, method, hardware)
 
 
-def rate_split(
-    scenario: Scenario, scheme: str = "uncalibrated", *, hardware: Hardware | None = None
-) -> RateSplit:
+def rate_split(scenario: Scenario, scheme: str = "uncalibrated", *, hardware: Hardware | None = None) -> RateSplit:
     """Prop. 2: the ideal rate, the base station's loss and the users' loss, in bit/s/Hz."""
     check_names([scheme], ["prop1"])
     settings = freeze(scenario)

@@ -86,8 +86,7 @@ def run_point(study: Study, point: Point) -> str:
     with threadpool_limits(1):  # the number of BLAS threads would change the last digits
         outcomes = Batch(requests).finish()
     values = [
-        PARAMETERS[name].to_text(v) if isinstance(v, bool) else v
-        for name, v in zip(study.grid, point, strict=False)
+        PARAMETERS[name].to_text(v) if isinstance(v, bool) else v for name, v in zip(study.grid, point, strict=False)
     ]
     return csv_text([*values, point[-1], r.scheme, r.method, *summary(outcomes[r])] for r in requests)
 
@@ -117,9 +116,7 @@ def _executor(jobs: int, scheduler: str | None) -> Iterator[Any]:
         yield client.get_executor(pure=False)
 
 
-def _results(
-    study: Study, points: Iterable[Point], jobs: int, scheduler: str | None
-) -> Iterator[tuple[Point, str]]:
+def _results(study: Study, points: Iterable[Point], jobs: int, scheduler: str | None) -> Iterator[tuple[Point, str]]:
     if jobs == 1 and scheduler is None:
         yield from ((point, run_point(study, point)) for point in points)
         return
@@ -144,17 +141,11 @@ def _check_same_study(study: Study, table: Path) -> None:
     if not sidecar.exists():
         raise ValueError(f"{table} exists, but has no {sidecar.name} beside it. {advice}")
     saved, wanted = read_json(open_source(sidecar)), study.document()
-    if (
-        not isinstance(saved, dict)
-        or saved.get("format") != FORMAT
-        or not isinstance(saved.get("scenario"), dict)
-    ):
+    if not isinstance(saved, dict) or saved.get("format") != FORMAT or not isinstance(saved.get("scenario"), dict):
         raise ValueError(f"{sidecar} does not describe a study. {advice}")
     check_version(sidecar.name, saved.get("version"), VERSION)
     # A parameter added by a later release counts as its default.
-    saved["scenario"] = {name: parameter.default for name, parameter in PARAMETERS.items()} | saved[
-        "scenario"
-    ]
+    saved["scenario"] = {name: parameter.default for name, parameter in PARAMETERS.items()} | saved["scenario"]
     differing = [key for key in ("scenario", "grid", "schemes", "methods") if saved.get(key) != wanted[key]]
     if differing:
         raise ValueError(f"{table} holds a study with another {' and '.join(differing)}. {advice}")
@@ -164,9 +155,7 @@ def _finished(study: Study, table: Path) -> dict[tuple[str, ...], str]:
     """The rows of every complete point in an earlier run's table. A row cut short is dropped."""
     header, *lines = table.read_text(encoding="utf-8-sig", errors="replace").split("\n")
     if lines and header.split(",") != study.header:
-        raise ValueError(
-            f"{table} no longer has the columns {','.join(study.header)}, so it cannot be resumed."
-        )
+        raise ValueError(f"{table} no longer has the columns {','.join(study.header)}, so it cannot be resumed.")
     rows = defaultdict(list)
     for line in filter(None, lines[:-1]):
         *values, draw = next(csv.reader([line]))[: len(study.grid) + 1]
@@ -174,18 +163,12 @@ def _finished(study: Study, table: Path) -> dict[tuple[str, ...], str]:
             point = [PARAMETERS[name].from_text(text) for name, text in zip(study.grid, values, strict=True)]
             rows[study.key((*point, int(draw)))].append(line + "\n")
         except ValueError:
-            raise ValueError(
-                f"{table} has a row that no run wrote, so it cannot be resumed: {line[:60]}"
-            ) from None
+            raise ValueError(f"{table} has a row that no run wrote, so it cannot be resumed: {line[:60]}") from None
     if stray := rows.keys() - set(map(study.key, study.points())):
         raise ValueError(
             f"{table} has points outside this study, such as draw {max(key[-1] for key in stray)}. Keep --draws as high."
         )
-    return {
-        key: "".join(found)
-        for key, found in rows.items()
-        if len(found) == len(study.schemes) * len(study.methods)
-    }
+    return {key: "".join(found) for key, found in rows.items() if len(found) == len(study.schemes) * len(study.methods)}
 
 
 def _replace(path: Path, text: str) -> None:

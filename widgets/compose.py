@@ -33,9 +33,7 @@ def _with_pinned(chart: Chart, pinned: Chart) -> Chart:
     if (chart.x.label, chart.y.label) != (pinned.x.label, pinned.y.label) or chart.message:
         return chart
     faint = [
-        one._replace(faint=True, source=f"pinned {one.source}".strip())
-        for one in pinned.series
-        if one.kind == "line"
+        one._replace(faint=True, source=f"pinned {one.source}".strip()) for one in pinned.series if one.kind == "line"
     ]
     x, y = chart.x, chart.y
     if not y.log and (pinned.y.low < y.low or pinned.y.high > y.high):

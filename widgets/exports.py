@@ -68,9 +68,7 @@ print(lines.to_string(), markers.to_string(), sep="\\n")
 def _training(state: State, kind: str) -> Download:
     settings = state.settings
     if kind == "csv" and settings.antennas**2 * settings.levels * _CSV_ROW_BYTES > SIZE_LIMIT:
-        raise ValueError(
-            f"As CSV this training would pass the {SIZE_LIMIT // 10**6} MB limit on files. Take the NPZ."
-        )
+        raise ValueError(f"As CSV this training would pass the {SIZE_LIMIT // 10**6} MB limit on files. Take the NPZ.")
     radio = radio_of(settings)
     capture: Capture = send_pilots(radio, Plan.of(settings, rising=True))
     write = capture_csv if kind == "csv" else capture_npz

@@ -43,9 +43,7 @@ def _vocabulary(settings: Settings) -> dict[str, Any]:
     """What a lesson may use in its text and its checks. Each function takes changes to the settings."""
 
     def at(changes: dict[str, Any]) -> Settings:
-        return settings._replace(
-            **{n: parameter_named(n).checked(v, on_page=True) for n, v in changes.items()}
-        )
+        return settings._replace(**{n: parameter_named(n).checked(v, on_page=True) for n, v in changes.items()})
 
     def result(scheme: str, method: str = "refined", **changes: Any) -> Result:
         check_names([scheme], [method])

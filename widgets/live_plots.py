@@ -40,9 +40,7 @@ def _style_axes(figure: Any) -> None:
     for grid, axis in ((figure.xgrid[0], figure.xaxis[0]), (figure.ygrid[0], figure.yaxis[0])):
         grid.update(axis=axis, ticker=None, grid_line_color="#eceff2")
         axis.update(ticker=FixedTicker(ticks=[]), axis_line_color=None, major_tick_line_color=None)
-        axis.update(
-            major_tick_out=0, axis_label="", axis_label_standoff=4, axis_label_text_font_style="normal"
-        )
+        axis.update(major_tick_out=0, axis_label="", axis_label_standoff=4, axis_label_text_font_style="normal")
         for text in ("axis_label", "major_label"):
             axis.update(**{f"{text}_text_font_size": "12px", f"{text}_text_color": BLACK})
 
@@ -54,13 +52,9 @@ def _figure(name: str) -> Any:
     figure.update(name=name, output_backend="canvas", title=None, outline_line_color="#d9dee4")
     figure.update(**{f"min_border_{side}": size for side, size in _BORDERS.items()})
     for renderer, (layer, columns) in zip(figure.renderers, COLUMNS.items(), strict=True):
-        renderer.update(
-            name=layer, selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None
-        )
+        renderer.update(name=layer, selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None)
         renderer.data_source.data = {column: [] for column in columns}
-        renderer.glyph.update(
-            **{column: field(column) for column in columns if column in renderer.glyph.properties()}
-        )
+        renderer.glyph.update(**{column: field(column) for column in columns if column in renderer.glyph.properties()})
     _style_axes(figure)
     value = CustomJSHover(code="const y = special_vars.snap_y; return (value ? 10 ** y : y).toPrecision(4)")
     cells, *_, lines, markers = figure.renderers

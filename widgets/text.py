@@ -7,9 +7,7 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 ASSETS = Path(__file__).resolve().parents[1] / "assets"
 
-_MARKDOWN = (
-    MarkdownIt("commonmark", {"html": False}).enable("table").use(dollarmath_plugin, allow_labels=False)
-)
+_MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table").use(dollarmath_plugin, allow_labels=False)
 
 
 def asset_text(name: str) -> str:

@@ -67,9 +67,7 @@ def equalise(curves: Curves, drive: Array, peak: float, notes: tuple[str, ...] =
         if record.status == "converged":
             break
     if response.repaired.size:
-        notes += (
-            f"{response.repaired.size} of {drive.size} curves wiggle, so SLP used their concave envelopes.",
-        )
+        notes += (f"{response.repaired.size} of {drive.size} curves wiggle, so SLP used their concave envelopes.",)
     if record.status != "converged":
         what = "stalled" if record.status == "stalled" else "reached its limit"
         notes += (

@@ -1,7 +1,7 @@
 """The table of calibration schemes, and the one place that decides what each may see."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,7 +18,8 @@ from .training import Plan, train, uplink_statistics
 Scheme = Callable[[Radio, Settings], Calibration]
 
 
-class Trained(NamedTuple):
+@dataclass(frozen=True)
+class Trained:
     """A scheme that learns from pilots. `solve` gets the measurements and never the radio."""
 
     solve: Callable[[Measurements], Calibration]

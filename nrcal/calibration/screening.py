@@ -69,8 +69,6 @@ def residual_power(capture: Capture, curves: Array) -> tuple[Array, Array]:
     links = (matched + matched.T) / np.maximum(norm + norm.T, 1e-300)
     left, measured = np.zeros((2, len(curves)))
     for n in range(capture.levels.size):
-        left += weights[:, n] * power(heard[:, n] * (capture.gains[:, n] - curves[:, n, None] * links)).sum(
-            axis=1
-        )
+        left += weights[:, n] * power(heard[:, n] * (capture.gains[:, n] - curves[:, n, None] * links)).sum(axis=1)
         measured += weights[:, n] * power(capture.gains[:, n]).sum(axis=1)
     return left, measured

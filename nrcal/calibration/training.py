@@ -30,9 +30,7 @@ class Plan(NamedTuple):
     @classmethod
     def of(cls, settings: Settings, rising: bool) -> Self:
         peak = settings.peak_drive if rising else None
-        return cls(
-            settings.levels, settings.pilots, settings.pilot_kind, settings.pilot_snr_db, peak, settings.seed
-        )
+        return cls(settings.levels, settings.pilots, settings.pilot_kind, settings.pilot_snr_db, peak, settings.seed)
 
 
 def send_pilots(radio: Radio, plan: Plan) -> Capture:

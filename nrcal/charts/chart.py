@@ -33,14 +33,10 @@ class Axis:
         step = max(_round_step(high - low), whole)
         marks = step * np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
         margin = pad * max(high - low, step)
-        return cls(
-            label, low - margin, high + margin, tuple((mark, _tick_text(mark)) for mark in marks.tolist())
-        )
+        return cls(label, low - margin, high + margin, tuple((mark, _tick_text(mark)) for mark in marks.tolist()))
 
     @classmethod
-    def around(
-        cls, label: str, values: Iterable[Any], include: Sequence[float] = (), least: float = 0.1
-    ) -> Self:
+    def around(cls, label: str, values: Iterable[Any], include: Sequence[float] = (), least: float = 0.1) -> Self:
         """Round limits around the values, so that the axis holds still while a curve moves a little."""
         finite = _finite([*values, include])
         low, high = (finite.min(), finite.max()) if finite.size else (0.0, 1.0)
@@ -55,9 +51,7 @@ class Axis:
         low, high = math.floor(exponents.min() - 0.01), math.ceil(exponents.max())
         superscripts = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
         marks = range(high, low - 1, -math.ceil((high - low) / 6))
-        ticks = tuple(
-            (float(mark), "10" + str(mark).translate(superscripts) if mark else "1") for mark in marks
-        )
+        ticks = tuple((float(mark), "10" + str(mark).translate(superscripts) if mark else "1") for mark in marks)
         return cls(label, low - 0.2, high + 0.3, ticks, log=True)
 
 

@@ -24,9 +24,7 @@ _SHAPES = {
 def _stroke(style: Style, faint: bool = False) -> str:
     dash = " ".join(map(str, DASHES[style.dash])) or "none"
     opacity = 0.35 if faint else 1
-    return (
-        f'fill="none" stroke="{style.color}" stroke-width="2" stroke-dasharray="{dash}" opacity="{opacity}"'
-    )
+    return f'fill="none" stroke="{style.color}" stroke-width="2" stroke-dasharray="{dash}" opacity="{opacity}"'
 
 
 def _marker(style: Style, x: float, y: float) -> str:
@@ -100,9 +98,7 @@ class _Frame:
         bars = self.bars(series)
         if series.kind == "line":
             moves = np.where(np.concatenate([[False], drawn[:-1]]), "L", "M")
-            path = "".join(
-                f"{m}{x:.1f} {y:.1f}" for m, x, y in zip(moves[drawn], xs[drawn], ys[drawn], strict=True)
-            )
+            path = "".join(f"{m}{x:.1f} {y:.1f}" for m, x, y in zip(moves[drawn], xs[drawn], ys[drawn], strict=True))
             return [f'<path d="{path}" {_stroke(style, series.faint)}/>', *bars]
         points = list(zip(xs[drawn], ys[drawn], strict=True))
         if series.kind == "dots":

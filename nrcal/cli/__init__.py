@@ -27,8 +27,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"nrcal: {problem}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
-        print(
-            "nrcal: interrupted. A sweep keeps its finished points; run it again to resume.", file=sys.stderr
-        )
+        print("nrcal: interrupted. A sweep keeps its finished points; run it again to resume.", file=sys.stderr)
         return 130
     return 0

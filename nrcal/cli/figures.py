@@ -13,9 +13,7 @@ from ..sweep import check_draws
 
 
 def add_commands(commands: Any) -> None:
-    parser = commands.add_parser(
-        "figures", help="redraw the paper's figures as HTML and CSV", allow_abbrev=False
-    )
+    parser = commands.add_parser("figures", help="redraw the paper's figures as HTML and CSV", allow_abbrev=False)
     parser.add_argument("numbers", nargs="*", type=int, metavar="FIGURE", help="3 to 8; default: all")
     parser.add_argument("--out", type=Path, default=Path("figures"), help="folder; default: %(default)s")
     parser.add_argument("--draws", type=int, default=DRAWS, help="hardware draws; default: %(default)s")
@@ -34,7 +32,5 @@ def write_figures(options: argparse.Namespace) -> None:
                 bar.update(run.finished - bar.n)
         write_figure(run, options.out)
         for verdict in run.verdicts():
-            print(
-                f"Fig. {run.figure.number}  {'holds' if verdict.holds else 'not here':8}  {verdict.statement}"
-            )
+            print(f"Fig. {run.figure.number}  {'holds' if verdict.holds else 'not here':8}  {verdict.statement}")
     print(f"Wrote HTML and CSV to {options.out}")

@@ -15,21 +15,18 @@ from ..scenario import DEFAULTS, PARAMETERS, Scenario
 def add_commands(commands: Any) -> None:
     fit = commands.add_parser("fit-amplifier", help="fit a curve to a measured amplifier", allow_abbrev=False)
     fit.add_argument("input", metavar="INPUT", help="the measurement, or the input samples")
-    fit.add_argument(
-        "output", metavar="OUTPUT", nargs="?", help="the output samples, if in a file of their own"
-    )
-    fit.add_argument(
-        "--save", type=Path, metavar="SCENARIO", help="write a scenario file that uses the curve"
-    )
+    fit.add_argument("output", metavar="OUTPUT", nargs="?", help="the output samples, if in a file of their own")
+    fit.add_argument("--save", type=Path, metavar="SCENARIO", help="write a scenario file that uses the curve")
     fit.set_defaults(run=run_fit)
 
     array = commands.add_parser("calibrate", help="calibrate an array from its training", allow_abbrev=False)
     array.add_argument("capture", metavar="CAPTURE", help="CSV, NPZ or MAT")
     array.add_argument("--order", default=str(DEFAULTS.order), help="polynomial order; default: %(default)s")
     array.add_argument(
-        "--peak-drive", default=f"{DEFAULTS.peak_drive:g}",
+        "--peak-drive",
+        default=f"{DEFAULTS.peak_drive:g}",
         help="top level over operating drive, if the file has no operating_drive; default: %(default)s",
-    )  # fmt: skip
+    )
     array.add_argument("--out", type=Path, metavar="CSV", help="write the coefficients here")
     array.set_defaults(run=run_calibrate)
     for parser in (fit, array):

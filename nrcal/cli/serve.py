@@ -16,12 +16,13 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("--port", type=int, default=5006, help="default: %(default)s")
     parser.add_argument("--address", default=LOOPBACK, help="where to listen; default: this machine only")
     parser.add_argument(
-        "--allow-websocket-origin", action="append", default=[], metavar="HOST:PORT",
+        "--allow-websocket-origin",
+        action="append",
+        default=[],
+        metavar="HOST:PORT",
         help="a name under which visitors reach the page; may be repeated",
-    )  # fmt: skip
-    parser.add_argument(
-        "--num-procs", type=int, default=1, metavar="N", help="server processes (not on Windows)"
     )
+    parser.add_argument("--num-procs", type=int, default=1, metavar="N", help="server processes (not on Windows)")
     parser.add_argument("--show", action="store_true", help="open the page in a browser")
     parser.set_defaults(run=serve)
 
@@ -52,9 +53,7 @@ def serve(options: argparse.Namespace) -> None:
         socket.create_server((options.address, options.port), family=family).close()
     except OSError as problem:
         cause = os.strerror(problem.errno) if problem.errno and problem.errno > 0 else "unknown address"
-        raise ValueError(
-            f"Cannot listen on {options.address}:{options.port} ({cause}). Try another --port."
-        ) from None
+        raise ValueError(f"Cannot listen on {options.address}:{options.port} ({cause}). Try another --port.") from None
     command = panel_command(options)
     if os.name == "nt":  # there, exec would hand the console back while the server runs
         sys.exit(subprocess.call(command))

@@ -30,39 +30,36 @@ def add_commands(commands: Any) -> None:
 
     sweep = commands.add_parser("sweep", help="the rates over a grid, as a CSV file", allow_abbrev=False)
     sweep.add_argument(
-        "--vary", action="append", default=[], metavar="NAME=VALUES",
+        "--vary",
+        action="append",
+        default=[],
+        metavar="NAME=VALUES",
         help="a list, ibo_db=0,5,10, or a range with its end, snr_db=0:40:5; may be repeated",
-    )  # fmt: skip
-    sweep.add_argument("--draws", type=int, default=1, help="hardware draws; default: %(default)s")
-    sweep.add_argument(
-        "--out", type=Path, default=Path("sweep.csv"), metavar="CSV", help="default: %(default)s"
     )
+    sweep.add_argument("--draws", type=int, default=1, help="hardware draws; default: %(default)s")
+    sweep.add_argument("--out", type=Path, default=Path("sweep.csv"), metavar="CSV", help="default: %(default)s")
     where = sweep.add_mutually_exclusive_group()
     where.add_argument("--jobs", type=int, default=1, help="local processes; default: %(default)s")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     sweep.set_defaults(run=run_sweep)
 
     for parser in (evaluate, sweep):
-        parser.add_argument(
-            "scenario", nargs="?", metavar="SCENARIO", help="a scenario file; flags override it"
-        )
+        parser.add_argument("scenario", nargs="?", metavar="SCENARIO", help="a scenario file; flags override it")
         parser.add_argument("--schemes", default=",".join(SCHEMES), help="default: %(default)s")
-        parser.add_argument(
-            "--methods", default="refined", help=f"of {','.join(METHODS)}; default: %(default)s"
-        )
+        parser.add_argument("--methods", default="refined", help=f"of {','.join(METHODS)}; default: %(default)s")
         _add_scenario_flags(parser.add_argument_group("scenario"))
 
 
 def _add_scenario_flags(group: Any) -> None:
     for name, parameter in PARAMETERS.items():
         is_switch = isinstance(parameter, Switch)
-        metavar = (
-            "|".join(parameter.choices) if isinstance(parameter, Choice) else "false" if is_switch else "X"
-        )
+        metavar = "|".join(parameter.choices) if isinstance(parameter, Choice) else "false" if is_switch else "X"
         group.add_argument(
-            f"--{name.replace('_', '-')}", metavar=metavar, **({"nargs": "?", "const": "true"} if is_switch else {}),
+            f"--{name.replace('_', '-')}",
+            metavar=metavar,
+            **({"nargs": "?", "const": "true"} if is_switch else {}),
             help=f"{parameter.doc} Default: {parameter.to_text(parameter.default)}.",
-        )  # fmt: skip
+        )
 
 
 def _settings(options: argparse.Namespace) -> Settings:
@@ -85,9 +82,7 @@ def _values(parameter: Any, text: str) -> list[Any]:
         raise ValueError(f"A range is start:stop:step with a step that is not zero, not {shown(text)}.")
     count = (parameter.checked(stop) - parameter.checked(start)) / step + 1e-9
     if not 0 <= count < _MOST_VALUES:
-        raise ValueError(
-            f"The range {shown(text)} must step from start to stop in under {_MOST_VALUES} steps."
-        )
+        raise ValueError(f"The range {shown(text)} must step from start to stop in under {_MOST_VALUES} steps.")
     return [parameter.checked(round(start + index * step, 12)) for index in range(int(count) + 1)]
 
 
@@ -123,8 +118,7 @@ def run_evaluate(options: argparse.Namespace) -> None:
     rows = [(request.scheme, request.method, *summary(outcomes[request])) for request in requests]
     if options.json:
         records = [
-            {key: None if cell != cell else cell for key, cell in zip(COLUMNS, row, strict=True)}
-            for row in rows
+            {key: None if cell != cell else cell for key, cell in zip(COLUMNS, row, strict=True)} for row in rows
         ]
         print(json.dumps(records, indent=1))
         return

@@ -35,26 +35,39 @@ def _above(statement: str, differences: Iterable[Array], bound: float, what: str
 
 
 def _levels_off(statement: str, curves: Iterable[Array]) -> Verdict:
-    return _within(
-        statement, (curve[-1] - curve[-2] for curve in curves), CLOSE, "Largest rise in the last step"
-    )
+    return _within(statement, (curve[-1] - curve[-2] for curve in curves), CLOSE, "Largest rise in the last step")
 
 
-# fmt: off
 def figure_3(mean: Means) -> list[Verdict]:
     keys = ("2 mild", "2 strong", "10 mild", "10 strong")
     top = {key: mean(key)[-1] for key in keys}
     return [
-        _within("Prop. 1 is accurate.",
-                (mean(key, "prop1") - mean(key) for key in keys), ACCURATE, "Largest gap to Monte Carlo"),
-        _within("Prop. 2 is accurate.", (mean(key, "prop2") - mean(key) for key in keys), ACCURATE,
-                "It assumes SINDR > 1, which fails at low SNR. Largest gap to Monte Carlo"),
+        _within(
+            "Prop. 1 is accurate.",
+            (mean(key, "prop1") - mean(key) for key in keys),
+            ACCURATE,
+            "Largest gap to Monte Carlo",
+        ),
+        _within(
+            "Prop. 2 is accurate.",
+            (mean(key, "prop2") - mean(key) for key in keys),
+            ACCURATE,
+            "It assumes SINDR > 1, which fails at low SNR. Largest gap to Monte Carlo",
+        ),
         _rises("The rate rises with the SNR.", map(mean, keys)),
         _levels_off("The rate approaches a limit at high SNR.", map(mean, keys)),
-        _above("A larger IBO raises that limit.",
-               (top[f"10 {kind}"] - top[f"2 {kind}"] for kind in ("mild", "strong")), 0, "Least gain at 40 dB"),
-        _above("Less mismatch raises that limit.",
-               (top[f"{ibo} mild"] - top[f"{ibo} strong"] for ibo in (2, 10)), 0, "Least gain at 40 dB"),
+        _above(
+            "A larger IBO raises that limit.",
+            (top[f"10 {kind}"] - top[f"2 {kind}"] for kind in ("mild", "strong")),
+            0,
+            "Least gain at 40 dB",
+        ),
+        _above(
+            "Less mismatch raises that limit.",
+            (top[f"{ibo} mild"] - top[f"{ibo} strong"] for ibo in (2, 10)),
+            0,
+            "Least gain at 40 dB",
+        ),
     ]
 
 
@@ -67,12 +80,21 @@ def figure_4(mean: Means) -> list[Verdict]:
         _rises("The users' loss rises with δ².", (users[key] for key in keys[:2])),
         _rises("The base station's loss rises with θ.", (station[key] for key in keys[2:])),
         _within("Phase mismatch at the users costs nothing.", (users[key] for key in keys[2:]), 1e-9, "Largest loss"),
-        _above("The base station's loss rises with the SNR.",
-               (station[f"{plot} 20"] - station[f"{plot} 10"] for plot in ("gain", "phase")), 0, "Least rise"),
-        _within("The users' loss does not depend on the SNR.",
-                [users["gain 20"] - users["gain 10"]], 1e-9, "Largest change"),
-        _above("The base station's loss is much larger than the users'.",
-               ((station[key] - users[key])[1:] for key in keys), MUCH, "Least excess, where there is mismatch"),
+        _above(
+            "The base station's loss rises with the SNR.",
+            (station[f"{plot} 20"] - station[f"{plot} 10"] for plot in ("gain", "phase")),
+            0,
+            "Least rise",
+        ),
+        _within(
+            "The users' loss does not depend on the SNR.", [users["gain 20"] - users["gain 10"]], 1e-9, "Largest change"
+        ),
+        _above(
+            "The base station's loss is much larger than the users'.",
+            ((station[key] - users[key])[1:] for key in keys),
+            MUCH,
+            "Least excess, where there is mismatch",
+        ),
     ]
 
 
@@ -81,15 +103,25 @@ def figure_5(mean: Means) -> list[Verdict]:
     cost = {snr: mean(f"{snr} mild") - mean(f"{snr} strong") for snr in (0, 10)}
     return [
         _rises("The rate rises with the IBO.", map(mean, keys)),
-        _within("At small IBO the rate is almost the same for any mismatch.",
-                (cost[snr][0] for snr in cost), CLOSE, "Largest gap at IBO 0 dB"),
+        _within(
+            "At small IBO the rate is almost the same for any mismatch.",
+            (cost[snr][0] for snr in cost),
+            CLOSE,
+            "Largest gap at IBO 0 dB",
+        ),
         _levels_off("The rate approaches a limit at large IBO.", map(mean, keys)),
-        _above("More SNR or less mismatch raises that limit.",
-               [cost[0][-1], cost[10][-1], *(mean(f"10 {k}")[-1] - mean(f"0 {k}")[-1] for k in ("mild", "strong"))],
-               0, "Least gain at IBO 20 dB"),
-        _above("Mismatch costs most when both SNR and IBO are large.",
-               [cost[10][-1] - other for other in (cost[10][0], cost[0][0], cost[0][-1])], 0,
-               "Least excess over the other three corners"),
+        _above(
+            "More SNR or less mismatch raises that limit.",
+            [cost[0][-1], cost[10][-1], *(mean(f"10 {k}")[-1] - mean(f"0 {k}")[-1] for k in ("mild", "strong"))],
+            0,
+            "Least gain at IBO 20 dB",
+        ),
+        _above(
+            "Mismatch costs most when both SNR and IBO are large.",
+            [cost[10][-1] - other for other in (cost[10][0], cost[0][0], cost[0][-1])],
+            0,
+            "Least excess over the other three corners",
+        ),
     ]
 
 
@@ -97,12 +129,17 @@ def figure_6(mean: Means) -> list[Verdict]:
     none, linear, fitted, perfect = map(mean, ("uncalibrated", "linear_rc", "polynomial_nrc", "perfect_nrc"))
     return [
         _rises("The rate rises with the SNR.", (none, linear, fitted, perfect)),
-        _within("At low SNR calibration makes almost no difference.",
-                (curve[0] - none[0] for curve in (linear, fitted, perfect)), CLOSE, "Largest gap at −10 dB"),
+        _within(
+            "At low SNR calibration makes almost no difference.",
+            (curve[0] - none[0] for curve in (linear, fitted, perfect)),
+            CLOSE,
+            "Largest gap at −10 dB",
+        ),
         _above("At high SNR, NRC is much better than no calibration.", [fitted[-1] - none[-1]], MUCH, "Gain at 40 dB"),
         _above("At high SNR, NRC is much better than linear RC.", [fitted[-1] - linear[-1]], MUCH, "Gain at 40 dB"),
-        _within("Polynomial NRC is very close to perfect NRC.",
-                [(perfect - fitted)[:-2]], CLOSE, "Largest gap up to 30 dB"),
+        _within(
+            "Polynomial NRC is very close to perfect NRC.", [(perfect - fitted)[:-2]], CLOSE, "Largest gap up to 30 dB"
+        ),
         _above("At high SNR it falls below perfect NRC.", [perfect[-1] - fitted[-1]], 0, "Gap at 40 dB"),
     ]
 
@@ -116,10 +153,16 @@ def figure_7(mean: Means) -> list[Verdict]:
         _rises("The rate after NRC rises with the IBO.", [*fitted, *perfect]),
         _above("At small IBO polynomial NRC is below perfect NRC.", [(perfect - fitted)[:, 0]], 0, "Least gap at 0 dB"),
         _within("At large IBO they are the same.", [(perfect - fitted)[:, -1]], CLOSE, "Largest gap at 20 dB"),
-        _above("At small IBO linear RC does poorly next to NRC.", [(fitted - linear)[:, :3]], 0,
-               "Equal gain lets the weakest amplifier cap the array. NRC's least gain up to 5 dB"),
+        _above(
+            "At small IBO linear RC does poorly next to NRC.",
+            [(fitted - linear)[:, :3]],
+            0,
+            "Equal gain lets the weakest amplifier cap the array. NRC's least gain up to 5 dB",
+        ),
         _rises("Linear RC improves with the IBO.", linear),
-        _within("At very large IBO linear RC approaches NRC.", [(fitted - linear)[:, -1]], CLOSE, "Largest gap at 20 dB"),
+        _within(
+            "At very large IBO linear RC approaches NRC.", [(fitted - linear)[:, -1]], CLOSE, "Largest gap at 20 dB"
+        ),
     ]
 
 
@@ -127,13 +170,22 @@ def figure_8(mean: Means) -> list[Verdict]:
     few, many = mean("Q 2"), mean("Q 200")
     best = int(few.argmax())
     return [
-        _within("Order 0 is conventional linear RC.", [mean("Q 10")[0] - mean("linear_rc")[0]], CLOSE,
-                "Order 0 averages all levels, and linear RC measures at the nominal drive. Gap at Q = 10"),
-        Verdict("With few pilots the rate first rises with the order, and then falls.",
-                min(few[best] - few[0], few[best] - few[-1]) > CLOSE,
-                f"At Q = 2: {few[0]:.2f} at order 0, {few[best]:.2f} at order {best}, {few[-1]:.2f} at order 8."),
-        _within("With many pilots a high order approaches perfect NRC.",
-                [(mean("perfect_nrc") - many)[4:]], CLOSE, 
-                f"Order 5 is {mean('perfect_nrc')[5] - many[5]:.2f} below it, but the highest orders swing under the "
-                "lowest level, where no pilot holds them. Largest gap at Q = 200, from order 4 on"),
+        _within(
+            "Order 0 is conventional linear RC.",
+            [mean("Q 10")[0] - mean("linear_rc")[0]],
+            CLOSE,
+            "Order 0 averages all levels, and linear RC measures at the nominal drive. Gap at Q = 10",
+        ),
+        Verdict(
+            "With few pilots the rate first rises with the order, and then falls.",
+            min(few[best] - few[0], few[best] - few[-1]) > CLOSE,
+            f"At Q = 2: {few[0]:.2f} at order 0, {few[best]:.2f} at order {best}, {few[-1]:.2f} at order 8.",
+        ),
+        _within(
+            "With many pilots a high order approaches perfect NRC.",
+            [(mean("perfect_nrc") - many)[4:]],
+            CLOSE,
+            f"Order 5 is {mean('perfect_nrc')[5] - many[5]:.2f} below it, but the highest orders swing under the "
+            "lowest level, where no pilot holds them. Largest gap at Q = 200, from order 4 on",
+        ),
     ]

@@ -109,9 +109,7 @@ class FigureRun:
             for done in batch:
                 yield (draw + done) / self.draws
             for key, line in lines.items():
-                self._samples.setdefault(key, []).append(
-                    np.array([_value(batch, request) for request in line])
-                )
+                self._samples.setdefault(key, []).append(np.array([_value(batch, request) for request in line]))
             self.finished += 1
             yield self.finished / self.draws
 
@@ -121,9 +119,7 @@ class FigureRun:
         return self
 
     def verdicts(self) -> list[Verdict]:
-        return [
-            verdict._replace(holds=bool(verdict.holds)) for verdict in self.figure.judge(Means(self._samples))
-        ]
+        return [verdict._replace(holds=bool(verdict.holds)) for verdict in self.figure.judge(Means(self._samples))]
 
     def charts(self) -> list[Chart]:
         return [self._chart(plot) for plot in self.figure.plots]

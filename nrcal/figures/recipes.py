@@ -31,9 +31,7 @@ def _loss_curves(plot: str, **changes: float) -> list[Curve]:
     sides = (("base_station_loss", "Base station"), ("user_loss", "Users"))
     cases = [(*side, snr) for side in sides for snr in (10, 20)]
     return [
-        Curve(
-            f"{plot} {snr}", style.named(f"{name}, SNR {snr} dB"), {"snr_db": snr, **changes}, sources=(term,)
-        )
+        Curve(f"{plot} {snr}", style.named(f"{name}, SNR {snr} dB"), {"snr_db": snr, **changes}, sources=(term,))
         for style, (term, name, snr) in zip(CYCLE, cases, strict=False)
     ]
 
@@ -45,10 +43,14 @@ def _scheme_curves(schemes: tuple[str, ...], prefix: str = "", **changes: float)
 def _figure_3() -> Figure:
     curves = _mismatch_curves("IBO", "ibo_db", (2, 10), sources=("prop1", "monte_carlo", "prop2"))
     return Figure(
-        3, "Rate against SNR", {"ibo_db": 10},
-        "M = 256, K = 20, no calibration.", "The values of IBO, δ² and θ.",
-        [Plot(": uncalibrated rate against SNR", "snr_db", _SNRS, curves)], claims.figure_3,
-    )  # fmt: skip
+        3,
+        "Rate against SNR",
+        {"ibo_db": 10},
+        "M = 256, K = 20, no calibration.",
+        "The values of IBO, δ² and θ.",
+        [Plot(": uncalibrated rate against SNR", "snr_db", _SNRS, curves)],
+        claims.figure_3,
+    )
 
 
 def _figure_4() -> Figure:
@@ -61,35 +63,42 @@ def _figure_4() -> Figure:
             _loss_curves("gain", theta_deg=0),
             loss,
         ),
-        Plot(
-            "b: loss from phase spread", "theta_deg", range(0, 91, 15), _loss_curves("phase", delta2=0), loss
-        ),
+        Plot("b: loss from phase spread", "theta_deg", range(0, 91, 15), _loss_curves("phase", delta2=0), loss),
     ]
     return Figure(
-        4, "Base-station loss and user loss", {"ibo_db": 10, "snr_db": 20},
-        "M = 256, K = 20, no calibration.", "IBO 10 dB, SNR 10 and 20 dB, θ = 0 in (a) and δ² = 0 in (b).",
-        plots, claims.figure_4,
-    )  # fmt: skip
+        4,
+        "Base-station loss and user loss",
+        {"ibo_db": 10, "snr_db": 20},
+        "M = 256, K = 20, no calibration.",
+        "IBO 10 dB, SNR 10 and 20 dB, θ = 0 in (a) and δ² = 0 in (b).",
+        plots,
+        claims.figure_4,
+    )
 
 
 def _figure_5() -> Figure:
-    plot = Plot(
-        ": uncalibrated rate against IBO", "ibo_db", _IBOS, _mismatch_curves("SNR", "snr_db", (0, 10))
-    )
+    plot = Plot(": uncalibrated rate against IBO", "ibo_db", _IBOS, _mismatch_curves("SNR", "snr_db", (0, 10)))
     return Figure(
-        5, "Rate against IBO", {"snr_db": 10},
-        "M = 256, K = 20, SNR 0 and 10 dB, no calibration.", "The values of δ² and θ, and IBO from 0 to 20 dB.",
-        [plot], claims.figure_5,
-    )  # fmt: skip
+        5,
+        "Rate against IBO",
+        {"snr_db": 10},
+        "M = 256, K = 20, SNR 0 and 10 dB, no calibration.",
+        "The values of δ² and θ, and IBO from 0 to 20 dB.",
+        [plot],
+        claims.figure_5,
+    )
 
 
 def _figure_6() -> Figure:
     return Figure(
-        6, "Calibrated rate against SNR", {"ibo_db": 10, "order": 5},
+        6,
+        "Calibrated rate against SNR",
+        {"ibo_db": 10, "order": 5},
         "IBO 10 dB, Π = 5, N = 5, Q = 10.",
         "δ² = 0.05, θ = 30°, shaped pilots at 20 dB. Five levels fix order 4 at most, so Π is lowered to 4.",
-        [Plot(": calibrated rate against SNR", "snr_db", _SNRS, _scheme_curves(_PAPER_SCHEMES))], claims.figure_6,
-    )  # fmt: skip
+        [Plot(": calibrated rate against SNR", "snr_db", _SNRS, _scheme_curves(_PAPER_SCHEMES))],
+        claims.figure_6,
+    )
 
 
 def _figure_7() -> Figure:
@@ -103,18 +112,20 @@ def _figure_7() -> Figure:
         for snr in (10, 15)
     ]
     return Figure(
-        7, "Calibrated rate against IBO", {"snr_db": 15, "order": 5},
-        "SNR 10 and 15 dB, δ² = 0.05, θ = 30°.", "The training of Fig. 6, and IBO from 0 to 20 dB.",
-        plots, claims.figure_7,
-    )  # fmt: skip
+        7,
+        "Calibrated rate against IBO",
+        {"snr_db": 15, "order": 5},
+        "SNR 10 and 15 dB, δ² = 0.05, θ = 30°.",
+        "The training of Fig. 6, and IBO from 0 to 20 dB.",
+        plots,
+        claims.figure_7,
+    )
 
 
 def _figure_8() -> Figure:
     curves = [
         Curve(f"Q {count}", style.named(f"Polynomial NRC, Q = {count}"), {"pilots": count}, "polynomial_nrc")
-        for style, count in zip(
-            (CYCLE[3], CYCLE[5], SCHEME_STYLES["polynomial_nrc"]), (2, 10, 200), strict=True
-        )
+        for style, count in zip((CYCLE[3], CYCLE[5], SCHEME_STYLES["polynomial_nrc"]), (2, 10, 200), strict=True)
     ]
     plot = Plot(
         ": rate against polynomial order",
@@ -123,13 +134,16 @@ def _figure_8() -> Figure:
         [*curves, *_scheme_curves(("linear_rc", "perfect_nrc"))],
     )
     return Figure(
-        8, "Rate against polynomial order", {"delta2": 0.1, "levels": 10, "pilot_kind": "random"},
-        "IBO 5 dB, δ² = 0.1, θ = 30°.", "SNR 30 dB, N = 10, random Gaussian pilots at 20 dB, and Q = 2, 10 and 200.",
-        [plot], claims.figure_8,
-    )  # fmt: skip
+        8,
+        "Rate against polynomial order",
+        {"delta2": 0.1, "levels": 10, "pilot_kind": "random"},
+        "IBO 5 dB, δ² = 0.1, θ = 30°.",
+        "SNR 30 dB, N = 10, random Gaussian pilots at 20 dB, and Q = 2, 10 and 200.",
+        [plot],
+        claims.figure_8,
+    )
 
 
 FIGURES = {
-    figure.number: figure
-    for figure in (_figure_3(), _figure_4(), _figure_5(), _figure_6(), _figure_7(), _figure_8())
+    figure.number: figure for figure in (_figure_3(), _figure_4(), _figure_5(), _figure_6(), _figure_7(), _figure_8())
 }

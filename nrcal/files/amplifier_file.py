@@ -20,9 +20,7 @@ _VOCABULARY = {
     "input": Column("input in x"),
     "output": Column("output out y"),
     "input power": Column("pin pindbm inputpower inputpowerdbm inputdbm indbm powerin powerindbm", _DBM),
-    "output power": Column(
-        "pout poutdbm outputpower outputpowerdbm outputdbm outdbm powerout poweroutdbm", _DBM
-    ),
+    "output power": Column("pout poutdbm outputpower outputpowerdbm outputdbm outdbm powerout poweroutdbm", _DBM),
     "phase": Column(
         "phase phasedeg phasedegrees phaseshift phaseshiftdeg outputphase outputphasedeg ampm ampmdeg",
         ("degrees", "deg", "degree", "°"),
@@ -96,12 +94,8 @@ def _from_bench(table: Table) -> AmplifierSamples:
         amplitudes.append(10 ** (dbm / 20))
     has_phase = "phase" in table.columns
     phase = np.radians(table.real("phase")) if has_phase else 0.0
-    notes = table.notes + (
-        () if has_phase else ("The table has no phase column, so AM/PM is taken as zero.",)
-    )
-    return AmplifierSamples(
-        table.source.name, amplitudes[0] + 0j, amplitudes[1] * np.exp(1j * phase), False, notes
-    )
+    notes = table.notes + (() if has_phase else ("The table has no phase column, so AM/PM is taken as zero.",))
+    return AmplifierSamples(table.source.name, amplitudes[0] + 0j, amplitudes[1] * np.exp(1j * phase), False, notes)
 
 
 def read_amplifier(file: SourceLike, output_file: SourceLike | None = None) -> AmplifierSamples:

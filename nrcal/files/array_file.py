@@ -20,9 +20,7 @@ class _Refused(Exception):
 
 def holds_arrays(source: Source) -> bool:
     name = source.name.lower()
-    return (
-        name.endswith((".npz", ".mat")) or source.data.startswith(b"MATLAB") or b".npy" in source.data[:100]
-    )
+    return name.endswith((".npz", ".mat")) or source.data.startswith(b"MATLAB") or b".npy" in source.data[:100]
 
 
 def _check_unpacked(size: int) -> None:
@@ -36,13 +34,9 @@ def _from_npz(stream: io.BytesIO) -> dict[str, Array]:
         _check_unpacked(sum(member.file_size for member in archive.infolist()))
         for member in archive.namelist():
             try:
-                arrays[member.removesuffix(".npy")] = np.lib.format.read_array(
-                    archive.open(member), allow_pickle=False
-                )
+                arrays[member.removesuffix(".npy")] = np.lib.format.read_array(archive.open(member), allow_pickle=False)
             except ValueError:
-                raise _Refused(
-                    f"{shown(member)} is not a plain array; pickled objects are never read."
-                ) from None
+                raise _Refused(f"{shown(member)} is not a plain array; pickled objects are never read.") from None
     return arrays
 
 

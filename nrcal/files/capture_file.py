@@ -63,9 +63,7 @@ def _unfold_cube(source: Source, arrays: dict[str, Array]) -> dict[str, Array]:
 
 
 def _table_of_arrays(source: Source) -> Table:
-    arrays = {
-        name: array for key, array in read_arrays(source).items() if (name := column_for(key, _VOCABULARY))
-    }
+    arrays = {name: array for key, array in read_arrays(source).items() if (name := column_for(key, _VOCABULARY))}
     if "version" in arrays:
         check_version(source.name, arrays.pop("version").real.max(initial=0).item(), VERSION)
     if "gain" in arrays and "tx" not in arrays and arrays["gain"].ndim in (2, 3):
@@ -105,9 +103,7 @@ def _per_cell(table: Table, name: str, cell: tuple[Array, ...], shape: tuple[int
     values, gathered = table.real(name).astype(float), np.zeros(shape)
     _require(table, (values > 1e-30) & (values < 1e30), f"{name} must be positive.")
     gathered[cell] = values
-    _require(
-        table, np.isclose(gathered[cell], values, 1e-4, 0), f"{name} must be the same in all rows {scope}."
-    )
+    _require(table, np.isclose(gathered[cell], values, 1e-4, 0), f"{name} must be the same in all rows {scope}.")
     return gathered
 
 
@@ -115,9 +111,7 @@ def read_capture(file: SourceLike, most_antennas: int = PARAMETERS["antennas"].b
     source = open_source(file)
     table = _table_of_arrays(source) if holds_arrays(source) else _table_of_text(source)
     names = table.columns.keys()
-    if not (
-        {"tx", "rx"} <= names and names & {"drive", "drive_db"} and ("gain" in names or {"re", "im"} <= names)
-    ):
+    if not ({"tx", "rx"} <= names and names & {"drive", "drive_db"} and ("gain" in names or {"re", "im"} <= names)):
         raise table.error(f"only these columns were recognised: {', '.join(names)}. {_EXPECTED}")
     gain = table.real("re") + 1j * table.real("im") if {"re", "im"} <= names else table.columns["gain"]
     if not np.iscomplexobj(gain):
@@ -137,11 +131,7 @@ def read_capture(file: SourceLike, most_antennas: int = PARAMETERS["antennas"].b
 
     antennas, levels = np.unique(ends).astype(int), np.unique(drive).astype(float)
     most_levels = PARAMETERS["levels"].bounds[1]
-    if (
-        antennas.size > most_antennas
-        or levels.size > most_levels
-        or antennas.size**2 * levels.size > MOST_MEASUREMENTS
-    ):
+    if antennas.size > most_antennas or levels.size > most_levels or antennas.size**2 * levels.size > MOST_MEASUREMENTS:
         raise table.error(
             f"it has {antennas.size} antennas and {levels.size} distinct drive levels. The limits are {most_antennas} "
             f"antennas, {most_levels} levels, and {MOST_MEASUREMENTS:,} for antennas² × levels."
@@ -149,9 +139,7 @@ def read_capture(file: SourceLike, most_antennas: int = PARAMETERS["antennas"].b
     (tx, rx), level = np.searchsorted(antennas, ends), np.searchsorted(levels, drive)
     shape = antennas.size, levels.size, antennas.size
     repeated = pd.Series(np.ravel_multi_index((tx, level, rx), shape)).duplicated().to_numpy()
-    _require(
-        table, ~repeated, "this transmitter, receiver and drive appear twice. Average the repeats first."
-    )
+    _require(table, ~repeated, "this transmitter, receiver and drive appear twice. Average the repeats first.")
     gains = np.zeros(shape, np.complex64)
     # A power of two brings any unit within single precision and changes no digit.
     gains[tx, level, rx] = np.where(tx == rx, 0, gain) / 2.0 ** np.frexp(float(np.abs(gain).max()))[1]
@@ -171,9 +159,13 @@ def capture_csv(capture: Capture, operating_drive: Array) -> bytes:
     for m, by_level in enumerate(capture.gains):
         for n, row in enumerate(by_level):
             drive, tail = f"{capture.levels[n]:.9g}", f"{capture.energy[m, n]:.7g},{operating_drive[m]:.8g}\n"
-            lines.append("".join(
-                f"{m + 1},{i + 1},{drive},{z.real:.9g},{z.imag:.9g},{tail}" for i, z in enumerate(row.tolist()) if i != m
-            ))  # fmt: skip
+            lines.append(
+                "".join(
+                    f"{m + 1},{i + 1},{drive},{z.real:.9g},{z.imag:.9g},{tail}"
+                    for i, z in enumerate(row.tolist())
+                    if i != m
+                )
+            )
     return "".join(lines).encode()
 
 

@@ -21,9 +21,7 @@ SourceLike = str | os.PathLike[str] | Source
 
 def check_size(name: str, size: int) -> None:
     if size > SIZE_LIMIT:
-        raise ValueError(
-            f"{name}: the file has {size / 1e6:.1f} MB, and the limit is {SIZE_LIMIT // 10**6} MB."
-        )
+        raise ValueError(f"{name}: the file has {size / 1e6:.1f} MB, and the limit is {SIZE_LIMIT // 10**6} MB.")
 
 
 def open_source(file: SourceLike) -> Source:

@@ -74,9 +74,7 @@ def _cells(lines: Sequence[str], delimiter: str) -> Iterator[list[str]]:
 
 
 def _number(cell: str) -> complex | None:
-    text = (
-        re.sub(r"\s*([+-])\s*", r"\1", cell.strip().lstrip("'").replace("−", "-")).replace(",", ".").lower()
-    )
+    text = re.sub(r"\s*([+-])\s*", r"\1", cell.strip().lstrip("'").replace("−", "-")).replace(",", ".").lower()
     if text.lstrip("+-") in ("i", "j"):  # a heading, though Python reads it as √−1
         return None
     try:
@@ -98,11 +96,7 @@ def _find_header(lines: list[str], vocabulary: Mapping[str, Column]) -> tuple[in
             known = {column_for(cell, vocabulary) for cell in cells[:100]} - {None}
             filled = sum(bool(cell.strip()) for cell in cells)
             plausible = len(known) >= 2 or (len(known) == 1 and filled == 1)
-            if (
-                plausible
-                and len(known) >= best
-                and not any(_number(cell) is not None for cell in cells[:100])
-            ):
+            if plausible and len(known) >= best and not any(_number(cell) is not None for cell in cells[:100]):
                 best, found = len(known), (index, delimiter)
     return found
 
@@ -115,12 +109,7 @@ def _find_numbers(source: Source, lines: list[str], rows: list[int], expected: s
             filled = [cell for cell in cells if cell.strip()]
             if not filled or any(_number(cell) is None for cell in filled):
                 continue
-            if (
-                len(filled) == 1
-                and "," in line
-                and delimiter != ","
-                and not line.rstrip().endswith(("i", "j"))
-            ):
+            if len(filled) == 1 and "," in line and delimiter != "," and not line.rstrip().endswith(("i", "j")):
                 continue  # "1,2" is two values
             if delimiter == "," and re.search(r"\d +[-+]?\d", line):
                 continue
@@ -168,9 +157,7 @@ def _convert(source: Source, cells: list[str], rows: list[int], name: str) -> Ar
     return values
 
 
-def _check_decimal_marks(
-    source: Source, records: list[list[str]], rows: list[int], positions: list[int]
-) -> None:
+def _check_decimal_marks(source: Source, records: list[list[str]], rows: list[int], positions: list[int]) -> None:
     marked = {
         mark: next((n for n, record in enumerate(records) if any(mark in record[p] for p in positions)), None)
         for mark in ",."
@@ -197,9 +184,7 @@ def read_table(source: Source, vocabulary: Mapping[str, Column], expected: str) 
         headings, *below = _cells(lines[first : first + 2], delimiter)
         has_units = bool(below) and all(_plain_unit(cell) in _UNIT_WORDS for cell in below[0])
         positions = _header_columns(source, headings, below[0] if has_units else [], vocabulary, rows[first])
-        ignored = [
-            shown(h.strip()) for p, h in enumerate(headings) if h.strip() and p not in positions.values()
-        ]
+        ignored = [shown(h.strip()) for p, h in enumerate(headings) if h.strip() and p not in positions.values()]
         if ignored:
             notes = (f"{source.name}: these columns were not used: {', '.join(ignored[:8])}.",)
         start, width = first + 1 + has_units, _width(headings)
@@ -208,22 +193,14 @@ def read_table(source: Source, vocabulary: Mapping[str, Column], expected: str) 
         (cells,) = _cells([lines[start]], delimiter)
         width = _width(cells)
         positions = {str(n): p for n, p in enumerate(range(_leading_blanks(cells), width))}
-        if (
-            delimiter == ","
-            and "." not in "".join(head[start:])
-            and re.search(r",0\d", "".join(head[start:]))
-        ):
-            raise source.error(
-                "commas seem to separate both values and decimals. Use semicolons between values."
-            )
+        if delimiter == "," and "." not in "".join(head[start:]) and re.search(r",0\d", "".join(head[start:])):
+            raise source.error("commas seem to separate both values and decimals. Use semicolons between values.")
     data = [(row, line) for row, line in zip(rows[start:], lines[start:], strict=True) if line[0] not in "#%"]
     if not data:
         raise source.error("there is a header, but no rows of numbers.")
     parts = [_read_rows(source, chunk, delimiter, positions, width) for chunk in _chunks(data)]
     columns = {name: np.concatenate([part[name] for part in parts]) for name in positions}
-    return Table(
-        source, columns, np.array([row for row, _ in data]), bool(header), tuple(lines[:first]), notes
-    )
+    return Table(source, columns, np.array([row for row, _ in data]), bool(header), tuple(lines[:first]), notes)
 
 
 def _leading_blanks(cells: list[str]) -> int:
@@ -244,11 +221,7 @@ def _read_rows(
     needed = max(positions.values()) + 1
     for row, record in zip(rows, records, strict=True):
         if len(record) < needed or (len(record) > width and _width(record) > width):
-            hint = (
-                " Decimal commas need semicolons between values."
-                if delimiter == "," and len(record) > width
-                else ""
-            )
+            hint = " Decimal commas need semicolons between values." if delimiter == "," and len(record) > width else ""
             raise source.error(f"expected {width} values, but found {_width(record)}.{hint}", row)
     if delimiter != "," or any('"' in line for line in lines):
         _check_decimal_marks(source, records, rows, list(positions.values()))

@@ -94,9 +94,7 @@ def split_error(error: Array, stream_power: Array) -> tuple[Array, Array]:
     """From errors (..., K, K): each user's own gain error, and the power that it gets from the other streams."""
     own = error.diagonal(axis1=-2, axis2=-1).astype(complex)
     scale = stream_power.max()
-    from_others = (
-        (stream_power / scale * (1 - np.eye(stream_power.size))).astype(np.float32).repeat(2, axis=1)
-    )
+    from_others = (stream_power / scale * (1 - np.eye(stream_power.size))).astype(np.float32).repeat(2, axis=1)
     parts = error.view(np.float32)
     return own, scale * np.einsum("...ki,...ki,ki->...k", parts, parts, from_others).astype(float)
 

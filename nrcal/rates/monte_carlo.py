@@ -32,9 +32,7 @@ def _few_patterns(deviations: Array) -> tuple[Array | None, Array]:
 def _errors(block: Block, weights: Array | None, patterns: Array, stream_power: Array) -> tuple[Array, Array]:
     """`split_error` of every link, each (T, L, K)."""
     if weights is None:
-        own, others = zip(
-            *(split_error(channel_error(block, one), stream_power) for one in patterns), strict=True
-        )
+        own, others = zip(*(split_error(channel_error(block, one), stream_power) for one in patterns), strict=True)
         return np.stack(own, axis=1), np.stack(others, axis=1)
     errors = np.stack([channel_error(block, one) for one in patterns], axis=2)  # (T, K, R, K)
     diagonal = weights @ errors.diagonal(axis1=1, axis2=3)
@@ -64,9 +62,7 @@ def monte_carlo(links: list[Link], ensemble: Ensemble) -> Generator[float, None,
         tally.add(found)
         costs.add([cost])
         yield done / ensemble.block_count
-    beta = (costs.means()[0] @ stream_power)[
-        :, None
-    ]  # the measured mean of tr(WW*), which normalises the power
+    beta = (costs.means()[0] @ stream_power)[:, None]  # the measured mean of tr(WW*), which normalises the power
     means = tally.means()
     return [_powers(link, means[:, :, column], beta) for column, link in enumerate(links)]
 

@@ -7,7 +7,5 @@ from .powers import Powers
 
 def refined(link: Link) -> Powers:
     hardware = link.hardware
-    terms = received_powers(
-        link.load, link.mismatch, link.distortion, hardware.uplink_gain, hardware.downlink_gain
-    )
+    terms = received_powers(link.load, link.mismatch, link.distortion, hardware.uplink_gain, hardware.downlink_gain)
     return Powers.of_formula(hardware, *terms)

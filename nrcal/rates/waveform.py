@@ -61,9 +61,7 @@ def _costs(ensemble: Ensemble) -> Iterator[Array]:
 def _received_error(link: Link, burst: _Burst) -> Array:
     """What the users get, less the common gain times their own streams, (T, K, S)."""
     to_saturation = power(link.calibration.coefficients / link.rx) * link.rx.size / link.radio.saturation**2
-    excess = link.radio.amplifier.excess_gain(
-        burst.precoded_power * to_saturation.astype(np.float32)[:, None]
-    )
+    excess = link.radio.amplifier.excess_gain(burst.precoded_power * to_saturation.astype(np.float32)[:, None])
     gain = excess * link.linear_mismatch.astype(np.complex64)[:, None]
     gain += (link.linear_mismatch - common_gain(link)).astype(np.complex64)[:, None]
     gain *= burst.precoded

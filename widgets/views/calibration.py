@@ -57,9 +57,7 @@ def _limits_chart(link: Link, record: SlpRecord, peak: float) -> Chart:
     ]
     caption = f"The array spends {(link.drive**2).mean():.0%} of its total power."
     if (index := record.limiting_antenna) is not None:
-        series.append(
-            Series(Style("Limiting antenna", RED), [index + 1], [link.drive[index]], "dots", size=10)
-        )
+        series.append(Series(Style("Limiting antenna", RED), [index + 1], [link.drive[index]], "dots", size=10))
         if link.drive[index] < 0.99 * peak:
             caption += " That antenna's fitted output peaks below the limit."
     x = Axis.spanning("Antenna m", 1, numbers[-1], whole=True)

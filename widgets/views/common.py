@@ -94,7 +94,8 @@ class Along:
     def axis(self) -> Axis:
         parameter = PARAMETERS[self.parameter]
         if self.parameter != "pilots":
-            return Axis.spanning(axis_label(parameter), *parameter.softbounds, whole=parameter.whole)
+            low, high = parameter.softbounds
+            return Axis.spanning(axis_label(parameter), low, high, whole=parameter.whole)
         ticks = tuple((float(np.log10(count)), str(count)) for count in (1, 2, 5, 10, 20, 50, 100, 200))
         return Axis(axis_label(parameter), -0.06, ticks[-1][0] + 0.06, ticks, log=True)
 

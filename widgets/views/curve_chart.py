@@ -17,9 +17,7 @@ def curve_chart(number: int, part: str, caption: str, x_label: str, curves: Sequ
     if part == "phase":
         # Measured from one of the values, so that a curve near ±180° does not jump.
         anchor = np.angle(curves[-1].y[0])
-        series = [
-            one._replace(y=np.degrees(anchor + np.angle(one.y * np.exp(-1j * anchor)))) for one in curves
-        ]
+        series = [one._replace(y=np.degrees(anchor + np.angle(one.y * np.exp(-1j * anchor)))) for one in curves]
         y = Axis.around("Phase of μₘ (°)", [one.y for one in series], least=2)
     else:
         series = [one._replace(y=np.abs(one.y)) for one in curves]

@@ -45,9 +45,7 @@ def _constellations(state: State, user: int) -> Generator[float, None, Chart]:
         ]
         name = style.label if len(batch.requests) <= 5 else SHORT_NAMES[request.scheme]
         ticks.append((centre, f"{name}\nEVM {evm:.1%}"))
-        rows += [
-            (style.label, s.real, s.imag, r.real, r.imag, evm) for s, r in zip(sent, received, strict=True)
-        ]
+        rows += [(style.label, s.real, s.imag, r.real, r.imag, evm) for s, r in zip(sent, received, strict=True)]
         yield 1.0
     gains = link.hardware.path_gain
     symbols = PARAMETERS["modulation"].choices[settings.modulation]

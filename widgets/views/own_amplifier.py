@@ -31,9 +31,7 @@ def draw(state: State) -> Steps:
     top = amplifier.top if isinstance(amplifier, MeasuredAmplifier) else None
     inputs = np.linspace(0, 2.5 if top is None else 1.15 * top, 140)
     gain = 1 + amplifier.excess_gain(inputs**2)
-    curve = Style(
-        PARAMETERS["amplifier"].choices[state.settings.amplifier] if top is None else "Fitted", BLACK
-    )
+    curve = Style(PARAMETERS["amplifier"].choices[state.settings.amplifier] if top is None else "Fitted", BLACK)
     am_am = [Series(curve, inputs, inputs * np.abs(gain))]
     am_pm = [Series(curve, inputs, np.degrees(np.angle(gain)))]
     phases, residual = [am_pm[0].y], []

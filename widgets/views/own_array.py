@@ -63,8 +63,6 @@ def draw(state: State) -> Steps:
         ),
         convergence_chart(result.slp, numbers),
     ]
-    facts = (
-        f"{numbers.size} live antennas, {result.levels.size} levels, residual {result.residual_db:.1f} dB."
-    )
+    facts = f"{numbers.size} live antennas, {result.levels.size} levels, residual {result.residual_db:.1f} dB."
     html = f"<p><b>{escape(state.array.name)}</b>: {facts} {_DOWNLOADS}</p>"
     yield Frame(charts, result.notes, html, {"antenna": numbers.size})

@@ -15,9 +15,7 @@ def lessons(state: State) -> Steps:
         f"<b>{number}. {escape(lesson.title)}</b><span>{escape(lesson.summary)}</span></button></li>"
         for number, (name, lesson) in enumerate(found.items(), 1)
     )
-    intro = (
-        "<p>Each takes about three minutes. A step sets the sliders and asks you to predict what follows.</p>"
-    )
+    intro = "<p>Each takes about three minutes. A step sets the sliders and asks you to predict what follows.</p>"
     yield Frame(notes=faults, html=f'<h2>Guided lessons</h2>{intro}<ol class="lessons">{cards}</ol>')
 
 

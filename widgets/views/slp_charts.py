@@ -34,9 +34,7 @@ def convergence_chart(record: SlpRecord, numbers: np.ndarray | None = None) -> C
     ]
     status = record.status.replace("_", " ").capitalize()
     caption = f"Level where they meet. {status}; {binding_limit(record, numbers)}."
-    return Chart(
-        CONVERGENCE, caption, axis, Axis.around("Gain (linear)", [record.bound, record.min_gain]), series
-    )
+    return Chart(CONVERGENCE, caption, axis, Axis.around("Gain (linear)", [record.bound, record.min_gain]), series)
 
 
 def steps_chart(record: SlpRecord, current: int) -> Chart:

@@ -33,12 +33,8 @@ VIEWS = {
     "overview": View("Overview", "Overview", overview.draw, ("axis", "pair", "schemes"), True, True),
     "lessons": View("Lessons", "Lessons", reading.lessons),
     "damage": View("Damage", "Look closer", damage.draw, ("damage_scheme", "user", "schemes"), True),
-    "calibration": View(
-        "Calibration", "Look closer", calibration.draw, ("antenna", "part", "iteration"), True, True
-    ),
-    "accuracy": View(
-        "Accuracy", "Look closer", accuracy.draw, ("axis", "accuracy_scheme", "pair"), True, True
-    ),
+    "calibration": View("Calibration", "Look closer", calibration.draw, ("antenna", "part", "iteration"), True, True),
+    "accuracy": View("Accuracy", "Look closer", accuracy.draw, ("axis", "accuracy_scheme", "pair"), True, True),
     "map": View("Regime map", "Look closer", regime_map.draw, _MAP_OPTIONS, True),
     "figures": View("Paper figures", "Paper figures", paper_figures.draw, ("figure",)),
     "amplifier": View("Amplifier", "Your hardware", own_amplifier.draw, (), True, True),
