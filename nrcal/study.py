@@ -165,9 +165,7 @@ def _finished(study: Study, table: Path) -> dict[tuple[str, ...], str]:
         except ValueError:
             raise ValueError(f"{table} has a row that no run wrote, so it cannot be resumed: {line[:60]}") from None
     if stray := rows.keys() - set(map(study.key, study.points())):
-        raise ValueError(
-            f"{table} has points outside this study, such as draw {max(key[-1] for key in stray)}. Keep --draws as high."
-        )
+        raise ValueError(f"{table} has {len(stray)} points outside this study. Keep --draws as high as before.")
     return {key: "".join(found) for key, found in rows.items() if len(found) == len(study.schemes) * len(study.methods)}
 
 

@@ -38,7 +38,8 @@ def state_of_link(texts: Iterable[tuple[str, str]]) -> tuple[State, list[str]]:
     if state.lesson:
         try:
             find_lesson(state.lesson, state.step)
-            state, _ = with_texts(enter_step(State(), state.lesson, state.step)[0], texts)
+            if "v" not in dict(texts):  # a link that the page wrote already holds the whole state
+                state, _ = with_texts(enter_step(State(), state.lesson, state.step)[0], texts)
         except ValueError as fault:
             state, faults = state._replace(lesson="", step=1), [*faults, str(fault)]
     return state, faults

@@ -124,7 +124,8 @@ class _Frame:
             left, right = self.x(np.array([cell.x - 0.5, cell.x + 0.5]))
             top, bottom = self.y(np.array([cell.y + 0.5, cell.y - 0.5]))
             parts.append(
-                f'<path d="M{left:.1f} {top:.1f}H{right:.1f}V{bottom:.1f}H{left:.1f}z" fill="{cell.color}" stroke="white"/>'
+                f'<path d="M{left:.1f} {top:.1f}H{right:.1f}V{bottom:.1f}H{left:.1f}z" '
+                f'fill="{cell.color}" stroke="white"/>'
             )
             parts.append(
                 _text(

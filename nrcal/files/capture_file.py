@@ -119,10 +119,7 @@ def read_capture(file: SourceLike, most_antennas: int = PARAMETERS["antennas"].b
     ends = np.stack([table.real("tx"), table.real("rx")])
     whole = ((ends == np.round(ends)) & (np.abs(ends) < 1e9)).all(axis=0)
     _require(table, whole, "tx and rx must be whole antenna numbers.")
-    if "drive" in names:
-        drive = table.real("drive")
-    else:
-        drive = 10 ** (np.clip(table.real("drive_db"), -700, 700) / 20)
+    drive = table.real("drive") if "drive" in names else 10 ** (np.clip(table.real("drive_db"), -700, 700) / 20)
     _require(
         table,
         (drive > 1e-30) & (drive < 1e30),

@@ -1,0 +1,18 @@
+name: nrcal
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - bokeh>=3.9
+  - holoviews>=1.23
+  - jinja2>=3.1
+  - markdown-it-py>=3
+  - mdit-py-plugins>=0.4
+  - numpy>=2
+  - pandas>=2.2
+  - panel>=1.9
+  - param>=2.2
+  - scipy>=1.13
+  - threadpoolctl>=3.5
+  - tqdm>=4.66
+  - pip

@@ -1,0 +1,19 @@
+"""`.ci/run` installs the wheel outside the checkout and names its `nrcal` command in NRCAL_INSTALLED."""
+
+import os
+
+import pytest
+
+from benchmarks.harness import served
+
+
+@pytest.mark.xdist_group("browser")
+@pytest.mark.skipif("NRCAL_INSTALLED" not in os.environ, reason="NRCAL_INSTALLED names no installed copy")
+def test_an_installed_copy_serves_the_page_and_its_lessons(browser, tmp_path):
+    with served([os.environ["NRCAL_INSTALLED"], "serve"], tmp_path) as server:
+        page = browser.new_page()
+        page.goto(server.url("lesson=power"))
+        page.wait_for_selector("body[data-phase=settled]", timeout=90_000)
+        assert "simulated" in page.inner_text("#headline")
+        assert "Ten times the power" in page.inner_text("#lesson")
+        page.close()

@@ -1,0 +1,145 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+import nrcal
+from widgets.views.table import VIEWS
+
+pytestmark = pytest.mark.xdist_group("browser")
+SMALL = "antennas=32&users=4&trials=40"
+
+
+def test_each_slider_changes_the_data_that_it_should(new_tab):
+    tab = new_tab("trials=20")
+
+    def curves():
+        rates = dict(zip(*map(tab.plotted(0, "lines").get, ("label", "ys")), strict=True))
+        return {**rates, "theory": tab.plotted(1, "lines")["ys"], "mc": tab.plotted(1, "markers")["y"]} | {
+            "slp": tab.plotted(2, "lines")["ys"]
+        }
+
+    before = curves()
+    everything, fitted = set(before), {"Polynomial NRC", "Joint NRC", "slp"}
+    hardware = everything - {"Ideal hardware"}
+    moves = [
+        *(("antennas", 128, everything), ("users", 10, everything), ("ibo_db", 8, hardware), ("delta2", 0.1, hardware)),
+        *(("order", 2, fitted), ("levels", 7, fitted | {"Linear RC"}), ("pilots", 30, fitted | {"Linear RC"})),
+    ]
+    for name, value, expected in moves:
+        tab.slide(name, value)
+        after = curves()
+        assert {key for key in after if after[key] != before[key]} == expected, name
+        before = after
+    tab.slide("theta_deg", 60)
+    assert all(curves()[key] != before[key] for key in ("Uncalibrated", "theory", "mc"))
+    assert tab.slide("snr_db", 12).plotted(0, "bars")["x0"][0] == 12
+
+
+def test_the_address_opens_the_same_numbers_and_tabs_are_separate(new_tab):
+    tab, other = new_tab(), new_tab()
+    untouched = other.page.inner_text("#headline")
+    tab.page.fill("#text-delta2", "0,123")
+    tab.page.keyboard.press("Enter")
+    tab.settle().click("text=Look closer")
+    rate = nrcal.evaluate(nrcal.Scenario(antennas=32, users=4, delta2=0.123), "joint_nrc").rate
+    assert tab.page.inner_text("[data-scheme=joint_nrc] b") == f"{rate:.2f}"
+    assert other.page.inner_text("#headline") == untouched
+    other.open(tab.page.evaluate("location.search.slice(1)"))
+    assert other.page.inner_text("main") == tab.page.inner_text("main")
+
+
+def test_bad_values_are_named_as_text(new_tab):
+    tab = new_tab("users=<img src=x>&antennas=64&theme=<b>")
+    assert "<img src=x>" in tab.page.inner_text("#alert")
+    assert tab.page.input_value("#antennas") == "64"
+    tab.page.fill("#text-antennas", "9999")
+    tab.page.keyboard.press("Enter")
+    assert "8 to 512" in tab.settle().page.inner_text("#alert")
+    assert tab.page.input_value("#text-antennas") == "64"
+
+
+def test_200_rapid_moves_end_on_the_right_curves(new_tab):
+    tab = new_tab()
+    tab.page.evaluate("""async () => {
+        for (let move = 1; move <= 200; move++) {
+            theta_deg.value = move % 90
+            theta_deg.dispatchEvent(new Event("input", {bubbles: true}))
+            await new Promise((next) => setTimeout(next, 5))
+        }
+    }""")
+    scenario = nrcal.Scenario(antennas=32, users=4, theta_deg=20, snr_db=40, trials=40)
+    assert tab.settle().plotted(1, "lines")["ys"][0][-1] == pytest.approx(
+        nrcal.evaluate(scenario, method="prop1").sindr_db
+    )
+    assert tab.plotted(1, "markers")["y"][-1] == pytest.approx(nrcal.evaluate(scenario, method="monte_carlo").sindr_db)
+    assert tab.page.input_value("#text-theta_deg") == "20"
+
+
+def test_a_click_on_the_map_moves_the_sliders(new_tab):
+    tab = new_tab(f"{SMALL}&view=map&map_size=3")
+    tab.page.click(".card .plot", position={"x": 120, "y": 40})
+    tab.page.wait_for_function("snr_db.value === '-10' && ibo_db.value === '20'")
+    assert tab.settle().page.input_value("#text-ibo_db") == "20"
+
+
+def test_a_lesson_by_keyboard_alone(new_tab):
+    tab = new_tab()
+
+    def press(label):
+        for _ in range(80):
+            tab.page.keyboard.press("Tab")
+            if tab.page.evaluate("document.activeElement.textContent").startswith(label):
+                tab.page.keyboard.press("Enter")
+                return tab.settle()
+        pytest.fail(f"Tab never reached {label}")
+
+    for label in ("Lessons", "1. Why reciprocity", "Show the explanation"):
+        press(label)
+    tab.page.wait_for_selector("#explanation .math svg")
+    assert tab.page.input_value("#theta_deg") == "0"
+    press("Next step")
+    assert "step 2 of" in tab.page.inner_text("#lesson")
+    assert not tab.page.is_visible("#explanation")
+    tab.page.focus("#theta_deg")
+    tab.page.keyboard.press("ArrowRight")
+    assert "theta_deg=1&" in tab.settle().page.evaluate("location.search")
+
+
+def test_files_go_out_and_come_in(new_tab, amplifier_file, tmp_path):
+    tab = new_tab(f"{SMALL}&view=amplifier")
+    assert "<svg" in tab.download(".card >> text=SVG").read_text(encoding="utf-8")
+    tab.page.set_input_files("#amplifier-files input >> nth=0", amplifier_file)
+    tab.page.click("[data-action=fit]")
+    tab.page.wait_for_selector("#prose >> text=Delay 2.5")
+    measured = tab.settle().page.inner_text("#headline")
+    tab.page.click("#share summary")
+    saved = tab.download("text=Save scenario")
+    tab.open("view=amplifier")
+    tab.page.set_input_files("[data-upload=scenario]", saved)
+    tab.page.wait_for_selector("#prose >> text=amplifier.csv")
+    assert tab.settle().page.inner_text("#headline") == measured
+
+    tab.click("[data-go=array]").slide("antennas", 96)
+    tab.page.set_input_files("[data-upload=array]", tab.download("text=Template (CSV)"))  # several pieces
+    tab.page.wait_for_selector("text=96 live antennas")
+    with (tmp_path / "huge.csv").open("wb") as stream:
+        stream.truncate(51 * 10**6)
+    tab.page.set_input_files("[data-upload=array]", tmp_path / "huge.csv")
+    assert "limit is 50 MB" in tab.page.inner_text("#alert")
+
+
+_MISFITS = """() => [...document.querySelectorAll("html, header, #sidebar, main, #lesson, .card, #headline li")]
+    .filter((box) => box.scrollWidth > box.clientWidth + 1 || (box.matches(".card") && box.scrollHeight > box.clientHeight + 1))
+    .map((box) => box.id || box.className || box.tagName)"""
+
+
+@pytest.mark.parametrize("size", [(1366, 768), (1920, 1080), (820, 1180)], ids=str)
+def test_every_view_fits_and_passes_axe(new_tab, size):
+    tab = new_tab(f"{SMALL}&map_size=3&figure=4&lesson=power&schemes=uncalibrated,argos,linear_rc,polynomial_nrc", size)
+    for view in VIEWS:
+        tab.page.locator(f"[data-go={view}]").last.dispatch_event("click")
+        assert tab.settle().page.evaluate(_MISFITS) == [], view
+        if size == (1366, 768):
+            found = Axe().run(tab.page, context={"exclude": [".plot > *"]}).response["violations"]
+            assert [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")] == [], (
+                view
+            )

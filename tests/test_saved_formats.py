@@ -1,0 +1,49 @@
+"""A sample of every version of every format. Never edit one: add the next version beside it."""
+
+import json
+import shutil
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pytest
+
+import nrcal
+from nrcal.cli import main
+from widgets.address import texts_of
+from widgets.session import state_of_link
+
+
+def test_scenario_version_1(data):
+    path = data / "formats/scenario-1.json"
+    saved, loaded = json.loads(path.read_text())["scenario"], nrcal.load_scenario(path)
+    curve = saved.pop("measured_amplifier")
+    assert saved.items() <= loaded.param.values().items()
+    assert loaded.measured_amplifier.gains == tuple(complex(*gain) for gain in curve["gains"])
+    assert loaded.measured_amplifier.top == curve["top"]
+
+
+def test_link_version_1(data):
+    texts = dict(parse_qsl((data / "formats/link-1.txt").read_text().strip().lstrip("?")))
+    state, faults = state_of_link(texts.items())
+    assert not faults
+    assert texts.items() <= (texts_of(state) | {"v": "1", "lesson": state.lesson, "step": str(state.step)}).items()
+
+
+@pytest.mark.parametrize("kind", ["csv", "npz"])
+def test_capture_version_1(data, kind):
+    expected = nrcal.evaluate(nrcal.Scenario(antennas=6, users=2, levels=3), "polynomial_nrc").calibration
+    result = nrcal.calibrate(data / f"formats/capture-1.{kind}")
+    np.testing.assert_allclose(result.coefficients, expected.coefficients, rtol=1e-4)
+
+
+def test_study_version_1_resumes_and_a_seed_keeps_its_meaning(data, tmp_path):
+    for name in ("study-1.csv", "study-1.study.json"):
+        shutil.copy(data / "formats" / name, tmp_path)
+    table = tmp_path / "study-1.csv"
+    *kept, last = table.read_text().splitlines()
+    table.write_text("\n".join(kept) + "\n")
+    flags = "--antennas 16 --users 2 --vary ibo_db=2,8 --schemes joint_nrc --methods waveform"
+    assert main(["sweep", *flags.split(), "--out", str(table)]) == 0
+    *earlier, redone = table.read_text().splitlines()
+    assert earlier == kept
+    assert float(redone.split(",")[4]) == pytest.approx(float(last.split(",")[4]), rel=1e-4)

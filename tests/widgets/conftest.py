@@ -1,0 +1,72 @@
+import base64
+import json
+import queue
+
+import pytest
+
+from widgets.session import Session
+from widgets.state import State
+
+
+class Visit:
+    """A session with this in the place of the browser."""
+
+    def __init__(self):
+        self.messages, self._callbacks, self._turn = [], queue.Queue(), 0
+        self.session = Session(self, State())
+        self.set(antennas=32, users=4, trials=40)
+
+    def show(self, message):
+        self.messages.append(json.loads(json.dumps(message, allow_nan=False)))
+
+    def soon(self, callback):
+        self._callbacks.put(callback)
+
+    def send(self, action, **fields):
+        self._turn += 1
+        self.messages.clear()
+        self.session.receive({"action": action, "turn": self._turn, **fields})
+
+    def until(self, test):
+        while not any(map(test, self.messages)):
+            self._callbacks.get(timeout=120)()
+        return next(filter(test, self.messages))
+
+    def settle(self):
+        """The last frame."""
+        self.until(lambda message: message.get("progress", 0) is None)
+        return self.frames[-1]
+
+    def do(self, action, **fields):
+        self.send(action, **fields)
+        return self.settle()
+
+    def set(self, **values):
+        return self.do("set", values={name: str(value) for name, value in values.items()})
+
+    def download(self, action, **fields):
+        self.send(action, **fields)
+        return base64.b64decode(self.until(lambda message: message["type"] == "download")["data"])
+
+    def upload(self, what, name, data):
+        for offset in range(0, max(len(data), 1), 50_000):
+            piece = base64.b64encode(data[offset : offset + 50_000])
+            self.send("piece", index=0, name=name, offset=offset, data=piece)
+        self.send("read", what=what)
+        answer = self.until(lambda message: message["type"] in ("loaded", "alert"))
+        return self.settle() if answer["type"] == "loaded" else answer["texts"][0]
+
+    @property
+    def frames(self):
+        return [message for message in self.messages if "cards" in message]
+
+    @property
+    def alerts(self):
+        return [text for message in self.messages for text in message.get("texts", ())]
+
+
+@pytest.fixture
+def visit():
+    visit = Visit()
+    yield visit
+    visit.session.close()

@@ -1,0 +1,35 @@
+from urllib.parse import parse_qsl
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from nrcal.scenario import DEFAULTS, changed
+from widgets.address import query_of
+from widgets.session import state_of_link
+from widgets.state import DEFAULT_OPTIONS, State
+from widgets.views.table import VIEWS
+
+
+def opened(query):
+    return state_of_link(parse_qsl(query.lstrip("?"), keep_blank_values=True))
+
+
+@given(st.floats(0, 0.3), st.integers(0, 2**32 - 1), st.sampled_from(list(VIEWS)), st.booleans())
+def test_a_link_opens_the_state_that_made_it(delta2, seed, view, in_lesson):
+    options = DEFAULT_OPTIONS._replace(schemes=("argos", "joint_nrc"))
+    state = State(changed(DEFAULTS, delta2=delta2, seed=seed), options, view)
+    if in_lesson:  # whose step sets options that the visitor has since put back
+        state = state._replace(lesson="fitting", step=3)
+    assert opened(query_of(state)) == (state, [])
+
+
+def test_bad_values_are_named_and_good_ones_apply():
+    state, faults = opened("users=65&antennas=64&colour=red&ibo_db=3,5&view=nowhere&lesson=none&amplifier=measured&v=2")
+    assert state == State(changed(DEFAULTS, antennas=64, ibo_db=3.5))
+    for words in ("1 to 64", "'colour'", "'nowhere'", "'none'", "link cannot carry", "format version"):
+        assert sum(words in fault for fault in faults) == 1
+
+
+def test_a_short_link_to_a_lesson_takes_the_steps_settings():
+    state, faults = opened("lesson=hot-amplifier&step=2&snr_db=20")
+    assert (state.view, state.settings.ibo_db, state.settings.snr_db, faults) == ("damage", 2, 20, [])

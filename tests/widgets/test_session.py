@@ -1,0 +1,109 @@
+import gc
+import io
+import threading
+import weakref
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import nrcal
+from nrcal.rates.methods import SIMULATIONS
+from widgets.frame import Frame
+from widgets.runner import FAST, SLOW, Job
+
+
+def markers(frame):
+    return frame["cards"][0]["layers"]["markers"]["y"]
+
+
+def test_formulas_come_first_with_no_old_markers(visit):
+    last = visit.set(ibo_db=7)
+    assert markers(visit.frames[0]) == []
+    assert "simulating" in visit.frames[0]["headline"]
+    assert len(markers(last)) == 5 * 11
+    assert "simulating" not in last["headline"]
+
+
+def test_200_rapid_moves_end_on_the_last_one_alone(visit):
+    for move in range(200):
+        visit.send("set", values={"theta_deg": str(move % 90)})
+    visit.settle()
+    rate = nrcal.evaluate(nrcal.Scenario(antennas=32, users=4, theta_deg=199 % 90)).rate
+    assert all(f"<b>{rate:.2f}</b>" in frame["headline"] for frame in visit.frames)
+
+
+def test_a_failure_in_a_worker_is_shown_and_the_next_move_recovers(visit, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setitem(SIMULATIONS, "waveform", lambda *_: 1 / 0)
+        visit.set(seed=987)
+    assert visit.alerts == ["The computation failed (ZeroDivisionError). Change any setting to try again."]
+    assert markers(visit.set(seed=988))
+
+
+def test_an_endless_job_holds_up_nobody_and_ends_when_cancelled(visit):
+    ended = threading.Event()
+
+    def endless():
+        try:
+            yield Frame()
+            while True:
+                yield 0.5
+        finally:
+            ended.set()
+
+    job = Job(endless(), lambda *_: None)
+    job.start()
+    try:
+        assert markers(visit.set(ibo_db=8))
+        assert not ended.is_set()
+    finally:
+        job.cancel()
+    assert ended.wait(60)
+
+
+def test_a_visitor_who_leaves_frees_their_work_and_data(visit, amplifier_file):
+    visit.upload("amplifier", "own.csv", amplifier_file.read_bytes())
+    fit = weakref.ref(visit.session.state.fit)
+    visit.send("set", values={"antennas": "512", "trials": "2000", "axis": "delta2"})
+    visit.send("leave")
+    for lane in (FAST, SLOW):
+        lane.wait(60)
+    gc.collect()
+    assert fit() is None
+
+
+@pytest.mark.parametrize(("text", "kept"), [("7,5", 7.5), ("", 5), ("99", 5), ("<b>", 5)])
+def test_a_typed_value_applies_or_is_named(visit, text, kept):
+    visit.set(ibo_db=text)
+    assert visit.session.state.settings.ibo_db == kept
+    assert len(visit.alerts) == (kept == 5)
+
+
+@pytest.mark.parametrize("what", ["scenario", "amplifier", "array"])
+@pytest.mark.parametrize("data", [b"", b"a,b\n1,nan\n"])
+def test_a_bad_upload_is_named_and_the_scenario_survives(visit, what, data):
+    before = visit.session.state
+    assert visit.upload(what, "<own>.csv", data).startswith("<own>.csv")
+    assert visit.session.state is before
+
+
+def test_an_uploaded_amplifier_is_shown_used_and_saved(visit, amplifier_file):
+    before = visit.set(view="amplifier")["headline"]
+    frame = visit.upload("amplifier", "<i>own</i>.csv", amplifier_file.read_bytes())
+    assert [card["title"] for card in frame["cards"]] == ["AM/AM", "AM/PM", "Residual"]
+    assert "&lt;i&gt;own" in frame["html"]
+    assert frame["headline"] != before
+    assert any("link cannot carry" in note for note in frame["notes"])
+    saved = visit.download("export", what="scenario")
+    visit.set(amplifier="rapp", ibo_db=9)
+    assert visit.upload("scenario", "own.json", saved)["headline"] == frame["headline"]
+
+
+@pytest.mark.parametrize("kind", ["csv", "npz"])
+def test_the_exported_training_calibrates_to_the_same_coefficients(visit, kind):
+    visit.set(view="array")
+    assert len(visit.upload("array", f"own.{kind}", visit.download("export", what=f"training_{kind}"))["cards"]) == 4
+    table = pd.read_csv(io.BytesIO(visit.download("export", what="coefficients")))
+    expected = nrcal.evaluate(nrcal.Scenario(antennas=32, users=4), "polynomial_nrc").calibration.coefficients
+    np.testing.assert_allclose(table.re + 1j * table.im, expected, rtol=1e-5)
