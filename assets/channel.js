@@ -25,6 +25,7 @@ function flush() {
 }
 
 function change(message) {
+  if (channel.post) dismissAlert()
   const last = channel.queue.at(-1)
   if (message.action === "set" && last?.action === "set") Object.assign(last.values, message.values)
   else channel.queue.push(message)

@@ -6,7 +6,6 @@ const CHANGES = ["reset", "new_hardware", "pin", "lesson", "load_figure"]
 const buttonActions = {}  // the other buttons, by their data-action
 
 function set(name, value) {
-  dismissAlert()
   change({action: "set", values: {[name]: value}})
 }
 
@@ -88,10 +87,8 @@ document.addEventListener("click", ({target}) => {
   if (!button) return
   const {action, go} = button.dataset
   if (go) set("view", go)
-  else if (CHANGES.includes(action)) {
-    dismissAlert()
-    change({...button.dataset})
-  } else buttonActions[action]?.(button.dataset)
+  else if (CHANGES.includes(action)) change({...button.dataset})
+  else buttonActions[action]?.(button.dataset)
 })
 
 function closeMenu(menu) {

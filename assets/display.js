@@ -12,7 +12,11 @@ function fillList(list, texts) {
   list.replaceChildren(...texts.map((text) => Object.assign(document.createElement("li"), {textContent: text})))
 }
 
+// An error stays until it is dismissed, and "busy" until its answer comes.
+let alertTimer = null
 function showAlert(texts, kind = "error") {
+  clearTimeout(alertTimer)
+  if (kind === "done") alertTimer = setTimeout(dismissAlert, 2500 * texts.length ** 2)
   $("#alert").dataset.kind = kind
   fillList($("#alert ul"), texts)
   $("#alert button").hidden = texts.length === 0

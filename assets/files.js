@@ -11,7 +11,7 @@ const base64 = (blob) => new Promise((resolve, reject) => {
 
 let uploading = false
 async function upload(what, inputs) {
-  if (uploading) return
+  if (uploading || !channel.post) return
   const files = inputs.map((input) => input.files[0]).filter(Boolean)
   const large = files.find((file) => file.size > SIZE_LIMIT)
   if (files.length === 0) return showAlert(["Choose a file first."])
@@ -20,7 +20,7 @@ async function upload(what, inputs) {
     showAlert([`${large.name}: the file has ${size} MB, and the limit is ${SIZE_LIMIT / 1e6} MB.`])
   } else {
     uploading = true
-    showAlert([`Reading ${files.map((file) => file.name).join(" and ")}…`], "info")
+    showAlert([`Reading ${files.map((file) => file.name).join(" and ")}…`], "busy")
     try {
       for (const [index, file] of files.entries()) {
         for (let offset = 0; offset === 0 || offset < file.size; offset += PIECE) {
@@ -37,6 +37,7 @@ async function upload(what, inputs) {
 }
 
 handlers.download = ({name, data}) => {
+  dismissAlert()
   const text = atob(data)
   const bytes = new Uint8Array(text.length)
   for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index)
@@ -45,11 +46,14 @@ handlers.download = ({name, data}) => {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
 }
 handlers.loaded = ({text}) => {
-  showAlert([text], "info")
+  showAlert([text], "done")
   document.body.dataset.phase = "waiting"
 }
 
-buttonActions.export = buttonActions.save_chart = (request) => ask({...request})
+buttonActions.export = buttonActions.save_chart = (request) => {
+  if (channel.post) showAlert(["Preparing the file…"], "busy")
+  ask({...request})
+}
 buttonActions.fit = () => upload("amplifier", $$("#amplifier-files input"))
 buttonActions.choose = ({what}) => $(`[data-upload=${what}]`).click()
 buttonActions.copy_link = async () => {
@@ -57,6 +61,6 @@ buttonActions.copy_link = async () => {
   const copied = await navigator.clipboard?.writeText(location.href).then(() => true, () => false)
   const texts = [copied ? "The link is copied." : "Copy the link from the address bar: it always holds your settings."]
   if (values.amplifier === "measured") texts.push("It cannot carry the measured amplifier. Save the scenario for that.")
-  showAlert(texts, "info")
+  showAlert(texts, "done")
 }
 document.addEventListener("change", ({target}) => target.dataset.upload && upload(target.dataset.upload, [target]))

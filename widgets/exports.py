@@ -39,16 +39,16 @@ def chart_download(chart: Chart, kind: str) -> Download:
 def snippet(state: State) -> str:
     """A program that prints the headline rates and the curves behind the comparison."""
     values = "".join(f"    {name}={getattr(state.settings, name)!r},\n" for name in PARAMETERS)
-    scenario = f"scenario = nrcal.Scenario(\n{values})"
     if state.settings.amplifier == "measured":
-        scenario = (
-            "# Save the scenario from the page beside this program: that file holds the measured curve.\n"
-            f"scenario = nrcal.load_scenario({SCENARIO_FILE!r})"
+        values += (
+            "    # Save the scenario from the page beside this program: that file holds the curve.\n"
+            f"    measured_amplifier=nrcal.load_scenario({SCENARIO_FILE!r}).measured_amplifier,\n"
         )
     along = Along(state.settings, state.options.axis)
     return f"""import nrcal
 
-{scenario}
+scenario = nrcal.Scenario(
+{values})
 schemes = {list(state.options.schemes)!r}
 methods = {list(state.methods)!r}
 

@@ -109,7 +109,7 @@ def test_files_go_out_and_come_in(new_tab, amplifier_file, tmp_path):
     assert "<svg" in tab.download(".card >> text=SVG").read_text(encoding="utf-8")
     tab.page.set_input_files("#amplifier-files input >> nth=0", amplifier_file)
     tab.page.click("[data-action=fit]")
-    tab.page.wait_for_selector("#prose >> text=Delay 2.5")
+    tab.page.wait_for_selector("#prose >> text=NMSE")
     measured = tab.settle().page.inner_text("#headline")
     tab.page.click("#share summary")
     saved = tab.download("text=Save scenario")

@@ -89,7 +89,7 @@ def draw(state: State) -> Steps:
         if scheme != "uncalibrated":
             notes.append("Lemma 1 and Prop. 3 describe the uncalibrated link only, so they are not drawn.")
         elif along.is_simulated_here:
-            notes += formula_warnings(state.settings)
+            notes = formula_warnings(state.settings) + notes
         charts = [
             _error_chart(along, scheme, paper, "monte_carlo"),
             _error_chart(along, scheme, [*paper, "refined"], "waveform"),

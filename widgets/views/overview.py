@@ -62,7 +62,7 @@ def draw(state: State) -> Steps:
     def frame() -> Frame:
         notes = along.refusals("uncalibrated", "prop1") or along.refusals("uncalibrated", "prop3")
         if along.is_simulated_here:
-            notes += formula_warnings(state.settings)
+            notes = formula_warnings(state.settings) + notes
         notes += getattr(along.outcome("uncalibrated", "prop3"), "notes", ())
         return Frame([_rate_chart(along, state), _theory_chart(along), slp], notes)
 

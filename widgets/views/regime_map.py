@@ -60,9 +60,9 @@ class _Map:
         if np.isnan(rates).any():
             self.cells.append(Cell(x, y, _NO_RESULT.color, "–", str(outcomes[int(np.isnan(rates).argmax())])))
         elif self.is_gain:
-            gain = rates[0] - rates[1]
+            gain = round(rates[0] - rates[1], 2) + 0
             color = _shade(BLUE if gain > 0 else RED, abs(gain))
-            self.cells.append(Cell(x, y, color, f"{round(gain, 2) + 0:+.2f}".replace("-", "−"), tip))
+            self.cells.append(Cell(x, y, color, f"{gain:+.2f}".replace("-", "−"), tip))
         else:
             lead = max(rates) - sorted(rates)[-2]
             best = self.schemes[int(np.argmax(rates))]
@@ -97,7 +97,7 @@ def _tick(value: float) -> str:
 
 
 def _shade(color: str, lead: float) -> str:
-    return tint(color, 0.05 + 0.6 * np.sqrt(min(lead / _FULL_COLOUR, 1)))
+    return tint(color, 0.65 * np.sqrt(min(lead / _FULL_COLOUR, 1)))
 
 
 def draw(state: State) -> Steps:

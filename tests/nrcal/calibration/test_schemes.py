@@ -80,7 +80,9 @@ def test_a_trained_scheme_cannot_see_the_users_receivers(scheme):
 
 @pytest.mark.parametrize(("name", "poor", "good"), [("order", 0, 3), ("levels", 1, 5), ("pilots", 1, 10)])
 def test_training_parameters_act_through_the_pilots(name, poor, good):
-    rates = nrcal.sweep(nrcal.Scenario(), name, [poor, good], ["polynomial_nrc", "perfect_nrc"], draws=3).rate
+    rates = nrcal.sweep(
+        nrcal.Scenario(pilot_snr_db=0), name, [poor, good], ["polynomial_nrc", "perfect_nrc"], draws=3
+    ).rate
     assert rates[0] < rates[2] - 0.05
     assert rates[1] == rates[3]
 
