@@ -16,6 +16,7 @@ from .source import Source, decode
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _PREAMBLE_ROWS = 200
 _CHUNK_ROWS = 20_000
+_COMMENT = re.compile(r"%|#(?![A-Z#][A-Z0-9/#]*[!?]?([,;|\t]|$))")  # but #N/A is a spreadsheet's faulty cell
 _UNIT = re.compile(r"[(\[](.*?)[)\]]")
 _UNIT_WORDS = frozenset({"", "-", "db", "dbm", "dbw", "w", "mw", "v", "mv", "deg", "degrees", "°", "rad"})
 _EMPTY_ROW = ' \t,;|"\xa0'
@@ -77,6 +78,8 @@ def _number(cell: str) -> complex | None:
     text = re.sub(r"\s*([+-])\s*", r"\1", cell.strip().lstrip("'").replace("−", "-")).replace(",", ".").lower()
     if text.lstrip("+-") in ("i", "j"):  # a heading, though Python reads it as √−1
         return None
+    if text.startswith("(") and not text.endswith(("i)", "j)")):  # to accountants, a negative number
+        return None
     try:
         return complex(re.sub(r"\*?i(\)?)$", r"j\1", text).replace("+-", "-"))
     except ValueError:
@@ -93,6 +96,8 @@ def _find_header(lines: list[str], vocabulary: Mapping[str, Column]) -> tuple[in
     best, found = 0, None
     for delimiter in reversed(_DELIMITERS):
         for index, cells in enumerate(_cells(lines, delimiter)):
+            if delimiter == " " and re.search(r"[,;|]", lines[index]):  # the spaces lie within its headings
+                continue
             known = {column_for(cell, vocabulary) for cell in cells[:100]} - {None}
             filled = sum(bool(cell.strip()) for cell in cells)
             plausible = len(known) >= 2 or (len(known) == 1 and filled == 1)
@@ -195,7 +200,7 @@ def read_table(source: Source, vocabulary: Mapping[str, Column], expected: str) 
         positions = {str(n): p for n, p in enumerate(range(_leading_blanks(cells), width))}
         if delimiter == "," and "." not in "".join(head[start:]) and re.search(r",0\d", "".join(head[start:])):
             raise source.error("commas seem to separate both values and decimals. Use semicolons between values.")
-    data = [(row, line) for row, line in zip(rows[start:], lines[start:], strict=True) if line[0] not in "#%"]
+    data = [(row, line) for row, line in zip(rows[start:], lines[start:], strict=True) if not _COMMENT.match(line)]
     if not data:
         raise source.error("there is a header, but no rows of numbers.")
     parts = [_read_rows(source, chunk, delimiter, positions, width) for chunk in _chunks(data)]

@@ -6,7 +6,9 @@ from ..parameters import shown
 
 
 def check_version(name: str, version: Any, newest: int) -> None:
-    if isinstance(version, bool) or version not in range(1, newest + 1):
+    if isinstance(version, bool) or not isinstance(version, int | float):
+        raise ValueError(f"{name}: its format version must be a number, not {shown(version)}.")
+    if version not in range(1, newest + 1):
         raise ValueError(
             f"{name}: its format version is {shown(version)}, and this release reads up to {newest}. Upgrade nrcal."
         )
