@@ -17,6 +17,7 @@ _CURVE_POINTS = 129
 _FEWEST_SAMPLES = {True: 64, False: 3}  # by is_waveform
 _QUIET_FRACTION = 0.05  # the weakest samples are mostly noise and memory, so they share one gain
 _WORST_NMSE_DB = -6
+_SCATTERED_BENCH_DB = -25
 MEMORYLESS = "Memory effects are not modelled: the curve is memoryless, and they stay in the residual."
 
 
@@ -62,7 +63,8 @@ def _nmse_db(modelled: Array, received: Array) -> float:
 def _aligned(samples: AmplifierSamples) -> tuple[Array, Array, float]:
     sent, received, fewest = samples.sent, samples.received, _FEWEST_SAMPLES[samples.is_waveform]
     if sent.size < fewest:
-        raise ValueError(f"{samples.name}: {sent.size} rows are too few for a curve; it needs {fewest}.")
+        cause = f"{samples.name}: {sent.size} rows are too few for a curve; it needs {fewest}."
+        raise ValueError(" ".join([cause, *samples.notes]))
     for side, signal in (("input", sent), ("output", received)):
         if np.abs(signal).max() < 1e-50:
             raise ValueError(f"{samples.name}: the {side} is zero throughout.")
@@ -99,6 +101,8 @@ def fit_amplifier(input: SourceLike, output: SourceLike | None = None) -> Amplif
     largest_output = float((grid * np.abs(gains)).max())
     saturation = largest * largest_output
     notes = (*samples.notes, *_limits(-20 * np.log10(abs(gains[-1])), 1 / largest_output))
+    if not samples.is_waveform and nmse_db > _SCATTERED_BENCH_DB:
+        notes = ("The rows scatter widely. If the table holds several frequencies or runs, fit one at a time.", *notes)
     return AmplifierFit(
         MeasuredAmplifier(1 / largest_output, tuple(gains.tolist()), samples.name[:100]),
         nmse_db,

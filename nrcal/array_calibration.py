@@ -113,6 +113,10 @@ def calibrate_array(measured: MeasuredArray, order: int, peak_drive: float) -> A
     notes = solved.notes
     if residual_db > _POOR_RESIDUAL_DB:
         notes += (f"The residual is {residual_db:.1f} dB: the capture is very noisy, or its links are not reciprocal.",)
+    elif (poor := decibels(left / total) > _POOR_RESIDUAL_DB).any():
+        notes += (f"These antennas fit poorly, and may cap the array: {listed(measured.antennas[live][poor])}.",)
+    if screening.looks_transposed(capture):
+        notes = ("The gains change with the drive by receiver, not by transmitter. Are tx and rx swapped?", *notes)
     factors = np.where(capture.energy > 0, estimate.factors, np.nan)
     return ArrayCalibration(
         measured.antennas[live],

@@ -1,9 +1,12 @@
 """Why a formula of the paper misses the simulation at one setting."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .arrays import Array, decibels
 from .batch import result_of
+from .charts.style import SCHEME_STYLES
 from .errors import Unavailable
 from .result import Result
 from .scenario import Settings
@@ -45,6 +48,24 @@ def _prop3_causes(settings: Settings, formula: Result, prop1: Result) -> dict[st
         "it leaves out the amplifiers' distortion": undistorted - this_array.sindr_db,
         "it assumes ideal user radios": this_array.sindr_db - prop1.sindr_db,
     }
+
+
+def distortion_warnings(settings: Settings, schemes: Sequence[str]) -> list[str]:
+    """A sentence if beamformed distortion, which Monte Carlo lacks too, puts Prop. 1 over 1 dB off for a scheme."""
+    costs = {}
+    for scheme in schemes:
+        try:
+            paper, refined = (result_of(settings, scheme, method) for method in ("prop1", "refined"))
+        except Unavailable:
+            return []
+        costs[scheme] = _sindr_db(refined.signal, refined.interference, paper.distortion) - refined.sindr_db
+    worst = max(costs, key=costs.__getitem__)
+    if costs[worst] <= NOTABLE_DB:
+        return []
+    return [
+        f"Prop. 1 and Monte Carlo leave out the distortion that is beamformed at the users. It costs "
+        f"{SCHEME_STYLES[worst].label} about {costs[worst]:.1f} dB here, and is what Joint NRC backs off against."
+    ]
 
 
 def formula_warnings(settings: Settings) -> list[str]:

@@ -48,7 +48,7 @@ class Quantity(param.Number):
         return int(value) if self.whole else float(value)
 
     def from_text(self, text: str) -> Any:
-        plain = text.strip().replace("−", "-").replace(",", ".")
+        plain = text.strip().removesuffix(self.unit).rstrip().replace("−", "-").replace(",", ".")
         if self.whole and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", plain):
             return text  # 1,000 is a thousand to some readers and one to others
         if not _NUMBER.fullmatch(plain):

@@ -16,11 +16,11 @@ from nrcal.parameters import shown
 from nrcal.rates.ensemble import common_gain
 from nrcal.rates.paper import ideal_rate, prop2
 from nrcal.result import Result
-from nrcal.scenario import DEFAULTS, PARAMETERS, Settings, parameter_named
+from nrcal.scenario import PARAMETERS, Settings, parameter_named
 
 from .address import with_texts
 from .lesson_files import Lesson, Step, read_lessons
-from .state import DEFAULT_OPTIONS, State
+from .state import State
 from .text import markdown
 
 
@@ -83,8 +83,7 @@ def find_lesson(name: str, step: int) -> Lesson:
 
 def enter_step(state: State, name: str, step: int) -> tuple[State, list[str]]:
     """Every step starts from the defaults, so it means the same however it was reached."""
-    settings = DEFAULTS._replace(measured_amplifier=state.settings.measured_amplifier)
-    fresh = State(settings, DEFAULT_OPTIONS, lesson=name, step=step, fit=state.fit, array=state.array)
+    fresh = state.reset()._replace(view="overview", lesson=name, step=step, pinned=None)
     return with_texts(fresh, find_lesson(name, step).steps[step - 1].changes)
 
 

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from nrcal.charts.chart import Chart
 from nrcal.figures.recipes import FIGURES
-from nrcal.scenario import DEFAULTS, nth_draw
+from nrcal.scenario import nth_draw
 
 from .address import with_texts
 from .compose import frames
@@ -83,7 +83,7 @@ class Session:
         self._change(*with_texts(self.state, message["values"].items()))
 
     def _on_reset(self, message: Message) -> None:
-        self._change_settings(DEFAULTS._replace(measured_amplifier=self.state.settings.measured_amplifier))
+        self._change(self.state.reset())
 
     def _on_new_hardware(self, message: Message) -> None:
         self._change_settings(nth_draw(self.state.settings, 1))

@@ -60,6 +60,11 @@ class State(NamedTuple):
     fit: AmplifierFit | None = None
     array: MeasuredArray | None = None
 
+    def reset(self) -> "State":
+        """The default settings and options. Uploads stay at hand."""
+        settings = DEFAULTS._replace(measured_amplifier=self.settings.measured_amplifier)
+        return self._replace(settings=settings, options=DEFAULT_OPTIONS)
+
     @property
     def methods(self) -> tuple[str, str]:
         """The formula and the simulation behind the rates."""

@@ -12,8 +12,8 @@ _TINY = np.float32(1e-30)
 def estimate_mismatch(capture: Capture) -> MismatchEstimate:
     shapes, links = separate_levels(capture)
     factors = shapes * relative_factors(links)[:, None]
-    # Reciprocity leaves one complex constant open. Fix it, so that equal data give equal factors.
-    typical = (factors * capture.energy).sum(axis=1) / capture.energy.sum(axis=1)
+    # Reciprocity leaves one complex constant open. It is fixed so that a typical antenna has 1 at its lowest level.
+    typical = factors[np.arange(len(factors)), (capture.energy > 0).argmax(axis=1)]
     factors = factors / (np.exp(np.log(np.abs(typical)).mean() + 1j * np.angle(typical.sum())))
     to_first, from_first = capture.gains[:, 0, 0].astype(complex), capture.gains[0, 0]
     against_first = np.divide(to_first, from_first, out=np.ones_like(to_first), where=from_first != 0)

@@ -7,8 +7,9 @@ from ..arrays import Array, decibels, power
 from .estimation import relative_factors, separate_levels
 from .measurements import Capture
 
-WEAK_DB = -20  # one direction this far under the median antenna
+WEAK_DB = -20  # one direction this far under a healthy antenna
 SILENT_DB = -30  # both directions
+_HEALTHY = 0.85  # the quantile taken as healthy; the median would be dead in a half-dead array
 
 
 def subset(capture: Capture, keep: Array) -> Capture:
@@ -23,11 +24,11 @@ def subset(capture: Capture, keep: Array) -> Capture:
 
 def _relative_db(total: Array, count: Array) -> Array:
     level = decibels(total / np.maximum(count, 1))
-    return level - np.median(level[count > 0]) if count.any() else level
+    return level - np.quantile(level[count > 0], _HEALTHY, method="lower") if count.any() else level
 
 
 def _strengths(capture: Capture) -> tuple[Array, Array]:
-    """Each antenna's mean gain when sending and when receiving, in dB over the median antenna."""
+    """Each antenna's mean gain when sending and when receiving, in dB over a healthy antenna."""
     heard = capture.gains != 0
     lowest = heard.argmax(axis=1)[:, None]  # the least compressed level of each link
     strength = power(np.take_along_axis(capture.gains, lowest, axis=1)[:, 0]).astype(float)
@@ -51,6 +52,21 @@ def noise_only_antennas(capture: Capture) -> Array:
     energies = power(forward).sum(axis=1, dtype=float) * power(backward).sum(axis=1, dtype=float)
     coherence = power((forward * backward.conj()).sum(axis=1, dtype=complex)) / energies
     return (coherence < 0.3) & (np.median(coherence) > 0.7) & (np.minimum(*_strengths(capture)) < -3)
+
+
+def looks_transposed(capture: Capture) -> bool:
+    """Whether the gains change with the drive by receiver, which is what swapped tx and rx columns give."""
+
+    def unexplained(gains: Array) -> float:
+        sent = (gains != 0).any(axis=2)
+        shapes, links = separate_levels(Capture(gains, capture.levels, sent * capture.levels**2))
+        return sum(
+            level**2 * float(power((gains[:, n] != 0) * (gains[:, n] - shapes[:, n, None] * links)).sum())
+            for n, level in enumerate(capture.levels)
+        )
+
+    rounding = 1e-8 * capture.levels[-1] ** 2 * float(power(capture.gains[:, -1]).sum())
+    return unexplained(capture.gains) > 2 * unexplained(capture.gains.transpose(2, 1, 0).copy()) + rounding
 
 
 def cut_off(capture: Capture) -> Array:

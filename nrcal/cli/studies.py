@@ -81,8 +81,8 @@ def _values(parameter: Any, text: str) -> list[Any]:
     if more != [None] or not isinstance(step, int | float) or not step:
         raise ValueError(f"A range is start:stop:step with a step that is not zero, not {shown(text)}.")
     count = (parameter.checked(stop) - parameter.checked(start)) / step + 1e-9
-    if not 0 <= count < _MOST_VALUES:
-        raise ValueError(f"The range {shown(text)} must step from start to stop in under {_MOST_VALUES} steps.")
+    if start != stop and not 1 <= count < _MOST_VALUES:
+        raise ValueError(f"A range is start:stop:step, and {shown(text)} must take from 1 to {_MOST_VALUES} steps.")
     return [parameter.checked(round(start + index * step, 12)) for index in range(int(count) + 1)]
 
 

@@ -128,7 +128,8 @@ def test_files_go_out_and_come_in(new_tab, amplifier_file, tmp_path):
 
 
 _MISFITS = """() => [...document.querySelectorAll("html, header, #sidebar, main, #lesson, .card, #headline li")]
-    .filter((box) => box.scrollWidth > box.clientWidth + 1 || (box.matches(".card") && box.scrollHeight > box.clientHeight + 1))
+    .filter((box) => box.scrollWidth > box.clientWidth + 1
+        || (box.matches(".card") && box.scrollHeight > box.clientHeight + 1))
     .map((box) => box.id || box.className || box.tagName)"""
 
 

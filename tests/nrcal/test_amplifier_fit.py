@@ -77,3 +77,9 @@ def test_signals_that_do_not_belong_together_are_refused(amplifier_capture, writ
         nrcal.fit_amplifier(write_table("both.csv", HEADER, *parts(sent, received[::-1])))
     with pytest.raises(ValueError, match=r"in.csv, row 2992.*equally long"):
         nrcal.fit_amplifier(write_table("in.csv", "I,Q", *parts(sent)), write_table("o", "I,Q", *parts(sent[:-10])))
+
+
+def test_two_sweeps_in_one_bench_table_are_noticed(write_table):
+    dbm = np.tile(np.arange(-30, 0.0), 2)
+    fit = nrcal.fit_amplifier(write_table("bench.csv", "pin_dbm,pout_dbm", dbm, dbm + np.repeat([20, 16], 30)))
+    assert "several frequencies" in fit.notes[0]

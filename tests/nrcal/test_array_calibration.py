@@ -78,6 +78,17 @@ def test_a_dead_antenna_is_flagged_and_caps_nothing(table, side, noise):
     assert result.table().set_index("antenna").status[7] == "dead"
 
 
+def test_an_array_that_is_mostly_dead(table):
+    table.loc[table.tx > 9, ["re", "im"]] *= 1e-4
+    assert calibrated(table).dead == tuple(range(10, 25))
+
+
+def test_swapped_tx_and_rx_are_noticed(table):
+    table = table[["tx", "rx", "drive", "re", "im"]]
+    assert "swapped" not in " ".join(calibrated(table).notes)
+    assert "swapped" in calibrated(table.rename(columns={"tx": "rx", "rx": "tx"})).notes[0]
+
+
 def test_the_residual_follows_the_noise(table):
     clean = calibrated(table).residual_db
     table[["re", "im"]] += 0.1 * np.random.default_rng(0).standard_normal((len(table), 2))

@@ -73,6 +73,7 @@ def test_flags_override_a_scenario_file(tmp_path, capsys):
         (["evaluate", "--antennas", "9999"], "3 to 4096"),
         (["evaluate", "--antennas", "8"], "Zero forcing"),
         (["sweep", "--vary", "ibo_db=0:5:0"], "step"),
+        (["sweep", "--vary", "ibo_db=0:2.5:10"], "start:stop:step"),
         (["sweep", "--vary", "colour=1"], "not a parameter"),
         (["figures", "9"], "3 to 8"),
     ],

@@ -11,6 +11,7 @@ import nrcal
 from nrcal.rates.methods import SIMULATIONS
 from widgets.frame import Frame
 from widgets.runner import FAST, SLOW, Job
+from widgets.state import State
 
 
 def markers(frame):
@@ -73,7 +74,7 @@ def test_a_visitor_who_leaves_frees_their_work_and_data(visit, amplifier_file):
     assert fit() is None
 
 
-@pytest.mark.parametrize(("text", "kept"), [("7,5", 7.5), ("", 5), ("99", 5), ("<b>", 5)])
+@pytest.mark.parametrize(("text", "kept"), [("7,5", 7.5), ("7 dB", 7), ("", 5), ("99", 5), ("<b>", 5)])
 def test_a_typed_value_applies_or_is_named(visit, text, kept):
     visit.set(ibo_db=text)
     assert visit.session.state.settings.ibo_db == kept
@@ -107,3 +108,10 @@ def test_the_exported_training_calibrates_to_the_same_coefficients(visit, kind):
     table = pd.read_csv(io.BytesIO(visit.download("export", what="coefficients")))
     expected = nrcal.evaluate(nrcal.Scenario(antennas=32, users=4), "polynomial_nrc").calibration.coefficients
     np.testing.assert_allclose(table.re + 1j * table.im, expected, rtol=1e-5)
+
+
+def test_reset_undoes_a_lessons_settings_and_schemes(visit):
+    visit.do("lesson", lesson="fitting", step="2")
+    visit.do("lesson", lesson="")
+    visit.do("reset")
+    assert visit.session.state == State(view="calibration")

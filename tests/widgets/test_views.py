@@ -65,6 +65,7 @@ def test_every_plot_has_data_or_a_sentence(visit, view, values):
         ({"delta2": 0, "theta_deg": 0}, "nothing to correct"),
         ({"pilots": 1}, "With Q = 1"),
         ({"users": 24}, "above Monte Carlo here, mainly because"),
+        ({"delta2": 0, "theta_deg": 0, "snr_db": 40}, "beamformed at the users"),
         ({"ibo_db": 2, "snr_db": 5}, "weakest amplifier"),
     ],
 )

@@ -5,7 +5,7 @@ import numpy as np
 from nrcal.arrays import decibels
 from nrcal.charts.chart import Axis, Chart, Series, empty_chart, y_values
 from nrcal.charts.style import BLACK, CYCLE, IDEAL, METHOD_STYLES
-from nrcal.diagnosis import formula_warnings
+from nrcal.diagnosis import distortion_warnings, formula_warnings
 from nrcal.errors import Unavailable
 from nrcal.link import link_of
 from nrcal.rates.paper import prop2
@@ -82,7 +82,7 @@ def draw(state: State) -> Steps:
     paper = ["lemma1", "prop1", "prop3"] if scheme == "uncalibrated" else ["prop1"]
     points = {*along.line_points, *along.marker_points}
     yield from along.compute(points, [(scheme, method) for method in (*paper, "refined")])
-    split = _split_chart(along, scheme)
+    split, beamformed = _split_chart(along, scheme), distortion_warnings(state.settings, [scheme])
 
     def frame() -> Frame:
         notes = along.refusals(scheme, "prop1") or along.refusals(scheme, "prop3")
@@ -96,7 +96,7 @@ def draw(state: State) -> Steps:
             _budget_chart(along, scheme, state.methods),
             split,
         ]
-        return Frame(charts, notes)
+        return Frame(charts, beamformed + notes)
 
     yield frame()
     yield from along.simulate([(scheme, "monte_carlo"), (scheme, "waveform")], frame)

@@ -28,7 +28,7 @@ def _antenna_chart(state: State, link: Link, antenna: int) -> Chart:
         Series(FITTED, drives, fitted(drives[:, None])[0][:, antenna]),
         Series(PILOTS, pilots.levels, pilots.factors[antenna], "markers"),
     ]
-    caption = f"An order-{fitted.order} polynomial through the pilots. It matters where the antenna runs."
+    caption = f"Order {fitted.order}, scaled so the array averages 1 at the lowest level. Upright: its drive."
     chart = curve_chart(antenna + 1, state.options.part, caption, "Drive (× nominal)", curves)
     return chart.marked_at(float(link.drive[antenna]))
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from nrcal.charts.chart import Chart, Series, empty_chart
 from nrcal.charts.style import IDEAL, METHOD_STYLES, SCHEME_STYLES
-from nrcal.diagnosis import formula_warnings
+from nrcal.diagnosis import distortion_warnings, formula_warnings
 from nrcal.errors import Unavailable
 from nrcal.figures.figure import RATE
 from nrcal.link import link_of
@@ -58,13 +58,15 @@ def draw(state: State) -> Steps:
     formula, simulation = state.methods
     yield from along.compute(along.line_points, [*_THEORY, *((s, formula) for s in state.options.schemes)])
     slp = _slp_chart(state)
+    by_prop1 = ["uncalibrated", *(state.options.schemes if formula == "prop1" else ())]
+    beamformed = distortion_warnings(state.settings, by_prop1)
 
     def frame() -> Frame:
         notes = along.refusals("uncalibrated", "prop1") or along.refusals("uncalibrated", "prop3")
         if along.is_simulated_here:
             notes = formula_warnings(state.settings) + notes
         notes += getattr(along.outcome("uncalibrated", "prop3"), "notes", ())
-        return Frame([_rate_chart(along, state), _theory_chart(along), slp], notes)
+        return Frame([_rate_chart(along, state), _theory_chart(along), slp], beamformed + notes)
 
     yield frame()
     pairs = [("uncalibrated", "monte_carlo"), *((scheme, simulation) for scheme in state.options.schemes)]

@@ -39,13 +39,14 @@ def draw(state: State) -> Steps:
     x = Axis.spanning("Input amplitude (saturation levels)", 0, inputs[-1])
     if fit is not None:
         sent, phase = np.abs(fit.sent), np.degrees(np.angle(fit.received * fit.sent.conj()))
-        am_am.append(Series(_SAMPLES, sent, np.abs(fit.received), "dots"))
-        am_pm.append(Series(_SAMPLES, sent, phase, "dots"))
+        size = 8 if sent.size < 200 else 3.5  # or the line would hide a bench table
+        am_am.append(Series(_SAMPLES, sent, np.abs(fit.received), "dots", size=size))
+        am_pm.append(Series(_SAMPLES, sent, phase, "dots", size=size))
         phases.append(np.quantile(phase, [0.02, 0.98]))  # the weakest samples have any phase
         left = power(fit.received - fit.sent * (1 + amplifier.excess_gain(sent**2)))
         left_db = np.maximum(decibels(left / power(fit.received).mean()), -80)
         y = Axis.around("Over the mean output (dB)", [left_db])
-        dots = [Series(_SAMPLES, sent, left_db, "dots")]
+        dots = [Series(_SAMPLES, sent, left_db, "dots", size=size)]
         residual = [Chart("Residual", "What the curve misses: memory and noise.", x, y, dots, top)]
         html = _summary(fit)
     elif isinstance(amplifier, MeasuredAmplifier):

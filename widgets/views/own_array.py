@@ -5,7 +5,7 @@ from html import escape
 import numpy as np
 
 from nrcal.array_calibration import ArrayCalibration, calibrate_array
-from nrcal.charts.chart import Axis, Chart, Series
+from nrcal.charts.chart import Axis, Chart, Series, empty_chart
 
 from ..frame import Frame, Steps
 from ..state import State
@@ -31,14 +31,17 @@ def calibration_of(state: State) -> ArrayCalibration:
     return calibrate_array(state.array, state.settings.order, state.settings.peak_drive)
 
 
-def _antenna_chart(result: ArrayCalibration, index: int, part: str) -> Chart:
+def _antenna_chart(result: ArrayCalibration, number: int, part: str) -> Chart:
+    if number in result.dead:
+        return empty_chart(f"Mismatch curve of antenna {number}", "This antenna is dead, so it has no curve.")
+    index = int(np.searchsorted(result.antennas, number))
     drives, sent = np.linspace(0, result.levels[-1], 49), np.isfinite(result.factors[index])
     curves = [
         Series(FITTED, drives, result.curves(drives)[index]),
         Series(PILOTS, result.levels[sent], result.factors[index, sent], "markers"),
     ]
     caption = "The slider for the order Π sets how much the fit may bend."
-    return curve_chart(result.antennas[index], part, caption, "Drive (the file's unit)", curves)
+    return curve_chart(number, part, caption, "Drive (the file's unit)", curves)
 
 
 def draw(state: State) -> Steps:
@@ -48,7 +51,7 @@ def draw(state: State) -> Steps:
     result = calibration_of(state)
     numbers, c, antennas = result.antennas, result.coefficients, FITTED.named("Antennas")
     charts = [
-        _antenna_chart(result, min(state.options.antenna, numbers.size) - 1, state.options.part),
+        _antenna_chart(result, state.array.antennas[: state.options.antenna][-1], state.options.part),
         plane(
             "Coefficients",
             "Multiply each antenna's signal by its dot.",
@@ -65,4 +68,4 @@ def draw(state: State) -> Steps:
     ]
     facts = f"{numbers.size} live antennas, {result.levels.size} levels, residual {result.residual_db:.1f} dB."
     html = f"<p><b>{escape(state.array.name)}</b>: {facts} {_DOWNLOADS}</p>"
-    yield Frame(charts, result.notes, html, {"antenna": numbers.size})
+    yield Frame(charts, result.notes, html, {"antenna": state.array.antennas.size})
