@@ -28,7 +28,7 @@ def _schemes() -> None:
         rows.append((ibo_db, delta2, snr_db, *nrcal.sweep(scenario, "snr_db", [snr_db], None, "waveform", DRAWS).rate))
     _table(("IBO", "δ²", "SNR", *(style.label for style in SCHEME_STYLES.values())), rows)
     behind = []
-    for ibo_db in (0, 2.5, 5, 7.5, 10, 12.5, 15):
+    for ibo_db in np.arange(0, 15.1, 2.5):
         table = nrcal.sweep(nrcal.Scenario(ibo_db=ibo_db), "snr_db", range(0, 41, 5), None, "waveform", DRAWS)
         rates = table.pivot(index="snr_db", columns="scheme", values="rate")
         behind.append((rates.max(axis=1) - rates["joint_nrc"]).max())
