@@ -51,6 +51,14 @@ def with_texts(state: State, texts: Iterable[tuple[str, str]]) -> tuple[State, l
     return state, faults
 
 
+def with_typed(state: State, texts: Iterable[tuple[str, str]]) -> tuple[State, list[str]]:
+    """As `with_texts`, for the controls: a bad value is named by the label beside it."""
+    state, faults = with_texts(state, texts)
+    controls = PARAMETERS | OPTIONS
+    parts = (fault.partition(" ") for fault in faults)
+    return state, [f"{controls[name].label if name in controls else name} {rest}" for name, _, rest in parts]
+
+
 def texts_of(state: State) -> dict[str, str]:
     """The value of every control."""
     return {

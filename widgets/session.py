@@ -9,7 +9,7 @@ from nrcal.charts.chart import Chart
 from nrcal.figures.recipes import FIGURES
 from nrcal.scenario import nth_draw
 
-from .address import with_texts
+from .address import with_texts, with_typed
 from .compose import frames
 from .exports import EXPORTS, Download, chart_download
 from .frame import Frame
@@ -80,7 +80,7 @@ class Session:
         self.close()
 
     def _on_set(self, message: Message) -> None:
-        self._change(*with_texts(self.state, message["values"].items()))
+        self._change(*with_typed(self.state, message["values"].items()))
 
     def _on_reset(self, message: Message) -> None:
         self._change(self.state.reset())

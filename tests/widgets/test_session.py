@@ -26,6 +26,12 @@ def test_formulas_come_first_with_no_old_markers(visit):
     assert "simulating" not in last["headline"]
 
 
+def test_a_bad_typed_value_is_named_by_its_label_and_the_rest_apply(visit):
+    visit.set(ibo_db="hot", users=5)
+    assert visit.alerts == ["Input back-off must be a number from 0 to 20 on this page, not 'hot'."]
+    assert (visit.session.state.settings.ibo_db, visit.session.state.settings.users) == (5, 5)
+
+
 def test_200_rapid_moves_end_on_the_last_one_alone(visit):
     for move in range(200):
         visit.send("set", values={"theta_deg": str(move % 90)})

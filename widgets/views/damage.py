@@ -7,7 +7,7 @@ import numpy as np
 
 from nrcal.batch import Batch, Request
 from nrcal.charts.chart import Axis, Chart, Series, empty_chart
-from nrcal.charts.style import BLACK, GREY, SCHEME_STYLES, SHORT_NAMES, Style
+from nrcal.charts.style import BLACK, GREY, SCHEME_STYLES, SHORT_NAMES, Style, tint
 from nrcal.link import Link, link_of
 from nrcal.rates.ensemble import Ensemble, common_gain
 from nrcal.rates.waveform import alphabet, constellation
@@ -84,7 +84,10 @@ def _mismatch_chart(links: list[Link]) -> Chart:
     series = []
     for link in links:
         relative = link.mismatch / common_gain(link)
-        series.append(Series(SCHEME_STYLES[link.scheme], relative.real, relative.imag, "dots", size=5))
+        style = SCHEME_STYLES[link.scheme]
+        if link is not links[-1]:  # paler, so that the calibrated dots show on top
+            style = style._replace(color=tint(style.color, 0.35))
+        series.append(Series(style, relative.real, relative.imag, "dots", size=5))
     caption = "Transmit over receive gain of each antenna. Reciprocity needs one spot."
     return plane("Mismatch before and after", caption, series)
 
