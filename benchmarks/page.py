@@ -101,6 +101,14 @@ def _rapid_moves(page: Any) -> Row:
     return Row("Last of 200 rapid moves to final markers", f"{seconds:.2f} s", "no backlog: 2 s", seconds <= 2)
 
 
+def _other_axis(page: Any) -> Row:
+    page.select_option("[data-name=axis]", "ibo_db")
+    page.wait_for_selector("body[data-phase=settled]")
+    moves = [page.evaluate(_MOVE, ["delta2", value]) for value in _MOVES["delta2"]]
+    curves, _, final = map(statistics.median, zip(*moves, strict=True))
+    return Row("Slider δ² with IBO on the axis: curves, final markers", f"{curves:.2f} s, {final:.1f} s", "", None)
+
+
 def rows() -> Iterator[Row]:
     with chromium() as browser:
         plain_opening, rebuilt = _baseline(browser)
@@ -133,3 +141,5 @@ def rows() -> Iterator[Row]:
                 )
             page.click("[data-action=reset]")
             yield _rapid_moves(page)
+            page.click("[data-action=reset]")
+            yield _other_axis(page)
