@@ -12,6 +12,7 @@ from nrcal.rates.methods import SIMULATIONS
 from widgets.frame import Frame
 from widgets.runner import FAST, SLOW, Job
 from widgets.state import State
+from widgets.views.own_array import calibration_of
 
 
 def markers(frame):
@@ -114,6 +115,22 @@ def test_the_exported_training_calibrates_to_the_same_coefficients(visit, kind):
     table = pd.read_csv(io.BytesIO(visit.download("export", what="coefficients")))
     expected = nrcal.evaluate(nrcal.Scenario(antennas=32, users=4), "polynomial_nrc").calibration.coefficients
     np.testing.assert_allclose(table.re + 1j * table.im, expected, rtol=1e-5)
+
+
+def test_a_capture_is_calibrated_once_for_each_order_and_is_freed_with_its_visitor(visit):
+    visit.set(view="array")
+    visit.upload("array", "own.npz", visit.download("export", what="training_npz"))
+    first = calibration_of(visit.session.state)
+    visit.set(antenna=5, snr_db=10)
+    assert calibration_of(visit.session.state) is first
+    visit.set(order=1)
+    second = weakref.ref(calibration_of(visit.session.state))
+    assert not np.allclose(second().coefficients, first.coefficients)
+    visit.send("leave")
+    for lane in (FAST, SLOW):
+        lane.wait(60)
+    gc.collect()
+    assert second() is None
 
 
 def test_reset_undoes_a_lessons_settings_and_schemes(visit):

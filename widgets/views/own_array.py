@@ -1,11 +1,13 @@
 """Polynomial NRC for an uploaded capture."""
 
 from html import escape
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from nrcal.array_calibration import ArrayCalibration, calibrate_array
 from nrcal.charts.chart import Axis, Chart, Series, empty_chart
+from nrcal.files.capture_file import MeasuredArray
 
 from ..frame import Frame, Steps
 from ..state import State
@@ -23,12 +25,17 @@ _DOWNLOADS = (
     '<button data-action="export" data-what="coefficients">Coefficients (CSV)</button> '
     '<button data-action="export" data-what="calibration">Full result (JSON)</button>'
 )
+# Each capture's last result, for browsing its antennas. The shared cache would keep it after its visitor has left.
+_latest: WeakKeyDictionary[MeasuredArray, tuple[tuple[int, float], ArrayCalibration]] = WeakKeyDictionary()
 
 
 def calibration_of(state: State) -> ArrayCalibration:
     if state.array is None:
         raise ValueError("No capture is loaded.")
-    return calibrate_array(state.array, state.settings.order, state.settings.peak_drive)
+    choices, known = (state.settings.order, state.settings.peak_drive), _latest.get(state.array)
+    if known is None or known[0] != choices:
+        known = _latest[state.array] = choices, calibrate_array(state.array, *choices)
+    return known[1]
 
 
 def _antenna_chart(result: ArrayCalibration, number: int, part: str) -> Chart:
