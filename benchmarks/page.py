@@ -18,7 +18,7 @@ _MOVES = {
     "ibo_db": (4.5, 5.5, 4, 6, 6.5),
     "delta2": (0.045, 0.055, 0.04, 0.06, 0.065),
     "theta_deg": (28, 32, 26, 34, 29),
-    "order": (2, 4, 1, 0, 3),
+    "order": (2, 4, 1, 0, 5),
     "levels": (4, 6, 7, 8, 3),
     "pilots": (8, 12, 6, 14, 9),
 }
@@ -104,7 +104,7 @@ def _rapid_moves(page: Any) -> Row:
 def _other_axis(page: Any) -> Row:
     page.select_option("[data-name=axis]", "ibo_db")
     page.wait_for_selector("body[data-phase=settled]")
-    moves = [page.evaluate(_MOVE, ["delta2", value]) for value in _MOVES["delta2"]]
+    moves = [page.evaluate(_MOVE, ["delta2", value]) for value in (0.03, 0.07, 0.025, 0.075, 0.08)]
     curves, _, final = map(statistics.median, zip(*moves, strict=True))
     return Row("Slider δ² with IBO on the axis: curves, final markers", f"{curves:.2f} s, {final:.1f} s", "", None)
 
