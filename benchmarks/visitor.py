@@ -17,7 +17,7 @@ class Visitor:
         self._socket = socket
         self._bridge: dict[str, str] = {}
         self._turn = 0
-        self._pulled, self._drawn, self.settled = asyncio.Event(), asyncio.Event(), asyncio.Event()
+        self._pulled, self._drawn = asyncio.Event(), asyncio.Event()
         self.values: dict[str, str] = {}
         self.headline = ""
         self.alerts: list[str] = []
@@ -37,7 +37,6 @@ class Visitor:
         """Seconds until the formula curves arrive."""
         self._turn += 1
         self._drawn.clear()
-        self.settled.clear()
         start = time.perf_counter()
         self._event("data_event", {"data": json.dumps(message | {"turn": self._turn}), "model": self._bridge})
         await asyncio.wait_for(self._drawn.wait(), 120)
@@ -76,5 +75,3 @@ class Visitor:
         if "cards" in message:
             self.headline = message["headline"]
             self._drawn.set()
-        if message.get("progress", 0) is None:
-            self.settled.set()

@@ -14,7 +14,7 @@ from .rates.ensemble import Ensemble
 from .rates.methods import FORMULAS, METHODS, SIMULATIONS
 from .rates.powers import Powers
 from .result import Result
-from .scenario import Settings
+from .scenario import Settings, rho_of
 
 Outcome = Result | Unavailable
 
@@ -96,7 +96,7 @@ class Batch:
     def _record(self, request: Request, link: Link, powers: Powers) -> None:
         settings, scheme, method = request
         notes = caveats(link, settings) + powers.notes
-        self.outcomes[request] = Result(scheme, method, notes, link, powers, 10 ** (settings.snr_db / 10))
+        self.outcomes[request] = Result(scheme, method, notes, link, powers, rho_of(settings))
 
 
 def result_of(settings: Settings, scheme: str, method: str, hardware: Hardware | None = None) -> Result:

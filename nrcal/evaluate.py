@@ -2,7 +2,6 @@
 
 from .batch import check_names, result_of
 from .hardware import Hardware
-from .link import link_of
 from .rates.paper import RateSplit, prop2
 from .result import Result
 from .scenario import Scenario, Settings, changed, freeze
@@ -33,5 +32,4 @@ def evaluate(
 def rate_split(scenario: Scenario, scheme: str = "uncalibrated", *, hardware: Hardware | None = None) -> RateSplit:
     """Prop. 2: the ideal rate, the base station's loss and the users' loss, in bit/s/Hz."""
     check_names([scheme], ["prop1"])
-    settings = freeze(scenario)
-    return prop2(link_of(settings, scheme, hardware), 10 ** (settings.snr_db / 10))
+    return prop2(freeze(scenario), scheme, hardware)

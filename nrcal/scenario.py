@@ -111,6 +111,11 @@ def changed(settings: Settings, **values: Any) -> Settings:
     return settings._replace(**{name: parameter_named(name).checked(value) for name, value in values.items()})
 
 
+def rho_of(settings: Settings) -> float:
+    """The transmit SNR ρ, linear."""
+    return 10 ** (settings.snr_db / 10)
+
+
 def nth_draw(settings: Settings, draw: int) -> Settings:
     """Hardware draw number `draw`: the seeds follow one another."""
     return settings._replace(seed=(settings.seed + draw) % 2**32)

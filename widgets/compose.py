@@ -36,7 +36,7 @@ def _with_pinned(chart: Chart, pinned: Chart) -> Chart:
         one._replace(faint=True, source=f"pinned {one.source}".strip()) for one in pinned.series if one.kind == "line"
     ]
     x, y = chart.x, chart.y
-    if not y.log and (pinned.y.low < y.low or pinned.y.high > y.high):
+    if not y.log and not y.holds(pinned.y):
         y = pinned.y if pinned.y.holds(y) else Axis.around(y.label, y_values([*faint, *chart.series]))
     return replace(chart, series=[*faint, *chart.series], x=pinned.x if pinned.x.holds(x) else x, y=y)
 

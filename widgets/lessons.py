@@ -64,7 +64,7 @@ def _vocabulary(settings: Settings) -> dict[str, Any]:
         "result": result,
         "rate": lambda *names, **changes: result(*names, **changes).rate,
         "ideal": lambda **changes: ideal_rate(at(changes)),
-        "split": lambda **changes: prop2(link("uncalibrated", changes), 10 ** (at(changes).snr_db / 10)),
+        "split": lambda **changes: prop2(at(changes), "uncalibrated"),
         "spread": spread,
         "slp": lambda **changes: link("polynomial_nrc", changes).calibration.slp,
         "power": lambda scheme, **changes: float(100 * (link(scheme, changes).drive ** 2).mean()),

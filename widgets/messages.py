@@ -33,10 +33,9 @@ def _card(chart: Chart) -> dict[str, Any]:
         f'<li><svg viewBox="0 0 26 12" aria-hidden="true">{swatch(style, kinds)}</svg>{escape(style.label)}</li>'
         for style, kinds in chart.legend
     )
-    aspect = (chart.x.high - chart.x.low) / (chart.y.high - chart.y.low) if chart.square_units else 0
     texts = {"title": chart.title, "caption": chart.caption, "message": chart.message}
     plot = {"layers": layers_of(chart), "x": vars(chart.x), "y": vars(chart.y)}
-    return {**texts, **plot, "legend": legend, "aspect": float(aspect)}
+    return {**texts, **plot, "legend": legend, "aspect": chart.aspect if chart.square_units else 0}
 
 
 def frame_message(frame: Frame, view: str) -> dict[str, Any]:

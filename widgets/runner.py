@@ -31,14 +31,10 @@ class Lane:
         if threading.main_thread().is_alive():  # not while Python exits
             self._last = self._thread.submit(work)
 
-    @property
-    def is_busy(self) -> bool:
-        return self._last is not None and not self._last.done()
-
     def wait(self, seconds: float) -> None:
         """Until the lane is idle, or the time is up."""
         deadline = time.monotonic() + seconds
-        while self._last is not None and self.is_busy and (left := deadline - time.monotonic()) > 0:
+        while self._last is not None and not self._last.done() and (left := deadline - time.monotonic()) > 0:
             wait([self._last], left)
 
 

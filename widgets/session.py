@@ -53,7 +53,7 @@ class Session:
         self._job: Job | None = None
         self._charts: Sequence[Chart] = ()
         self._inbox = Inbox()
-        self._waiting: tuple[Job, Report] | None = None
+        self._waiting: Report | None = None
         self._lock = threading.Lock()
         self._closed = False
 
@@ -174,8 +174,8 @@ class Session:
             if job is not self._job:
                 return
             earlier = self._waiting
-            frame = report.frame or (earlier[1].frame if earlier else None)
-            self._waiting = job, report._replace(frame=frame)
+            frame = report.frame or (earlier.frame if earlier else None)
+            self._waiting = report._replace(frame=frame)
         if earlier is None:
             self._screen.soon(self._show_waiting)
 
@@ -184,7 +184,7 @@ class Session:
             waiting, self._waiting = self._waiting, None
         if waiting is None:
             return
-        frame, progress, failure = waiting[1]
+        frame, progress, failure = waiting
         if failure:  # what is on the screen belongs to an older setting
             frame = Frame()
             self._alert([failure])

@@ -29,10 +29,10 @@ class Axis:
         return self.low <= other.low and other.high <= self.high
 
     @classmethod
-    def spanning(cls, label: str, low: float, high: float, pad: float = 0.025, whole: bool = False) -> Self:
+    def spanning(cls, label: str, low: float, high: float, whole: bool = False) -> Self:
         step = max(_round_step(high - low), whole)
         marks = step * np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-        margin = pad * max(high - low, step)
+        margin = 0.025 * max(high - low, step)
         return cls(label, low - margin, high + margin, tuple((mark, _tick_text(mark)) for mark in marks.tolist()))
 
     @classmethod
@@ -46,8 +46,8 @@ class Axis:
         return cls.spanning(label, step * math.floor(low / step + 1e-9), step * math.ceil(high / step - 1e-9))
 
     @classmethod
-    def decades(cls, label: str, values: Iterable[Any], floor: float = 1e-12) -> Self:
-        exponents = np.log10(np.maximum(_finite(values), floor))
+    def decades(cls, label: str, values: Iterable[Any]) -> Self:
+        exponents = np.log10(np.maximum(_finite(values), 1e-12))
         low, high = math.floor(exponents.min() - 0.01), math.ceil(exponents.max())
         superscripts = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
         marks = range(high, low - 1, -math.ceil((high - low) / 6))
@@ -106,6 +106,11 @@ class Chart:
     rows: Sequence[Sequence[Any]] = ()  # the export, header first, where the series would not say it all
     square_units: bool = False  # both axes at one scale
     message: str = ""  # stands in for data that do not exist
+
+    @property
+    def aspect(self) -> float:
+        """Width over height, with both axes at one scale."""
+        return float((self.x.high - self.x.low) / (self.y.high - self.y.low))
 
     def marked_at(self, current: float) -> Self:
         return replace(self, current=current)

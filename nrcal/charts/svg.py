@@ -56,9 +56,8 @@ class _Frame:
         self.chart, self.top = chart, top
         self.width, self.height = float(WIDTH - LEFT - RIGHT), float(FRAME_HEIGHT)
         if chart.square_units:
-            aspect = (chart.x.high - chart.x.low) / (chart.y.high - chart.y.low)
-            self.height = min(self.height, self.width / aspect)
-            self.width = self.height * aspect
+            self.height = min(self.height, self.width / chart.aspect)
+            self.width = self.height * chart.aspect
 
     def x(self, position: np.ndarray | float) -> np.ndarray:
         axis = self.chart.x

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +10,6 @@ from ..arrays import Array
 from ..batch import Batch, Request
 from ..charts.chart import Axis, Chart, Series, y_values
 from ..charts.style import Style
-from ..link import link_of
 from ..parameters import axis_label
 from ..rates.methods import SIMULATIONS
 from ..rates.paper import prop2
@@ -126,8 +124,8 @@ class FigureRun:
 
     def _chart(self, plot: Plot) -> Chart:
         series = []
-        for curve, index in product(plot.curves, range(2)):
-            for source in curve.sources[index : index + 1]:
+        for curve in plot.curves:
+            for source in curve.sources[:2]:
                 mean, error = mean_and_error(self._samples[curve.key, source])
                 series.append(
                     Series(
@@ -155,7 +153,7 @@ class FigureRun:
 def _value(batch: Batch, request: Request) -> float:
     settings, scheme, source = request
     if source in _PROP2:
-        return _PROP2[source](prop2(link_of(settings, scheme), 10 ** (settings.snr_db / 10)))
+        return _PROP2[source](prop2(settings, scheme))
     outcome = batch.outcomes[request]
     if not isinstance(outcome, Result):
         raise outcome

@@ -77,8 +77,7 @@ def _table_of_arrays(source: Source) -> Table:
         raise source.error(f"no measurements were found. {_EXPECTED}")
     table = Table(source, columns, np.arange(1, sizes.pop() + 1), True)
     for name, column in columns.items():
-        if not np.isfinite(column).all():
-            raise table.error(f"{name} is not a finite number.", int(np.isfinite(column).argmin()))
+        _require(table, np.isfinite(column), f"{name} is not a finite number.")
     return table
 
 

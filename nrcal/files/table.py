@@ -4,7 +4,6 @@ import csv
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -203,19 +202,14 @@ def read_table(source: Source, vocabulary: Mapping[str, Column], expected: str) 
     data = [(row, line) for row, line in zip(rows[start:], lines[start:], strict=True) if not _COMMENT.match(line)]
     if not data:
         raise source.error("there is a header, but no rows of numbers.")
-    parts = [_read_rows(source, chunk, delimiter, positions, width) for chunk in _chunks(data)]
+    chunks = (data[at : at + _CHUNK_ROWS] for at in range(0, len(data), _CHUNK_ROWS))
+    parts = [_read_rows(source, chunk, delimiter, positions, width) for chunk in chunks]
     columns = {name: np.concatenate([part[name] for part in parts]) for name in positions}
     return Table(source, columns, np.array([row for row, _ in data]), bool(header), tuple(lines[:first]), notes)
 
 
 def _leading_blanks(cells: list[str]) -> int:
     return next(index for index, cell in enumerate(cells) if cell.strip())
-
-
-def _chunks(data: list[tuple[int, str]]) -> Iterator[list[tuple[int, str]]]:
-    remaining = iter(data)
-    while chunk := list(islice(remaining, _CHUNK_ROWS)):
-        yield chunk
 
 
 def _read_rows(

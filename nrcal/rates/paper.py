@@ -8,9 +8,9 @@ from ..amplifier import Rapp
 from ..arrays import Array, power
 from ..errors import Unavailable
 from ..hardware import Hardware, radio_of
-from ..link import Link
+from ..link import Link, link_of
 from ..precoding import AMPLIFIER_GAIN, power_shares
-from ..scenario import Settings
+from ..scenario import Settings, rho_of
 from .powers import Powers
 
 
@@ -34,7 +34,7 @@ def ideal_rate(settings: Settings) -> float:
         hardware = radio_of(settings).hardware
     except Unavailable:
         return np.nan
-    return float(np.log2(1 + 10 ** (settings.snr_db / 10) * ideal_sinr(hardware)))
+    return float(np.log2(1 + rho_of(settings) * ideal_sinr(hardware)))
 
 
 def _array_terms(link: Link) -> tuple[float, float, float]:
@@ -59,8 +59,9 @@ def prop1(link: Link) -> Powers:
     return Powers.of_formula(hardware, signal, reach * leakage, reach * distortion)
 
 
-def prop2(link: Link, rho: float) -> RateSplit:
+def prop2(settings: Settings, scheme: str, hardware: Hardware | None = None) -> RateSplit:
     """Proposition 2."""
+    link, rho = link_of(settings, scheme, hardware), rho_of(settings)
     hardware = link.hardware
     coherent, leakage, distortion = _array_terms(link)
     impairment = AMPLIFIER_GAIN * rho * hardware.path_gain * (leakage + distortion)

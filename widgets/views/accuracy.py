@@ -7,7 +7,6 @@ from nrcal.charts.chart import Axis, Chart, Series, empty_chart, y_values
 from nrcal.charts.style import BLACK, CYCLE, IDEAL, METHOD_STYLES
 from nrcal.diagnosis import distortion_warnings, formula_warnings
 from nrcal.errors import Unavailable
-from nrcal.link import link_of
 from nrcal.rates.paper import prop2
 from nrcal.result import Result
 
@@ -60,9 +59,8 @@ def _budget_chart(along: Along, scheme: str, methods: tuple[str, str]) -> Chart:
 def _split_chart(along: Along, scheme: str) -> Chart:
     splits = np.full((len(along.line_points), 3), np.nan)
     for row, value in zip(splits, along.line_points, strict=True):
-        settings = along.at(value)
         try:
-            row[:] = prop2(link_of(settings, scheme), 10 ** (settings.snr_db / 10))
+            row[:] = prop2(along.at(value), scheme)
         except Unavailable:
             continue
     ideal, station, users = splits.T

@@ -111,8 +111,8 @@ def notes_of(outcomes: Iterable[Outcome | None]) -> list[str]:
     return [note for one in outcomes if isinstance(one, Result) for note in one.notes]
 
 
-def plane(title: str, caption: str, series: Sequence[Series], least: float = 0.5) -> Chart:
+def plane(title: str, caption: str, series: Sequence[Series]) -> Chart:
     """Dots in the complex plane, with both axes at one scale."""
-    x = Axis.around("Real part", [one.x for one in series], include=[0], least=least)
-    y = Axis.around("Imaginary part", [one.y for one in series], least=least)
+    x = Axis.around("Real part", [one.x for one in series], include=[0], least=0.5)
+    y = Axis.around("Imaginary part", [one.y for one in series], least=0.5)
     return Chart(title, caption, x, y, series, square_units=True)

@@ -12,7 +12,7 @@ from nrcal.link import Link, link_of
 from nrcal.rates.ensemble import Ensemble, common_gain
 from nrcal.rates.waveform import alphabet, constellation
 from nrcal.result import Result
-from nrcal.scenario import PARAMETERS
+from nrcal.scenario import PARAMETERS, rho_of
 
 from ..frame import Frame, Steps
 from ..state import State
@@ -35,7 +35,7 @@ def _constellations(state: State, user: int) -> Generator[float, None, Chart]:
         result, link = batch.outcomes[request], link_of(settings, request.scheme)
         assert isinstance(result, Result)
         ensemble = Ensemble.of(link, settings._replace(trials=min(settings.trials, 200)))
-        sent, received = constellation(link, ensemble, 10 ** (settings.snr_db / 10), user)
+        sent, received = constellation(link, ensemble, rho_of(settings), user)
         sent, received = (part[:: max(part.size // _SHOWN_SYMBOLS, 1)] for part in (sent, received))
         inside = received[np.maximum(np.abs(received.real), np.abs(received.imag)) < _TILE / 2]
         style, centre, evm = SCHEME_STYLES[request.scheme], index * _TILE, float(result.evm[user])

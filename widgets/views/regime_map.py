@@ -50,7 +50,7 @@ class _Map:
         self.rows: list[tuple[Any, ...]] = [(*self.names, *(f"{scheme} rate" for scheme in self.schemes))]
 
     def requests(self, x: int, y: int) -> list[Request]:
-        settings = self.state.settings._replace(**cell_settings(self.state, x, y))
+        settings = self.state.settings._replace(**{self.names[0]: self.values[0][x], self.names[1]: self.values[1][y]})
         return [Request(settings, scheme, self.state.methods[0]) for scheme in self.schemes]
 
     def add(self, x: int, y: int, outcomes: list[Outcome]) -> None:

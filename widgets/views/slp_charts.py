@@ -11,9 +11,9 @@ CONVERGENCE = "SLP levels the array"
 STEPS = "How fast SLP settles"
 
 
-def _iterations(record: SlpRecord, first: int) -> tuple[np.ndarray, Axis]:
+def _iterations(record: SlpRecord) -> tuple[np.ndarray, Axis]:
     count = record.step.size
-    return np.arange(first, count + 1), Axis.spanning("Iteration", first, max(count, 2), whole=True)
+    return np.arange(1, count + 1), Axis.spanning("Iteration", 1, max(count, 2), whole=True)
 
 
 def binding_limit(record: SlpRecord, numbers: np.ndarray | None = None) -> str:
@@ -25,7 +25,7 @@ def binding_limit(record: SlpRecord, numbers: np.ndarray | None = None) -> str:
 
 
 def convergence_chart(record: SlpRecord, numbers: np.ndarray | None = None) -> Chart:
-    iterations, axis = _iterations(record, 1)
+    iterations, axis = _iterations(record)
     weakest = Style("Weakest gain min φₘ", SKY, marker="triangle")
     series = [
         Series(BOUND, iterations, record.bound),
@@ -38,7 +38,7 @@ def convergence_chart(record: SlpRecord, numbers: np.ndarray | None = None) -> C
 
 
 def steps_chart(record: SlpRecord, current: int) -> Chart:
-    iterations, axis = _iterations(record, 1)
+    iterations, axis = _iterations(record)
     lines = [
         Series(Style("Mean |Δc|", BLUE), iterations, record.change),
         Series(Style("Step size", ORANGE, "dashed"), iterations, record.step),
