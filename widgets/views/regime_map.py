@@ -18,6 +18,10 @@ from ..state import State
 _TIE = 0.005  # bit/s/Hz; a smaller lead would be printed as 0.00
 _FULL_COLOUR = 2.0  # bit/s/Hz
 _TIED, _NO_RESULT = Style("Tie", "#d5d9de"), Style("No result", "#f4f5f7")
+_WHY_LINEAR_LEADS = (
+    " Linear RC can lead where noise dominates, because NRC leaves power unused, "
+    "and at a large IBO, where the true curves are flat and the fit follows pilot noise."
+)
 
 
 def map_values(name: str, size: int) -> list[float]:
@@ -89,6 +93,8 @@ class _Map:
         outline = Series(Style("Nearest to your setting", BLACK), here_x + corners[0], here_y + corners[1])
         formula = "the refined formula" if self.state.options.pair == "refined" else "Prop. 1"
         caption = f"By {formula}, for this draw of the hardware. Click a cell to move the sliders there."
+        if set(self.schemes) == {"linear_rc", "polynomial_nrc"}:
+            caption += _WHY_LINEAR_LEADS
         return Chart(title, caption, x, y, [outline], cells=list(self.cells), key=key, rows=list(self.rows))
 
 

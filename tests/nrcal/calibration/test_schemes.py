@@ -26,6 +26,16 @@ def test_the_papers_ordering_at_the_defaults(method):
     assert abs(rate["polynomial_nrc"] - rate["perfect_nrc"]) < 0.1
 
 
+def test_pilot_noise_alone_puts_nrc_behind_linear_rc_at_a_large_back_off():
+    def lead(**values):
+        rate = mean_rates(["linear_rc", "polynomial_nrc"], ibo_db=20, snr_db=40, **values)
+        return rate["linear_rc"] - rate["polynomial_nrc"]
+
+    assert lead() > 0.02
+    assert lead(pilot_snr_db=40) < 0.01
+    assert lead(pilots=200) < 0.01
+
+
 def test_linear_rc_beats_nrc_where_noise_dominates_and_argos_where_pilots_are_noisy():
     rate = mean_rates(["linear_rc", "perfect_nrc"], snr_db=15)
     assert rate["linear_rc"] > rate["perfect_nrc"] + 0.1
