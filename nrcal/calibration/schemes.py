@@ -7,7 +7,7 @@ import numpy as np
 
 from ..cache import cached
 from ..hardware import Radio
-from ..scenario import Settings
+from ..scenario import Settings, rho_of
 from .joint import joint_nrc
 from .linear import argos, linear_csi, linear_rc
 from .measurements import Measurements
@@ -32,7 +32,7 @@ class Trained:
             train(radio, Plan.of(settings, self.rising_levels)),
             uplink_statistics(radio.hardware),
             settings.order if self.rising_levels else 0,
-            10 ** (-settings.snr_db / 10) if self.uses_noise else 1.0,
+            1 / rho_of(settings) if self.uses_noise else 1.0,
         )
         return self.solve(measured) if self.uses_noise else _solved(self.solve, measured)
 

@@ -32,10 +32,7 @@ class Curve(NamedTuple):
     style: Style
     changes: dict[str, Any]
     scheme: str = "uncalibrated"
-    sources: tuple[str, ...] = (
-        "prop1",
-        "monte_carlo",
-    )  # methods or terms of Prop. 2; the first two are drawn
+    sources: tuple[str, ...] = ("prop1", "monte_carlo")  # methods or terms of Prop. 2; the first two are drawn
 
 
 class Plot(NamedTuple):

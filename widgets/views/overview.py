@@ -59,7 +59,7 @@ def draw(state: State) -> Steps:
     yield from along.compute(along.line_points, [*_THEORY, *((s, formula) for s in state.options.schemes)])
     slp = _slp_chart(state)
     by_prop1 = ["uncalibrated", *(state.options.schemes if formula == "prop1" else ())]
-    beamformed = distortion_warnings(state.settings, by_prop1)
+    beamformed = distortion_warnings(state.settings, list(dict.fromkeys(by_prop1)))
 
     def frame() -> Frame:
         notes = along.refusals("uncalibrated", "prop1") or along.refusals("uncalibrated", "prop3")
