@@ -9,7 +9,7 @@ import numpy as np
 import psutil
 
 import nrcal
-from nrcal.scenario import MAIN, PARAMETERS
+from nrcal.model.scenario import MAIN, PARAMETERS
 
 from .harness import Server, served
 from .report import Row

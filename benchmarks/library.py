@@ -10,16 +10,16 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import nrcal
-from nrcal.amplifier import Rapp
 from nrcal.cache import CACHE
 from nrcal.calibration import slp
 from nrcal.calibration.fit import fit_curves
 from nrcal.calibration.nonlinear import GuardedResponse
 from nrcal.calibration.training import Plan, send_pilots, train, uplink_statistics
-from nrcal.hardware import radio_of
 from nrcal.link import link_of
-from nrcal.scenario import DEFAULTS, changed
-from nrcal.streams import BLOCK, fading
+from nrcal.model.amplifier import Rapp
+from nrcal.model.hardware import radio_of
+from nrcal.model.scenario import DEFAULTS, changed
+from nrcal.model.streams import BLOCK, fading
 
 from .baselines import prop4_least_squares, slsqp_g0
 from .report import Row, against, median_time, milliseconds

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from nrcal.scenario import MAIN, PARAMETERS
+from nrcal.model.scenario import MAIN, PARAMETERS
 
 from .harness import chromium, panel_serve, served
 from .report import Row, against, milliseconds

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from .alignment import align
-from .amplifier import MeasuredAmplifier
 from .arrays import Array, decibels, power
 from .files.amplifier_file import AmplifierSamples, read_amplifier
 from .files.source import SourceLike
+from .model.amplifier import MeasuredAmplifier
 
 _SPANS = 8
 _CURVE_POINTS = 129

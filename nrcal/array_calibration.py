@@ -15,7 +15,7 @@ from .calibration.nonlinear import equalise
 from .calibration.slp import SlpRecord
 from .files.capture_file import MeasuredArray, read_capture
 from .files.source import SourceLike
-from .scenario import DEFAULTS, PARAMETERS
+from .model.scenario import DEFAULTS, PARAMETERS
 
 _POOR_RESIDUAL_DB = -10
 

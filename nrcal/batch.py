@@ -6,15 +6,14 @@ from typing import NamedTuple
 from .cache import CACHE
 from .calibration.schemes import SCHEMES, uses_noise
 from .caveats import caveats
-from .errors import Unavailable
-from .hardware import Hardware
+from .errors import Unavailable, shown
 from .link import Link, link_of
-from .parameters import shown
+from .model.hardware import Hardware
+from .model.scenario import Settings, rho_of
 from .rates.ensemble import Ensemble
 from .rates.methods import FORMULAS, METHODS, SIMULATIONS
 from .rates.powers import Powers
 from .result import Result
-from .scenario import Settings, rho_of
 
 Outcome = Result | Unavailable
 

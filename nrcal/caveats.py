@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .amplifier import MeasuredAmplifier
 from .calibration.schemes import SCHEMES, Trained
 from .link import Link
-from .scenario import Settings
+from .model.amplifier import MeasuredAmplifier
+from .model.scenario import Settings
 
 NOTABLE_FRACTION = 0.01
 

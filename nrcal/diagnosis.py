@@ -8,8 +8,8 @@ from .arrays import Array, decibels
 from .batch import result_of
 from .charts.style import SCHEME_STYLES
 from .errors import Unavailable
+from .model.scenario import Settings
 from .result import Result
-from .scenario import Settings
 
 NOTABLE_DB = 1.0
 _LINEAR_IBO_DB = 60

@@ -1,10 +1,10 @@
 """One link, one answer."""
 
 from .batch import check_names, result_of
-from .hardware import Hardware
+from .model.hardware import Hardware
+from .model.scenario import Scenario, Settings, changed, freeze
 from .rates.paper import RateSplit, prop2
 from .result import Result
-from .scenario import Scenario, Settings, changed, freeze
 
 
 def settings_for(scenario: Scenario, trials: int | None) -> Settings:

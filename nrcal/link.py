@@ -12,9 +12,9 @@ from .arrays import Array, power
 from .cache import cached
 from .calibration.result import Calibration
 from .calibration.schemes import SCHEMES
-from .hardware import Hardware, Radio, radio_of
-from .precoding import Load, zero_forcing_load
-from .scenario import Settings
+from .model.hardware import Hardware, Radio, radio_of
+from .model.precoding import Load, zero_forcing_load
+from .model.scenario import Settings
 
 
 @dataclass(frozen=True, eq=False)

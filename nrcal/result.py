@@ -6,8 +6,8 @@ import numpy as np
 
 from .arrays import Array, decibels
 from .calibration.result import Calibration
-from .hardware import Hardware
 from .link import Link
+from .model.hardware import Hardware
 from .rates.powers import Powers
 
 

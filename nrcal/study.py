@@ -18,11 +18,11 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from .batch import Batch, Request, check_names
-from .files.scenario_file import read_json, scenario_document
 from .files.source import open_source
 from .files.spreadsheet import csv_text
 from .files.versions import check_version
-from .scenario import PARAMETERS, Settings, changed, nth_draw
+from .model.scenario import PARAMETERS, Settings, changed, nth_draw
+from .model.scenario_file import read_json, scenario_document
 from .sweep import COLUMNS, check_draws, summary
 from .version import __version__
 

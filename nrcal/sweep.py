@@ -9,10 +9,10 @@ import pandas as pd
 
 from .batch import Batch, Outcome, Request, check_names
 from .calibration.schemes import SCHEMES
+from .errors import shown
 from .evaluate import settings_for
-from .parameters import shown
+from .model.scenario import Scenario, changed, nth_draw, parameter_named
 from .result import Result
-from .scenario import Scenario, changed, nth_draw, parameter_named
 
 MOST_DRAWS = 10_000
 COLUMNS = ("scheme", "method", "rate", "rate_error", "sindr_db", "note")

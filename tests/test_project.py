@@ -6,7 +6,7 @@ import tomllib
 
 from benchmarks.harness import ROOT
 from nrcal.cli import serve
-from nrcal.scenario import PARAMETERS
+from nrcal.model.scenario import PARAMETERS
 from widgets.state import OPTIONS
 
 

@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from urllib.parse import urlencode
 
+from nrcal.errors import shown
 from nrcal.files.versions import check_version
-from nrcal.parameters import Choice, Quantity, parse, shown
-from nrcal.scenario import PARAMETERS
+from nrcal.model.parameters import Choice, Quantity, parse
+from nrcal.model.scenario import PARAMETERS
 
 from .state import DEFAULT_OPTIONS, OPTIONS, State
 from .views.table import VIEWS

@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 
 from nrcal.files.source import SIZE_LIMIT
-from nrcal.scenario import MAIN, PARAMETERS
+from nrcal.model.scenario import MAIN, PARAMETERS
 
 from .address import texts_of
 from .live_plots import embedded_plots

@@ -11,12 +11,12 @@ from jinja2.sandbox import SandboxedEnvironment
 from nrcal.arrays import power
 from nrcal.batch import check_names, result_of
 from nrcal.calibration.schemes import SCHEMES
+from nrcal.errors import shown
 from nrcal.link import Link, link_of
-from nrcal.parameters import shown
+from nrcal.model.scenario import PARAMETERS, Settings, parameter_named
 from nrcal.rates.ensemble import common_gain
 from nrcal.rates.paper import ideal_rate, prop2
 from nrcal.result import Result
-from nrcal.scenario import PARAMETERS, Settings, parameter_named
 
 from .address import with_texts
 from .lesson_files import Lesson, Step, read_lessons

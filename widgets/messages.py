@@ -5,7 +5,7 @@ from typing import Any
 
 from nrcal.charts.chart import Chart
 from nrcal.charts.svg import swatch
-from nrcal.scenario import PARAMETERS
+from nrcal.model.scenario import PARAMETERS
 
 from .address import query_of, texts_of
 from .frame import Frame

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from nrcal.charts.chart import Chart
 from nrcal.figures.recipes import FIGURES
-from nrcal.scenario import nth_draw
+from nrcal.model.scenario import nth_draw
 
 from .address import with_texts, with_typed
 from .compose import frames

@@ -9,8 +9,8 @@ from nrcal.amplifier_fit import AmplifierFit
 from nrcal.charts.style import SCHEME_STYLES
 from nrcal.figures.recipes import FIGURES
 from nrcal.files.capture_file import MeasuredArray
-from nrcal.parameters import Choice, Choices, Quantity
-from nrcal.scenario import DEFAULTS, MAIN, PARAMETERS, Settings
+from nrcal.model.parameters import Choice, Choices, Quantity
+from nrcal.model.scenario import DEFAULTS, MAIN, PARAMETERS, Settings
 
 _AXES = {name: f"{PARAMETERS[name].label} {PARAMETERS[name].symbol}" for name in MAIN}
 _SCHEMES = {name: style.label for name, style in SCHEME_STYLES.items()}

@@ -8,9 +8,9 @@ import numpy as np
 
 from nrcal.amplifier_fit import fit_amplifier
 from nrcal.files.capture_file import read_capture
-from nrcal.files.scenario_file import read_settings
 from nrcal.files.source import Source, check_size
-from nrcal.scenario import PARAMETERS
+from nrcal.model.scenario import PARAMETERS
+from nrcal.model.scenario_file import read_settings
 
 from .state import State
 from .views.own_array import calibration_of

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array, power
 from ..cache import cached
-from ..precoding import received_powers, zero_forcing_load
+from ..model.precoding import received_powers, zero_forcing_load
 from .fit import FittedCurves, fit_curves, order_notes
 from .measurements import Measurements, MismatchEstimate, Uplink
 from .result import Calibration

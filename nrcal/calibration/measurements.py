@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..arrays import Array
-from ..precoding import zero_forcing_load
+from ..model.precoding import zero_forcing_load
 
 
 @dataclass(frozen=True, eq=False)

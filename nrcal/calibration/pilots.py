@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from ..arrays import Array
-from ..streams import Stream, generator
+from ..model.streams import Stream, generator
 
 
 def shaped_powers(count: int) -> Array:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..cache import cached
-from ..hardware import Radio
-from ..scenario import Settings, rho_of
+from ..model.hardware import Radio
+from ..model.scenario import Settings, rho_of
 from .joint import joint_nrc
 from .linear import argos, linear_csi, linear_rc
 from .measurements import Measurements

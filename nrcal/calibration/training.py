@@ -7,9 +7,9 @@ import numpy as np
 from ..arrays import power
 from ..cache import cached
 from ..errors import Unavailable
-from ..hardware import Hardware, Radio
-from ..scenario import Settings
-from ..streams import Stream, pair_matrix
+from ..model.hardware import Hardware, Radio
+from ..model.scenario import Settings
+from ..model.streams import Stream, pair_matrix
 from .estimation import estimate_mismatch
 from .measurements import Capture, MismatchEstimate, Uplink
 from .pilots import pilot_powers

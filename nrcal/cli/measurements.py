@@ -7,9 +7,9 @@ from typing import Any
 
 from ..amplifier_fit import fit_amplifier
 from ..array_calibration import calibrate
-from ..files.scenario_file import save_scenario
-from ..parameters import parse
-from ..scenario import DEFAULTS, PARAMETERS, Scenario
+from ..model.parameters import parse
+from ..model.scenario import DEFAULTS, PARAMETERS, Scenario
+from ..model.scenario_file import save_scenario
 
 
 def add_commands(commands: Any) -> None:

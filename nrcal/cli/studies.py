@@ -8,14 +8,14 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..amplifier import amplifier_of
 from ..batch import Batch, Request, check_names
 from ..calibration.schemes import SCHEMES
-from ..errors import Unavailable
-from ..files.scenario_file import read_settings
-from ..parameters import Choice, Quantity, Switch, parse, shown
+from ..errors import Unavailable, shown
+from ..model.amplifier import amplifier_of
+from ..model.parameters import Choice, Quantity, Switch, parse
+from ..model.scenario import DEFAULTS, PARAMETERS, Settings, parameter_named
+from ..model.scenario_file import read_settings
 from ..rates.methods import METHODS
-from ..scenario import DEFAULTS, PARAMETERS, Settings, parameter_named
 from ..study import Study, run_study, sidecar_of
 from ..sweep import COLUMNS, summary
 

@@ -10,11 +10,11 @@ from ..arrays import Array
 from ..batch import Batch, Request
 from ..charts.chart import Axis, Chart, Series, y_values
 from ..charts.style import Style
-from ..parameters import axis_label
+from ..model.parameters import axis_label
+from ..model.scenario import DEFAULTS, PARAMETERS, Settings, changed, nth_draw
 from ..rates.methods import SIMULATIONS
 from ..rates.paper import prop2
 from ..result import Result
-from ..scenario import DEFAULTS, PARAMETERS, Settings, changed, nth_draw
 from ..sweep import mean_and_error
 
 DRAWS = 12

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.io import loadmat, whosmat
 
 from ..arrays import Array
-from ..parameters import shown
+from ..errors import shown
 from .source import SIZE_LIMIT, Source
 
 UNPACKED_LIMIT = 4 * SIZE_LIMIT

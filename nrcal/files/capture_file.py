@@ -10,7 +10,7 @@ import pandas as pd
 from ..arrays import Array
 from ..calibration.measurements import Capture
 from ..calibration.training import MOST_MEASUREMENTS
-from ..scenario import PARAMETERS
+from ..model.scenario import PARAMETERS
 from .array_file import holds_arrays, read_arrays
 from .source import Source, SourceLike, open_source
 from .table import Column, Table, column_for, read_table

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..parameters import shown
+from ..errors import shown
 from .source import Source, decode
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..parameters import shown
+from ..errors import shown
 
 
 def check_version(name: str, version: Any, newest: int) -> None:

@@ -12,9 +12,9 @@ import numpy as np
 from ..arrays import Array, power
 from ..cache import CACHE
 from ..link import Link
-from ..precoding import AMPLIFIER_GAIN
-from ..scenario import Settings
-from ..streams import BLOCK, fading
+from ..model.precoding import AMPLIFIER_GAIN
+from ..model.scenario import Settings
+from ..model.streams import BLOCK, fading
 from .powers import Powers
 
 GROUPS = 50  # of draws, for the jackknife

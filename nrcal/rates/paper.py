@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..amplifier import Rapp
 from ..arrays import Array, power
 from ..errors import Unavailable
-from ..hardware import Hardware, radio_of
 from ..link import Link, link_of
-from ..precoding import AMPLIFIER_GAIN, power_shares
-from ..scenario import Settings, rho_of
+from ..model.amplifier import Rapp
+from ..model.hardware import Hardware, radio_of
+from ..model.precoding import AMPLIFIER_GAIN, power_shares
+from ..model.scenario import Settings, rho_of
 from .powers import Powers
 
 

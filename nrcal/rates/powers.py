@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Self
 
 from ..arrays import Array
-from ..hardware import Hardware
-from ..precoding import power_shares
+from ..model.hardware import Hardware
+from ..model.precoding import power_shares
 
 
 @dataclass(frozen=True, eq=False)

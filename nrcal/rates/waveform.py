@@ -8,8 +8,8 @@ import numpy as np
 from ..arrays import Array, power, read_only
 from ..cache import cached
 from ..link import Link
-from ..precoding import AMPLIFIER_GAIN
-from ..streams import BLOCK, Stream, complex_normal, generator
+from ..model.precoding import AMPLIFIER_GAIN
+from ..model.streams import BLOCK, Stream, complex_normal, generator
 from .ensemble import Block, Ensemble, Tally, channel_error, common_gain, simulated_powers, split_error
 from .powers import Powers
 

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nrcal
-from nrcal.amplifier import Saleh
 from nrcal.cli import main
+from nrcal.model.amplifier import Saleh
 
 HEADER = "I_in,Q_in,I_out,Q_out"
 

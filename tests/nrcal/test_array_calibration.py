@@ -12,7 +12,7 @@ from nrcal.cli import main
 from nrcal.files.capture_file import capture_csv, capture_npz
 from nrcal.files.source import Source
 from nrcal.link import link_of
-from nrcal.scenario import DEFAULTS, changed
+from nrcal.model.scenario import DEFAULTS, changed
 
 SETTINGS = changed(DEFAULTS, antennas=24, users=4)
 LINK = link_of(SETTINGS, "polynomial_nrc")

@@ -6,13 +6,13 @@ from scipy.special import erfc
 
 import nrcal
 from benchmarks.baselines import prop4_matrix
-from nrcal.amplifier import Rapp
 from nrcal.calibration.measurements import Capture
-from nrcal.hardware import radio_of
 from nrcal.link import link_of
+from nrcal.model.amplifier import Rapp
+from nrcal.model.hardware import radio_of
+from nrcal.model.scenario import DEFAULTS, changed
+from nrcal.model.streams import Stream, pair_matrix
 from nrcal.rates.ensemble import Ensemble
-from nrcal.scenario import DEFAULTS, changed
-from nrcal.streams import Stream, pair_matrix
 
 
 def test_lemma_2_as_printed_overflows():

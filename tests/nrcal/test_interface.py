@@ -8,7 +8,7 @@ import pytest
 
 import nrcal
 from nrcal.cache import ByteCache
-from nrcal.streams import Stream, fading, pair_matrix
+from nrcal.model.streams import Stream, fading, pair_matrix
 
 SMALL = {"antennas": 32, "users": 4}
 

@@ -7,13 +7,13 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from nrcal.amplifier import MeasuredAmplifier
 from nrcal.batch import Batch, Request
 from nrcal.calibration.schemes import SCHEMES
 from nrcal.errors import Unavailable
-from nrcal.parameters import Choice, Quantity
+from nrcal.model.amplifier import MeasuredAmplifier
+from nrcal.model.parameters import Choice, Quantity
+from nrcal.model.scenario import DEFAULTS, MAIN, PARAMETERS, changed
 from nrcal.rates.methods import METHODS
-from nrcal.scenario import DEFAULTS, MAIN, PARAMETERS, changed
 
 CURVE = MeasuredAmplifier(1.25, (1, 0.98 + 0.02j, 0.9 + 0.1j, 0.78 + 0.18j))
 

@@ -3,7 +3,7 @@ from urllib.parse import parse_qsl
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nrcal.scenario import DEFAULTS, changed
+from nrcal.model.scenario import DEFAULTS, changed
 from widgets.address import query_of
 from widgets.session import state_of_link
 from widgets.state import DEFAULT_OPTIONS, State

@@ -8,7 +8,7 @@ import pytest
 
 import nrcal
 from benchmarks.harness import ROOT
-from nrcal.scenario import MAIN
+from nrcal.model.scenario import MAIN
 from widgets.views.table import VIEWS
 
 LIVE_VIEWS = ["overview", "damage", "calibration", "accuracy", "map", "amplifier"]

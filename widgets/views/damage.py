@@ -9,10 +9,10 @@ from nrcal.batch import Batch, Request
 from nrcal.charts.chart import Axis, Chart, Series, empty_chart
 from nrcal.charts.style import BLACK, GREY, SCHEME_STYLES, SHORT_NAMES, Style, tint
 from nrcal.link import Link, link_of
+from nrcal.model.scenario import PARAMETERS, rho_of
 from nrcal.rates.ensemble import Ensemble, common_gain
 from nrcal.rates.waveform import alphabet, constellation
 from nrcal.result import Result
-from nrcal.scenario import PARAMETERS, rho_of
 
 from ..frame import Frame, Steps
 from ..state import State

@@ -5,17 +5,7 @@ from typing import NamedTuple
 
 from ..frame import Steps
 from ..state import State
-from . import (
-    accuracy,
-    calibration,
-    damage,
-    overview,
-    own_amplifier,
-    own_array,
-    paper_figures,
-    reading,
-    regime_map,
-)
+from . import accuracy, calibration, damage, overview, own_amplifier, own_array, paper_figures, reading, regime_map
 
 
 class View(NamedTuple):

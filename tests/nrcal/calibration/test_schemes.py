@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import nrcal
-from nrcal.amplifier import Amplifier
 from nrcal.calibration.pilots import shaped_powers
 from nrcal.calibration.schemes import SCHEMES, Trained
-from nrcal.hardware import Hardware, radio_of
 from nrcal.link import link_of
-from nrcal.scenario import DEFAULTS, changed
+from nrcal.model.amplifier import Amplifier
+from nrcal.model.hardware import Hardware, radio_of
+from nrcal.model.scenario import DEFAULTS, changed
 
 TRAINED = [name for name, scheme in SCHEMES.items() if isinstance(scheme, Trained)]
 

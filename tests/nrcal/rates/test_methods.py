@@ -5,10 +5,10 @@ import nrcal
 from nrcal.cache import CACHE
 from nrcal.diagnosis import formula_warnings
 from nrcal.link import link_of
+from nrcal.model.scenario import DEFAULTS, changed
+from nrcal.model.streams import fading
 from nrcal.rates.ensemble import Ensemble
 from nrcal.rates.waveform import constellation
-from nrcal.scenario import DEFAULTS, changed
-from nrcal.streams import fading
 
 SCHEMES = ["uncalibrated", "perfect_nrc"]
 

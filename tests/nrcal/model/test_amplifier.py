@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 from scipy.special import erfc
 
-from nrcal.amplifier import MeasuredAmplifier, Rapp, Saleh, SoftLimiter
+from nrcal.model.amplifier import MeasuredAmplifier, Rapp, Saleh, SoftLimiter
 
 MEASURED = MeasuredAmplifier(1.25, (1, 0.98 + 0.02j, 0.9 + 0.1j, 0.78 + 0.18j))
 FAMILY = [Rapp(), Rapp(0.5), Rapp(3), SoftLimiter(), Saleh(), MEASURED]

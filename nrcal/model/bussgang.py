@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from .arrays import Array, horner, power
+from ..arrays import Array, horner, power
 
 _LOG_DRIVES, _SPACING = np.linspace(-17, 11, 1121, retstep=True)
 _LOWEST = np.exp(_LOG_DRIVES[0])

@@ -7,8 +7,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from .arrays import Array, read_only
-from .cache import cached
+from ..arrays import Array, read_only
+from ..cache import cached
 
 BLOCK = 20  # fading draws made and processed together
 

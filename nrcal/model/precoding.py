@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array, power
+from ..arrays import Array, power
 
 AMPLIFIER_GAIN = 10.0  # a0
 

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import param
 
+from ..errors import shown
 from .amplifier import MeasuredAmplifier
-from .parameters import Choice, Quantity, Switch, shown
+from .parameters import Choice, Quantity, Switch
 
 
 # fmt: off

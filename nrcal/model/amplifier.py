@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array
+from ..arrays import Array
+from ..cache import cached
+from ..errors import Unavailable
 from .bussgang import BussgangTable
-from .cache import cached
-from .errors import Unavailable
 
 
 class Amplifier:

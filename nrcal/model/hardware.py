@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array, power, read_only
+from ..cache import cached
+from ..errors import Unavailable
 from .amplifier import Amplifier, amplifier_of
-from .arrays import Array, power, read_only
-from .cache import cached
-from .errors import Unavailable
 from .scenario import Settings
 from .streams import Stream, generator
 

@@ -5,12 +5,12 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ..amplifier import MeasuredAmplifier, amplifier_of
-from ..parameters import shown
-from ..scenario import DEFAULTS, PARAMETERS, Scenario, Settings, freeze, parameter_named
+from ..errors import shown
+from ..files.source import Source, SourceLike, decode, open_source
+from ..files.versions import check_version
 from ..version import __version__
-from .source import Source, SourceLike, decode, open_source
-from .versions import check_version
+from .amplifier import MeasuredAmplifier, amplifier_of
+from .scenario import DEFAULTS, PARAMETERS, Scenario, Settings, freeze, parameter_named
 
 FORMAT = "nrcal-scenario"
 VERSION = 1

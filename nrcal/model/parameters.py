@@ -8,13 +8,9 @@ from typing import Any
 import numpy as np
 import param
 
+from ..errors import shown
+
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
-
-
-def shown(value: Any) -> str:
-    """A user's value, short enough for a message."""
-    text = str(value) if isinstance(value, numbers.Number) else repr(value)
-    return text if len(text) <= 40 else text[:39] + "…"
 
 
 def number_text(value: float) -> str:

@@ -1,0 +1,1 @@
+"""What the link is: its settings, hardware, amplifiers, precoder and random streams."""
