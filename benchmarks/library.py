@@ -15,11 +15,11 @@ from nrcal.calibration import slp
 from nrcal.calibration.fit import fit_curves
 from nrcal.calibration.nonlinear import GuardedResponse
 from nrcal.calibration.training import Plan, send_pilots, train, uplink_statistics
-from nrcal.link import link_of
 from nrcal.model.amplifier import Rapp
 from nrcal.model.hardware import radio_of
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.model.streams import BLOCK, fading
+from nrcal.rates.link import link_of
 
 from .baselines import prop4_least_squares, slsqp_g0
 from .report import Row, against, median_time, milliseconds

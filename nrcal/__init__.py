@@ -5,11 +5,11 @@ The names in `__all__` are the public interface; every module behind them is pri
 
 from .amplifier_fit import fit_amplifier
 from .array_calibration import calibrate
-from .evaluate import evaluate, rate_split
+from .evaluation.evaluate import evaluate, rate_split
+from .evaluation.sweep import sweep
 from .model.hardware import Hardware
 from .model.scenario import Scenario
 from .model.scenario_file import load_scenario, save_scenario
-from .sweep import sweep
 from .version import __version__
 
 __all__ = [

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from .arrays import Array, decibels
-from .batch import result_of
 from .charts.style import SCHEME_STYLES
 from .errors import Unavailable
+from .evaluation.batch import result_of
+from .evaluation.result import Result
 from .model.scenario import Settings
-from .result import Result
 
 NOTABLE_DB = 1.0
 _LINEAR_IBO_DB = 60

@@ -9,14 +9,14 @@ from jinja2 import StrictUndefined, Template, TemplateError
 from jinja2.sandbox import SandboxedEnvironment
 
 from nrcal.arrays import power
-from nrcal.batch import check_names, result_of
 from nrcal.calibration.schemes import SCHEMES
 from nrcal.errors import shown
-from nrcal.link import Link, link_of
+from nrcal.evaluation.batch import check_names, result_of
+from nrcal.evaluation.result import Result
 from nrcal.model.scenario import PARAMETERS, Settings, parameter_named
 from nrcal.rates.ensemble import common_gain
+from nrcal.rates.link import Link, link_of
 from nrcal.rates.paper import ideal_rate, prop2
-from nrcal.result import Result
 
 from .address import with_texts
 from .lesson_files import Lesson, Step, read_lessons

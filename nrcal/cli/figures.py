@@ -6,10 +6,10 @@ from typing import Any
 
 from tqdm import tqdm
 
+from ..evaluation.sweep import check_draws
 from ..figures.figure import DRAWS, FigureRun
 from ..figures.recipes import FIGURES
 from ..figures.report import write_figure
-from ..sweep import check_draws
 
 
 def add_commands(commands: Any) -> None:

@@ -8,16 +8,16 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..batch import Batch, Request, check_names
 from ..calibration.schemes import SCHEMES
 from ..errors import Unavailable, shown
+from ..evaluation.batch import Batch, Request, check_names
+from ..evaluation.study import Study, run_study, sidecar_of
+from ..evaluation.sweep import COLUMNS, summary
 from ..model.amplifier import amplifier_of
 from ..model.parameters import Choice, Quantity, Switch, parse
 from ..model.scenario import DEFAULTS, PARAMETERS, Settings, parameter_named
 from ..model.scenario_file import read_settings
 from ..rates.methods import METHODS
-from ..study import Study, run_study, sidecar_of
-from ..sweep import COLUMNS, summary
 
 _MOST_VALUES = 10_000
 

@@ -11,10 +11,10 @@ import numpy as np
 
 from ..arrays import Array, power
 from ..cache import CACHE
-from ..link import Link
 from ..model.precoding import AMPLIFIER_GAIN
 from ..model.scenario import Settings
 from ..model.streams import BLOCK, fading
+from .link import Link
 from .powers import Powers
 
 GROUPS = 50  # of draws, for the jackknife

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Generator
 
 from ..cache import cached
-from ..link import Link
 from .ensemble import Ensemble
+from .link import Link
 from .monte_carlo import monte_carlo
 from .paper import lemma1, prop1, prop3
 from .powers import Powers

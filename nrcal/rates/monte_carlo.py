@@ -5,8 +5,8 @@ from collections.abc import Generator
 import numpy as np
 
 from ..arrays import Array, power
-from ..link import Link
 from .ensemble import Block, Ensemble, Tally, channel_error, common_gain, simulated_powers, split_error
+from .link import Link
 from .powers import Powers
 
 _MANY_LINKS = 8

@@ -6,11 +6,11 @@ import numpy as np
 
 from ..arrays import Array, power
 from ..errors import Unavailable
-from ..link import Link, link_of
 from ..model.amplifier import Rapp
 from ..model.hardware import Hardware, radio_of
 from ..model.precoding import AMPLIFIER_GAIN, power_shares
 from ..model.scenario import Settings, rho_of
+from .link import Link, link_of
 from .powers import Powers
 
 

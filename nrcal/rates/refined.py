@@ -1,7 +1,7 @@
 """The refined closed form: the drive that zero forcing really gives, and beamformed distortion."""
 
-from ..link import Link
 from ..model.precoding import received_powers
+from .link import Link
 from .powers import Powers
 
 

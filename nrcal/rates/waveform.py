@@ -7,10 +7,10 @@ import numpy as np
 
 from ..arrays import Array, power, read_only
 from ..cache import cached
-from ..link import Link
 from ..model.precoding import AMPLIFIER_GAIN
 from ..model.streams import BLOCK, Stream, complex_normal, generator
 from .ensemble import Block, Ensemble, Tally, channel_error, common_gain, simulated_powers, split_error
+from .link import Link
 from .powers import Powers
 
 SYMBOLS = 16  # per user and fading draw

@@ -11,8 +11,8 @@ from nrcal.calibration.training import Plan, send_pilots
 from nrcal.cli import main
 from nrcal.files.capture_file import capture_csv, capture_npz
 from nrcal.files.source import Source
-from nrcal.link import link_of
 from nrcal.model.scenario import DEFAULTS, changed
+from nrcal.rates.link import link_of
 
 SETTINGS = changed(DEFAULTS, antennas=24, users=4)
 LINK = link_of(SETTINGS, "polynomial_nrc")

@@ -7,12 +7,12 @@ from scipy.special import erfc
 import nrcal
 from benchmarks.baselines import prop4_matrix
 from nrcal.calibration.measurements import Capture
-from nrcal.link import link_of
 from nrcal.model.amplifier import Rapp
 from nrcal.model.hardware import radio_of
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.model.streams import Stream, pair_matrix
 from nrcal.rates.ensemble import Ensemble
+from nrcal.rates.link import link_of
 
 
 def test_lemma_2_as_printed_overflows():

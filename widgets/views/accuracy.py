@@ -7,8 +7,8 @@ from nrcal.charts.chart import Axis, Chart, Series, empty_chart, y_values
 from nrcal.charts.style import BLACK, CYCLE, IDEAL, METHOD_STYLES
 from nrcal.diagnosis import distortion_warnings, formula_warnings
 from nrcal.errors import Unavailable
+from nrcal.evaluation.result import Result
 from nrcal.rates.paper import prop2
-from nrcal.result import Result
 
 from ..frame import Frame, Steps
 from ..state import State

@@ -6,7 +6,7 @@ from nrcal.calibration.slp import SlpRecord
 from nrcal.calibration.training import Plan, train
 from nrcal.charts.chart import Axis, Chart, Series
 from nrcal.charts.style import BLACK, RED, SCHEME_STYLES, Style
-from nrcal.link import Link, link_of
+from nrcal.rates.link import Link, link_of
 
 from ..frame import Frame, Steps
 from ..state import State

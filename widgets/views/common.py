@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from nrcal.batch import Batch, Outcome, Request
 from nrcal.charts.chart import Axis, Chart, Series, empty_chart, y_values
 from nrcal.charts.style import Style
+from nrcal.evaluation.batch import Batch, Outcome, Request
+from nrcal.evaluation.result import Result
 from nrcal.model.parameters import axis_label
 from nrcal.model.scenario import PARAMETERS, Settings
-from nrcal.result import Result
 
 from ..frame import Frame, Steps, part_of
 

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from nrcal.batch import Batch, Request
 from nrcal.charts.chart import Axis, Chart, Series, empty_chart
 from nrcal.charts.style import BLACK, GREY, SCHEME_STYLES, SHORT_NAMES, Style, tint
-from nrcal.link import Link, link_of
+from nrcal.evaluation.batch import Batch, Request
+from nrcal.evaluation.result import Result
 from nrcal.model.scenario import PARAMETERS, rho_of
 from nrcal.rates.ensemble import Ensemble, common_gain
+from nrcal.rates.link import Link, link_of
 from nrcal.rates.waveform import alphabet, constellation
-from nrcal.result import Result
 
 from ..frame import Frame, Steps
 from ..state import State

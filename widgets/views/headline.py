@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from html import escape
 
-from nrcal.batch import Batch, Outcome, Request
 from nrcal.charts.style import IDEAL, SCHEME_STYLES, Style
 from nrcal.charts.svg import swatch
+from nrcal.evaluation.batch import Batch, Outcome, Request
+from nrcal.evaluation.result import Result
 from nrcal.rates.paper import ideal_rate
-from nrcal.result import Result
 
 from ..state import State
 from .common import notes_of

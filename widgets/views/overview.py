@@ -7,7 +7,7 @@ from nrcal.charts.style import IDEAL, METHOD_STYLES, SCHEME_STYLES
 from nrcal.diagnosis import distortion_warnings, formula_warnings
 from nrcal.errors import Unavailable
 from nrcal.figures.figure import RATE
-from nrcal.link import link_of
+from nrcal.rates.link import link_of
 from nrcal.rates.paper import ideal_rate
 
 from ..frame import Frame, Steps

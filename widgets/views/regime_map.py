@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from nrcal.batch import Batch, Outcome, Request
 from nrcal.charts.chart import Axis, Cell, Chart, Series, empty_chart
 from nrcal.charts.style import BLACK, BLUE, RED, SCHEME_STYLES, SHORT_NAMES, Style, tint
+from nrcal.evaluation.batch import Batch, Outcome, Request
+from nrcal.evaluation.result import Result
 from nrcal.model.parameters import axis_label, number_text
 from nrcal.model.scenario import PARAMETERS
-from nrcal.result import Result
 
 from ..frame import Frame, Steps, part_of
 from ..state import State

@@ -6,10 +6,10 @@ import pytest
 import nrcal
 from nrcal.calibration.pilots import shaped_powers
 from nrcal.calibration.schemes import SCHEMES, Trained
-from nrcal.link import link_of
 from nrcal.model.amplifier import Amplifier
 from nrcal.model.hardware import Hardware, radio_of
 from nrcal.model.scenario import DEFAULTS, changed
+from nrcal.rates.link import link_of
 
 TRAINED = [name for name, scheme in SCHEMES.items() if isinstance(scheme, Trained)]
 

@@ -17,14 +17,14 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from ..files.source import open_source
+from ..files.spreadsheet import csv_text
+from ..files.versions import check_version
+from ..model.scenario import PARAMETERS, Settings, changed, nth_draw
+from ..model.scenario_file import read_json, scenario_document
+from ..version import __version__
 from .batch import Batch, Request, check_names
-from .files.source import open_source
-from .files.spreadsheet import csv_text
-from .files.versions import check_version
-from .model.scenario import PARAMETERS, Settings, changed, nth_draw
-from .model.scenario_file import read_json, scenario_document
 from .sweep import COLUMNS, check_draws, summary
-from .version import __version__
 
 FORMAT = "nrcal-study"
 VERSION = 1

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from nrcal.batch import Batch, Request
 from nrcal.calibration.schemes import SCHEMES
 from nrcal.errors import Unavailable
+from nrcal.evaluation.batch import Batch, Request
 from nrcal.model.amplifier import MeasuredAmplifier
 from nrcal.model.parameters import Choice, Quantity
 from nrcal.model.scenario import DEFAULTS, MAIN, PARAMETERS, changed

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .arrays import Array, decibels
-from .calibration.result import Calibration
-from .link import Link
-from .model.hardware import Hardware
-from .rates.powers import Powers
+from ..arrays import Array, decibels
+from ..calibration.result import Calibration
+from ..model.hardware import Hardware
+from ..rates.link import Link
+from ..rates.powers import Powers
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .calibration.schemes import SCHEMES, Trained
-from .link import Link
-from .model.amplifier import MeasuredAmplifier
-from .model.scenario import Settings
+from ..calibration.schemes import SCHEMES, Trained
+from ..model.amplifier import MeasuredAmplifier
+from ..model.scenario import Settings
+from ..rates.link import Link
 
 NOTABLE_FRACTION = 0.01
 

@@ -3,16 +3,16 @@
 from collections.abc import Generator, Iterator, Sequence
 from typing import NamedTuple
 
-from .cache import CACHE
-from .calibration.schemes import SCHEMES, uses_noise
+from ..cache import CACHE
+from ..calibration.schemes import SCHEMES, uses_noise
+from ..errors import Unavailable, shown
+from ..model.hardware import Hardware
+from ..model.scenario import Settings, rho_of
+from ..rates.ensemble import Ensemble
+from ..rates.link import Link, link_of
+from ..rates.methods import FORMULAS, METHODS, SIMULATIONS
+from ..rates.powers import Powers
 from .caveats import caveats
-from .errors import Unavailable, shown
-from .link import Link, link_of
-from .model.hardware import Hardware
-from .model.scenario import Settings, rho_of
-from .rates.ensemble import Ensemble
-from .rates.methods import FORMULAS, METHODS, SIMULATIONS
-from .rates.powers import Powers
 from .result import Result
 
 Outcome = Result | Unavailable

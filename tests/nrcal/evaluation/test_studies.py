@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import nrcal
-from nrcal import study
 from nrcal.cli import main
+from nrcal.evaluation import study
 
 SMALL = ["--antennas", "24", "--users", "3", "--trials", "20", "--schemes", "uncalibrated,joint_nrc"]
 GRID = ["sweep", *SMALL, "--methods", "refined,waveform", "--vary", "ibo_db=0:4:2", "--vary", "ideal_users=no,yes"]

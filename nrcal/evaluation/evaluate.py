@@ -1,9 +1,9 @@
 """One link, one answer."""
 
+from ..model.hardware import Hardware
+from ..model.scenario import Scenario, Settings, changed, freeze
+from ..rates.paper import RateSplit, prop2
 from .batch import check_names, result_of
-from .model.hardware import Hardware
-from .model.scenario import Scenario, Settings, changed, freeze
-from .rates.paper import RateSplit, prop2
 from .result import Result
 
 

@@ -8,13 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Array, power
-from .cache import cached
-from .calibration.result import Calibration
-from .calibration.schemes import SCHEMES
-from .model.hardware import Hardware, Radio, radio_of
-from .model.precoding import Load, zero_forcing_load
-from .model.scenario import Settings
+from ..arrays import Array, power
+from ..cache import cached
+from ..calibration.result import Calibration
+from ..calibration.schemes import SCHEMES
+from ..model.hardware import Hardware, Radio, radio_of
+from ..model.precoding import Load, zero_forcing_load
+from ..model.scenario import Settings
 
 
 @dataclass(frozen=True, eq=False)

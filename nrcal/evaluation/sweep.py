@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..calibration.schemes import SCHEMES
+from ..errors import shown
+from ..model.scenario import Scenario, changed, nth_draw, parameter_named
 from .batch import Batch, Outcome, Request, check_names
-from .calibration.schemes import SCHEMES
-from .errors import shown
 from .evaluate import settings_for
-from .model.scenario import Scenario, changed, nth_draw, parameter_named
 from .result import Result
 
 MOST_DRAWS = 10_000

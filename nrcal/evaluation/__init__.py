@@ -1,0 +1,1 @@
+"""Batches of evaluations, their results and notes, sweeps and studies."""
