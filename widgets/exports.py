@@ -9,9 +9,9 @@ from nrcal.calibration.measurements import Capture
 from nrcal.calibration.training import Plan, send_pilots, uplink_statistics
 from nrcal.charts.chart import Chart
 from nrcal.charts.svg import to_svg
-from nrcal.files.capture_file import capture_csv, capture_npz
 from nrcal.files.source import SIZE_LIMIT
 from nrcal.files.spreadsheet import csv_text
+from nrcal.measured.capture_file import capture_csv, capture_npz
 from nrcal.model.hardware import radio_of
 from nrcal.model.scenario import PARAMETERS
 from nrcal.model.scenario_file import scenario_json

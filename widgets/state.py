@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import param
 
-from nrcal.amplifier_fit import AmplifierFit
 from nrcal.charts.style import SCHEME_STYLES
 from nrcal.figures.recipes import FIGURES
-from nrcal.files.capture_file import MeasuredArray
+from nrcal.measured.amplifier_fit import AmplifierFit
+from nrcal.measured.capture_file import MeasuredArray
 from nrcal.model.parameters import Choice, Choices, Quantity
 from nrcal.model.scenario import DEFAULTS, MAIN, PARAMETERS, Settings
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from nrcal.amplifier_fit import fit_amplifier
-from nrcal.files.capture_file import read_capture
 from nrcal.files.source import Source, check_size
+from nrcal.measured.amplifier_fit import fit_amplifier
+from nrcal.measured.capture_file import read_capture
 from nrcal.model.scenario import PARAMETERS
 from nrcal.model.scenario_file import read_settings
 

@@ -5,8 +5,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..amplifier_fit import fit_amplifier
-from ..array_calibration import calibrate
+from ..measured.amplifier_fit import fit_amplifier
+from ..measured.array_calibration import calibrate
 from ..model.parameters import parse
 from ..model.scenario import DEFAULTS, PARAMETERS, Scenario
 from ..model.scenario_file import save_scenario

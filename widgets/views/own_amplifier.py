@@ -4,10 +4,10 @@ from html import escape
 
 import numpy as np
 
-from nrcal.amplifier_fit import MEMORYLESS, AmplifierFit
 from nrcal.arrays import decibels, power
 from nrcal.charts.chart import Axis, Chart, Series
 from nrcal.charts.style import BLACK, SKY, Style
+from nrcal.measured.amplifier_fit import MEMORYLESS, AmplifierFit
 from nrcal.model.amplifier import MeasuredAmplifier, amplifier_of
 from nrcal.model.scenario import PARAMETERS
 

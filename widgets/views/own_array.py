@@ -5,9 +5,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from nrcal.array_calibration import ArrayCalibration, calibrate_array
 from nrcal.charts.chart import Axis, Chart, Series, empty_chart
-from nrcal.files.capture_file import MeasuredArray
+from nrcal.measured.array_calibration import ArrayCalibration, calibrate_array
+from nrcal.measured.capture_file import MeasuredArray
 
 from ..frame import Frame, Steps
 from ..state import State

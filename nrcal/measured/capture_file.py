@@ -10,11 +10,11 @@ import pandas as pd
 from ..arrays import Array
 from ..calibration.measurements import Capture
 from ..calibration.training import MOST_MEASUREMENTS
+from ..files.array_file import holds_arrays, read_arrays
+from ..files.source import Source, SourceLike, open_source
+from ..files.table import Column, Table, column_for, read_table
+from ..files.versions import check_version
 from ..model.scenario import PARAMETERS
-from .array_file import holds_arrays, read_arrays
-from .source import Source, SourceLike, open_source
-from .table import Column, Table, column_for, read_table
-from .versions import check_version
 
 VERSION = 1
 _VOCABULARY = {

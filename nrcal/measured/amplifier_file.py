@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from .source import SourceLike, open_source
-from .table import Column, Table, read_table
+from ..files.source import SourceLike, open_source
+from ..files.table import Column, Table, read_table
 
 _DBM = ("dbm",)
 _VOCABULARY = {

@@ -9,8 +9,8 @@ from scipy.io import savemat
 import nrcal
 from nrcal.calibration.training import Plan, send_pilots
 from nrcal.cli import main
-from nrcal.files.capture_file import capture_csv, capture_npz
 from nrcal.files.source import Source
+from nrcal.measured.capture_file import capture_csv, capture_npz
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.rates.link import link_of
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import BSpline
 
+from ..arrays import Array, decibels, power
+from ..files.source import SourceLike
+from ..model.amplifier import MeasuredAmplifier
 from .alignment import align
-from .arrays import Array, decibels, power
-from .files.amplifier_file import AmplifierSamples, read_amplifier
-from .files.source import SourceLike
-from .model.amplifier import MeasuredAmplifier
+from .amplifier_file import AmplifierSamples, read_amplifier
 
 _SPANS = 8
 _CURVE_POINTS = 129

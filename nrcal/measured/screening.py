@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array, decibels, power
-from .estimation import relative_factors, separate_levels
-from .measurements import Capture
+from ..calibration.estimation import relative_factors, separate_levels
+from ..calibration.measurements import Capture
 
 WEAK_DB = -20  # one direction this far under a healthy antenna
 SILENT_DB = -30  # both directions

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .arrays import Array, decibels
-from .calibration import screening
-from .calibration.estimation import estimate_mismatch
-from .calibration.fit import FittedCurves, fit_curves, order_notes
-from .calibration.measurements import Capture
-from .calibration.nonlinear import equalise
-from .calibration.slp import SlpRecord
-from .files.capture_file import MeasuredArray, read_capture
-from .files.source import SourceLike
-from .model.scenario import DEFAULTS, PARAMETERS
+from ..arrays import Array, decibels
+from ..calibration.estimation import estimate_mismatch
+from ..calibration.fit import FittedCurves, fit_curves, order_notes
+from ..calibration.measurements import Capture
+from ..calibration.nonlinear import equalise
+from ..calibration.slp import SlpRecord
+from ..files.source import SourceLike
+from ..model.scenario import DEFAULTS, PARAMETERS
+from . import screening
+from .capture_file import MeasuredArray, read_capture
 
 _POOR_RESIDUAL_DB = -10
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 from scipy.optimize import minimize_scalar
 
-from .arrays import Array
+from ..arrays import Array
 
 _EDGE = 32  # samples lost at each end to the interpolator's ringing
 

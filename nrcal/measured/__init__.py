@@ -1,0 +1,1 @@
+"""A user's own amplifier and array: their readers, alignment, screening and fits."""
