@@ -5,10 +5,10 @@ from typing import Any
 import holoviews as hv
 import panel as pn
 
-from nrcal.charts.chart import Chart
+from nrcal.views.chart import Chart
+from nrcal.views.frame import Frame
+from nrcal.views.state import State
 from widgets.compose import frames
-from widgets.frame import Frame
-from widgets.state import State
 
 pn.extension()
 hv.extension("bokeh")

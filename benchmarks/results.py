@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 import nrcal
-from nrcal.charts.style import SCHEME_STYLES
-from nrcal.figures.figure import FigureRun
-from nrcal.figures.recipes import FIGURES
+from nrcal.views.figures.figure import FigureRun
+from nrcal.views.figures.recipes import FIGURES
+from nrcal.views.style import SCHEME_STYLES
 
 DRAWS = 12
 _SETTINGS = ((10, 0.05, 10), (10, 0.05, 30), (5, 0.05, 15), (5, 0.05, 30), (5, 0.1, 30), (2, 0.05, 30))

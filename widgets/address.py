@@ -7,9 +7,9 @@ from nrcal.errors import shown
 from nrcal.files.versions import check_version
 from nrcal.model.parameters import Choice, Quantity, parse
 from nrcal.model.scenario import PARAMETERS
+from nrcal.views.state import DEFAULT_OPTIONS, OPTIONS, State
 
-from .state import DEFAULT_OPTIONS, OPTIONS, State
-from .views.table import VIEWS
+from .navigation import VIEWS
 
 VERSION = 1
 _VIEW = Choice("overview", choices={name: view.label for name, view in VIEWS.items()})

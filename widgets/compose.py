@@ -3,14 +3,14 @@
 from collections.abc import Generator
 from dataclasses import replace
 
-from nrcal.charts.chart import Axis, Chart, empty_chart, y_values
 from nrcal.errors import Unavailable
+from nrcal.views.chart import Axis, Chart, empty_chart, y_values
+from nrcal.views.frame import Frame, Steps
+from nrcal.views.state import State
 
-from .frame import Frame, Steps
+from .headline import Headline
 from .lessons import lesson_panel
-from .state import State
-from .views.headline import Headline
-from .views.table import VIEWS
+from .navigation import VIEWS
 
 _EARLY_SHARE, _HEADLINE_SHARE = 0.1, 0.3  # of the progress bar
 _LINK_LACKS_CURVE = "A link cannot carry the measured amplifier. To share it, save the scenario file."

@@ -5,12 +5,12 @@ from typing import Any
 
 from nrcal.files.source import SIZE_LIMIT
 from nrcal.model.scenario import MAIN, PARAMETERS
+from nrcal.views.state import OPTIONS, State
 
 from .address import texts_of
 from .live_plots import embedded_plots
-from .state import OPTIONS, State
+from .navigation import VIEWS
 from .text import asset_text
-from .views.table import VIEWS
 
 _GROUPS = {
     "Link": ("snr_db", "antennas", "users"),

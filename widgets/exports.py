@@ -7,18 +7,17 @@ from typing import NamedTuple
 
 from nrcal.calibration.measurements import Capture
 from nrcal.calibration.training import Plan, send_pilots, uplink_statistics
-from nrcal.charts.chart import Chart
-from nrcal.charts.svg import to_svg
 from nrcal.files.source import SIZE_LIMIT
 from nrcal.files.spreadsheet import csv_text
 from nrcal.measured.capture_file import capture_csv, capture_npz
 from nrcal.model.hardware import radio_of
 from nrcal.model.scenario import PARAMETERS
 from nrcal.model.scenario_file import scenario_json
-
-from .state import State
-from .views.common import Along
-from .views.own_array import calibration_of
+from nrcal.views.chart import Chart
+from nrcal.views.common import Along
+from nrcal.views.own_array import calibration_of
+from nrcal.views.state import State
+from nrcal.views.svg import to_svg
 
 SCENARIO_FILE = "nrcal-scenario.json"
 _CSV_ROW_BYTES = 64  # at most

@@ -17,10 +17,10 @@ from nrcal.model.scenario import PARAMETERS, Settings, parameter_named
 from nrcal.rates.ensemble import common_gain
 from nrcal.rates.link import Link, link_of
 from nrcal.rates.paper import ideal_rate, prop2
+from nrcal.views.state import State
 
 from .address import with_texts
 from .lesson_files import Lesson, Step, read_lessons
-from .state import State
 from .text import markdown
 
 

@@ -14,7 +14,7 @@ from bokeh.embed import components
 from bokeh.events import Tap
 from bokeh.models import CustomJS, CustomJSHover, FixedTicker, HoverTool
 
-from nrcal.charts.style import BLACK
+from nrcal.views.style import BLACK
 
 from .plot_layers import COLUMNS
 

@@ -3,14 +3,14 @@
 from html import escape
 from typing import Any
 
-from nrcal.charts.chart import Chart
-from nrcal.charts.svg import swatch
 from nrcal.model.scenario import PARAMETERS
+from nrcal.views.chart import Chart
+from nrcal.views.frame import Frame
+from nrcal.views.state import State
+from nrcal.views.svg import swatch
 
 from .address import query_of, texts_of
-from .frame import Frame
 from .plot_layers import layers_of
-from .state import State
 
 
 def _pin_text(state: State) -> str:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from nrcal.charts.chart import Chart, Series
-from nrcal.charts.style import DASHES, FAINT
+from nrcal.views.chart import Chart, Series
+from nrcal.views.style import DASHES, FAINT
 
 Columns = dict[str, Any]
 

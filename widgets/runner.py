@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from threadpoolctl import threadpool_limits
 
-from .frame import Frame, Steps
+from nrcal.views.frame import Frame, Steps
 
 TURN = 0.1  # seconds
 SETTLING = 0.15  # after the formulas, a slider must rest this long before simulation starts

@@ -5,20 +5,20 @@ import threading
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Protocol
 
-from nrcal.charts.chart import Chart
-from nrcal.figures.recipes import FIGURES
 from nrcal.model.scenario import nth_draw
+from nrcal.views.chart import Chart
+from nrcal.views.figures.recipes import FIGURES
+from nrcal.views.frame import Frame
+from nrcal.views.regime_map import cell_settings
+from nrcal.views.state import State
 
 from .address import with_texts, with_typed
 from .compose import frames
 from .exports import EXPORTS, Download, chart_download
-from .frame import Frame
 from .lessons import enter_step, find_lesson
 from .messages import frame_message, state_message
 from .runner import FILES, Job, Report, failure_message
-from .state import State
 from .uploads import READERS, Change, Inbox
-from .views.regime_map import cell_settings
 
 Message = dict[str, Any]
 

@@ -11,9 +11,8 @@ from nrcal.measured.amplifier_fit import fit_amplifier
 from nrcal.measured.capture_file import read_capture
 from nrcal.model.scenario import PARAMETERS
 from nrcal.model.scenario_file import read_settings
-
-from .state import State
-from .views.own_array import calibration_of
+from nrcal.views.own_array import calibration_of
+from nrcal.views.state import State
 
 Change = Callable[[State], State]  # applied later, so that sliders moved meanwhile are kept
 _SHOWN_SAMPLES = 1500

@@ -7,9 +7,9 @@ from typing import Any
 from tqdm import tqdm
 
 from ..evaluation.sweep import check_draws
-from ..figures.figure import DRAWS, FigureRun
-from ..figures.recipes import FIGURES
-from ..figures.report import write_figure
+from ..views.figures.figure import DRAWS, FigureRun
+from ..views.figures.recipes import FIGURES
+from ..views.figures.report import write_figure
 
 
 def add_commands(commands: Any) -> None:

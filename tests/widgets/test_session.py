@@ -9,10 +9,10 @@ import pytest
 
 import nrcal
 from nrcal.rates.methods import SIMULATIONS
-from widgets.frame import Frame
+from nrcal.views.frame import Frame
+from nrcal.views.own_array import calibration_of
+from nrcal.views.state import State
 from widgets.runner import FAST, SLOW, Job
-from widgets.state import State
-from widgets.views.own_array import calibration_of
 
 
 def markers(frame):

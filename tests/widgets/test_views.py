@@ -9,7 +9,7 @@ import pytest
 import nrcal
 from benchmarks.harness import ROOT
 from nrcal.model.scenario import MAIN
-from widgets.views.table import VIEWS
+from widgets.navigation import VIEWS
 
 LIVE_VIEWS = ["overview", "damage", "calibration", "accuracy", "map", "amplifier"]
 

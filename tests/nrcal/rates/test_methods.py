@@ -3,12 +3,12 @@ import pytest
 
 import nrcal
 from nrcal.cache import CACHE
-from nrcal.diagnosis import formula_warnings
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.model.streams import fading
 from nrcal.rates.ensemble import Ensemble
 from nrcal.rates.link import link_of
 from nrcal.rates.waveform import constellation
+from nrcal.views.diagnosis import formula_warnings
 
 SCHEMES = ["uncalibrated", "perfect_nrc"]
 

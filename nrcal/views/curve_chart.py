@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nrcal.charts.chart import Axis, Chart, Series
-from nrcal.charts.style import BLACK, RED, SCHEME_STYLES, Style
+from .chart import Axis, Chart, Series
+from .style import BLACK, RED, SCHEME_STYLES, Style
 
 PILOTS = Style("Pilots", RED)
 FITTED = SCHEME_STYLES["polynomial_nrc"].named("Fitted")

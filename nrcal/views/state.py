@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import param
 
-from nrcal.charts.style import SCHEME_STYLES
-from nrcal.figures.recipes import FIGURES
-from nrcal.measured.amplifier_fit import AmplifierFit
-from nrcal.measured.capture_file import MeasuredArray
-from nrcal.model.parameters import Choice, Choices, Quantity
-from nrcal.model.scenario import DEFAULTS, MAIN, PARAMETERS, Settings
+from ..measured.amplifier_fit import AmplifierFit
+from ..measured.capture_file import MeasuredArray
+from ..model.parameters import Choice, Choices, Quantity
+from ..model.scenario import DEFAULTS, MAIN, PARAMETERS, Settings
+from .figures.recipes import FIGURES
+from .style import SCHEME_STYLES
 
 _AXES = {name: f"{PARAMETERS[name].label} {PARAMETERS[name].symbol}" for name in MAIN}
 _SCHEMES = {name: style.label for name, style in SCHEME_STYLES.items()}

@@ -5,18 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from nrcal.charts.chart import Axis, Chart, Series, empty_chart
-from nrcal.charts.style import BLACK, GREY, SCHEME_STYLES, SHORT_NAMES, Style, tint
-from nrcal.evaluation.batch import Batch, Request
-from nrcal.evaluation.result import Result
-from nrcal.model.scenario import PARAMETERS, rho_of
-from nrcal.rates.ensemble import Ensemble, common_gain
-from nrcal.rates.link import Link, link_of
-from nrcal.rates.waveform import alphabet, constellation
-
-from ..frame import Frame, Steps
-from ..state import State
+from ..evaluation.batch import Batch, Request
+from ..evaluation.result import Result
+from ..model.scenario import PARAMETERS, rho_of
+from ..rates.ensemble import Ensemble, common_gain
+from ..rates.link import Link, link_of
+from ..rates.waveform import alphabet, constellation
+from .chart import Axis, Chart, Series, empty_chart
 from .common import plane
+from .frame import Frame, Steps
+from .state import State
+from .style import BLACK, GREY, SCHEME_STYLES, SHORT_NAMES, Style, tint
 
 _TILE = 3.4  # the width of one constellation, in rms symbols
 _SHOWN_SYMBOLS = 640

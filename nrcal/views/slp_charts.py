@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from nrcal.calibration.slp import SlpRecord
-from nrcal.charts.chart import Axis, Chart, Series
-from nrcal.charts.style import BLACK, BLUE, ORANGE, SKY, Style
+from ..calibration.slp import SlpRecord
+from .chart import Axis, Chart, Series
+from .style import BLACK, BLUE, ORANGE, SKY, Style
 
 BOUND = Style("Bound g₀", BLACK, "dashed")
 CONVERGENCE = "SLP levels the array"

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..charts.chart import Axis, Chart, Series, y_values
-from ..charts.style import Style
-from ..evaluation.batch import Batch, Request
-from ..evaluation.result import Result
-from ..evaluation.sweep import mean_and_error
-from ..model.parameters import axis_label
-from ..model.scenario import DEFAULTS, PARAMETERS, Settings, changed, nth_draw
-from ..rates.methods import SIMULATIONS
-from ..rates.paper import prop2
+from ...arrays import Array
+from ...evaluation.batch import Batch, Request
+from ...evaluation.result import Result
+from ...evaluation.sweep import mean_and_error
+from ...model.parameters import axis_label
+from ...model.scenario import DEFAULTS, PARAMETERS, Settings, changed, nth_draw
+from ...rates.methods import SIMULATIONS
+from ...rates.paper import prop2
+from ..chart import Axis, Chart, Series, y_values
+from ..style import Style
 
 DRAWS = 12
 TRIALS = 40

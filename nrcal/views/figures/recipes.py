@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..charts.style import CYCLE, SCHEME_STYLES
+from ..style import CYCLE, SCHEME_STYLES
 from . import claims
 from .figure import Curve, Figure, Plot
 

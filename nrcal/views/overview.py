@@ -2,18 +2,17 @@
 
 import numpy as np
 
-from nrcal.charts.chart import Chart, Series, empty_chart
-from nrcal.charts.style import IDEAL, METHOD_STYLES, SCHEME_STYLES
-from nrcal.diagnosis import distortion_warnings, formula_warnings
-from nrcal.errors import Unavailable
-from nrcal.figures.figure import RATE
-from nrcal.rates.link import link_of
-from nrcal.rates.paper import ideal_rate
-
-from ..frame import Frame, Steps
-from ..state import State
+from ..errors import Unavailable
+from ..rates.link import link_of
+from ..rates.paper import ideal_rate
+from .chart import Chart, Series, empty_chart
 from .common import Along
+from .diagnosis import distortion_warnings, formula_warnings
+from .figures.figure import RATE
+from .frame import Frame, Steps
 from .slp_charts import CONVERGENCE, convergence_chart
+from .state import State
+from .style import IDEAL, METHOD_STYLES, SCHEME_STYLES
 
 _THEORY = [("uncalibrated", "prop1"), ("uncalibrated", "prop3")]
 

@@ -1,11 +1,11 @@
-"""The table of views. The template builds the navigation and each view's controls from it."""
+"""The table of the views that have charts."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..frame import Steps
-from ..state import State
-from . import accuracy, calibration, damage, overview, own_amplifier, own_array, paper_figures, reading, regime_map
+from . import accuracy, calibration, damage, overview, own_amplifier, own_array, paper_figures, regime_map
+from .frame import Steps
+from .state import State
 
 
 class View(NamedTuple):
@@ -21,7 +21,6 @@ _MAP_OPTIONS = ("map_x", "map_y", "map_show", "map_scheme", "map_baseline", "map
 
 VIEWS = {
     "overview": View("Overview", "Overview", overview.draw, ("axis", "pair", "schemes"), True, True),
-    "lessons": View("Lessons", "Lessons", reading.lessons),
     "damage": View("Damage", "Look closer", damage.draw, ("damage_scheme", "user", "schemes"), True),
     "calibration": View("Calibration", "Look closer", calibration.draw, ("antenna", "part", "iteration"), True, True),
     "accuracy": View("Accuracy", "Look closer", accuracy.draw, ("axis", "accuracy_scheme", "pair"), True, True),
@@ -29,5 +28,4 @@ VIEWS = {
     "figures": View("Paper figures", "Paper figures", paper_figures.draw, ("figure",)),
     "amplifier": View("Amplifier", "Your hardware", own_amplifier.draw, (), True, True),
     "array": View("Array", "Your hardware", own_array.draw, ("antenna", "part")),
-    "glossary": View("Glossary", "Glossary", reading.glossary),
 }

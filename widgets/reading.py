@@ -2,10 +2,11 @@
 
 from html import escape
 
-from ..frame import Frame, Steps
-from ..lesson_files import read_lessons
-from ..state import State
-from ..text import asset_text, markdown
+from nrcal.views.frame import Frame, Steps
+from nrcal.views.state import State
+
+from .lesson_files import read_lessons
+from .text import asset_text, markdown
 
 
 def lessons(state: State) -> Steps:

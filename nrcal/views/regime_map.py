@@ -5,15 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from nrcal.charts.chart import Axis, Cell, Chart, Series, empty_chart
-from nrcal.charts.style import BLACK, BLUE, RED, SCHEME_STYLES, SHORT_NAMES, Style, tint
-from nrcal.evaluation.batch import Batch, Outcome, Request
-from nrcal.evaluation.result import Result
-from nrcal.model.parameters import axis_label, number_text
-from nrcal.model.scenario import PARAMETERS
-
-from ..frame import Frame, Steps, part_of
-from ..state import State
+from ..evaluation.batch import Batch, Outcome, Request
+from ..evaluation.result import Result
+from ..model.parameters import axis_label, number_text
+from ..model.scenario import PARAMETERS
+from .chart import Axis, Cell, Chart, Series, empty_chart
+from .frame import Frame, Steps, part_of
+from .state import State
+from .style import BLACK, BLUE, RED, SCHEME_STYLES, SHORT_NAMES, Style, tint
 
 _TIE = 0.005  # bit/s/Hz; a smaller lead would be printed as 0.00
 _FULL_COLOUR = 2.0  # bit/s/Hz

@@ -4,10 +4,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from nrcal.charts.svg import to_svg
 from nrcal.cli import main
-from nrcal.figures.figure import FigureRun, Means
-from nrcal.figures.recipes import FIGURES
+from nrcal.views.figures.figure import FigureRun, Means
+from nrcal.views.figures.recipes import FIGURES
+from nrcal.views.svg import to_svg
 
 # All the paper's other statements hold.
 NOT_HERE = {

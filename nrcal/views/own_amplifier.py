@@ -4,15 +4,14 @@ from html import escape
 
 import numpy as np
 
-from nrcal.arrays import decibels, power
-from nrcal.charts.chart import Axis, Chart, Series
-from nrcal.charts.style import BLACK, SKY, Style
-from nrcal.measured.amplifier_fit import MEMORYLESS, AmplifierFit
-from nrcal.model.amplifier import MeasuredAmplifier, amplifier_of
-from nrcal.model.scenario import PARAMETERS
-
-from ..frame import Frame, Steps
-from ..state import State
+from ..arrays import decibels, power
+from ..measured.amplifier_fit import MEMORYLESS, AmplifierFit
+from ..model.amplifier import MeasuredAmplifier, amplifier_of
+from ..model.scenario import PARAMETERS
+from .chart import Axis, Chart, Series
+from .frame import Frame, Steps
+from .state import State
+from .style import BLACK, SKY, Style
 
 _SAMPLES = Style("Samples", SKY)
 

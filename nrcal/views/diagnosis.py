@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .arrays import Array, decibels
-from .charts.style import SCHEME_STYLES
-from .errors import Unavailable
-from .evaluation.batch import result_of
-from .evaluation.result import Result
-from .model.scenario import Settings
+from ..arrays import Array, decibels
+from ..errors import Unavailable
+from ..evaluation.batch import result_of
+from ..evaluation.result import Result
+from ..model.scenario import Settings
+from .style import SCHEME_STYLES
 
 NOTABLE_DB = 1.0
 _LINEAR_IBO_DB = 60

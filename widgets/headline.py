@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from html import escape
 
-from nrcal.charts.style import IDEAL, SCHEME_STYLES, Style
-from nrcal.charts.svg import swatch
 from nrcal.evaluation.batch import Batch, Outcome, Request
 from nrcal.evaluation.result import Result
 from nrcal.rates.paper import ideal_rate
-
-from ..state import State
-from .common import notes_of
+from nrcal.views.common import notes_of
+from nrcal.views.state import State
+from nrcal.views.style import IDEAL, SCHEME_STYLES, Style
+from nrcal.views.svg import swatch
 
 _NO_MISMATCH = (
     "With δ² = θ = 0 all radios are alike, so calibration has nothing to correct. "

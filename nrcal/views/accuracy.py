@@ -2,17 +2,16 @@
 
 import numpy as np
 
-from nrcal.arrays import decibels
-from nrcal.charts.chart import Axis, Chart, Series, empty_chart, y_values
-from nrcal.charts.style import BLACK, CYCLE, IDEAL, METHOD_STYLES
-from nrcal.diagnosis import distortion_warnings, formula_warnings
-from nrcal.errors import Unavailable
-from nrcal.evaluation.result import Result
-from nrcal.rates.paper import prop2
-
-from ..frame import Frame, Steps
-from ..state import State
+from ..arrays import decibels
+from ..errors import Unavailable
+from ..evaluation.result import Result
+from ..rates.paper import prop2
+from .chart import Axis, Chart, Series, empty_chart, y_values
 from .common import Along
+from .diagnosis import distortion_warnings, formula_warnings
+from .frame import Frame, Steps
+from .state import State
+from .style import BLACK, CYCLE, IDEAL, METHOD_STYLES
 
 _TERMS = {
     "signal": "Signal",

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from nrcal.charts.chart import Chart
+from .chart import Chart
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 from html import escape
 from pathlib import Path
 
-from ..charts.svg import to_svg
-from ..files.spreadsheet import csv_text
-from ..version import __version__
+from ...files.spreadsheet import csv_text
+from ...version import __version__
+from ..svg import to_svg
 from .claims import READING
 from .figure import TRIALS, Figure, FigureRun
 

@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from nrcal.charts.chart import Axis, Chart, Series, empty_chart, y_values
-from nrcal.charts.style import Style
-from nrcal.evaluation.batch import Batch, Outcome, Request
-from nrcal.evaluation.result import Result
-from nrcal.model.parameters import axis_label
-from nrcal.model.scenario import PARAMETERS, Settings
-
-from ..frame import Frame, Steps, part_of
+from ..evaluation.batch import Batch, Outcome, Request
+from ..evaluation.result import Result
+from ..model.parameters import axis_label
+from ..model.scenario import PARAMETERS, Settings
+from .chart import Axis, Chart, Series, empty_chart, y_values
+from .frame import Frame, Steps, part_of
+from .style import Style
 
 _ROUGH_TRIALS = 20
 # Each point off the SNR axis needs its own training, so those axes have fewer.

@@ -5,15 +5,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from nrcal.charts.chart import Axis, Chart, Series, empty_chart
-from nrcal.measured.array_calibration import ArrayCalibration, calibrate_array
-from nrcal.measured.capture_file import MeasuredArray
-
-from ..frame import Frame, Steps
-from ..state import State
+from ..measured.array_calibration import ArrayCalibration, calibrate_array
+from ..measured.capture_file import MeasuredArray
+from .chart import Axis, Chart, Series, empty_chart
 from .common import plane
 from .curve_chart import FITTED, PILOTS, curve_chart
+from .frame import Frame, Steps
 from .slp_charts import convergence_chart
+from .state import State
 
 _INVITATION = (
     "<p>Upload over-the-air training results to get your array's curves and coefficients. A file has one row "

@@ -1,12 +1,11 @@
 """The paper's figures, with a verdict on each of its statements."""
 
-from nrcal.charts.chart import empty_chart
-from nrcal.figures.figure import FigureRun
-from nrcal.figures.recipes import FIGURES
-from nrcal.figures.report import settings_html, verdicts_html
-
-from ..frame import Frame, Steps
-from ..state import State
+from .chart import empty_chart
+from .figures.figure import FigureRun
+from .figures.recipes import FIGURES
+from .figures.report import settings_html, verdicts_html
+from .frame import Frame, Steps
+from .state import State
 
 _LOAD = '<button data-action="load_figure">Load these settings into the sliders</button>'
 _finished: dict[int, Frame] = {}  # they depend on no setting, so all visitors share them

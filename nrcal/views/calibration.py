@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from nrcal.calibration.slp import SlpRecord
-from nrcal.calibration.training import Plan, train
-from nrcal.charts.chart import Axis, Chart, Series
-from nrcal.charts.style import BLACK, RED, SCHEME_STYLES, Style
-from nrcal.rates.link import Link, link_of
-
-from ..frame import Frame, Steps
-from ..state import State
+from ..calibration.slp import SlpRecord
+from ..calibration.training import Plan, train
+from ..rates.link import Link, link_of
+from .chart import Axis, Chart, Series
 from .curve_chart import FITTED, PILOTS, TRUE, curve_chart
+from .frame import Frame, Steps
 from .slp_charts import BOUND, binding_limit, steps_chart
+from .state import State
+from .style import BLACK, RED, SCHEME_STYLES, Style
 
 _ANTENNAS = SCHEME_STYLES["polynomial_nrc"].named("Antennas")
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..arrays import Array
+from ...arrays import Array
 from .figure import Means, Verdict
 
 CLOSE = 0.1  # "the same", "very close", "approaches"

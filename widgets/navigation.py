@@ -1,0 +1,13 @@
+"""All the page's views, in the order of its navigation: the library's, and those that are text alone."""
+
+from nrcal.views import table
+from nrcal.views.table import View
+
+from . import reading
+
+VIEWS = {
+    "overview": table.VIEWS["overview"],
+    "lessons": View("Lessons", "Lessons", reading.lessons),
+    **table.VIEWS,
+    "glossary": View("Glossary", "Glossary", reading.glossary),
+}
