@@ -7,8 +7,8 @@ import panel as pn
 
 from nrcal.views.chart import Chart
 from nrcal.views.frame import Frame
-from nrcal.views.state import State
 from widgets.compose import frames
+from widgets.state import State
 
 pn.extension()
 hv.extension("bokeh")

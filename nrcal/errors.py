@@ -12,3 +12,14 @@ def shown(value: Any) -> str:
 
 class Unavailable(ValueError):
     """Each setting is valid, but together they have no result. The message says why."""
+
+
+class BadValue(ValueError):
+    """A value that a parameter refuses. `problem` completes a sentence that starts with its name or label."""
+
+    def __init__(self, parameter: str, problem: str) -> None:
+        super().__init__(parameter, problem)
+        self.parameter, self.problem = parameter, problem
+
+    def __str__(self) -> str:
+        return f"{self.parameter} {self.problem}"

@@ -7,7 +7,7 @@ import tomllib
 from benchmarks.harness import ROOT
 from nrcal.cli import serve
 from nrcal.model.scenario import PARAMETERS
-from nrcal.views.state import OPTIONS
+from nrcal.views.options import OPTIONS
 
 
 def test_the_conda_environment_is_in_step_with_pyproject():

@@ -3,17 +3,18 @@
 from collections.abc import Iterable
 from urllib.parse import urlencode
 
-from nrcal.errors import shown
+from nrcal.errors import BadValue, shown
 from nrcal.files.versions import check_version
-from nrcal.model.parameters import Choice, Quantity, parse
+from nrcal.model.parameters import Choice, Count, parse
 from nrcal.model.scenario import PARAMETERS
-from nrcal.views.state import DEFAULT_OPTIONS, OPTIONS, State
+from nrcal.views.options import DEFAULT_OPTIONS, OPTIONS
 
 from .navigation import VIEWS
+from .state import State
 
 VERSION = 1
 _VIEW = Choice("overview", choices={name: view.label for name, view in VIEWS.items()})
-_STEP = Quantity(1, whole=True, bounds=(1, 99))
+_STEP = Count(1, bounds=(1, 99))
 _VIEW.name, _STEP.name = "view", "step"
 _NO_CURVE = (
     "No measured amplifier is loaded, and a link cannot carry one. "
@@ -41,23 +42,18 @@ def _with_text(state: State, name: str, text: str) -> State:
     raise ValueError(f"{shown(name)} is not a setting, so its value {shown(text)} was ignored.")
 
 
-def with_texts(state: State, texts: Iterable[tuple[str, str]]) -> tuple[State, list[str]]:
-    """Apply every good value, and name each bad one."""
-    faults = []
+def with_texts(state: State, texts: Iterable[tuple[str, str]], typed: bool = False) -> tuple[State, list[str]]:
+    """Apply every good value, and name each bad one: by the label beside it, if it was typed into a control."""
+    faults, controls = [], PARAMETERS | OPTIONS
     for name, text in texts:
         try:
             state = _with_text(state, name, text)
+        except BadValue as fault:
+            labelled = typed and fault.parameter in controls
+            faults.append(f"{controls[fault.parameter].label} {fault.problem}" if labelled else str(fault))
         except ValueError as fault:
             faults.append(str(fault))
     return state, faults
-
-
-def with_typed(state: State, texts: Iterable[tuple[str, str]]) -> tuple[State, list[str]]:
-    """As `with_texts`, for the controls: a bad value is named by the label beside it."""
-    state, faults = with_texts(state, texts)
-    controls = PARAMETERS | OPTIONS
-    parts = (fault.partition(" ") for fault in faults)
-    return state, [f"{controls[name].label if name in controls else name} {rest}" for name, _, rest in parts]
 
 
 def texts_of(state: State) -> dict[str, str]:

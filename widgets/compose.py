@@ -6,11 +6,11 @@ from dataclasses import replace
 from nrcal.errors import Unavailable
 from nrcal.views.chart import Axis, Chart, empty_chart, y_values
 from nrcal.views.frame import Frame, Steps
-from nrcal.views.state import State
 
 from .headline import Headline
 from .lessons import lesson_panel
 from .navigation import VIEWS
+from .state import State
 
 _EARLY_SHARE, _HEADLINE_SHARE = 0.1, 0.3  # of the progress bar
 _LINK_LACKS_CURVE = "A link cannot carry the measured amplifier. To share it, save the scenario file."
@@ -18,7 +18,7 @@ _LINK_LACKS_CURVE = "A link cannot carry the measured amplifier. To share it, sa
 
 def _view_steps(state: State) -> Steps:
     try:
-        yield from VIEWS[state.view].draw(state)
+        yield from VIEWS[state.view].draw(state.scene)
     except Unavailable as refusal:
         yield Frame([empty_chart("No result at this setting", str(refusal))])
 
@@ -43,7 +43,7 @@ def _with_pinned(chart: Chart, pinned: Chart) -> Chart:
 
 def frames(state: State) -> Steps:
     view, headline = VIEWS[state.view], Headline(state)
-    formula, simulation = state.methods
+    formula, simulation = state.options.methods
     if view.headline:
         yield from headline.compute(formula)
     steps = _view_steps(state)

@@ -5,11 +5,12 @@ from typing import Any
 
 from nrcal.files.source import SIZE_LIMIT
 from nrcal.model.scenario import MAIN, PARAMETERS
-from nrcal.views.state import OPTIONS, State
+from nrcal.views.options import OPTIONS
 
 from .address import texts_of
 from .live_plots import embedded_plots
 from .navigation import VIEWS
+from .state import State
 from .text import asset_text
 
 _GROUPS = {

@@ -16,8 +16,9 @@ from nrcal.model.scenario_file import scenario_json
 from nrcal.views.chart import Chart
 from nrcal.views.common import Along
 from nrcal.views.own_array import calibration_of
-from nrcal.views.state import State
 from nrcal.views.svg import to_svg
+
+from .state import State
 
 SCENARIO_FILE = "nrcal-scenario.json"
 _CSV_ROW_BYTES = 64  # at most
@@ -49,7 +50,7 @@ def snippet(state: State) -> str:
 scenario = nrcal.Scenario(
 {values})
 schemes = {list(state.options.schemes)!r}
-methods = {list(state.methods)!r}
+methods = {list(state.options.methods)!r}
 
 for scheme in schemes:
     for method in methods:
@@ -80,9 +81,9 @@ EXPORTS: dict[str, Callable[[State], Download]] = {
     "training_csv": lambda state: _training(state, "csv"),
     "training_npz": lambda state: _training(state, "npz"),
     "coefficients": lambda state: Download(
-        "nrcal-coefficients.csv", calibration_of(state).table().to_csv(index=False).encode()
+        "nrcal-coefficients.csv", calibration_of(state.scene).table().to_csv(index=False).encode()
     ),
     "calibration": lambda state: Download(
-        "nrcal-calibration.json", json.dumps(calibration_of(state).summary()).encode()
+        "nrcal-calibration.json", json.dumps(calibration_of(state.scene).summary()).encode()
     ),
 }

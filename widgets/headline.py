@@ -7,9 +7,10 @@ from nrcal.evaluation.batch import Batch, Outcome, Request
 from nrcal.evaluation.result import Result
 from nrcal.rates.paper import ideal_rate
 from nrcal.views.common import notes_of
-from nrcal.views.state import State
 from nrcal.views.style import IDEAL, SCHEME_STYLES, Style
 from nrcal.views.svg import swatch
+
+from .state import State
 
 _NO_MISMATCH = (
     "With δ² = θ = 0 all radios are alike, so calibration has nothing to correct. "
@@ -40,7 +41,7 @@ class Headline:
         self._outcomes |= {(r.scheme, r.method): outcome for r, outcome in batch.outcomes.items()}
 
     def html(self) -> str:
-        formula, simulation = self._state.methods
+        formula, simulation = self._state.options.methods
         cards = []
         for scheme in self._state.options.schemes:
             result, simulated = self._outcomes[scheme, formula], self._outcomes.get((scheme, simulation))
@@ -54,7 +55,7 @@ class Headline:
         return "".join(cards) + ideal
 
     def notes(self) -> list[str]:
-        settings, formula = self._state.settings, self._state.methods[0]
+        settings, formula = self._state.settings, self._state.options.methods[0]
         notes = notes_of(self._outcomes.values())
         if settings.delta2 == settings.theta_deg == 0:
             return [_NO_MISMATCH, *notes]

@@ -13,14 +13,15 @@ from nrcal.calibration.schemes import SCHEMES
 from nrcal.errors import shown
 from nrcal.evaluation.batch import check_names, result_of
 from nrcal.evaluation.result import Result
-from nrcal.model.scenario import PARAMETERS, Settings, parameter_named
+from nrcal.model.scenario import PARAMETERS, parameter_named
+from nrcal.model.settings import Settings
 from nrcal.rates.ensemble import common_gain
 from nrcal.rates.link import Link, link_of
 from nrcal.rates.paper import ideal_rate, prop2
-from nrcal.views.state import State
 
 from .address import with_texts
 from .lesson_files import Lesson, Step, read_lessons
+from .state import State
 from .text import markdown
 
 

@@ -6,11 +6,11 @@ from typing import Any
 from nrcal.model.scenario import PARAMETERS
 from nrcal.views.chart import Chart
 from nrcal.views.frame import Frame
-from nrcal.views.state import State
 from nrcal.views.svg import swatch
 
 from .address import query_of, texts_of
 from .plot_layers import layers_of
+from .state import State
 
 
 def _pin_text(state: State) -> str:

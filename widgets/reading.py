@@ -3,13 +3,13 @@
 from html import escape
 
 from nrcal.views.frame import Frame, Steps
-from nrcal.views.state import State
+from nrcal.views.scene import Scene
 
 from .lesson_files import read_lessons
 from .text import asset_text, markdown
 
 
-def lessons(state: State) -> Steps:
+def lessons(scene: Scene) -> Steps:
     found, faults = read_lessons()
     cards = "".join(
         f'<li><button data-action="lesson" data-lesson="{escape(name)}" data-step="1">'
@@ -20,5 +20,5 @@ def lessons(state: State) -> Steps:
     yield Frame(notes=faults, html=f'<h2>Guided lessons</h2>{intro}<ol class="lessons">{cards}</ol>')
 
 
-def glossary(state: State) -> Steps:
+def glossary(scene: Scene) -> Steps:
     yield Frame(html=markdown(asset_text("glossary.md")))

@@ -5,19 +5,19 @@ import threading
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Protocol
 
-from nrcal.model.scenario import nth_draw
+from nrcal.model.settings import Settings, nth_draw
 from nrcal.views.chart import Chart
 from nrcal.views.figures.recipes import FIGURES
 from nrcal.views.frame import Frame
 from nrcal.views.regime_map import cell_settings
-from nrcal.views.state import State
 
-from .address import with_texts, with_typed
+from .address import with_texts
 from .compose import frames
 from .exports import EXPORTS, Download, chart_download
 from .lessons import enter_step, find_lesson
 from .messages import frame_message, state_message
 from .runner import FILES, Job, Report, failure_message
+from .state import State
 from .uploads import READERS, Change, Inbox
 
 Message = dict[str, Any]
@@ -80,7 +80,7 @@ class Session:
         self.close()
 
     def _on_set(self, message: Message) -> None:
-        self._change(*with_typed(self.state, message["values"].items()))
+        self._change(*with_texts(self.state, message["values"].items(), typed=True))
 
     def _on_reset(self, message: Message) -> None:
         self._change(self.state.reset())
@@ -92,7 +92,7 @@ class Session:
         self._change(self.state._replace(pinned=None if self.state.pinned else self.state.settings))
 
     def _on_cell(self, message: Message) -> None:
-        values = cell_settings(self.state, message["x"], message["y"]) if self.state.view == "map" else {}
+        values = cell_settings(self.state.scene, message["x"], message["y"]) if self.state.view == "map" else {}
         self._change_settings(self.state.settings._replace(**values))
 
     def _on_load_figure(self, message: Message) -> None:
@@ -150,7 +150,7 @@ class Session:
     def _alert(self, texts: Sequence[str]) -> None:
         self._screen.show({"type": "alert", "texts": list(texts[:20])})
 
-    def _change_settings(self, settings: Any) -> None:
+    def _change_settings(self, settings: Settings) -> None:
         self._change(self.state._replace(settings=settings))
 
     def _change(self, state: State, faults: Sequence[str] = ()) -> None:

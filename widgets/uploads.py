@@ -12,7 +12,8 @@ from nrcal.measured.capture_file import read_capture
 from nrcal.model.scenario import PARAMETERS
 from nrcal.model.scenario_file import read_settings
 from nrcal.views.own_array import calibration_of
-from nrcal.views.state import State
+
+from .state import State
 
 Change = Callable[[State], State]  # applied later, so that sliders moved meanwhile are kept
 _SHOWN_SAMPLES = 1500
@@ -62,7 +63,7 @@ def _amplifier(files: Sequence[Source], state: State) -> Change:
 
 def _array(files: Sequence[Source], state: State) -> Change:
     array = read_capture(files[0], PARAMETERS["antennas"].softbounds[1])
-    calibration_of(state._replace(array=array))  # a capture with no result must not displace a good one
+    calibration_of(state._replace(array=array).scene)  # a capture with no result must not displace a good one
     return lambda now: now._replace(array=array)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..cache import cached
 from ..model.hardware import Radio
-from ..model.scenario import Settings, rho_of
+from ..model.settings import Settings, rho_of
 from .joint import joint_nrc
 from .linear import argos, linear_csi, linear_rc
 from .measurements import Measurements

@@ -8,7 +8,7 @@ from ..arrays import power
 from ..cache import cached
 from ..errors import Unavailable
 from ..model.hardware import Hardware, Radio
-from ..model.scenario import Settings
+from ..model.settings import Settings
 from ..model.streams import Stream, pair_matrix
 from .estimation import estimate_mismatch
 from .measurements import Capture, MismatchEstimate, Uplink

@@ -13,10 +13,11 @@ from ..errors import Unavailable, shown
 from ..evaluation.batch import Batch, Request, check_names
 from ..evaluation.study import Study, run_study, sidecar_of
 from ..evaluation.sweep import COLUMNS, summary
-from ..model.amplifier import amplifier_of
+from ..model.hardware import amplifier_of
 from ..model.parameters import Choice, Quantity, Switch, parse
-from ..model.scenario import DEFAULTS, PARAMETERS, Settings, parameter_named
+from ..model.scenario import DEFAULTS, PARAMETERS, parameter_named
 from ..model.scenario_file import read_settings
+from ..model.settings import Settings
 from ..rates.methods import METHODS
 
 _MOST_VALUES = 10_000

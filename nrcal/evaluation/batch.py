@@ -7,7 +7,7 @@ from ..cache import CACHE
 from ..calibration.schemes import SCHEMES, uses_noise
 from ..errors import Unavailable, shown
 from ..model.hardware import Hardware
-from ..model.scenario import Settings, rho_of
+from ..model.settings import Settings, rho_of
 from ..rates.ensemble import Ensemble
 from ..rates.link import Link, link_of
 from ..rates.methods import FORMULAS, METHODS, SIMULATIONS

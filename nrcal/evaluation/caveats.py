@@ -4,7 +4,7 @@ import numpy as np
 
 from ..calibration.schemes import SCHEMES, Trained
 from ..model.amplifier import MeasuredAmplifier
-from ..model.scenario import Settings
+from ..model.settings import Settings
 from ..rates.link import Link
 
 NOTABLE_FRACTION = 0.01

@@ -1,7 +1,8 @@
 """One link, one answer."""
 
 from ..model.hardware import Hardware
-from ..model.scenario import Scenario, Settings, changed, freeze
+from ..model.scenario import Scenario, changed, freeze
+from ..model.settings import Settings
 from ..rates.paper import RateSplit, prop2
 from .batch import check_names, result_of
 from .result import Result

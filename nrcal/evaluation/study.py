@@ -20,8 +20,9 @@ from threadpoolctl import threadpool_limits
 from ..files.source import open_source
 from ..files.spreadsheet import csv_text
 from ..files.versions import check_version
-from ..model.scenario import PARAMETERS, Settings, changed, nth_draw
+from ..model.scenario import PARAMETERS, changed
 from ..model.scenario_file import read_json, scenario_document
+from ..model.settings import Settings, nth_draw
 from ..version import __version__
 from .batch import Batch, Request, check_names
 from .sweep import COLUMNS, check_draws, summary

@@ -9,7 +9,8 @@ import pandas as pd
 
 from ..calibration.schemes import SCHEMES
 from ..errors import shown
-from ..model.scenario import Scenario, changed, nth_draw, parameter_named
+from ..model.scenario import Scenario, changed, parameter_named
+from ..model.settings import nth_draw
 from .batch import Batch, Outcome, Request, check_names
 from .evaluate import settings_for
 from .result import Result

@@ -5,13 +5,12 @@ All have small-signal gain 1 and a largest output of 1, so an input is measured 
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from ..arrays import Array
 from ..cache import cached
-from ..errors import Unavailable
 from .bussgang import BussgangTable
 
 
@@ -105,6 +104,17 @@ class MeasuredAmplifier(Amplifier):
     def __hash__(self) -> int:
         return self._hash
 
+    def plain(self) -> dict[str, Any]:
+        return {"name": self.name, "top": self.top, "gains": [[gain.real, gain.imag] for gain in self.gains]}
+
+    @classmethod
+    def from_plain(cls, saved: Any) -> Self:
+        try:
+            top, gains = float(saved["top"]), tuple(complex(re, im) for re, im in saved["gains"])
+        except (KeyError, TypeError, ValueError, OverflowError):
+            raise ValueError("measured_amplifier needs a number top and a list of [re, im] gains.") from None
+        return cls(top, gains, str(saved.get("name", "measured"))[:100])
+
     def corners(self) -> Array:
         return np.linspace(0, self.top, len(self.gains))[1:]
 
@@ -116,13 +126,3 @@ class MeasuredAmplifier(Amplifier):
         index = below.astype(np.intp)
         gain = gains[index] + np.diff(gains)[index] * (position - below)
         return gain / np.maximum(amplitude, 1) - 1
-
-
-def amplifier_of(settings: Any) -> Amplifier:
-    if settings.amplifier == "rapp":
-        return Rapp(settings.smoothness)
-    if settings.amplifier != "measured":
-        return {"limiter": SoftLimiter, "saleh": Saleh}[settings.amplifier]()
-    if settings.measured_amplifier is None:
-        raise Unavailable("amplifier is 'measured', but no measured curve is loaded. Fit one first.")
-    return settings.measured_amplifier

@@ -9,8 +9,8 @@ import numpy as np
 from ..arrays import Array, power, read_only
 from ..cache import cached
 from ..errors import Unavailable
-from .amplifier import Amplifier, amplifier_of
-from .scenario import Settings
+from .amplifier import Amplifier, Rapp, Saleh, SoftLimiter
+from .settings import Settings
 from .streams import Stream, generator
 
 INNER_RADIUS = 0.01
@@ -111,6 +111,16 @@ class Radio(NamedTuple):
         gain, slope = self.amplifier.gain_and_slope(drive / saturation)
         ratio = self.hardware.tx / self.hardware.rx
         return ratio * gain, ratio * slope / saturation
+
+
+def amplifier_of(settings: Settings) -> Amplifier:
+    if settings.amplifier == "rapp":
+        return Rapp(settings.smoothness)
+    if settings.amplifier != "measured":
+        return {"limiter": SoftLimiter, "saleh": Saleh}[settings.amplifier]()
+    if settings.measured_amplifier is None:
+        raise Unavailable("amplifier is 'measured', but no measured curve is loaded. Fit one first.")
+    return settings.measured_amplifier
 
 
 def radio_of(settings: Settings, hardware: Hardware | None = None) -> Radio:

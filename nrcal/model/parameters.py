@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import param
 
-from ..errors import shown
+from ..errors import BadValue, shown
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 
@@ -21,12 +21,11 @@ def number_text(value: float) -> str:
 class Quantity(param.Number):
     """A number. `bounds` are the library's limits and `softbounds` the page's."""
 
-    __slots__ = ["symbol", "unit", "whole"]
+    __slots__ = ["symbol", "unit"]
+    whole = False
 
-    def __init__(
-        self, default: float = 0, *, symbol: str = "", unit: str = "", whole: bool = False, **options: Any
-    ) -> None:
-        self.symbol, self.unit, self.whole = symbol, unit, whole
+    def __init__(self, default: float = 0, *, symbol: str = "", unit: str = "", **options: Any) -> None:
+        self.symbol, self.unit = symbol, unit
         options.setdefault("softbounds", options.get("bounds"))
         options.setdefault("step", 1)
         super().__init__(default=default, **options)
@@ -40,7 +39,7 @@ class Quantity(param.Number):
         if not (is_number and low <= value <= high and (not self.whole or value == math.floor(value))):
             kind = "a whole number" if self.whole else "a number"
             where = " on this page" if on_page and self.softbounds != self.bounds else ""
-            raise ValueError(f"{self.name} must be {kind} from {low} to {high}{where}, not {shown(value)}.")
+            raise BadValue(self.name, f"must be {kind} from {low} to {high}{where}, not {shown(value)}.")
         return int(value) if self.whole else float(value)
 
     def from_text(self, text: str) -> Any:
@@ -56,22 +55,27 @@ class Quantity(param.Number):
         return number_text(value)
 
 
-class Choice(param.Parameter):
+class Count(Quantity, param.Integer):
+    """A whole number."""
+
+    whole = True
+
+
+class Choice(param.Selector):
     """One key of `choices`, which maps each key to the words that people see."""
 
     __slots__ = ["choices"]
 
     def __init__(self, default: Any = None, *, choices: dict[str, str], **options: Any) -> None:
         self.choices = choices
-        super().__init__(default=default, **options)
-        self._validate(default)
+        super().__init__(default=default, objects={words: key for key, words in choices.items()}, **options)
 
-    def _validate(self, value: Any) -> None:
+    def _validate_value(self, value: Any, allow_None: bool | None = None) -> None:
         self.checked(value)
 
     def checked(self, value: Any, on_page: bool = False) -> Any:
         if not isinstance(value, str) or value not in self.choices:
-            raise ValueError(f"{self.name} must be one of {', '.join(self.choices)}, not {shown(value)}.")
+            raise BadValue(self.name, f"must be one of {', '.join(self.choices)}, not {shown(value)}.")
         return value
 
     def from_text(self, text: str) -> Any:
@@ -86,7 +90,7 @@ class Choices(Choice):
 
     def checked(self, value: Any, on_page: bool = False) -> Any:
         if not value:
-            raise ValueError(f"{self.name} needs at least one of {', '.join(self.choices)}.")
+            raise BadValue(self.name, f"needs at least one of {', '.join(self.choices)}.")
         for key in value:
             super().checked(key)
         return tuple(key for key in self.choices if key in value)
@@ -104,7 +108,7 @@ class Switch(param.Boolean):
 
     def checked(self, value: Any, on_page: bool = False) -> bool:
         if not isinstance(value, bool | np.bool_):
-            raise ValueError(f"{self.name} must be true or false, not {shown(value)}.")
+            raise BadValue(self.name, f"must be true or false, not {shown(value)}.")
         return bool(value)
 
     def from_text(self, text: str) -> Any:

@@ -1,24 +1,26 @@
 """The settings of a link. Sliders, links, files and flags all derive from `Scenario`."""
 
-from collections import namedtuple
-from typing import TYPE_CHECKING, Any
+import difflib
+import warnings
+from typing import Any
 
 import param
 
 from ..errors import shown
 from .amplifier import MeasuredAmplifier
-from .parameters import Choice, Quantity, Switch
+from .parameters import Choice, Count, Quantity, Switch
+from .settings import Settings, plain_values
 
 
 # fmt: off
 class Scenario(param.Parameterized):
     """Everything that sets a link. A bad value raises `ValueError`."""
 
-    antennas = Quantity(
-        256, whole=True, bounds=(3, 4096), softbounds=(8, 512), label="Antennas", symbol="M",
+    antennas = Count(
+        256, bounds=(3, 4096), softbounds=(8, 512), label="Antennas", symbol="M",
         doc="Size of the base-station array.")
-    users = Quantity(
-        20, whole=True, bounds=(1, 512), softbounds=(1, 64), label="Users", symbol="K",
+    users = Count(
+        20, bounds=(1, 512), softbounds=(1, 64), label="Users", symbol="K",
         doc="Served at once, by zero forcing.")
     snr_db = Quantity(
         30, bounds=(-40, 80), softbounds=(-10, 40), label="Transmit SNR", symbol="ρ", unit="dB",
@@ -32,14 +34,14 @@ class Scenario(param.Parameterized):
     theta_deg = Quantity(
         30, bounds=(0, 180), softbounds=(0, 90), label="Phase spread", symbol="θ", unit="°",
         doc="Each radio's phase lies within ±θ.")
-    order = Quantity(
-        3, whole=True, bounds=(0, 12), softbounds=(0, 8), label="Polynomial order", symbol="Π",
+    order = Count(
+        3, bounds=(0, 12), softbounds=(0, 8), label="Polynomial order", symbol="Π",
         doc="How much each fitted curve may bend.")
-    levels = Quantity(
-        5, whole=True, bounds=(1, 32), softbounds=(1, 16), label="Power levels", symbol="N",
+    levels = Count(
+        5, bounds=(1, 32), softbounds=(1, 16), label="Power levels", symbol="N",
         doc="Drives at which pilots are sent.")
-    pilots = Quantity(
-        10, whole=True, bounds=(1, 1000), softbounds=(1, 200), label="Pilots per level", symbol="Q",
+    pilots = Count(
+        10, bounds=(1, 1000), softbounds=(1, 200), label="Pilots per level", symbol="Q",
         doc="More pilots average out more noise.")
     pilot_snr_db = Quantity(
         20, bounds=(-20, 100), softbounds=(-10, 60), label="Pilot SNR", unit="dB",
@@ -61,11 +63,11 @@ class Scenario(param.Parameterized):
     modulation = Choice(
         "gaussian", choices={"gaussian": "Gaussian", "qpsk": "QPSK", "16qam": "16-QAM", "64qam": "64-QAM"},
         label="Symbols", doc="What the waveform simulation sends.")
-    trials = Quantity(
-        200, whole=True, bounds=(2, 100_000), softbounds=(20, 2000), step=20, label="Trials",
+    trials = Count(
+        200, bounds=(2, 100_000), softbounds=(20, 2000), step=20, label="Trials",
         doc="Fading draws behind each simulated marker.")
-    seed = Quantity(
-        0, whole=True, bounds=(0, 2**32 - 1), label="Seed",
+    seed = Count(
+        0, bounds=(0, 2**32 - 1), label="Seed",
         doc="Picks the hardware, users, fading and noise.")
     measured_amplifier = param.ClassSelector(
         class_=MeasuredAmplifier, default=None, label="Measured amplifier",
@@ -73,11 +75,23 @@ class Scenario(param.Parameterized):
     # fmt: on
 
     def __init__(self, **values: Any) -> None:
-        for name in values.keys() - set(FIELDS):
+        for name in values.keys() - set(type(self).param):
             parameter_named(name)
+        if isinstance(values.get("measured_amplifier"), dict):
+            values["measured_amplifier"] = MeasuredAmplifier.from_plain(values["measured_amplifier"])
         if values.get("measured_amplifier") is not None:
             values.setdefault("amplifier", "measured")
         super().__init__(**values)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_") and not hasattr(type(self), name):
+            warnings.warn(f"{_unknown(name)} Setting it changes no result.", stacklevel=2)
+        super().__setattr__(name, value)
+
+    def __repr__(self) -> str:
+        """Plain values alone, so that it can be pasted wherever `Scenario` is known."""
+        values = self.param.values() | plain_values(freeze(self))
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in values.items())})"
 
 
 PARAMETERS: dict[str, Any] = {
@@ -85,18 +99,18 @@ PARAMETERS: dict[str, Any] = {
     for name, parameter in Scenario.param.objects().items()
     if isinstance(parameter, Quantity | Choice | Switch)
 }
-FIELDS = (*PARAMETERS, "measured_amplifier")
 MAIN = ("snr_db", "antennas", "users", "ibo_db", "delta2", "theta_deg", "order", "levels", "pilots")
 
-if TYPE_CHECKING:
-    Settings = Any
-else:
-    Settings = namedtuple("Settings", FIELDS)  # a scenario's frozen, hashable copy
+
+def _unknown(name: str) -> str:
+    close = difflib.get_close_matches(name, PARAMETERS, 1) or [known for known in PARAMETERS if known.startswith(name)]
+    hint = f"Did you mean {close[0]}?" if close else f"The parameters are {', '.join(PARAMETERS)}."
+    return f"{shown(name)} is not a parameter. {hint}"
 
 
 def parameter_named(name: str) -> Any:
     if name not in PARAMETERS:
-        raise ValueError(f"{shown(name)} is not a parameter. The parameters are {', '.join(PARAMETERS)}.")
+        raise ValueError(_unknown(str(name)))
     return PARAMETERS[name]
 
 
@@ -110,16 +124,6 @@ def freeze(scenario: Scenario) -> Settings:
 def changed(settings: Settings, **values: Any) -> Settings:
     """A copy with some values replaced, each one checked."""
     return settings._replace(**{name: parameter_named(name).checked(value) for name, value in values.items()})
-
-
-def rho_of(settings: Settings) -> float:
-    """The transmit SNR ρ, linear."""
-    return 10 ** (settings.snr_db / 10)
-
-
-def nth_draw(settings: Settings, draw: int) -> Settings:
-    """Hardware draw number `draw`: the seeds follow one another."""
-    return settings._replace(seed=(settings.seed + draw) % 2**32)
 
 
 DEFAULTS = freeze(Scenario())

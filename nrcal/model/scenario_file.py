@@ -9,19 +9,17 @@ from ..errors import shown
 from ..files.source import Source, SourceLike, decode, open_source
 from ..files.versions import check_version
 from ..version import __version__
-from .amplifier import MeasuredAmplifier, amplifier_of
-from .scenario import DEFAULTS, PARAMETERS, Scenario, Settings, freeze, parameter_named
+from .amplifier import MeasuredAmplifier
+from .hardware import amplifier_of
+from .scenario import DEFAULTS, Scenario, freeze, parameter_named
+from .settings import Settings, plain_values
 
 FORMAT = "nrcal-scenario"
 VERSION = 1
 
 
 def scenario_document(settings: Settings) -> dict[str, Any]:
-    values = {name: getattr(settings, name) for name in PARAMETERS}
-    if (curve := settings.measured_amplifier) is not None:
-        gains = [[gain.real, gain.imag] for gain in curve.gains]
-        values["measured_amplifier"] = {"name": curve.name, "top": curve.top, "gains": gains}
-    return {"format": FORMAT, "version": VERSION, "nrcal": __version__, "scenario": values}
+    return {"format": FORMAT, "version": VERSION, "nrcal": __version__, "scenario": plain_values(settings)}
 
 
 def scenario_json(settings: Settings) -> str:
@@ -47,25 +45,18 @@ def read_json(source: Source) -> Any:
         raise source.error(f"this is not valid JSON: {problem}.") from None
 
 
-def _curve(saved: Any) -> MeasuredAmplifier:
-    try:
-        top, gains = float(saved["top"]), tuple(complex(re, im) for re, im in saved["gains"])
-    except (KeyError, TypeError, ValueError, OverflowError):
-        raise ValueError("measured_amplifier needs a number top and a list of [re, im] gains.") from None
-    return MeasuredAmplifier(top, gains, str(saved.get("name", "measured"))[:100])
-
-
 def settings_from(document: Any, name: str, on_page: bool = False) -> Settings:
     """All or nothing: every fault is named, and a parameter left out keeps its default."""
     is_scenario = isinstance(document, dict) and document.get("format") == FORMAT
     if not is_scenario or not isinstance(document.get("scenario"), dict):
         raise ValueError(f'{name}: not a scenario file, which has "format": "{FORMAT}" and a "scenario".')
     check_version(name, document.get("version"), VERSION)
-    values, faults = {}, []
+    values: dict[str, Any] = {}
+    faults = []
     for key, value in document["scenario"].items():
         try:
             if key == "measured_amplifier":
-                values[key] = None if value is None else _curve(value)
+                values[key] = None if value is None else MeasuredAmplifier.from_plain(value)
             else:
                 parameter = parameter_named(key)
                 values[key] = parameter.checked(

@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Array, power
 from ..cache import CACHE
 from ..model.precoding import AMPLIFIER_GAIN
-from ..model.scenario import Settings
+from ..model.settings import Settings
 from ..model.streams import BLOCK, fading
 from .link import Link
 from .powers import Powers

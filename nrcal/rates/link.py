@@ -14,7 +14,7 @@ from ..calibration.result import Calibration
 from ..calibration.schemes import SCHEMES
 from ..model.hardware import Hardware, Radio, radio_of
 from ..model.precoding import Load, zero_forcing_load
-from ..model.scenario import Settings
+from ..model.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)

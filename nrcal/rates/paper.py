@@ -9,7 +9,7 @@ from ..errors import Unavailable
 from ..model.amplifier import Rapp
 from ..model.hardware import Hardware, radio_of
 from ..model.precoding import AMPLIFIER_GAIN, power_shares
-from ..model.scenario import Settings, rho_of
+from ..model.settings import Settings, rho_of
 from .link import Link, link_of
 from .powers import Powers
 

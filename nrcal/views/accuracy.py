@@ -10,7 +10,7 @@ from .chart import Axis, Chart, Series, empty_chart, y_values
 from .common import Along
 from .diagnosis import distortion_warnings, formula_warnings
 from .frame import Frame, Steps
-from .state import State
+from .scene import Scene
 from .style import BLACK, CYCLE, IDEAL, METHOD_STYLES
 
 _TERMS = {
@@ -74,23 +74,23 @@ def _split_chart(along: Along, scheme: str) -> Chart:
     return along.chart("Prop. 2: who loses the rate", caption, "bit/s/Hz per user", series, include=[0])
 
 
-def draw(state: State) -> Steps:
-    along, scheme = Along(state.settings, state.options.axis), state.options.accuracy_scheme
+def draw(scene: Scene) -> Steps:
+    along, scheme = Along(scene.settings, scene.options.axis), scene.options.accuracy_scheme
     paper = ["lemma1", "prop1", "prop3"] if scheme == "uncalibrated" else ["prop1"]
     points = {*along.line_points, *along.marker_points}
     yield from along.compute(points, [(scheme, method) for method in (*paper, "refined")])
-    split, beamformed = _split_chart(along, scheme), distortion_warnings(state.settings, [scheme])
+    split, beamformed = _split_chart(along, scheme), distortion_warnings(scene.settings, [scheme])
 
     def frame() -> Frame:
         notes = along.refusals(scheme, "prop1") or along.refusals(scheme, "prop3")
         if scheme != "uncalibrated":
             notes.append("Lemma 1 and Prop. 3 describe the uncalibrated link only, so they are not drawn.")
         elif along.is_simulated_here:
-            notes = formula_warnings(state.settings) + notes
+            notes = formula_warnings(scene.settings) + notes
         charts = [
             _error_chart(along, scheme, paper, "monte_carlo"),
             _error_chart(along, scheme, [*paper, "refined"], "waveform"),
-            _budget_chart(along, scheme, state.methods),
+            _budget_chart(along, scheme, scene.options.methods),
             split,
         ]
         return Frame(charts, beamformed + notes)

@@ -8,15 +8,15 @@ from ..rates.link import Link, link_of
 from .chart import Axis, Chart, Series
 from .curve_chart import FITTED, PILOTS, TRUE, curve_chart
 from .frame import Frame, Steps
+from .scene import Scene
 from .slp_charts import BOUND, binding_limit, steps_chart
-from .state import State
 from .style import BLACK, RED, SCHEME_STYLES, Style
 
 _ANTENNAS = SCHEME_STYLES["polynomial_nrc"].named("Antennas")
 
 
-def _antenna_chart(state: State, link: Link, antenna: int) -> Chart:
-    pilots, fitted = train(link.radio, Plan.of(state.settings, rising=True)), link.calibration.curves
+def _antenna_chart(scene: Scene, link: Link, antenna: int) -> Chart:
+    pilots, fitted = train(link.radio, Plan.of(scene.settings, rising=True)), link.calibration.curves
     assert fitted is not None
     drives = np.linspace(0, fitted.peak, 49)
     # Training leaves one constant open for the whole array. The best one puts the truth on its scale.
@@ -28,7 +28,7 @@ def _antenna_chart(state: State, link: Link, antenna: int) -> Chart:
         Series(PILOTS, pilots.levels, pilots.factors[antenna], "markers"),
     ]
     caption = f"Order {fitted.order}, scaled so the array averages 1 at the lowest level. Upright: its drive."
-    chart = curve_chart(antenna + 1, state.options.part, caption, "Drive (× nominal)", curves)
+    chart = curve_chart(antenna + 1, scene.options.part, caption, "Drive (× nominal)", curves)
     return chart.marked_at(float(link.drive[antenna]))
 
 
@@ -64,16 +64,16 @@ def _limits_chart(link: Link, record: SlpRecord, peak: float) -> Chart:
     return Chart(f"Limits: {binding_limit(record)}", caption, x, y, series)
 
 
-def draw(state: State) -> Steps:
-    link = link_of(state.settings, "polynomial_nrc")
+def draw(scene: Scene) -> Steps:
+    link = link_of(scene.settings, "polynomial_nrc")
     record = link.calibration.slp
     assert record is not None
-    limits = {"antenna": state.settings.antennas, "iteration": record.step.size}
-    antenna, iteration = (min(getattr(state.options, name), most) for name, most in limits.items())
+    limits = {"antenna": scene.settings.antennas, "iteration": record.step.size}
+    antenna, iteration = (min(getattr(scene.options, name), most) for name, most in limits.items())
     charts = [
-        _antenna_chart(state, link, antenna - 1),
+        _antenna_chart(scene, link, antenna - 1),
         _gains_chart(record, iteration),
         steps_chart(record, iteration),
-        _limits_chart(link, record, state.settings.peak_drive),
+        _limits_chart(link, record, scene.settings.peak_drive),
     ]
     yield Frame(charts, link.calibration.notes, limits=limits)

@@ -8,7 +8,8 @@ import numpy as np
 from ..evaluation.batch import Batch, Outcome, Request
 from ..evaluation.result import Result
 from ..model.parameters import axis_label
-from ..model.scenario import PARAMETERS, Settings
+from ..model.scenario import PARAMETERS
+from ..model.settings import Settings
 from .chart import Axis, Chart, Series, empty_chart, y_values
 from .frame import Frame, Steps, part_of
 from .style import Style
@@ -41,7 +42,7 @@ class Along:
         self.is_simulated_here = False  # at the current setting, with all the trials
 
     def at(self, value: float) -> Settings:
-        return self.settings._replace(**{self.parameter: value})
+        return self.settings.at(self.parameter, value)
 
     def compute(
         self, points: Iterable[float], pairs: Sequence[tuple[str, str]], rough: bool = False

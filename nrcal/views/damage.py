@@ -7,14 +7,15 @@ import numpy as np
 
 from ..evaluation.batch import Batch, Request
 from ..evaluation.result import Result
-from ..model.scenario import PARAMETERS, rho_of
+from ..model.scenario import PARAMETERS
+from ..model.settings import rho_of
 from ..rates.ensemble import Ensemble, common_gain
 from ..rates.link import Link, link_of
 from ..rates.waveform import alphabet, constellation
 from .chart import Axis, Chart, Series, empty_chart
 from .common import plane
 from .frame import Frame, Steps
-from .state import State
+from .scene import Scene
 from .style import BLACK, GREY, SCHEME_STYLES, SHORT_NAMES, Style, tint
 
 _TILE = 3.4  # the width of one constellation, in rms symbols
@@ -22,11 +23,11 @@ _SHOWN_SYMBOLS = 640
 _RECEIVED = "What one user receives"
 
 
-def _constellations(state: State, user: int) -> Generator[float, None, Chart]:
-    settings = state.settings
+def _constellations(scene: Scene, user: int) -> Generator[float, None, Chart]:
+    settings = scene.settings
     if settings.modulation == "gaussian":  # which has no constellation to look at
         settings = settings._replace(modulation="16qam")
-    batch = Batch([Request(settings, scheme, "waveform") for scheme in state.options.schemes])
+    batch = Batch([Request(settings, scheme, "waveform") for scheme in scene.options.schemes])
     yield from batch
     points, series, ticks = alphabet(settings.modulation), [], []
     rows: list[tuple[Any, ...]] = [("scheme", "sent re", "sent im", "received re", "received im", "evm")]
@@ -91,10 +92,10 @@ def _mismatch_chart(links: list[Link]) -> Chart:
     return plane("Mismatch before and after", caption, series)
 
 
-def draw(state: State) -> Steps:
-    settings, scheme = state.settings, state.options.damage_scheme
+def draw(scene: Scene) -> Steps:
+    settings, scheme = scene.settings, scene.options.damage_scheme
     links = [link_of(settings, name) for name in dict.fromkeys(("uncalibrated", scheme))]
     charts, limits = [_amplifier_chart(links[-1]), _mismatch_chart(links)], {"user": settings.users}
     yield Frame([empty_chart(_RECEIVED, "Simulating…"), *charts], limits=limits)
-    received = yield from _constellations(state, min(state.options.user, settings.users) - 1)
+    received = yield from _constellations(scene, min(scene.options.user, settings.users) - 1)
     yield Frame([received, *charts], limits=limits)

@@ -8,7 +8,7 @@ from ..arrays import Array, decibels
 from ..errors import Unavailable
 from ..evaluation.batch import result_of
 from ..evaluation.result import Result
-from ..model.scenario import Settings
+from ..model.settings import Settings
 from .style import SCHEME_STYLES
 
 NOTABLE_DB = 1.0

@@ -10,18 +10,18 @@ from .common import Along
 from .diagnosis import distortion_warnings, formula_warnings
 from .figures.figure import RATE
 from .frame import Frame, Steps
+from .scene import Scene
 from .slp_charts import CONVERGENCE, convergence_chart
-from .state import State
 from .style import IDEAL, METHOD_STYLES, SCHEME_STYLES
 
 _THEORY = [("uncalibrated", "prop1"), ("uncalibrated", "prop3")]
 
 
-def _rate_chart(along: Along, state: State) -> Chart:
-    formula, simulation = state.methods
+def _rate_chart(along: Along, scene: Scene) -> Chart:
+    formula, simulation = scene.options.methods
     ideal = np.array([ideal_rate(along.at(value)) for value in along.line_points])
     series = [Series(IDEAL, along.line_points, ideal, source="textbook zero forcing")]
-    for scheme in state.options.schemes:
+    for scheme in scene.options.schemes:
         series += [
             along.line(SCHEME_STYLES[scheme], scheme, formula, "rate"),
             along.markers(SCHEME_STYLES[scheme], scheme, simulation, "rate"),
@@ -30,7 +30,7 @@ def _rate_chart(along: Along, state: State) -> Chart:
         "refined": "Lines: refined formula. Markers: waveform simulation.",
         "paper": "Lines: Prop. 1. Markers: Monte Carlo.",
     }
-    caption = f"{reading[state.options.pair]} Upright: your setting."
+    caption = f"{reading[scene.options.pair]} Upright: your setting."
     return along.chart("What each calibration wins back", caption, RATE, series, include=[0])
 
 
@@ -43,30 +43,30 @@ def _theory_chart(along: Along) -> Chart:
     return along.chart("Theory against simulation, uncalibrated", caption, "SINDR (dB)", series, least=2)
 
 
-def _slp_chart(state: State) -> Chart:
+def _slp_chart(scene: Scene) -> Chart:
     try:
-        record = link_of(state.settings, "polynomial_nrc").calibration.slp
+        record = link_of(scene.settings, "polynomial_nrc").calibration.slp
     except Unavailable as refusal:
         return empty_chart(CONVERGENCE, str(refusal))
     assert record is not None
     return convergence_chart(record)
 
 
-def draw(state: State) -> Steps:
-    along = Along(state.settings, state.options.axis)
-    formula, simulation = state.methods
-    yield from along.compute(along.line_points, [*_THEORY, *((s, formula) for s in state.options.schemes)])
-    slp = _slp_chart(state)
-    by_prop1 = ["uncalibrated", *(state.options.schemes if formula == "prop1" else ())]
-    beamformed = distortion_warnings(state.settings, list(dict.fromkeys(by_prop1)))
+def draw(scene: Scene) -> Steps:
+    along = Along(scene.settings, scene.options.axis)
+    formula, simulation = scene.options.methods
+    yield from along.compute(along.line_points, [*_THEORY, *((s, formula) for s in scene.options.schemes)])
+    slp = _slp_chart(scene)
+    by_prop1 = ["uncalibrated", *(scene.options.schemes if formula == "prop1" else ())]
+    beamformed = distortion_warnings(scene.settings, list(dict.fromkeys(by_prop1)))
 
     def frame() -> Frame:
         notes = along.refusals("uncalibrated", "prop1") or along.refusals("uncalibrated", "prop3")
         if along.is_simulated_here:
-            notes = formula_warnings(state.settings) + notes
+            notes = formula_warnings(scene.settings) + notes
         notes += getattr(along.outcome("uncalibrated", "prop3"), "notes", ())
-        return Frame([_rate_chart(along, state), _theory_chart(along), slp], beamformed + notes)
+        return Frame([_rate_chart(along, scene), _theory_chart(along), slp], beamformed + notes)
 
     yield frame()
-    pairs = [("uncalibrated", "monte_carlo"), *((scheme, simulation) for scheme in state.options.schemes)]
+    pairs = [("uncalibrated", "monte_carlo"), *((scheme, simulation) for scheme in scene.options.schemes)]
     yield from along.simulate(pairs, frame)

@@ -6,11 +6,12 @@ import numpy as np
 
 from ..arrays import decibels, power
 from ..measured.amplifier_fit import MEMORYLESS, AmplifierFit
-from ..model.amplifier import MeasuredAmplifier, amplifier_of
+from ..model.amplifier import MeasuredAmplifier
+from ..model.hardware import amplifier_of
 from ..model.scenario import PARAMETERS
 from .chart import Axis, Chart, Series
 from .frame import Frame, Steps
-from .state import State
+from .scene import Scene
 from .style import BLACK, SKY, Style
 
 _SAMPLES = Style("Samples", SKY)
@@ -24,13 +25,13 @@ def _summary(fit: AmplifierFit) -> str:
     return f"<p><b>{escape(fit.amplifier.name)}</b>: {figures}</p><p>{escape(' '.join(fit.notes))}</p>"
 
 
-def draw(state: State) -> Steps:
-    amplifier = amplifier_of(state.settings)
-    fit = state.fit if state.fit is not None and state.fit.amplifier == amplifier else None
+def draw(scene: Scene) -> Steps:
+    amplifier = amplifier_of(scene.settings)
+    fit = scene.fit if scene.fit is not None and scene.fit.amplifier == amplifier else None
     top = amplifier.top if isinstance(amplifier, MeasuredAmplifier) else None
     inputs = np.linspace(0, 2.5 if top is None else 1.15 * top, 140)
     gain = 1 + amplifier.excess_gain(inputs**2)
-    curve = Style(PARAMETERS["amplifier"].choices[state.settings.amplifier] if top is None else "Fitted", BLACK)
+    curve = Style(PARAMETERS["amplifier"].choices[scene.settings.amplifier] if top is None else "Fitted", BLACK)
     am_am = [Series(curve, inputs, inputs * np.abs(gain))]
     am_pm = [Series(curve, inputs, np.degrees(np.angle(gain)))]
     phases, residual = [am_pm[0].y], []

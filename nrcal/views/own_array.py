@@ -11,8 +11,8 @@ from .chart import Axis, Chart, Series, empty_chart
 from .common import plane
 from .curve_chart import FITTED, PILOTS, curve_chart
 from .frame import Frame, Steps
+from .scene import Scene
 from .slp_charts import convergence_chart
-from .state import State
 
 _INVITATION = (
     "<p>Upload over-the-air training results to get your array's curves and coefficients. A file has one row "
@@ -28,12 +28,12 @@ _DOWNLOADS = (
 _latest: WeakKeyDictionary[MeasuredArray, tuple[tuple[int, float], ArrayCalibration]] = WeakKeyDictionary()
 
 
-def calibration_of(state: State) -> ArrayCalibration:
-    if state.array is None:
+def calibration_of(scene: Scene) -> ArrayCalibration:
+    if scene.array is None:
         raise ValueError("No capture is loaded.")
-    choices, known = (state.settings.order, state.settings.peak_drive), _latest.get(state.array)
+    choices, known = (scene.settings.order, scene.settings.peak_drive), _latest.get(scene.array)
     if known is None or known[0] != choices:
-        known = _latest[state.array] = choices, calibrate_array(state.array, *choices)
+        known = _latest[scene.array] = choices, calibrate_array(scene.array, *choices)
     return known[1]
 
 
@@ -50,14 +50,14 @@ def _antenna_chart(result: ArrayCalibration, number: int, part: str) -> Chart:
     return curve_chart(number, part, caption, "Drive (the file's unit)", curves)
 
 
-def draw(state: State) -> Steps:
-    if state.array is None:
+def draw(scene: Scene) -> Steps:
+    if scene.array is None:
         yield Frame(html=_INVITATION)
         return
-    result = calibration_of(state)
+    result = calibration_of(scene)
     numbers, c, antennas = result.antennas, result.coefficients, FITTED.named("Antennas")
     charts = [
-        _antenna_chart(result, state.array.antennas[: state.options.antenna][-1], state.options.part),
+        _antenna_chart(result, scene.array.antennas[: scene.options.antenna][-1], scene.options.part),
         plane(
             "Coefficients",
             "Multiply each antenna's signal by its dot.",
@@ -73,5 +73,5 @@ def draw(state: State) -> Steps:
         convergence_chart(result.slp, numbers),
     ]
     facts = f"{numbers.size} live antennas, {result.levels.size} levels, residual {result.residual_db:.1f} dB."
-    html = f"<p><b>{escape(state.array.name)}</b>: {facts} {_DOWNLOADS}</p>"
-    yield Frame(charts, result.notes, html, {"antenna": state.array.antennas.size})
+    html = f"<p><b>{escape(scene.array.name)}</b>: {facts} {_DOWNLOADS}</p>"
+    yield Frame(charts, result.notes, html, {"antenna": scene.array.antennas.size})

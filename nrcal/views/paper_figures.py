@@ -5,14 +5,14 @@ from .figures.figure import FigureRun
 from .figures.recipes import FIGURES
 from .figures.report import settings_html, verdicts_html
 from .frame import Frame, Steps
-from .state import State
+from .scene import Scene
 
 _LOAD = '<button data-action="load_figure">Load these settings into the sliders</button>'
 _finished: dict[int, Frame] = {}  # they depend on no setting, so all visitors share them
 
 
-def draw(state: State) -> Steps:
-    figure = FIGURES[int(state.options.figure)]
+def draw(scene: Scene) -> Steps:
+    figure = FIGURES[int(scene.options.figure)]
     if figure.number not in _finished:
         intro, run, drawn = _LOAD + settings_html(figure), FigureRun(figure), 1
         waiting = [empty_chart(f"Fig. {figure.number}{plot.title}", "Simulating…") for plot in figure.plots]

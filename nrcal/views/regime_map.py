@@ -11,7 +11,7 @@ from ..model.parameters import axis_label, number_text
 from ..model.scenario import PARAMETERS
 from .chart import Axis, Cell, Chart, Series, empty_chart
 from .frame import Frame, Steps, part_of
-from .state import State
+from .scene import Scene
 from .style import BLACK, BLUE, RED, SCHEME_STYLES, SHORT_NAMES, Style, tint
 
 _TIE = 0.005  # bit/s/Hz; a smaller lead would be printed as 0.00
@@ -31,9 +31,9 @@ def map_values(name: str, size: int) -> list[float]:
     return [parameter.checked(round(step * parameter.step, 6)) for step in steps]
 
 
-def cell_settings(state: State, x: float, y: float) -> dict[str, float]:
+def cell_settings(scene: Scene, x: float, y: float) -> dict[str, Any]:
     """The two values of the cell under a click; none outside the map."""
-    options, found = state.options, {}
+    options, found = scene.options, {}
     for name, position in ((options.map_x, x), (options.map_y, y)):
         values = map_values(name, options.map_size)
         if not -0.5 <= position < len(values) - 0.5 or options.map_x == options.map_y:
@@ -43,8 +43,8 @@ def cell_settings(state: State, x: float, y: float) -> dict[str, float]:
 
 
 class _Map:
-    def __init__(self, state: State) -> None:
-        self.state, options = state, state.options
+    def __init__(self, scene: Scene) -> None:
+        self.scene, options = scene, scene.options
         self.names = options.map_x, options.map_y
         self.values = [map_values(name, options.map_size) for name in self.names]
         self.is_gain = options.map_show == "gain"
@@ -53,8 +53,8 @@ class _Map:
         self.rows: list[tuple[Any, ...]] = [(*self.names, *(f"{scheme} rate" for scheme in self.schemes))]
 
     def requests(self, x: int, y: int) -> list[Request]:
-        settings = self.state.settings._replace(**{self.names[0]: self.values[0][x], self.names[1]: self.values[1][y]})
-        return [Request(settings, scheme, self.state.methods[0]) for scheme in self.schemes]
+        settings = self.scene.settings.at(self.names[0], self.values[0][x]).at(self.names[1], self.values[1][y])
+        return [Request(settings, scheme, self.scene.options.methods[0]) for scheme in self.schemes]
 
     def add(self, x: int, y: int, outcomes: list[Outcome]) -> None:
         rates = [one.rate if isinstance(one, Result) else np.nan for one in outcomes]
@@ -85,12 +85,12 @@ class _Map:
             for name, values in zip(self.names, self.values, strict=True)
         )
         here_x, here_y = (
-            round(np.interp(getattr(self.state.settings, name), values, range(len(values))))
+            round(np.interp(getattr(self.scene.settings, name), values, range(len(values))))
             for name, values in zip(self.names, self.values, strict=True)
         )
         corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) * 0.48
         outline = Series(Style("Nearest to your setting", BLACK), here_x + corners[0], here_y + corners[1])
-        formula = "the refined formula" if self.state.options.pair == "refined" else "Prop. 1"
+        formula = "the refined formula" if self.scene.options.pair == "refined" else "Prop. 1"
         caption = f"By {formula}, for this draw of the hardware. Click a cell to move the sliders there."
         if set(self.schemes) == {"linear_rc", "polynomial_nrc"}:
             caption += _WHY_LINEAR_LEADS
@@ -105,8 +105,8 @@ def _shade(color: str, lead: float) -> str:
     return tint(color, 0.65 * np.sqrt(min(lead / _FULL_COLOUR, 1)))
 
 
-def draw(state: State) -> Steps:
-    regimes = _Map(state)
+def draw(scene: Scene) -> Steps:
+    regimes = _Map(scene)
     if regimes.names[0] == regimes.names[1] or len(set(regimes.schemes)) < 2:
         yield Frame([empty_chart("Regime map", "Choose two different parameters, and at least two schemes.")])
         return

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from . import accuracy, calibration, damage, overview, own_amplifier, own_array, paper_figures, regime_map
 from .frame import Steps
-from .state import State
+from .scene import Scene
 
 
 class View(NamedTuple):
     label: str
     group: str
-    draw: Callable[[State], Steps]
+    draw: Callable[[Scene], Steps]
     options: tuple[str, ...] = ()
     headline: bool = False
     pinnable: bool = False

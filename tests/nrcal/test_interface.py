@@ -109,5 +109,6 @@ def test_the_cache_stays_within_its_bytes_and_keeps_what_is_used():
 
 
 def test_the_library_imports_no_plotting_package():
-    code = "import sys, nrcal.cli; sys.exit(bool({'panel', 'bokeh', 'holoviews', 'widgets'} & set(sys.modules)))"
+    heavy = {"panel", "bokeh", "holoviews", "matplotlib", "widgets"}
+    code = f"import sys, nrcal.cli; sys.exit(bool({heavy} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -4,8 +4,8 @@ import queue
 
 import pytest
 
-from nrcal.views.state import State
 from widgets.session import Session
+from widgets.state import State
 
 
 class Visit:

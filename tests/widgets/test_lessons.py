@@ -1,10 +1,10 @@
 import pytest
 
 import nrcal
-from nrcal.views.state import State
 from widgets import lesson_files
 from widgets.lesson_files import read_lessons
 from widgets.lessons import enter_step, lesson_panel
+from widgets.state import State
 
 LESSONS, FAULTS = read_lessons()
 STEPS = [(name, step) for name, lesson in LESSONS.items() for step in range(1, len(lesson.steps) + 1)]

@@ -4,10 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nrcal.model.scenario import DEFAULTS, changed
-from nrcal.views.state import DEFAULT_OPTIONS, State
+from nrcal.views.options import DEFAULT_OPTIONS
 from widgets.address import query_of
 from widgets.navigation import VIEWS
 from widgets.session import state_of_link
+from widgets.state import State
 
 
 def opened(query):

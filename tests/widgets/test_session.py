@@ -11,8 +11,8 @@ import nrcal
 from nrcal.rates.methods import SIMULATIONS
 from nrcal.views.frame import Frame
 from nrcal.views.own_array import calibration_of
-from nrcal.views.state import State
 from widgets.runner import FAST, SLOW, Job
+from widgets.state import State
 
 
 def markers(frame):
@@ -120,11 +120,11 @@ def test_the_exported_training_calibrates_to_the_same_coefficients(visit, kind):
 def test_a_capture_is_calibrated_once_for_each_order_and_is_freed_with_its_visitor(visit):
     visit.set(view="array")
     visit.upload("array", "own.npz", visit.download("export", what="training_npz"))
-    first = calibration_of(visit.session.state)
+    first = calibration_of(visit.session.state.scene)
     visit.set(antenna=5, snr_db=10)
-    assert calibration_of(visit.session.state) is first
+    assert calibration_of(visit.session.state.scene) is first
     visit.set(order=1)
-    second = weakref.ref(calibration_of(visit.session.state))
+    second = weakref.ref(calibration_of(visit.session.state.scene))
     assert not np.allclose(second().coefficients, first.coefficients)
     visit.send("leave")
     for lane in (FAST, SLOW):

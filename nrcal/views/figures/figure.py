@@ -11,7 +11,8 @@ from ...evaluation.batch import Batch, Request
 from ...evaluation.result import Result
 from ...evaluation.sweep import mean_and_error
 from ...model.parameters import axis_label
-from ...model.scenario import DEFAULTS, PARAMETERS, Settings, changed, nth_draw
+from ...model.scenario import DEFAULTS, PARAMETERS, changed
+from ...model.settings import Settings, nth_draw
 from ...rates.methods import SIMULATIONS
 from ...rates.paper import prop2
 from ..chart import Axis, Chart, Series, y_values

@@ -1,14 +1,11 @@
-"""All that one visitor has chosen. It is immutable, so workers share it freely."""
+"""How the views show a scenario."""
 
-from collections import namedtuple
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import param
 
-from ..measured.amplifier_fit import AmplifierFit
-from ..measured.capture_file import MeasuredArray
-from ..model.parameters import Choice, Choices, Quantity
-from ..model.scenario import DEFAULTS, MAIN, PARAMETERS, Settings
+from ..model.parameters import Choice, Choices, Count
+from ..model.scenario import MAIN, PARAMETERS
 from .figures.recipes import FIGURES
 from .style import SCHEME_STYLES
 
@@ -20,21 +17,21 @@ METHOD_PAIRS = {"refined": ("refined", "waveform"), "paper": ("prop1", "monte_ca
 
 
 class ViewOptions(param.Parameterized):
-    """How the views show a scenario. The names are part of a link."""
+    """The names are part of a link, and of `nrcal.view`."""
 
     axis = Choice("snr_db", choices=_AXES, label="Against")
     damage_scheme = Choice("polynomial_nrc", choices=_SCHEMES, label="Drives and mismatch of")
     accuracy_scheme = Choice("uncalibrated", choices=_SCHEMES, label="Scheme")
-    user = Quantity(1, whole=True, bounds=(1, PARAMETERS["users"].softbounds[1]), label="User")
-    antenna = Quantity(1, whole=True, bounds=(1, PARAMETERS["antennas"].softbounds[1]), label="Antenna")
+    user = Count(1, bounds=(1, PARAMETERS["users"].softbounds[1]), label="User")
+    antenna = Count(1, bounds=(1, PARAMETERS["antennas"].softbounds[1]), label="Antenna")
     part = Choice("magnitude", choices={"magnitude": "Magnitude", "phase": "Phase"}, label="Curve")
-    iteration = Quantity(1, whole=True, bounds=(1, 100), label="Iteration")
+    iteration = Count(1, bounds=(1, 100), label="Iteration")
     map_x = Choice("snr_db", choices=_AXES, label="Across")
     map_y = Choice("ibo_db", choices=_AXES, label="Up")
     map_show = Choice("gain", choices={"gain": "A gain", "winner": "The best scheme"}, label="Show")
     map_scheme = Choice("polynomial_nrc", choices=_SCHEMES, label="of")
     map_baseline = Choice("linear_rc", choices=_SCHEMES, label="over")
-    map_size = Quantity(11, whole=True, bounds=(3, 15), label="Cells a side")
+    map_size = Count(11, bounds=(3, 15), label="Cells a side")
     pair = Choice("refined", choices=_PAIRS, label="Rates by")
     schemes = Choices(_OPENING_SCHEMES, choices=_SCHEMES, label="Schemes")
     figure = Choice("3", choices={str(n): f"{n}: {f.title}" for n, f in FIGURES.items()}, label="Figure")
@@ -42,30 +39,31 @@ class ViewOptions(param.Parameterized):
 
 OPTIONS: dict[str, Any] = {name: p for name, p in ViewOptions.param.objects().items() if name != "name"}
 
-if TYPE_CHECKING:
-    Options = Any
-else:
-    Options = namedtuple("Options", OPTIONS)
 
-DEFAULT_OPTIONS = Options(*(option.default for option in OPTIONS.values()))
+class Options(NamedTuple):
+    """The frozen copy of `ViewOptions`. A test keeps the two in step."""
 
-
-class State(NamedTuple):
-    settings: Settings = DEFAULTS
-    options: Options = DEFAULT_OPTIONS
-    view: str = "overview"
-    lesson: str = ""
-    step: int = 1
-    pinned: Settings | None = None
-    fit: AmplifierFit | None = None
-    array: MeasuredArray | None = None
-
-    def reset(self) -> "State":
-        """The default settings and options. Uploads stay at hand."""
-        settings = DEFAULTS._replace(measured_amplifier=self.settings.measured_amplifier)
-        return self._replace(settings=settings, options=DEFAULT_OPTIONS)
+    axis: str
+    damage_scheme: str
+    accuracy_scheme: str
+    user: int
+    antenna: int
+    part: str
+    iteration: int
+    map_x: str
+    map_y: str
+    map_show: str
+    map_scheme: str
+    map_baseline: str
+    map_size: int
+    pair: str
+    schemes: tuple[str, ...]
+    figure: str
 
     @property
     def methods(self) -> tuple[str, str]:
         """The formula and the simulation behind the rates."""
-        return METHOD_PAIRS[self.options.pair]
+        return METHOD_PAIRS[self.pair]
+
+
+DEFAULT_OPTIONS = Options(**{name: option.default for name, option in OPTIONS.items()})

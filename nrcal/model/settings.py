@@ -1,0 +1,51 @@
+"""The frozen copy of a scenario that caches and workers get."""
+
+from typing import Any, NamedTuple
+
+from .amplifier import MeasuredAmplifier
+
+
+class Settings(NamedTuple):
+    """The types of `Scenario`'s parameters, which it describes. A test keeps the two in step."""
+
+    antennas: int
+    users: int
+    snr_db: float
+    ibo_db: float
+    delta2: float
+    theta_deg: float
+    order: int
+    levels: int
+    pilots: int
+    pilot_snr_db: float
+    pilot_kind: str
+    peak_drive: float
+    ideal_users: bool
+    amplifier: str
+    smoothness: float
+    modulation: str
+    trials: int
+    seed: int
+    measured_amplifier: MeasuredAmplifier | None
+
+    def at(self, parameter: str, value: Any) -> "Settings":
+        """A copy with one value replaced, unchecked."""
+        return self._replace(**{parameter: value})
+
+
+def plain_values(settings: Settings) -> dict[str, Any]:
+    """As JSON can hold them. There is a measured amplifier only if one is loaded."""
+    values = settings._asdict()
+    if (curve := values.pop("measured_amplifier")) is not None:
+        values["measured_amplifier"] = curve.plain()
+    return values
+
+
+def rho_of(settings: Settings) -> float:
+    """The transmit SNR ρ, linear."""
+    return 10 ** (settings.snr_db / 10)
+
+
+def nth_draw(settings: Settings, draw: int) -> Settings:
+    """Hardware draw number `draw`: the seeds follow one another."""
+    return settings._replace(seed=(settings.seed + draw) % 2**32)

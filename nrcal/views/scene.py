@@ -1,0 +1,15 @@
+"""What a view draws."""
+
+from typing import NamedTuple
+
+from ..measured.amplifier_fit import AmplifierFit
+from ..measured.capture_file import MeasuredArray
+from ..model.settings import Settings
+from .options import DEFAULT_OPTIONS, Options
+
+
+class Scene(NamedTuple):
+    settings: Settings
+    options: Options = DEFAULT_OPTIONS
+    fit: AmplifierFit | None = None
+    array: MeasuredArray | None = None

@@ -1,0 +1,48 @@
+"""Data flows one way, and so do imports."""
+
+import ast
+from importlib.util import resolve_name
+
+import pytest
+
+from benchmarks.harness import ROOT
+
+# Each part may import those before it.
+LAYERS = [
+    "version",
+    "errors",
+    "arrays",
+    "cache",
+    "files",
+    "model",
+    "calibration",
+    "rates",
+    "evaluation",
+    "measured",
+    "views",
+    "plots",
+    "cli",
+]
+PLOTTING = {"panel", "holoviews", "bokeh", "matplotlib"}
+
+
+def imports_of(path):
+    package = ".".join(path.relative_to(ROOT).parts[:-1])
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}".split(".") for alias in node.names)
+
+
+def test_every_part_has_its_layer():
+    assert {path.stem for path in (ROOT / "nrcal").iterdir() if path.name[0] not in "_."} == set(LAYERS)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_part_imports_only_those_below_it(layer):
+    paths = [*(ROOT / "nrcal").glob(f"{layer}.py"), *(ROOT / "nrcal").glob(f"{layer}/**/*.py")]
+    found = [name for path in paths for name in imports_of(path)]
+    assert {name[1] for name in found if name[0] == "nrcal"} <= set(LAYERS[: LAYERS.index(layer) + 1])
+    assert not {name[0] for name in found} & {"widgets", "benchmarks", *(() if layer == "plots" else PLOTTING)}
