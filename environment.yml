@@ -7,6 +7,7 @@ dependencies:
   - holoviews>=1.23
   - jinja2>=3.1
   - markdown-it-py>=3
+  - matplotlib>=3.9
   - mdit-py-plugins>=0.4
   - numpy>=2
   - pandas>=2.2

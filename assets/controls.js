@@ -88,7 +88,7 @@ document.addEventListener("click", ({target}) => {
   const {action, go} = button.dataset
   if (go) set("view", go)
   else if (CHANGES.includes(action)) change({...button.dataset})
-  else buttonActions[action]?.(button.dataset)
+  else buttonActions[action]?.(button.dataset, button)
 })
 
 function closeMenu(menu) {

@@ -57,7 +57,7 @@ function showCards(cards, view) {
     element.classList.toggle("empty", Boolean(card.message))
     element.classList.toggle("square", card.aspect > 0)
     element.style.setProperty("--aspect", card.aspect)
-    drawPlot(index, card)
+    drawPlot(index, card, view)
   })
 }
 

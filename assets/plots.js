@@ -1,21 +1,72 @@
-// Replaces the data of the live plots. Whatever has not changed is left alone.
+// Replaces the data of the live plots. Whatever has not changed is left alone, and so are a zoom and hidden curves.
 const figure = (index) => Bokeh.documents.map((doc) => doc.get_model_by_name(`figure${index}`)).find(Boolean)
+const model = (name, values = {}) => new (Bokeh.Models[name] ?? Bokeh.require("base").default_resolver.get(name))(values)
+const drawn = []  // for each plot: its card, what it is a plot of, and the labels hidden
 
-function drawAxis(axis, range, {label, low, high, ticks}) {
-  if (!differs(axis, [label, low, high, ticks])) return
-  range.setv({start: low, end: high})
-  axis.ticker.ticks = ticks.map(([position]) => position)
-  axis.setv({axis_label: label, major_label_overrides: new Map(ticks)})
+const isZoomed = (plot) => [plot.x_range, plot.y_range].some((r) => r.start !== r.reset_start || r.end !== r.reset_end)
+
+function drawAxis(plot, side, {label, low, high, log, whole, names}, keepZoom) {
+  const axis = (side === "x" ? plot.below : plot.left)[0], range = plot[`${side}_range`]
+  if (differs(axis, [label, log, whole, names])) {
+    const positions = names.map(([position]) => position)
+    const ticker = names.length ? model("FixedTicker", {ticks: positions})
+      : log ? model("LogTicker", {desired_num_ticks: 5}) : model("BasicTicker", {min_interval: whole ? 1 : 0, desired_num_ticks: side === "x" ? 6 : 5})
+    const formatter = log && high / low > 1000 ? model("LogTickFormatter", {ticker}) : model("BasicTickFormatter")
+    axis.setv({axis_label: label, ticker, formatter, major_label_overrides: new Map(names)})
+  }
+  range.setv({reset_start: low, reset_end: high, ...(keepZoom ? {} : {start: low, end: high})})
+  const scale = log ? "LogScale" : "LinearScale"
+  if (plot[`${side}_scale`].type !== scale) plot[`${side}_scale`] = model(scale)
 }
 
-function drawPlot(index, {layers, x, y}) {
-  const plot = figure(index)
-  drawAxis(plot.below[0], plot.x_range, x)
-  drawAxis(plot.left[0], plot.y_range, y)
-  for (const {name, data_source} of plot.renderers) {
-    const columns = layers[name]
-    if (!differs(data_source, columns)) continue
-    if (columns.ys) columns.ys = columns.ys.map((line) => line.map((value) => value ?? NaN))  // null is a gap
-    data_source.data = columns
+function without(hidden, columns) {
+  const shown = columns.label?.map((label) => !hidden.has(label))
+  const gaps = (line) => line.map((value) => value ?? NaN)
+  return Object.fromEntries(Object.entries(columns).map(([name, column]) => {
+    const kept = shown ? column.filter((_, row) => shown[row]) : column
+    return [name, name === "xs" || name === "ys" ? kept.map(gaps) : kept]
+  }))
+}
+
+function drawLayers(index) {
+  const {card, hidden} = drawn[index]
+  for (const {name, data_source} of figure(index).renderers) {
+    if (differs(data_source, [card.layers[name], [...hidden]])) data_source.data = without(hidden, card.layers[name])
   }
+  for (const entry of $$(".legend button", $$(".card")[index])) {
+    entry.setAttribute("aria-pressed", !hidden.has(entry.dataset.label))
+  }
+}
+
+function watchZoom(index) {
+  const plot = figure(index)
+  const show = () => { $(".unzoom", $$(".card")[index]).hidden = !isZoomed(plot) }
+  for (const range of [plot.x_range, plot.y_range]) range.change.connect(show)
+  if (matchMedia("(pointer: coarse)").matches) plot.toolbar.tools[0].active = false  // a finger must scroll the page
+}
+
+function drawPlot(index, card, view) {
+  const plot = figure(index), before = drawn[index]
+  if (!before) watchZoom(index)
+  // A message in the plot's place changes nothing, so a zoom outlasts a setting with no result.
+  const subject = card.message && before ? before.subject : [view, card.x.label, card.y.label].join()
+  const same = before?.subject === subject
+  drawn[index] = {card, subject, hidden: same ? before.hidden : new Set()}
+  if (!card.message) {
+    const keepZoom = same && isZoomed(plot)
+    drawAxis(plot, "x", card.x, keepZoom)
+    drawAxis(plot, "y", card.y, keepZoom)
+  }
+  drawLayers(index)
+}
+
+const cardIndex = (button) => $$(".card").indexOf(button.closest(".card"))
+buttonActions.toggle_curve = ({label}, button) => {
+  const {hidden} = drawn[cardIndex(button)]
+  if (!hidden.delete(label)) hidden.add(label)
+  drawLayers(cardIndex(button))
+}
+buttonActions.unzoom = (_, button) => {
+  const plot = figure(cardIndex(button))
+  for (const range of [plot.x_range, plot.y_range]) range.reset()
 }

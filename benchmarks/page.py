@@ -29,7 +29,8 @@ window.plotViews = () => [...window.Bokeh?.index?.query((view) => /^(Plot|Figure
 window.drawn = async () => { for (const view of plotViews()) await view.ready; await painted() }
 """
 _MOVE = """async ([name, value]) => {
-    const markers = plotViews().find((view) => view.model.name === "figure0").model.renderers.at(-1).data_source
+    const markers = plotViews().find((view) => view.model.name === "figure0").model.renderers
+        .find((layer) => layer.name === "markers").data_source
     const slider = document.getElementById(name), start = performance.now(), times = []
     const phase = () => document.body.dataset.phase
     slider.value = value

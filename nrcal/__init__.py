@@ -10,6 +10,7 @@ from .measured.array_calibration import calibrate
 from .model.hardware import Hardware
 from .model.scenario import Scenario
 from .model.scenario_file import load_scenario, save_scenario
+from .plots.public import dashboard, plot, view
 from .version import __version__
 
 __all__ = [
@@ -17,10 +18,13 @@ __all__ = [
     "Scenario",
     "__version__",
     "calibrate",
+    "dashboard",
     "evaluate",
     "fit_amplifier",
     "load_scenario",
+    "plot",
     "rate_split",
     "save_scenario",
     "sweep",
+    "view",
 ]

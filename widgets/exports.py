@@ -16,7 +16,6 @@ from nrcal.model.scenario_file import scenario_json
 from nrcal.views.chart import Chart
 from nrcal.views.common import Along
 from nrcal.views.own_array import calibration_of
-from nrcal.views.svg import to_svg
 
 from .state import State
 
@@ -31,8 +30,10 @@ class Download(NamedTuple):
 
 def chart_download(chart: Chart, kind: str) -> Download:
     stem = "nrcal-" + re.sub(r"[^a-z0-9]+", "-", chart.title.lower()).strip("-")[:60]
-    if kind == "svg":
-        return Download(f"{stem}.svg", to_svg(chart).encode())
+    if kind in ("svg", "pdf", "png"):
+        from nrcal.plots.export import picture  # Matplotlib loads only if someone asks
+
+        return Download(f"{stem}.{kind}", picture([chart], kind))
     return Download(f"{stem}.csv", csv_text(chart.table()).encode("utf-8-sig"))  # the mark is for Excel
 
 

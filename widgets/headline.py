@@ -8,9 +8,9 @@ from nrcal.evaluation.result import Result
 from nrcal.rates.paper import ideal_rate
 from nrcal.views.common import notes_of
 from nrcal.views.style import IDEAL, SCHEME_STYLES, Style
-from nrcal.views.svg import swatch
 
 from .state import State
+from .swatch import swatch
 
 _NO_MISMATCH = (
     "With δ² = θ = 0 all radios are alike, so calibration has nothing to correct. "
@@ -24,8 +24,7 @@ _WEAKEST_CAPS = (
 
 def _card(style: Style, kinds: set[str], rate: float, detail: str, scheme: str = "ideal") -> str:
     return (
-        f'<li data-scheme="{scheme}"><span class="name"><svg viewBox="0 0 26 12" aria-hidden="true">'
-        f"{swatch(style, kinds)}</svg>{style.label}</span>"
+        f'<li data-scheme="{scheme}"><span class="name">{swatch(style, kinds)}{style.label}</span>'
         f'<span class="rate"><b>{rate:.2f}</b> bit/s/Hz</span><span class="detail">{detail}</span></li>'
     )
 

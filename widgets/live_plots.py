@@ -8,15 +8,15 @@ from functools import cache
 from typing import Any
 
 import holoviews as hv
-import holoviews.plotting.bokeh  # registers the backend without loading any script into the page
 from bokeh.core.property.vectorization import field
 from bokeh.embed import components
 from bokeh.events import Tap
-from bokeh.models import CustomJS, CustomJSHover, FixedTicker, HoverTool
+from bokeh.models import BoxZoomTool, CustomJS, CustomJSHover, HoverTool, ResetTool
 
-from nrcal.views.style import BLACK
+from nrcal.plots import on_screen
 
 from .plot_layers import COLUMNS
+from .text import asset_text
 
 PLOTS = 4
 _BORDERS = {"left": 54, "right": 12, "top": 4, "bottom": 44}  # fixed, so the frame holds still; see style.css
@@ -24,46 +24,55 @@ _TAP = """document.dispatchEvent(new CustomEvent("nrcal:tap", {detail: {x: cb_ob
 
 
 def _overlay() -> Any:
-    """One element for each layer, in the order of COLUMNS."""
+    """One element for each layer, in the order of COLUMNS. An element for each curve would paint four times slower."""
     layers = [
         hv.Rectangles([(0, 0, 1, 1)]).opts(line_color="white"),
-        hv.Labels([(0, 0, "")]).opts(text_color=BLACK, text_font_size="11px"),
-        hv.Segments([(0, 0, 1, 1)]).opts(line_width=1.5),
+        hv.Labels([(0, 0, "")]).opts(**on_screen.labels()),
+        hv.Segments([(0, 0, 1, 1)]).opts(line_width=on_screen.BAR_WIDTH),
         hv.Points([(0, 0)]).opts(line_color=None),
-        hv.Path([[(0, 0), (1, 1)]]).opts(line_width=2),
-        hv.Points([(0, 0)]).opts(size=9, line_color="white", line_width=0.5),
+        hv.Path([[(0, 0), (1, 1)]]).opts(line_width=on_screen.LINE_WIDTH),
+        hv.Points([(0, 0)]).opts(size=on_screen.MARKER_SIZE, line_color="white", line_width=0.5),
+        hv.Rectangles([(0, 0, 1, 1)]).opts(line_color=None, fill_color=None),
     ]
     return hv.Overlay(layers).opts(responsive=True, toolbar=None, show_legend=False, show_grid=True)
 
 
-def _style_axes(figure: Any) -> None:
-    for grid, axis in ((figure.xgrid[0], figure.xaxis[0]), (figure.ygrid[0], figure.yaxis[0])):
-        grid.update(axis=axis, ticker=None, grid_line_color="#eceff2")
-        axis.update(ticker=FixedTicker(ticks=[]), axis_line_color=None, major_tick_line_color=None)
-        axis.update(major_tick_out=0, axis_label="", axis_label_standoff=4, axis_label_text_font_style="normal")
-        for text in ("axis_label", "major_label"):
-            axis.update(**{f"{text}_text_font_size": "12px", f"{text}_text_color": BLACK})
+def _add_tools(figure: Any) -> None:
+    """They need no toolbar: a drag zooms, and the card's own button resets."""
+    layers = {renderer.name: renderer for renderer in figure.renderers}
+    sources = {name: layers[name].data_source for name in ("lines", "markers")}
+    readout = CustomJSHover(args={**sources, "axis": figure.xaxis[0]}, code=asset_text("readout.js"))
+    zoom = BoxZoomTool(dimensions="both")
+    figure.toolbar.tools = [
+        zoom,
+        ResetTool(),
+        HoverTool(renderers=[layers["cells"]], tooltips="@tip"),
+        HoverTool(
+            renderers=[layers["readout"]],
+            tooltips='<div style="white-space: pre">$x{readout}</div>',
+            formatters={"$x": readout},
+            point_policy="follow_mouse",
+        ),
+    ]
+    figure.toolbar.update(active_drag=zoom, active_scroll=None)
+    figure.js_on_event(Tap, CustomJS(code=_TAP))
 
 
 def _figure(name: str) -> Any:
+    hv.Store.set_current_backend("bokeh")
     plot = hv.renderer("bokeh").get_plot(_overlay())
     plot.document = None  # or HoloViews would tie it to the first visitor's session
     figure = plot.state
-    figure.update(name=name, output_backend="canvas", title=None, outline_line_color="#d9dee4")
-    figure.update(**{f"min_border_{side}": size for side, size in _BORDERS.items()})
+    figure.update(name=name, title=None, **{f"min_border_{side}": size for side, size in _BORDERS.items()})
     for renderer, (layer, columns) in zip(figure.renderers, COLUMNS.items(), strict=True):
         renderer.update(name=layer, selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None)
         renderer.data_source.data = {column: [] for column in columns}
         renderer.glyph.update(**{column: field(column) for column in columns if column in renderer.glyph.properties()})
-    _style_axes(figure)
-    value = CustomJSHover(code="const y = special_vars.snap_y; return (value ? 10 ** y : y).toPrecision(4)")
-    cells, *_, lines, markers = figure.renderers
-    figure.toolbar.update(active_drag=None, active_scroll=None)
-    figure.toolbar.tools = [
-        HoverTool(renderers=[cells, markers], tooltips="@tip"),
-        HoverTool(renderers=[lines], tooltips="@label: @log{value}", formatters={"@log": value}),
-    ]
-    figure.js_on_event(Tap, CustomJS(code=_TAP))
+    for grid, axis in ((figure.xgrid[0], figure.xaxis[0]), (figure.ygrid[0], figure.yaxis[0])):
+        grid.update(axis=axis, ticker=None)
+        axis.axis_label = ""
+    on_screen.style_figure(figure)
+    _add_tools(figure)
     return figure
 
 

@@ -6,11 +6,12 @@ from typing import Any
 from nrcal.model.scenario import PARAMETERS
 from nrcal.views.chart import Chart
 from nrcal.views.frame import Frame
-from nrcal.views.svg import swatch
+from nrcal.views.style import Style
 
 from .address import query_of, texts_of
 from .plot_layers import layers_of
 from .state import State
+from .swatch import swatch
 
 
 def _pin_text(state: State) -> str:
@@ -28,11 +29,16 @@ def state_message(state: State) -> dict[str, Any]:
     return {"type": "state", "values": texts_of(state), "query": query_of(state), "pin": _pin_text(state)}
 
 
+def _legend_entry(style: Style, kinds: set[str]) -> str:
+    label = escape(style.label)
+    if "cell" in kinds:
+        return f"<li>{swatch(style, kinds)}{label}</li>"
+    switch = f'data-action="toggle_curve" data-label="{label}" aria-pressed="true" title="Hide or show"'
+    return f"<li><button {switch}>{swatch(style, kinds)}{label}</button></li>"
+
+
 def _card(chart: Chart) -> dict[str, Any]:
-    legend = "".join(
-        f'<li><svg viewBox="0 0 26 12" aria-hidden="true">{swatch(style, kinds)}</svg>{escape(style.label)}</li>'
-        for style, kinds in chart.legend
-    )
+    legend = "".join(_legend_entry(*entry) for entry in chart.legend)
     texts = {"title": chart.title, "caption": chart.caption, "message": chart.message}
     plot = {"layers": layers_of(chart), "x": vars(chart.x), "y": vars(chart.y)}
     return {**texts, **plot, "legend": legend, "aspect": chart.aspect if chart.square_units else 0}

@@ -6,18 +6,19 @@ from typing import Any
 import numpy as np
 
 from nrcal.views.chart import Chart, Series
-from nrcal.views.style import DASHES, FAINT
+from nrcal.views.style import DASHES, DOT_ALPHA, FAINT, PINNED_ALPHA
 
 Columns = dict[str, Any]
 
-# Columns are named after the glyph properties that they feed; the rest feed the tooltips.
+# Columns are named after the glyph properties that they feed. The rest feed the tooltips and the legend.
 COLUMNS = {
     "cells": ("left", "right", "bottom", "top", "fill_color", "tip"),
     "labels": ("x", "y", "text"),
-    "bars": ("x0", "y0", "x1", "y1", "line_color"),
-    "dots": ("x", "y", "size", "fill_color", "fill_alpha"),
-    "lines": ("xs", "ys", "line_color", "line_dash", "line_alpha", "label", "log"),
-    "markers": ("x", "y", "marker", "fill_color", "tip"),
+    "bars": ("x0", "y0", "x1", "y1", "line_color", "label"),
+    "dots": ("x", "y", "size", "fill_color", "fill_alpha", "label"),
+    "lines": ("xs", "ys", "line_color", "line_dash", "line_alpha", "label"),
+    "markers": ("x", "y", "marker", "fill_color", "error", "label"),
+    "readout": ("left", "right", "bottom", "top"),  # unseen; a hover on it lists the curves
 }
 
 
@@ -26,45 +27,39 @@ def _columns(layer: str, rows: Sequence[Sequence[Any]]) -> Columns:
 
 
 def _points(chart: Chart, series: Series) -> list[list[float]]:
-    return np.column_stack([chart.x.position(series.x), chart.y.position(series.y)]).tolist()
+    """x, y and the error of each point that exists."""
+    errors = np.zeros(len(series.x)) if series.error is None else series.error
+    points = np.column_stack([chart.x.drawable(series.x), chart.y.drawable(series.y), errors])
+    return points[np.isfinite(points[:, 1])].tolist()
 
 
 def _line(chart: Chart, series: Series) -> tuple[Any, ...]:
     style = series.style
-    label = f"{style.label} (pinned)" if series.faint else style.label
-    ys = [y if y == y else None for y in chart.y.position(series.y).tolist()]  # JSON has no NaN
-    return (
-        chart.x.position(series.x).tolist(),
-        ys,
-        style.color,
-        DASHES[style.dash],
-        0.3 if series.faint else 1.0,
-        label,
-        int(chart.y.log),
+    # JSON has no NaN.
+    xs, ys = (
+        [v if v == v else None for v in axis.drawable(values).tolist()]
+        for axis, values in ((chart.x, series.x), (chart.y, series.y))
     )
+    return xs, ys, style.color, DASHES[style.dash], PINNED_ALPHA if series.faint else 1.0, style.label
 
 
 def layers_of(chart: Chart) -> dict[str, Columns]:
     rows: dict[str, list[tuple[Any, ...]]] = {layer: [] for layer in COLUMNS}
-    for cell in chart.cells:
-        rows["cells"].append((cell.x - 0.5, cell.x + 0.5, cell.y - 0.5, cell.y + 0.5, cell.color, cell.tip))
-        rows["labels"].append((cell.x, cell.y, cell.text))
+    if chart.shading is not None:
+        for x, y, value, text, tip in chart.cells:
+            rows["cells"].append((x - 0.5, x + 0.5, y - 0.5, y + 0.5, chart.shading.color(value), tip))
+            rows["labels"].append((x, y, text))
+    elif any(series.kind != "dots" for series in chart.series):
+        rows["readout"].append((chart.x.low, chart.x.high, chart.y.low, chart.y.high))
     if chart.current is not None:
-        at = float(chart.x.position(chart.current))
-        rows["bars"].append((at, chart.y.low, at, chart.y.high, FAINT))
+        rows["bars"].append((chart.current, chart.y.low, chart.current, chart.y.high, FAINT, ""))
     for series in chart.series:
-        style = series.style
+        style, points = series.style, _points(chart, series)
         if series.kind == "line":
             rows["lines"].append(_line(chart, series))
         elif series.kind == "dots":
-            rows["dots"] += [(x, y, series.size, style.color, 0.7) for x, y in _points(chart, series)]
+            rows["dots"] += [(x, y, series.size, style.color, DOT_ALPHA, style.label) for x, y, _ in points]
         else:
-            errors = np.zeros(len(series.x)) if series.error is None else series.error
-            for (x, y), error in zip(_points(chart, series), map(float, errors), strict=True):
-                if np.isfinite(y):
-                    tip = f"{style.label}: {y:.3f}" + (f" ± {error:.3f}" if error else "")
-                    rows["markers"].append((x, y, style.marker, style.color, tip))
-        if series.error is not None:
-            bars = zip(_points(chart, series), map(float, series.error), strict=True)
-            rows["bars"] += [(x, y - e, x, y + e, style.color) for (x, y), e in bars if np.isfinite(y)]
+            rows["markers"] += [(x, y, style.marker, style.color, error, style.label) for x, y, error in points]
+        rows["bars"] += [(x, y - error, x, y + error, style.color, style.label) for x, y, error in points if error]
     return {layer: _columns(layer, found) for layer, found in rows.items()}

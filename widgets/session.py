@@ -111,7 +111,7 @@ class Session:
         chart = self._charts[int(message["index"])]
         if chart.message:
             raise ValueError(f"This plot has no data to save. {chart.message}")
-        self._send_file(chart_download(chart, message["kind"]))
+        self._in_background(lambda: chart_download(chart, message["kind"]), self._send_file)
 
     def _on_export(self, message: Message) -> None:
         export, state = EXPORTS[message["what"]], self.state

@@ -2,9 +2,6 @@
 
 import base64
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-
-import numpy as np
 
 from nrcal.files.source import Source, check_size
 from nrcal.measured.amplifier_fit import fit_amplifier
@@ -16,7 +13,6 @@ from nrcal.views.own_array import calibration_of
 from .state import State
 
 Change = Callable[[State], State]  # applied later, so that sliders moved meanwhile are kept
-_SHOWN_SAMPLES = 1500
 _MOST_FILES = 2
 
 
@@ -53,9 +49,7 @@ def _scenario(files: Sequence[Source], state: State) -> Change:
 
 
 def _amplifier(files: Sequence[Source], state: State) -> Change:
-    whole = fit_amplifier(*files)
-    kept = np.unique(np.linspace(0, whole.sent.size - 1, _SHOWN_SAMPLES).astype(int))
-    fit = replace(whole, sent=whole.sent[kept], received=whole.received[kept])
+    fit = fit_amplifier(*files).thinned()
     return lambda now: now._replace(
         settings=now.settings._replace(amplifier="measured", measured_amplifier=fit.amplifier), fit=fit
     )

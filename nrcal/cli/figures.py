@@ -9,11 +9,10 @@ from tqdm import tqdm
 from ..evaluation.sweep import check_draws
 from ..views.figures.figure import DRAWS, FigureRun
 from ..views.figures.recipes import FIGURES
-from ..views.figures.report import write_figure
 
 
 def add_commands(commands: Any) -> None:
-    parser = commands.add_parser("figures", help="redraw the paper's figures as HTML and CSV", allow_abbrev=False)
+    parser = commands.add_parser("figures", help="redraw the paper's figures as HTML, PDF and CSV", allow_abbrev=False)
     parser.add_argument("numbers", nargs="*", type=int, metavar="FIGURE", help="3 to 8; default: all")
     parser.add_argument("--out", type=Path, default=Path("figures"), help="folder; default: %(default)s")
     parser.add_argument("--draws", type=int, default=DRAWS, help="hardware draws; default: %(default)s")
@@ -21,6 +20,8 @@ def add_commands(commands: Any) -> None:
 
 
 def write_figures(options: argparse.Namespace) -> None:
+    from ..plots.figure_files import write_figure
+
     check_draws(options.draws)
     if unknown := set(options.numbers) - FIGURES.keys():
         raise ValueError(f"The paper's result figures are 3 to 8, not {min(unknown)}.")
@@ -33,4 +34,4 @@ def write_figures(options: argparse.Namespace) -> None:
         write_figure(run, options.out)
         for verdict in run.verdicts():
             print(f"Fig. {run.figure.number}  {'holds' if verdict.holds else 'not here':8}  {verdict.statement}")
-    print(f"Wrote HTML and CSV to {options.out}")
+    print(f"Wrote HTML, PDF and CSV to {options.out}")

@@ -10,6 +10,7 @@ from ..measured.array_calibration import calibrate
 from ..model.parameters import parse
 from ..model.scenario import DEFAULTS, PARAMETERS, Scenario
 from ..model.scenario_file import save_scenario
+from .pictures import add_plot_flag, write_plot
 
 
 def add_commands(commands: Any) -> None:
@@ -31,6 +32,7 @@ def add_commands(commands: Any) -> None:
     array.set_defaults(run=run_calibrate)
     for parser in (fit, array):
         parser.add_argument("--json", action="store_true", help="print the result as JSON")
+        add_plot_flag(parser)
 
 
 def _check_not_input(target: Path | None, *inputs: str | None) -> None:
@@ -41,6 +43,7 @@ def _check_not_input(target: Path | None, *inputs: str | None) -> None:
 def run_fit(options: argparse.Namespace) -> None:
     _check_not_input(options.save, options.input, options.output)
     fit = fit_amplifier(options.input, options.output)
+    write_plot(fit, options.plot)
     if options.save:
         save_scenario(Scenario(measured_amplifier=fit.amplifier), options.save)
     if options.json:
@@ -57,6 +60,7 @@ def run_calibrate(options: argparse.Namespace) -> None:
     _check_not_input(options.out, options.capture)
     order, peak = (parse(PARAMETERS[name], getattr(options, name)) for name in ("order", "peak_drive"))
     result = calibrate(options.capture, order=order, peak_drive=peak)
+    write_plot(result, options.plot)
     if options.out:
         result.table().to_csv(options.out, index=False)
     if options.json:

@@ -38,6 +38,7 @@ def panel_command(options: argparse.Namespace) -> list[str]:
     origins = [f"localhost:{options.port}", f"{LOOPBACK}:{options.port}", *options.allow_websocket_origin]
     return [
         *(sys.executable, "-m", "panel", "serve", str(app_path()), "--warm"),
+        *("--setup", str(app_path().parent / "widgets" / "setup_hook.py")),
         *("--address", options.address, "--port", str(options.port), "--num-procs", str(options.num_procs)),
         *("--check-unused-sessions", "3000"),
         *(f"--allow-websocket-origin={origin}" for origin in origins),

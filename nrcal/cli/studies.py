@@ -19,6 +19,8 @@ from ..model.scenario import DEFAULTS, PARAMETERS, parameter_named
 from ..model.scenario_file import read_settings
 from ..model.settings import Settings
 from ..rates.methods import METHODS
+from ..views.sweep_charts import check_chart_count
+from .pictures import add_plot_flag, write_plot
 
 _MOST_VALUES = 10_000
 
@@ -42,6 +44,7 @@ def add_commands(commands: Any) -> None:
     where = sweep.add_mutually_exclusive_group()
     where.add_argument("--jobs", type=int, default=1, help="local processes; default: %(default)s")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    add_plot_flag(sweep)
     sweep.set_defaults(run=run_sweep)
 
     for parser in (evaluate, sweep):
@@ -139,4 +142,7 @@ def run_sweep(options: argparse.Namespace) -> None:
         _names(options.methods),
         options.draws,
     )
+    if options.plot:
+        check_chart_count([len(values) for values in study.grid.values() if len(values) > 1])
     _write(study, options.out, options.jobs, options.scheduler)
+    write_plot(options.out, options.plot)

@@ -1,6 +1,6 @@
 """A memoryless curve through an amplifier's measured input and output."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from .alignment import align
 from .amplifier_file import AmplifierSamples, read_amplifier
 
 _SPANS = 8
+_SHOWN_SAMPLES = 1500
 _CURVE_POINTS = 129
 _FEWEST_SAMPLES = {True: 64, False: 3}  # by is_waveform
 _QUIET_FRACTION = 0.05  # the weakest samples are mostly noise and memory, so they share one gain
@@ -34,6 +35,11 @@ class AmplifierFit:
     # The aligned samples, in saturation levels and at unit small-signal gain.
     sent: Array = field(repr=False)
     received: Array = field(repr=False)
+
+    def thinned(self) -> "AmplifierFit":
+        """With no more samples than a plot can show."""
+        kept = np.unique(np.linspace(0, self.sent.size - 1, _SHOWN_SAMPLES).astype(int))
+        return replace(self, sent=self.sent[kept], received=self.received[kept])
 
     def summary(self) -> dict[str, Any]:
         names = ("nmse_db", "linear_nmse_db", "delay_samples", "gain_db", "phase_deg", "saturation", "notes")

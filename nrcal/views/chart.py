@@ -8,32 +8,37 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 
 from ..arrays import Array
-from .style import Style
+from .style import NO_RESULT, Style
 
 
 @dataclass(frozen=True)
 class Axis:
-    """`low`, `high` and the ticks are positions: on a log axis, decimal exponents."""
+    """Limits and a label. The plotting library chooses the ticks, unless the positions stand for `names`."""
 
     label: str
     low: float
     high: float
-    ticks: tuple[tuple[float, str], ...]
     log: bool = False
+    whole: bool = False  # it counts things
+    names: tuple[tuple[float, str], ...] = ()
+    name: str = ""  # of the parameter or column, where there is one
 
-    def position(self, values: Any) -> Array:
+    def drawable(self, values: Any) -> Array:
+        """A log axis has no zero, so that goes to its lower end."""
         values = np.asarray(values, float)
-        return np.log10(np.maximum(values, 10.0**self.low)) if self.log else values
+        return np.where(values <= 0, self.low, values) if self.log else values
 
     def holds(self, other: "Axis") -> bool:
         return self.low <= other.low and other.high <= self.high
 
     @classmethod
     def spanning(cls, label: str, low: float, high: float, whole: bool = False) -> Self:
-        step = max(_round_step(high - low), whole)
-        marks = step * np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-        margin = 0.025 * max(high - low, step)
-        return cls(label, low - margin, high + margin, tuple((mark, _tick_text(mark)) for mark in marks.tolist()))
+        margin = 0.025 * max(high - low, whole, 1e-9)
+        return cls(label, float(low - margin), float(high + margin), whole=whole)
+
+    @classmethod
+    def of_names(cls, label: str, names: Sequence[str]) -> Self:
+        return cls(label, -0.5, len(names) - 0.5, names=tuple(enumerate(names)))
 
     @classmethod
     def around(cls, label: str, values: Iterable[Any], include: Sequence[float] = (), least: float = 0.1) -> Self:
@@ -49,10 +54,7 @@ class Axis:
     def decades(cls, label: str, values: Iterable[Any]) -> Self:
         exponents = np.log10(np.maximum(_finite(values), 1e-12))
         low, high = math.floor(exponents.min() - 0.01), math.ceil(exponents.max())
-        superscripts = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-        marks = range(high, low - 1, -math.ceil((high - low) / 6))
-        ticks = tuple((float(mark), "10" + str(mark).translate(superscripts) if mark else "1") for mark in marks)
-        return cls(label, low - 0.2, high + 0.3, ticks, log=True)
+        return cls(label, 10 ** (low - 0.2), 10 ** (high + 0.3), log=True)
 
 
 def _finite(arrays: Iterable[Any]) -> Array:
@@ -64,10 +66,6 @@ def _round_step(span: float) -> float:
     rough = max(span, 1e-9) / 6
     decade = 10.0 ** math.floor(math.log10(rough))
     return decade * next(factor for factor in (1, 2, 5, 10) if factor * decade >= rough * 0.85)
-
-
-def _tick_text(value: float) -> str:
-    return f"{round(value, 10) + 0:g}".replace("-", "−")
 
 
 class Series(NamedTuple):
@@ -88,9 +86,24 @@ class Cell(NamedTuple):
 
     x: int
     y: int
-    color: str
+    value: float  # NaN where there is no result
     text: str
     tip: str
+
+
+class Shading(NamedTuple):
+    """The colours of a heat map, for equal steps of value from `low` to `high`."""
+
+    label: str
+    colors: tuple[str, ...]
+    low: float
+    high: float
+
+    def color(self, value: float) -> str:
+        if math.isnan(value):
+            return NO_RESULT
+        step = int((value - self.low) / (self.high - self.low) * len(self.colors))
+        return self.colors[min(max(step, 0), len(self.colors) - 1)]
 
 
 @dataclass(frozen=True)
@@ -102,6 +115,7 @@ class Chart:
     series: Sequence[Series] = ()
     current: float | None = None  # the x of the current setting
     cells: Sequence[Cell] = ()
+    shading: Shading | None = None
     key: Sequence[Style] = ()  # the legend of the cells
     rows: Sequence[Sequence[Any]] = ()  # the export, header first, where the series would not say it all
     square_units: bool = False  # both axes at one scale
@@ -146,5 +160,5 @@ def y_values(series: Iterable[Series]) -> list[Any]:
 
 
 def empty_chart(title: str, message: str) -> Chart:
-    blank = Axis("", 0, 1, ())
+    blank = Axis("", 0, 1)
     return Chart(title, "", blank, blank, message=message)

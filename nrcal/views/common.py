@@ -1,6 +1,7 @@
 """What several views share: a parameter along an axis, and outcomes as series."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from .chart import Axis, Chart, Series, empty_chart, y_values
 from .frame import Frame, Steps, part_of
 from .style import Style
 
+RATE = "Rate (bit/s/Hz per user)"
 _ROUGH_TRIALS = 20
 # Each point off the SNR axis needs its own training, so those axes have fewer.
 _GRIDS: dict[str, Sequence[float]] = {
@@ -91,20 +93,26 @@ class Along:
                 return [str(outcome) if value == self.current else f"Gap in the curves: {outcome}"]
         return []
 
-    def axis(self) -> Axis:
-        parameter = PARAMETERS[self.parameter]
-        if self.parameter != "pilots":
-            low, high = parameter.softbounds
-            return Axis.spanning(axis_label(parameter), low, high, whole=parameter.whole)
-        ticks = tuple((float(np.log10(count)), str(count)) for count in (1, 2, 5, 10, 20, 50, 100, 200))
-        return Axis(axis_label(parameter), -0.06, ticks[-1][0] + 0.06, ticks, log=True)
-
     def chart(self, title: str, caption: str, label: str, series: Sequence[Series], **span: Any) -> Chart:
         if not any(np.isfinite(one.y).any() for one in series):
             refusal = next((one for one in self._outcomes.values() if isinstance(one, ValueError)), None)
             return empty_chart(title, str(refusal or "Simulating…"))
         y = Axis.around(label, y_values(series), **span)
-        return Chart(title, caption, self.axis(), y, series, current=self.current)
+        return Chart(
+            title,
+            caption,
+            parameter_axis(self.parameter, *PARAMETERS[self.parameter].softbounds),
+            y,
+            series,
+            current=self.current,
+        )
+
+
+def parameter_axis(name: str, low: float, high: float) -> Axis:
+    parameter = PARAMETERS[name]
+    if name == "pilots":
+        return Axis(axis_label(parameter), low / 1.15, high * 1.15, log=True, name=name)
+    return replace(Axis.spanning(axis_label(parameter), low, high, whole=parameter.whole), name=name)
 
 
 def notes_of(outcomes: Iterable[Outcome | None]) -> list[str]:

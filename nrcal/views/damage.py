@@ -53,8 +53,8 @@ def _constellations(scene: Scene, user: int) -> Generator[float, None, Chart]:
         f"{symbols} through the real amplifiers, with noise, at user {user + 1} (path gain ranks "
         f"{(gains >= gains[user]).sum()} of {gains.size}). Tighter clouds carry more bits."
     )
-    x = Axis("", -_TILE / 2, _TILE * (len(ticks) - 0.5), tuple(ticks))
-    y = Axis("Quadrature", -_TILE / 2, _TILE / 2, ((-1, "−1"), (0, "0"), (1, "1")))
+    x = Axis("", -_TILE / 2, _TILE * (len(ticks) - 0.5), names=tuple(ticks))
+    y = Axis("Quadrature", -_TILE / 2, _TILE / 2, whole=True)
     return Chart(_RECEIVED, caption, x, y, series, rows=rows, square_units=True)
 
 

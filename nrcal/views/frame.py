@@ -1,5 +1,6 @@
 """What a view hands to the page."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -24,3 +25,7 @@ Steps = Iterator[Frame | float]
 def part_of(progress: Iterable[float], index: int, count: int) -> Iterator[float]:
     """The progress of one of `count` equal parts, as progress of the whole."""
     return ((index + done) / count for done in progress)
+
+
+def last_frame(steps: Steps) -> Frame:
+    return deque((step for step in steps if isinstance(step, Frame)), maxlen=1).pop()

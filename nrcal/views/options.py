@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import param
 
-from ..model.parameters import Choice, Choices, Count
+from ..errors import shown
+from ..model.parameters import Choice, Choices, Count, parse
 from ..model.scenario import MAIN, PARAMETERS
 from .figures.recipes import FIGURES
 from .style import SCHEME_STYLES
@@ -67,3 +68,14 @@ class Options(NamedTuple):
 
 
 DEFAULT_OPTIONS = Options(**{name: option.default for name, option in OPTIONS.items()})
+
+
+def options_from(values: dict[str, Any]) -> Options:
+    """Each value is checked. It may be text, as in a link."""
+    if unknown := values.keys() - OPTIONS.keys():
+        raise ValueError(f"{shown(min(unknown))} is not an option of a view. The options are {', '.join(OPTIONS)}.")
+    texts = {
+        name: ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+        for name, value in values.items()
+    }
+    return DEFAULT_OPTIONS._replace(**{name: parse(OPTIONS[name], text) for name, text in texts.items()})

@@ -6,9 +6,8 @@ from ..errors import Unavailable
 from ..rates.link import link_of
 from ..rates.paper import ideal_rate
 from .chart import Chart, Series, empty_chart
-from .common import Along
+from .common import RATE, Along
 from .diagnosis import distortion_warnings, formula_warnings
-from .figures.figure import RATE
 from .frame import Frame, Steps
 from .scene import Scene
 from .slp_charts import CONVERGENCE, convergence_chart

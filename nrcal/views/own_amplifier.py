@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import decibels, power
 from ..measured.amplifier_fit import MEMORYLESS, AmplifierFit
-from ..model.amplifier import MeasuredAmplifier
+from ..model.amplifier import Amplifier, MeasuredAmplifier
 from ..model.hardware import amplifier_of
 from ..model.scenario import PARAMETERS
 from .chart import Axis, Chart, Series
@@ -25,19 +25,16 @@ def _summary(fit: AmplifierFit) -> str:
     return f"<p><b>{escape(fit.amplifier.name)}</b>: {figures}</p><p>{escape(' '.join(fit.notes))}</p>"
 
 
-def draw(scene: Scene) -> Steps:
-    amplifier = amplifier_of(scene.settings)
-    fit = scene.fit if scene.fit is not None and scene.fit.amplifier == amplifier else None
+def amplifier_charts(amplifier: Amplifier, label: str, fit: AmplifierFit | None = None) -> list[Chart]:
     top = amplifier.top if isinstance(amplifier, MeasuredAmplifier) else None
     inputs = np.linspace(0, 2.5 if top is None else 1.15 * top, 140)
     gain = 1 + amplifier.excess_gain(inputs**2)
-    curve = Style(PARAMETERS["amplifier"].choices[scene.settings.amplifier] if top is None else "Fitted", BLACK)
-    am_am = [Series(curve, inputs, inputs * np.abs(gain))]
-    am_pm = [Series(curve, inputs, np.degrees(np.angle(gain)))]
+    am_am = [Series(Style(label, BLACK), inputs, inputs * np.abs(gain))]
+    am_pm = [Series(Style(label, BLACK), inputs, np.degrees(np.angle(gain)))]
     phases, residual = [am_pm[0].y], []
-    html = "<p>This is the model chosen under “More settings”. Upload a measurement to replace it.</p>"
     x = Axis.spanning("Input amplitude (saturation levels)", 0, inputs[-1])
     if fit is not None:
+        fit = fit.thinned()
         sent, phase = np.abs(fit.sent), np.degrees(np.angle(fit.received * fit.sent.conj()))
         size = 8 if sent.size < 200 else 3.5  # or the line would hide a bench table
         am_am.append(Series(_SAMPLES, sent, np.abs(fit.received), "dots", size=size))
@@ -48,9 +45,6 @@ def draw(scene: Scene) -> Steps:
         y = Axis.around("Over the mean output (dB)", [left_db])
         dots = [Series(_SAMPLES, sent, left_db, "dots", size=size)]
         residual = [Chart("Residual", "What the curve misses: memory and noise.", x, y, dots, top)]
-        html = _summary(fit)
-    elif isinstance(amplifier, MeasuredAmplifier):
-        html = f"<p><b>{escape(amplifier.name)}</b>: a scenario holds the curve, not its samples. {MEMORYLESS}</p>"
     end = "" if top is None else " The upright line ends the measured range."
     amplitudes = Axis.around("Output (saturation levels)", [one.y for one in am_am], include=[0])
     degrees = Axis.around("Phase shift (°)", phases, least=2)
@@ -58,4 +52,17 @@ def draw(scene: Scene) -> Steps:
         Chart("AM/AM", f"Where it bends, the gain falls.{end}", x, amplitudes, am_am, top),
         Chart("AM/PM", "Calibration must follow a phase that moves with the drive.", x, degrees, am_pm, top),
     ]
-    yield Frame([*charts, *residual], html=html)
+    return [*charts, *residual]
+
+
+def draw(scene: Scene) -> Steps:
+    amplifier = amplifier_of(scene.settings)
+    fit = scene.fit if scene.fit is not None and scene.fit.amplifier == amplifier else None
+    label, html = "Fitted", "<p>This is the model chosen under “More settings”. Upload a measurement to replace it.</p>"
+    if fit is not None:
+        html = _summary(fit)
+    elif isinstance(amplifier, MeasuredAmplifier):
+        html = f"<p><b>{escape(amplifier.name)}</b>: a scenario holds the curve, not its samples. {MEMORYLESS}</p>"
+    else:
+        label = PARAMETERS["amplifier"].choices[scene.settings.amplifier]
+    yield Frame(amplifier_charts(amplifier, label, fit), html=html)

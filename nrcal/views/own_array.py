@@ -50,14 +50,10 @@ def _antenna_chart(result: ArrayCalibration, number: int, part: str) -> Chart:
     return curve_chart(number, part, caption, "Drive (the file's unit)", curves)
 
 
-def draw(scene: Scene) -> Steps:
-    if scene.array is None:
-        yield Frame(html=_INVITATION)
-        return
-    result = calibration_of(scene)
+def array_charts(result: ArrayCalibration, number: int, part: str) -> list[Chart]:
     numbers, c, antennas = result.antennas, result.coefficients, FITTED.named("Antennas")
-    charts = [
-        _antenna_chart(result, scene.array.antennas[: scene.options.antenna][-1], scene.options.part),
+    return [
+        _antenna_chart(result, number, part),
         plane(
             "Coefficients",
             "Multiply each antenna's signal by its dot.",
@@ -72,6 +68,14 @@ def draw(scene: Scene) -> Steps:
         ),
         convergence_chart(result.slp, numbers),
     ]
-    facts = f"{numbers.size} live antennas, {result.levels.size} levels, residual {result.residual_db:.1f} dB."
+
+
+def draw(scene: Scene) -> Steps:
+    if scene.array is None:
+        yield Frame(html=_INVITATION)
+        return
+    result = calibration_of(scene)
+    charts = array_charts(result, scene.array.antennas[: scene.options.antenna][-1], scene.options.part)
+    facts = f"{result.antennas.size} live antennas, {result.levels.size} levels, residual {result.residual_db:.1f} dB."
     html = f"<p><b>{escape(scene.array.name)}</b>: {facts} {_DOWNLOADS}</p>"
     yield Frame(charts, result.notes, html, {"antenna": scene.array.antennas.size})

@@ -9,14 +9,15 @@ from ..evaluation.batch import Batch, Outcome, Request
 from ..evaluation.result import Result
 from ..model.parameters import axis_label, number_text
 from ..model.scenario import PARAMETERS
-from .chart import Axis, Cell, Chart, Series, empty_chart
+from .chart import Axis, Cell, Chart, Series, Shading, empty_chart
 from .frame import Frame, Steps, part_of
 from .scene import Scene
 from .style import BLACK, BLUE, RED, SCHEME_STYLES, SHORT_NAMES, Style, tint
 
 _TIE = 0.005  # bit/s/Hz; a smaller lead would be printed as 0.00
 _FULL_COLOUR = 2.0  # bit/s/Hz
-_TIED, _NO_RESULT = Style("Tie", "#d5d9de"), Style("No result", "#f4f5f7")
+_TIED = Style("Tie", "#d5d9de")
+_GAIN_COLOURS = tuple(tint(BLUE if part > 0 else RED, 0.65 * abs(part) ** 0.5) for part in np.linspace(-1, 1, 201))
 _WHY_LINEAR_LEADS = (
     " Linear RC can lead where noise dominates, because NRC leaves power unused, "
     "and at a large IBO, where the true curves are flat and the fit follows pilot noise."
@@ -61,27 +62,28 @@ class _Map:
         self.rows.append((self.values[0][x], self.values[1][y], *rates))
         tip = ", ".join(f"{SCHEME_STYLES[s].label} {r:.2f}" for s, r in zip(self.schemes, rates, strict=True))
         if np.isnan(rates).any():
-            self.cells.append(Cell(x, y, _NO_RESULT.color, "–", str(outcomes[int(np.isnan(rates).argmax())])))
+            self.cells.append(Cell(x, y, np.nan, "–", str(outcomes[int(np.isnan(rates).argmax())])))
         elif self.is_gain:
-            gain = round(rates[0] - rates[1], 2) + 0
-            color = _shade(BLUE if gain > 0 else RED, abs(gain))
-            self.cells.append(Cell(x, y, color, f"{gain:+.2f}".replace("-", "−"), tip))
+            gain = rates[0] - rates[1]
+            self.cells.append(Cell(x, y, gain, f"{round(gain, 2) + 0:+.2f}".replace("-", "−"), tip))
+        elif (lead := max(rates) - sorted(rates)[-2]) >= _TIE:
+            best = int(np.argmax(rates))
+            self.cells.append(Cell(x, y, best, f"{SHORT_NAMES[self.schemes[best]]}\n+{lead:.2f}", tip))
         else:
-            lead = max(rates) - sorted(rates)[-2]
-            best = self.schemes[int(np.argmax(rates))]
-            color, text = _shade(SCHEME_STYLES[best].color, lead), f"{SHORT_NAMES[best]}\n+{lead:.2f}"
-            self.cells.append(Cell(x, y, *((color, text) if lead >= _TIE else (_TIED.color, "tie")), tip))
+            self.cells.append(Cell(x, y, len(rates), "tie", tip))
 
     def chart(self) -> Chart:
         styles = [SCHEME_STYLES[scheme] for scheme in self.schemes]
         if self.is_gain:
             title = f"Gain of {styles[0].label} over {styles[1].label} (bit/s/Hz per user)"
             key = [Style(f"{s.label} ahead", tint(c, 0.5)) for s, c in zip(styles, (BLUE, RED), strict=True)]
+            shading = Shading("Gain (bit/s/Hz per user)", _GAIN_COLOURS, -_FULL_COLOUR, _FULL_COLOUR)
         else:
             title = "The best ticked scheme, and its lead over the next (bit/s/Hz per user)"
             key = [*(Style(s.label, tint(s.color, 0.5)) for s in styles), _TIED]
+            shading = Shading("Best scheme", tuple(style.color for style in key), -0.5, len(key) - 0.5)
         x, y = (
-            Axis(axis_label(PARAMETERS[name]), -0.5, len(values) - 0.5, tuple(enumerate(map(_tick, values))))
+            Axis.of_names(axis_label(PARAMETERS[name]), [_tick(value) for value in values])
             for name, values in zip(self.names, self.values, strict=True)
         )
         here_x, here_y = (
@@ -94,15 +96,13 @@ class _Map:
         caption = f"By {formula}, for this draw of the hardware. Click a cell to move the sliders there."
         if set(self.schemes) == {"linear_rc", "polynomial_nrc"}:
             caption += _WHY_LINEAR_LEADS
-        return Chart(title, caption, x, y, [outline], cells=list(self.cells), key=key, rows=list(self.rows))
+        return Chart(
+            title, caption, x, y, [outline], cells=list(self.cells), shading=shading, key=key, rows=list(self.rows)
+        )
 
 
 def _tick(value: float) -> str:
     return number_text(value).replace("-", "−")
-
-
-def _shade(color: str, lead: float) -> str:
-    return tint(color, 0.65 * np.sqrt(min(lead / _FULL_COLOUR, 1)))
 
 
 def draw(scene: Scene) -> Steps:

@@ -13,6 +13,9 @@ ORANGE, SKY, GREEN, BLUE, RED, PURPLE, OLIVE = (
     "#7a6a00",
 )
 
+NO_RESULT, GRID, OUTLINE = "#f4f5f7", "#eceff2", "#d9dee4"
+PINNED_ALPHA, DOT_ALPHA = 0.3, 0.7
+
 DASHES = {"solid": (), "dashed": (6, 5), "dotted": (2, 4), "dotdash": (2, 4, 6, 4), "dashdot": (6, 4, 2, 4)}
 
 

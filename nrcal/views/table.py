@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ..errors import shown
 from . import accuracy, calibration, damage, overview, own_amplifier, own_array, paper_figures, regime_map
 from .frame import Steps
 from .scene import Scene
@@ -29,3 +30,13 @@ VIEWS = {
     "amplifier": View("Amplifier", "Your hardware", own_amplifier.draw, (), True, True),
     "array": View("Array", "Your hardware", own_array.draw, ("antenna", "part")),
 }
+
+
+def view_named(name: str) -> View:
+    """A view that a scenario alone can fill."""
+    names = [known for known in VIEWS if known != "array"]
+    if name not in names:
+        raise ValueError(
+            f"The view must be one of {', '.join(names)}, not {shown(name)}. For an array, use nrcal.plot."
+        )
+    return VIEWS[name]

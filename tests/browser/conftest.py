@@ -51,11 +51,12 @@ class Tab:
 
     def plotted(self, index, layer):
         """The data in Bokeh's own model."""
-        return self.page.evaluate(
-            """([index, layer]) => Bokeh.documents.map((doc) => doc.get_model_by_name(`figure${index}`)).find(Boolean)
-                .renderers.find(({name}) => name === layer).data_source.data""",
-            [index, layer],
-        )
+        return self.figure(index, f"plot.renderers.find(({{name}}) => name === '{layer}').data_source.data")
+
+    def figure(self, index, expression):
+        """An expression of `plot`, one of Bokeh's figures."""
+        find = f"Bokeh.documents.map((doc) => doc.get_model_by_name('figure{index}')).find(Boolean)"
+        return self.page.evaluate(f"((plot) => {expression})({find})")
 
     def download(self, selector):
         with self.page.expect_download() as pending:

@@ -1,6 +1,8 @@
 """`.ci/run` installs the wheel outside the checkout and names its `nrcal` command in NRCAL_INSTALLED."""
 
 import os
+import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -17,3 +19,15 @@ def test_an_installed_copy_serves_the_page_and_its_lessons(browser, tmp_path):
         assert "simulated" in page.inner_text("#headline")
         assert "Ten times the power" in page.inner_text("#lesson")
         page.close()
+
+
+@pytest.mark.skipif("NRCAL_INSTALLED" not in os.environ, reason="NRCAL_INSTALLED names no installed copy")
+def test_an_installed_copy_plots(tmp_path):
+    code = """
+import nrcal
+assert "site-packages" in nrcal.__file__
+scenario = nrcal.Scenario(antennas=16, users=2, trials=20)
+print(nrcal.view(scenario), nrcal.plot(nrcal.sweep(scenario, "ibo_db", [0, 5])), nrcal.dashboard(scenario))
+"""
+    python = Path(os.environ["NRCAL_INSTALLED"]).with_name("python")
+    assert ".Curve." in subprocess.check_output([python, "-c", code], cwd=tmp_path, text=True)

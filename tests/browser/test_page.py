@@ -106,6 +106,7 @@ def test_a_lesson_by_keyboard_alone(new_tab):
 
 def test_files_go_out_and_come_in(new_tab, amplifier_file, tmp_path):
     tab = new_tab(f"{SMALL}&view=amplifier")
+    tab.page.click(".card summary")
     assert "<svg" in tab.download(".card >> text=SVG").read_text(encoding="utf-8")
     tab.page.set_input_files("#amplifier-files input >> nth=0", amplifier_file)
     tab.page.click("[data-action=fit]")

@@ -10,17 +10,16 @@ from ...arrays import Array
 from ...evaluation.batch import Batch, Request
 from ...evaluation.result import Result
 from ...evaluation.sweep import mean_and_error
-from ...model.parameters import axis_label
-from ...model.scenario import DEFAULTS, PARAMETERS, changed
+from ...model.scenario import DEFAULTS, changed
 from ...model.settings import Settings, nth_draw
 from ...rates.methods import SIMULATIONS
 from ...rates.paper import prop2
 from ..chart import Axis, Chart, Series, y_values
+from ..common import RATE, parameter_axis
 from ..style import Style
 
 DRAWS = 12
 TRIALS = 40
-RATE = "Rate (bit/s/Hz per user)"
 _PROP2: dict[str, Callable[[Any], float]] = {
     "base_station_loss": lambda split: split.base_station_loss,
     "user_loss": lambda split: split.user_loss,
@@ -142,7 +141,7 @@ class FigureRun:
         return Chart(
             f"Fig. {self.figure.number}{plot.title}",
             f"{reading} Bars: one standard error over {self.finished} hardware draws.",
-            Axis.spanning(axis_label(PARAMETERS[plot.parameter]), plot.values[0], plot.values[-1]),
+            parameter_axis(plot.parameter, plot.values[0], plot.values[-1]),
             Axis.around(plot.y_label, y_values(series), include=[0]),
             series,
         )

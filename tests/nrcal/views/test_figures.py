@@ -1,13 +1,14 @@
 import csv
+import re
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 
 from nrcal.cli import main
+from nrcal.plots.export import picture
 from nrcal.views.figures.figure import FigureRun, Means
 from nrcal.views.figures.recipes import FIGURES
-from nrcal.views.svg import to_svg
 
 # All the paper's other statements hold.
 NOT_HERE = {
@@ -29,13 +30,15 @@ def test_the_verdicts_are_those_of_the_docs_and_follow_the_data(number):
     assert [bool(v.holds) for v in FIGURES[number].judge(Means(backwards))] != [v.holds for v in verdicts]
     for chart in run.charts():
         assert any(series.error is not None and series.error.max() > 0 for series in chart.series)
-        assert chart.title in "".join(ElementTree.fromstring(to_svg(chart)).itertext())
+        assert chart.title in "".join(ElementTree.fromstring(picture([chart], "svg")).itertext())
 
 
-def test_the_command_writes_html_and_csv(tmp_path):
+def test_the_command_writes_html_pdf_and_csv(tmp_path):
     assert main(["figures", "4", "--draws", "2", "--out", str(tmp_path)]) == 0
     page = (tmp_path / "figure4.html").read_text(encoding="utf-8")
-    assert page.count("<svg xmlns") == 2
+    assert page.count("<svg ") == 2
+    assert not re.findall(r'(?:src|href)="[^#]', page)
+    assert (tmp_path / "figure4.pdf").read_bytes().startswith(b"%PDF")
     assert "Holds" in page
     rows = list(csv.DictReader((tmp_path / "figure4.csv").read_text(encoding="utf-8-sig").splitlines()))
     assert len(rows) == 2 * 4 * 7

@@ -1,0 +1,23 @@
+// The body of a Bokeh hover formatter: every curve's value at the point nearest to the pointer's x, `value`.
+const {xs, ys, label, line_alpha} = lines.data
+const dots = markers.data
+const at = [...xs.flat(), ...dots.x].reduce((best, x) => Math.abs(x - value) < Math.abs(best - value) ? x : best, Infinity)
+const text = (number) => String(Number(number.toPrecision(4))).replace("-", "−")
+const rows = new Map()
+const add = (name, part) => rows.set(name, [...rows.get(name) ?? [], part])
+
+xs.forEach((x, line) => {
+  const y = ys[line], name = line_alpha[line] < 1 ? `${label[line]} (pinned)` : label[line]
+  const exact = x.indexOf(at), next = x.findIndex((_, n) => n > 0 && (x[n - 1] - at) * (x[n] - at) < 0)
+  const between = y[next - 1] + (y[next] - y[next - 1]) * (at - x[next - 1]) / (x[next] - x[next - 1])
+  if (Number.isFinite(y[exact])) add(name, text(y[exact]))
+  else if (Number.isFinite(between)) add(name, `≈ ${text(between)}`)
+})
+dots.x.forEach((x, n) => {
+  if (x !== at) return
+  const error = dots.error[n] ? ` ± ${dots.error[n].toPrecision(1)}` : ""
+  add(dots.label[n], `${rows.has(dots.label[n]) ? "marker " : ""}${text(dots.y[n])}${error}`)
+})
+if (!Number.isFinite(at)) return "No curve is shown."
+const place = `${axis.axis_label} ${axis.major_label_overrides.get(at) ?? text(at)}`.trim()
+return [place, ...[...rows].map(([name, parts]) => `${name}: ${parts.join(", ")}`)].join("\n")

@@ -1,0 +1,129 @@
+"""How each part of a chart looks in Matplotlib: sized for one column of a journal."""
+
+from typing import Any
+
+import holoviews.plotting.mpl  # noqa: F401 (registers the backend)
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation
+
+from ..views.chart import Chart, Series, Shading
+from ..views.style import BLACK, DASHES, DOT_ALPHA, GRID, NO_RESULT, PINNED_ALPHA, Style
+from .axes import axis_options
+
+Options = dict[str, Any]
+COLUMN_INCHES = 3.5
+# Text stays text, and journals refuse Matplotlib's default Type 3 fonts.
+RC: dict[Any, Any] = {"pdf.fonttype": 42, "svg.fonttype": "none", "font.size": 8, "axes.linewidth": 0.6}
+_MARKERS = {
+    "circle": "o",
+    "square": "s",
+    "triangle": "^",
+    "inverted_triangle": "v",
+    "diamond": "d",
+    "hex": "H",
+    "plus": "P",
+    "star": "*",
+}
+_LINE_WIDTH, _MARKER_SIZE = 1.1, 4
+
+
+def _dashes(style: Style) -> Any:
+    return (0, tuple(length / 2 for length in DASHES[style.dash])) if DASHES[style.dash] else "solid"
+
+
+def line(series: Series) -> Options:
+    alpha = PINNED_ALPHA if series.faint else 1
+    return {"color": series.style.color, "linestyle": _dashes(series.style), "linewidth": _LINE_WIDTH, "alpha": alpha}
+
+
+def markers(series: Series) -> Options:
+    return {
+        "color": series.style.color,
+        "marker": _MARKERS[series.style.marker],
+        "s": _MARKER_SIZE**2,
+        "linewidth": 0.3,
+    }
+
+
+def dots(series: Series) -> Options:
+    return {"color": series.style.color, "s": (series.size / 2) ** 2, "alpha": DOT_ALPHA, "linewidth": 0}
+
+
+def bars(series: Series) -> Options:
+    return {"edgecolor": series.style.color, "elinewidth": 0.7}
+
+
+def cells(shading: Shading) -> Options:
+    colors = {"cmap": list(shading.colors), "clim": (shading.low, shading.high), "clipping_colors": {"NaN": NO_RESULT}}
+    return {**colors, "show_values": False}
+
+
+def labels() -> Options:
+    return {"color": BLACK, "size": 7}
+
+
+def upright(color: str) -> Options:
+    return {"color": color, "linewidth": 0.8}
+
+
+def _legend_entry(style: Style, kinds: set[str]) -> Any:
+    if "cell" in kinds:
+        return Patch(color=style.color, label=style.label)
+    marker = _MARKERS[style.marker] if "markers" in kinds else "." if "dots" in kinds else ""
+    dashes = _dashes(style) if "line" in kinds else "none"
+    return Line2D(
+        [], [], lw=_LINE_WIDTH, ls=dashes, color=style.color, marker=marker, ms=_MARKER_SIZE, label=style.label
+    )
+
+
+def shape(chart: Chart) -> float:
+    """The frame's width over its height."""
+    return chart.aspect if chart.square_units else 1.45
+
+
+def is_wide(chart: Chart) -> bool:
+    """Whether it needs both columns."""
+    return bool(chart.cells) or (chart.square_units and chart.aspect > 2)
+
+
+def frame(chart: Chart) -> Options:
+    def finish(plot: Any, element: Any) -> None:
+        axes = plot.handles["axis"]
+        axes.set_axisbelow(True)
+        axes.set_aspect("auto")  # HoloViews' own ratio goes wrong on a log axis
+        axes.set_box_aspect(1 / shape(chart))
+        for drawn, axis in ((axes.xaxis, chart.x), (axes.yaxis, chart.y)):
+            if axis.whole:
+                drawn.set_major_locator(MaxNLocator(6, integer=True))
+        # HoloViews would list a scheme's line and its markers apart, and over the data.
+        if entries := [_legend_entry(*entry) for entry in chart.legend]:
+            longest = max(len(style.label) for style, _ in chart.legend)
+            columns = (2 if longest <= 24 else 1) * (1 + is_wide(chart))
+            below = axes.transAxes + ScaledTranslation(0, -0.38, axes.figure.dpi_scale_trans)
+            place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
+            axes.legend(handles=entries, ncols=columns, frameon=False, fontsize=7, handlelength=3, **place)
+
+    return {
+        **axis_options(chart),
+        "aspect": shape(chart),
+        "fig_inches": COLUMN_INCHES * (1 + is_wide(chart)),
+        "fig_rcparams": RC,
+        "fontsize": {"title": 8, "labels": 8, "ticks": 7},
+        "gridstyle": {"grid_color": GRID},
+        "show_frame": True,
+        "show_legend": False,
+        "hooks": [finish],
+    }
+
+
+def layout() -> Options:
+    return {
+        "shared_axes": False,
+        "fig_inches": COLUMN_INCHES,
+        "fig_rcparams": RC,
+        "sublabel_format": "",
+        "hspace": 0.3,
+        "vspace": 0.6,
+    }

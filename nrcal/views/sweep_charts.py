@@ -1,0 +1,77 @@
+"""A sweep's or a study's table as charts."""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..evaluation.batch import check_names
+from ..model.parameters import Quantity
+from ..model.scenario import PARAMETERS
+from ..rates.methods import SIMULATIONS
+from .chart import Axis, Chart, Series, empty_chart, y_values
+from .common import RATE, parameter_axis
+from .style import DASHES, METHOD_STYLES, SCHEME_STYLES
+
+MOST_CHARTS = 24
+_NEEDED = ("scheme", "method", "rate", "rate_error")
+
+
+def check_chart_count(sizes: list[int]) -> None:
+    """`sizes` counts the values of each varied parameter. The first is on the axis."""
+    if (count := int(np.prod(sizes[1:]))) > MOST_CHARTS:
+        raise ValueError(
+            f"The table would need {count} plots, one for each value of its other parameters, and the limit is "
+            f"{MOST_CHARTS}. Plot a selection of its rows."
+        )
+
+
+def _series(rows: pd.DataFrame, across: str, places: dict[Any, float], joined: bool) -> Iterator[Series]:
+    methods = list(rows.method.unique())
+    for (scheme, method), part in rows.groupby(["scheme", "method"], sort=False):
+        simulated = method in SIMULATIONS
+        alike = [other for other in methods if (other in SIMULATIONS) == simulated or not joined]
+        style = SCHEME_STYLES[scheme]
+        if len(alike) > 1:  # the colour tells the scheme, so the dash and marker must tell the method
+            place = alike.index(method)
+            marker = list(SCHEME_STYLES.values())[place].marker
+            label = f"{style.label}, {METHOD_STYLES[method].label}"
+            style = style._replace(label=label, dash=list(DASHES)[place % len(DASHES)], marker=marker)
+        points = part.groupby(part[across].map(places).astype(float))
+        # As in a sweep, a point has no mean unless every draw has a result.
+        mean = points.rate.agg(lambda rates: rates.mean(skipna=False))
+        error = points.rate.sem().where(points.size() > 1, points.rate_error.first()).fillna(0).to_numpy()
+        x, y = mean.index.to_numpy(), mean.to_numpy()
+        is_line = joined and not simulated and x.size > 1
+        yield Series(style, x, y, "line" if is_line else "markers", error if error.any() else None, method)
+
+
+def sweep_charts(table: pd.DataFrame) -> list[Chart]:
+    """The rate against the first varied parameter: one chart for each value of the others, as means over the draws."""
+    if missing := [name for name in _NEEDED if name not in table.columns]:
+        raise ValueError(f"This is not the table of a sweep or study: it has no column {', '.join(missing)}.")
+    check_names(list(table.scheme.unique()), list(table.method.unique()))
+    names = [name for name in table.columns if name in PARAMETERS]
+    across, *others = sorted(names, key=lambda name: table[name].nunique() == 1) or ["scheme"]
+    check_chart_count([table[name].nunique() for name in (across, *others)])
+    values = list(table[across].unique())
+    joined = isinstance(PARAMETERS.get(across), Quantity)
+    if joined:
+        x, places = parameter_axis(across, min(values), max(values)), {value: float(value) for value in values}
+    else:
+        label = PARAMETERS[across].label if names else "Scheme"
+        x = Axis.of_names(label, [str(value) if names else "" for value in values])
+        places = {value: float(place) for place, value in enumerate(values)}
+    charts = []
+    for fixed in product(*(table[name].unique() for name in others)):
+        rows = table[(table[others] == list(fixed)).all(axis=1)] if others else table
+        title = ", ".join(f"{name} = {value}" for name, value in zip(others, fixed, strict=True))
+        series = list(_series(rows, across, places, joined))
+        if any(np.isfinite(one.y).any() for one in series):
+            y = Axis.around(RATE, y_values(series), include=[0])
+            charts.append(Chart(title, "Lines: formulas. Markers: simulation. Bars: one standard error.", x, y, series))
+        else:
+            charts.append(empty_chart(title, next(iter(rows.get("note", ())), "No row has a result.")))
+    return charts

@@ -1,0 +1,48 @@
+import pytest
+
+import nrcal
+
+pytestmark = pytest.mark.xdist_group("browser")
+RANGES = "[plot.x_range.start, plot.x_range.end, plot.y_range.start, plot.y_range.end]"
+
+
+def test_a_zoom_survives_a_slider_until_it_is_reset(new_tab):
+    tab = new_tab()
+    whole, box = tab.figure(0, RANGES), tab.page.locator(".plot").first.bounding_box()
+    tab.page.mouse.move(box["x"] + 200, box["y"] + 100)
+    tab.page.mouse.down()
+    tab.page.mouse.move(box["x"] + 400, box["y"] + 300, steps=5)
+    tab.page.mouse.up()
+    tab.page.wait_for_selector(".unzoom")
+    zoomed = tab.figure(0, RANGES)
+    assert whole[0] < zoomed[0] < zoomed[1] < whole[1]
+    assert tab.slide("antennas", 200).figure(0, RANGES) == zoomed
+    tab.page.click(".unzoom")
+    reset = tab.figure(0, RANGES)
+    assert reset[:2] == whole[:2]
+    assert reset[3] > whole[3]  # the limits of the new curves
+    assert not tab.page.is_visible(".unzoom")
+
+
+def test_the_legend_hides_a_curve_and_a_hover_lists_the_rest(new_tab):
+    tab = new_tab()
+    tab.page.click(".legend >> text=Linear RC")
+    tab.slide("ibo_db", 6)
+    for layer in ("lines", "markers", "bars"):
+        assert "Linear RC" not in tab.plotted(0, layer)["label"]
+    box = tab.page.locator(".plot").first.bounding_box()
+    tab.page.mouse.move(box["x"] + box["width"] - 24, box["y"] + 200, steps=3)
+    tip = tab.page.locator(".bk-tooltip-content").first.inner_text()
+    scenario = nrcal.Scenario(antennas=32, users=4, ibo_db=6, snr_db=40)
+    assert f"Uncalibrated: {nrcal.evaluate(scenario).rate:.4g}" in tip
+    assert "Joint NRC" in tip
+    assert "Linear RC" not in tip
+    tab.page.click(".legend >> text=Linear RC")
+    assert "Linear RC" in tab.plotted(0, "lines")["label"]
+
+
+def test_bokeh_supplies_the_log_axes(new_tab):
+    tab, kinds = new_tab("antennas=32&users=4&trials=20&axis=pilots"), "[plot.x_scale.type, plot.below[0].ticker.type]"
+    assert tab.figure(0, kinds) == ["LogScale", "LogTicker"]
+    tab.page.select_option("#axis", "snr_db")
+    assert tab.settle().figure(0, kinds) == ["LinearScale", "BasicTicker"]
