@@ -1,6 +1,5 @@
 """The page of one visitor: the template, and the bridge between its script and the session."""
 
-import gc
 import json
 from collections.abc import Callable
 from functools import cache
@@ -11,6 +10,7 @@ from panel.custom import JSComponent
 
 from .controls import template_variables
 from .session import Message, Session, state_of_link
+from .startup import start_up
 from .text import asset_text
 
 
@@ -34,7 +34,6 @@ class Bridge(JSComponent):
 
 @cache
 def _template() -> Template:
-    gc.freeze()  # once the libraries are loaded: scanning them again would pause every visitor
     return Environment().from_string(asset_text("template.html"))
 
 
@@ -48,6 +47,7 @@ def _link_texts() -> list[tuple[str, str]]:
 
 
 def build_page() -> pn.Template:
+    start_up()
     pn.extension()  # without it, the page loads the scripts of every widget that Panel has
     state, faults = state_of_link(_link_texts())
     bridge = Bridge()
