@@ -20,7 +20,7 @@ bench: $(VENV)/.dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
 results: $(VENV)/.run
-	$(BIN)/python -m benchmarks.results
+	$(BIN)/python -m benchmarks.results $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -10,7 +10,7 @@ Array = NDArray[Any]
 
 def power(amplitude: Array) -> Array:
     """|x|², without the square root that `abs` would take."""
-    return (amplitude * amplitude.conj()).real
+    return (amplitude * amplitude.conj()).real if np.iscomplexobj(amplitude) else amplitude * amplitude
 
 
 def decibels(ratio: Any) -> Any:

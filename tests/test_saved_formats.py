@@ -13,8 +13,9 @@ from widgets.address import texts_of
 from widgets.session import state_of_link
 
 
-def test_scenario_version_1(data):
-    path = data / "formats/scenario-1.json"
+@pytest.mark.parametrize("version", [1, 2])
+def test_scenario_versions(data, version):
+    path = data / f"formats/scenario-{version}.json"
     saved, loaded = json.loads(path.read_text())["scenario"], nrcal.load_scenario(path)
     curve = saved.pop("measured_amplifier")
     assert saved.items() <= loaded.param.values().items()
@@ -22,11 +23,15 @@ def test_scenario_version_1(data):
     assert loaded.measured_amplifier.top == curve["top"]
 
 
-def test_link_version_1(data):
-    texts = dict(parse_qsl((data / "formats/link-1.txt").read_text().strip().lstrip("?")))
+@pytest.mark.parametrize("version", [1, 2])
+def test_link_versions(data, version):
+    texts = dict(parse_qsl((data / f"formats/link-{version}.txt").read_text().strip().lstrip("?")))
     state, faults = state_of_link(texts.items())
     assert not faults
-    assert texts.items() <= (texts_of(state) | {"v": "1", "lesson": state.lesson, "step": str(state.step)}).items()
+    assert (
+        texts.items()
+        <= (texts_of(state) | {"v": str(version), "lesson": state.lesson, "step": str(state.step)}).items()
+    )
 
 
 @pytest.mark.parametrize("kind", ["csv", "npz"])
@@ -36,7 +41,7 @@ def test_capture_version_1(data, kind):
     np.testing.assert_allclose(result.coefficients, expected.coefficients, rtol=1e-4)
 
 
-def test_study_version_1_resumes_and_a_seed_keeps_its_meaning(data, tmp_path):
+def test_study_version_1_resumes_and_a_seed_keeps_its_meaning(data, tmp_path, capsys):
     for name in ("study-1.csv", "study-1.study.json"):
         shutil.copy(data / "formats" / name, tmp_path)
     table = tmp_path / "study-1.csv"
@@ -45,5 +50,17 @@ def test_study_version_1_resumes_and_a_seed_keeps_its_meaning(data, tmp_path):
     flags = "--antennas 16 --users 2 --vary ibo_db=2,8 --schemes joint_nrc --methods waveform"
     assert main(["sweep", *flags.split(), "--out", str(table)]) == 0
     *earlier, redone = table.read_text().splitlines()
-    assert earlier == kept
+    assert earlier == [kept[0] + ",back_off_db,radiated_db,efficiency,aclr_db,nrcal", kept[1] + ",,,,,0.1.0"]
+    assert redone.endswith(f",{nrcal.__version__}")
+    assert "rows from nrcal 0.1.0" in capsys.readouterr().err
     assert float(redone.split(",")[4]) == pytest.approx(float(last.split(",")[4]), rel=1e-4)
+
+
+def test_study_version_2_is_kept_as_it_is(data, tmp_path):
+    for name in ("study-2.csv", "study-2.study.json"):
+        shutil.copy(data / "formats" / name, tmp_path)
+    flags = "--antennas 16 --users 2 --vary ibo_db=2,8 --schemes linear_rc --power-control best --draws 2"
+    assert main(["sweep", *flags.split(), "--out", str(tmp_path / "study-2.csv")]) == 0
+    resumed = (tmp_path / "study-2.csv").read_text()
+    assert resumed.startswith((data / "formats/study-2.csv").read_text())
+    assert len(resumed.splitlines()) == 5

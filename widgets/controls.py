@@ -31,7 +31,7 @@ def _fixed_variables() -> dict[str, Any]:
         "parameters": PARAMETERS | OPTIONS,
         "kinds": {name: type(parameter).__name__ for name, parameter in (PARAMETERS | OPTIONS).items()},
         "slider_groups": _GROUPS,
-        "folded": [name for name in PARAMETERS if name not in MAIN],
+        "folded": [name for name in PARAMETERS if name not in (*MAIN, "power_control")],
         "views": VIEWS,
         "view_groups": groups,
         "option_views": {name: [v for v, view in VIEWS.items() if name in view.options] for name in OPTIONS},

@@ -7,6 +7,7 @@ from nrcal.evaluation.batch import Batch, Outcome, Request
 from nrcal.evaluation.result import Result
 from nrcal.rates.paper import ideal_rate
 from nrcal.views.common import notes_of
+from nrcal.views.diagnosis import why_nrc_trails
 from nrcal.views.style import IDEAL, SCHEME_STYLES, Style
 
 from .state import State
@@ -16,16 +17,15 @@ _NO_MISMATCH = (
     "With δ² = θ = 0 all radios are alike, so calibration has nothing to correct. "
     "The gap to ideal hardware is compression and distortion, which only backing off reduces."
 )
-_WEAKEST_CAPS = (
-    "Linear RC beats the paper's NRC here. Noise dominates, and NRC's equal gains let the weakest "
-    "amplifier cap the whole array."
-)
 
 
-def _card(style: Style, kinds: set[str], rate: float, detail: str, scheme: str = "ideal") -> str:
+def _card(
+    style: Style, kinds: set[str], rate: float, detail: str, scheme: str = "ideal", back_off_db: float = 0
+) -> str:
+    lowered = f'<span class="lowered">backed off <span>{back_off_db:g} dB</span></span>' if back_off_db else ""
     return (
         f'<li data-scheme="{scheme}"><span class="name">{swatch(style, kinds)}{style.label}</span>'
-        f'<span class="rate"><b>{rate:.2f}</b> bit/s/Hz</span><span class="detail">{detail}</span></li>'
+        f'<span class="rate"><b>{rate:.2f}</b> bit/s/Hz</span>{lowered}<span class="detail">{detail}</span></li>'
     )
 
 
@@ -48,17 +48,24 @@ class Headline:
                 return f'<li class="refusal">{escape(str(result))}</li>'
             detail = "simulating…"
             if isinstance(simulated, Result):
-                detail = f"simulated {simulated.rate:.2f} ± {simulated.rate_error:.2f}"
-            cards.append(_card(SCHEME_STYLES[scheme], {"line", "markers"}, result.rate, detail, scheme))
+                detail = f"simulated {simulated.rate:.2f} ± {max(simulated.rate_error, 0.01):.2f}"
+            cards.append(
+                _card(SCHEME_STYLES[scheme], {"line", "markers"}, result.rate, detail, scheme, result.back_off_db)
+            )
         ideal = _card(IDEAL, {"line"}, ideal_rate(self._state.settings), "per user, for reference")
         return "".join(cards) + ideal
 
     def notes(self) -> list[str]:
-        settings, formula = self._state.settings, self._state.options.methods[0]
-        notes = notes_of(self._outcomes.values())
+        settings, (formula, simulation) = self._state.settings, self._state.options.methods
+        notes = notes_of(
+            [
+                (self._outcomes.get((s, formula)), self._outcomes.get((s, simulation)))
+                for s in self._state.options.schemes
+            ]
+        )
         if settings.delta2 == settings.theta_deg == 0:
             return [_NO_MISMATCH, *notes]
         linear, perfect = (self._outcomes.get((s, formula)) for s in ("linear_rc", "perfect_nrc"))
         if isinstance(linear, Result) and isinstance(perfect, Result) and linear.rate > perfect.rate + 0.1:
-            notes.append(_WEAKEST_CAPS)
+            notes += why_nrc_trails(linear, perfect)
         return notes

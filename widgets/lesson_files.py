@@ -1,5 +1,6 @@
 """Reads the lessons in `assets/lessons`. docs/teaching.md describes their format."""
 
+import math
 import re
 from pathlib import Path
 from typing import NamedTuple
@@ -49,10 +50,15 @@ def read_lesson(path: Path) -> Lesson:
     return Lesson(title[2:].strip(), " ".join(summary.split()), [_step(section) for section in sections])
 
 
+def _place(path: Path) -> tuple[float, str]:
+    number = re.match(r"\d+", path.stem)
+    return int(number[0]) if number else math.inf, path.name
+
+
 def read_lessons() -> tuple[dict[str, Lesson], list[str]]:
     """The lessons by name, and a message for each faulty file. A leading number orders, and is no part of the name."""
     lessons, faults = {}, []
-    for path in sorted(FOLDER.glob("*.md")):
+    for path in sorted(FOLDER.glob("*.md"), key=_place):
         try:
             lessons[re.sub(r"^\d+[-_ ]", "", path.stem)] = read_lesson(path)
         except ValueError as fault:

@@ -4,23 +4,15 @@ from functools import lru_cache
 from html import escape
 from typing import Any
 
-import numpy as np
 from jinja2 import StrictUndefined, Template, TemplateError
 from jinja2.sandbox import SandboxedEnvironment
 
-from nrcal.arrays import power
-from nrcal.calibration.schemes import SCHEMES
 from nrcal.errors import shown
-from nrcal.evaluation.batch import check_names, result_of
-from nrcal.evaluation.result import Result
-from nrcal.model.scenario import PARAMETERS, parameter_named
 from nrcal.model.settings import Settings
-from nrcal.rates.ensemble import common_gain
-from nrcal.rates.link import Link, link_of
-from nrcal.rates.paper import ideal_rate, prop2
 
 from .address import with_texts
 from .lesson_files import Lesson, Step, read_lessons
+from .lesson_words import vocabulary
 from .state import State
 from .text import markdown
 
@@ -40,39 +32,6 @@ def _template(text: str) -> Template:
     return _ENVIRONMENT.from_string(text)
 
 
-def _vocabulary(settings: Settings) -> dict[str, Any]:
-    """What a lesson may use in its text and its checks. Each function takes changes to the settings."""
-
-    def at(changes: dict[str, Any]) -> Settings:
-        return settings._replace(**{n: parameter_named(n).checked(v, on_page=True) for n, v in changes.items()})
-
-    def result(scheme: str, method: str = "refined", **changes: Any) -> Result:
-        check_names([scheme], [method])
-        return result_of(at(changes), scheme, method)
-
-    def link(scheme: str, changes: dict[str, Any]) -> Link:
-        check_names([scheme], ["refined"])
-        return link_of(at(changes), scheme)
-
-    def spread(scheme: str, **changes: Any) -> float:
-        found = link(scheme, changes)
-        return float(100 * np.sqrt(power(found.mismatch / common_gain(found) - 1).mean()))
-
-    return {
-        **{name: getattr(settings, name) for name in PARAMETERS},
-        **{name: name for name in SCHEMES},
-        "abs": abs,
-        "result": result,
-        "rate": lambda *names, **changes: result(*names, **changes).rate,
-        "ideal": lambda **changes: ideal_rate(at(changes)),
-        "split": lambda **changes: prop2(at(changes), "uncalibrated"),
-        "spread": spread,
-        "slp": lambda **changes: link("polynomial_nrc", changes).calibration.slp,
-        "power": lambda scheme, **changes: float(100 * (link(scheme, changes).drive ** 2).mean()),
-        "hottest": lambda scheme, **changes: float(link(scheme, changes).drive.max()),
-    }
-
-
 def find_lesson(name: str, step: int) -> Lesson:
     lessons, _ = read_lessons()
     if name not in lessons:
@@ -89,12 +48,12 @@ def enter_step(state: State, name: str, step: int) -> tuple[State, list[str]]:
 
 
 def failed_checks(step: Step, settings: Settings) -> list[str]:
-    words = _vocabulary(settings)
+    words = vocabulary(settings)
     return [check for check in step.checks if _template(f"{{{{ not ({check}) }}}}").render(words) == "True"]
 
 
 def _texts(step: Step, settings: Settings) -> dict[str, Any]:
-    words = _vocabulary(settings)
+    words = vocabulary(settings)
     question, explanation = (markdown(_template(t).render(words)) for t in (step.question, step.explanation))
     return {"question": question, "explanation": explanation, "holds": not failed_checks(step, settings)}
 

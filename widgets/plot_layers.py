@@ -49,8 +49,12 @@ def layers_of(chart: Chart) -> dict[str, Columns]:
         for x, y, value, text, tip in chart.cells:
             rows["cells"].append((x - 0.5, x + 0.5, y - 0.5, y + 0.5, chart.shading.color(value), tip))
             rows["labels"].append((x, y, text))
-    elif any(series.kind != "dots" for series in chart.series):
+    elif not chart.bars and any(series.kind != "dots" for series in chart.series):
         rows["readout"].append((chart.x.low, chart.x.high, chart.y.low, chart.y.high))
+    for bar in chart.bars:
+        left, bottom, right, top = bar.box
+        rows["cells"].append((left, right, bottom, top, bar.color, f"From {bar.start:.2f} to {bar.end:.2f}"))
+        rows["labels"].append((bar.x, bar.text_height(chart.y), bar.text))
     if chart.current is not None:
         rows["bars"].append((chart.current, chart.y.low, chart.current, chart.y.high, FAINT, ""))
     for series in chart.series:

@@ -54,7 +54,13 @@ def _calibration(pilots: MismatchEstimate, uplink: Uplink, order: int, choice: i
     found = _candidates(pilots, uplink, order)
     weights = found.weights[choice].copy()
     coefficients = np.full_like(weights, found.amplitude[choice])
-    return Calibration(weights, coefficients, found.curves, notes=order_notes(found.curves, order))
+    return Calibration(
+        weights,
+        coefficients,
+        found.curves,
+        notes=order_notes(found.curves, order),
+        back_off_db=float(BACK_OFFS_DB[choice]),
+    )
 
 
 def joint_nrc(measured: Measurements) -> Calibration:

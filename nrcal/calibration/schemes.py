@@ -16,6 +16,7 @@ from .result import Calibration
 from .training import Plan, train, uplink_statistics
 
 Scheme = Callable[[Radio, Settings], Calibration]
+_NO_SNR = 1e-12
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Trained:
             train(radio, Plan.of(settings, self.rising_levels)),
             uplink_statistics(radio.hardware),
             settings.order if self.rising_levels else 0,
-            1 / rho_of(settings) if self.uses_noise else 1.0,
+            1 / max(rho_of(settings), _NO_SNR) if self.uses_noise else 1.0,
         )
         return self.solve(measured) if self.uses_noise else _solved(self.solve, measured)
 
@@ -60,6 +61,17 @@ SCHEMES: dict[str, Scheme] = {
     "perfect_nrc": lambda radio, settings: _perfect(radio, settings.peak_drive),
     "linear_csi": Trained(linear_csi),
     "joint_nrc": Trained(joint_nrc, rising_levels=True, uses_noise=True),
+}
+
+
+LABELS = {
+    "uncalibrated": "Uncalibrated",
+    "argos": "Argos",
+    "linear_rc": "Linear RC",
+    "polynomial_nrc": "Polynomial NRC",
+    "perfect_nrc": "Perfect NRC",
+    "linear_csi": "Linear CSI",
+    "joint_nrc": "Joint NRC",
 }
 
 

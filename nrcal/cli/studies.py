@@ -11,7 +11,8 @@ from tqdm import tqdm
 from ..calibration.schemes import SCHEMES
 from ..errors import Unavailable, shown
 from ..evaluation.batch import Batch, Request, check_names
-from ..evaluation.study import Study, run_study, sidecar_of
+from ..evaluation.study import Study
+from ..evaluation.study_files import run_study, sidecar_of
 from ..evaluation.sweep import COLUMNS, summary
 from ..model.hardware import amplifier_of
 from ..model.parameters import Choice, Quantity, Switch, parse
@@ -103,7 +104,7 @@ def _grid(specifications: list[str]) -> dict[str, list[Any]]:
 
 def _write(study: Study, table: Path, jobs: int = 1, scheduler: str | None = None) -> None:
     table.parent.mkdir(parents=True, exist_ok=True)
-    progress = run_study(study, table, jobs, scheduler)
+    progress = run_study(study, table, lambda text: tqdm.write(text, sys.stderr), jobs, scheduler)
     with tqdm(total=study.size, initial=next(progress), unit="point") as bar:
         for _ in progress:
             bar.update()
@@ -126,10 +127,15 @@ def run_evaluate(options: argparse.Namespace) -> None:
         ]
         print(json.dumps(records, indent=1))
         return
-    print(f"{'scheme':15} {'method':12} {'bit/s/Hz':>8} {'error':>6} {'SINDR dB':>9}")
-    for scheme, method, rate, error, sindr_db, note in rows:
-        numbers = f"{rate:8.3f} {error:6.3f} {sindr_db:9.2f}" if rate == rate else "no result:"
-        print(f"{scheme:15} {method:12} {numbers}  {note}".rstrip())
+    print("scheme           method       bit/s/Hz  error  SINDR dB  back-off dB  radiated dB  efficiency  ACLR dB")
+    for request in requests:
+        row = summary(outcomes[request])
+        rates = f"{row.rate:8.3f} {row.rate_error:6.3f} {row.sindr_db:9.2f}"
+        costs = f"{row.back_off_db:12.1f} {row.radiated_db:12.2f} {row.efficiency:11.1%} {row.aclr_db:8.1f}"
+        numbers = f"{rates} {costs}" if row.rate == row.rate else f"no result: {row.note}"
+        print(f"{request.scheme:16} {request.method:12} {numbers}")
+    for note in dict.fromkeys(note for one in outcomes.values() for note in getattr(one, "notes", ())):
+        print(note)
 
 
 def run_sweep(options: argparse.Namespace) -> None:

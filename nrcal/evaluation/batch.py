@@ -7,12 +7,12 @@ from ..cache import CACHE
 from ..calibration.schemes import SCHEMES, uses_noise
 from ..errors import Unavailable, shown
 from ..model.hardware import Hardware
-from ..model.settings import Settings, rho_of
+from ..model.settings import Settings
 from ..rates.ensemble import Ensemble
-from ..rates.link import Link, link_of
+from ..rates.link import Link
 from ..rates.methods import FORMULAS, METHODS, SIMULATIONS
+from ..rates.power_control import best_of, candidates, link_of
 from ..rates.powers import Powers
-from .caveats import caveats
 from .result import Result
 
 Outcome = Result | Unavailable
@@ -46,7 +46,7 @@ class Batch:
         waiting: dict[tuple[str, Ensemble, bytes], dict[Link, list[Request]]] = {}
         for request in self.requests:
             try:
-                link = self._link(request.settings, request.scheme)
+                link = yield from self._link(request.settings, request.scheme)
                 if request.method in FORMULAS:
                     self._record(request, link, FORMULAS[request.method](link))
                 else:
@@ -73,11 +73,25 @@ class Batch:
             pass
         return self.outcomes
 
-    def _link(self, settings: Settings, scheme: str) -> Link:
-        """Looked up once for a whole SNR sweep, unless the scheme adapts to the noise."""
-        key = settings if uses_noise(scheme) else settings._replace(snr_db=0), scheme
+    def results(self) -> list[Result]:
+        """In the order of the requests, once the work is done. A refusal is raised."""
+        found = []
+        for request in self.requests:
+            if isinstance(outcome := self.outcomes[request], Unavailable):
+                raise outcome
+            found.append(outcome)
+        return found
+
+    def _link(self, settings: Settings, scheme: str) -> Generator[float, None, Link]:
+        """Looked up once for a whole SNR sweep, unless the scheme or its power adapts to the noise."""
+        searching = settings.power_control == "best"
+        key = settings if searching or uses_noise(scheme) else settings._replace(snr_db=0), scheme
         if key not in self._links:
-            self._links[key] = link_of(settings, scheme, self._hardware)
+            found = []
+            for candidate in candidates(settings, scheme, self._hardware) if searching else ():
+                found.append(candidate)
+                yield self._done()
+            self._links[key] = best_of(found) if searching else link_of(settings, scheme, self._hardware)
         return self._links[key]
 
     def _done(self) -> float:
@@ -94,13 +108,11 @@ class Batch:
 
     def _record(self, request: Request, link: Link, powers: Powers) -> None:
         settings, scheme, method = request
-        notes = caveats(link, settings) + powers.notes
-        self.outcomes[request] = Result(scheme, method, notes, link, powers, rho_of(settings))
+        self.outcomes[request] = Result(scheme, method, link, powers, settings)
 
 
 def result_of(settings: Settings, scheme: str, method: str, hardware: Hardware | None = None) -> Result:
     """One evaluation; a refusal is raised."""
-    (outcome,) = Batch([Request(settings, scheme, method)], hardware).finish().values()
-    if isinstance(outcome, Unavailable):
-        raise outcome
-    return outcome
+    batch = Batch([Request(settings, scheme, method)], hardware)
+    batch.finish()
+    return batch.results()[0]

@@ -4,8 +4,11 @@ import numpy as np
 
 from ..calibration.schemes import SCHEMES, Trained
 from ..model.amplifier import MeasuredAmplifier
-from ..model.settings import Settings
+from ..model.scenario import PARAMETERS
+from ..model.settings import Settings, rho_of
 from ..rates.link import Link
+from ..rates.powers import Powers
+from ..rates.symbols import BITS
 
 NOTABLE_FRACTION = 0.01
 
@@ -19,7 +22,7 @@ def beyond_measured_range(link: Link) -> float:
     return float(np.exp(-np.minimum(headroom**2, 600)).mean())
 
 
-def caveats(link: Link, settings: Settings) -> tuple[str, ...]:
+def caveats(link: Link, settings: Settings, powers: Powers) -> tuple[str, ...]:
     notes = link.calibration.notes
     if settings.pilots == 1 and settings.pilot_kind != "constant" and isinstance(SCHEMES[link.scheme], Trained):
         notes += (
@@ -30,5 +33,10 @@ def caveats(link: Link, settings: Settings) -> tuple[str, ...]:
         notes += (
             f"The drive leaves the amplifier's measured range for over {NOTABLE_FRACTION:.0%} of the samples. "
             "There the output is held at its last measured value; raise the IBO to stay inside.",
+        )
+    if (bits := BITS.get(settings.modulation)) and powers.rate(rho_of(settings)) > bits:
+        notes += (
+            f"{PARAMETERS['modulation'].choices[settings.modulation]} carries {bits} bit/s/Hz at most. A higher rate "
+            "is log₂(1 + SINDR): it shows the margin that these symbols have, not data that they deliver.",
         )
     return notes

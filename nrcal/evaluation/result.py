@@ -1,14 +1,19 @@
 """The outcome of one scheme by one method."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Array, decibels
 from ..calibration.result import Calibration
 from ..model.hardware import Hardware
+from ..model.settings import Settings, rho_of
+from ..rates.costs import costs_of
 from ..rates.link import Link
 from ..rates.powers import Powers
+from .caveats import caveats
+from .surprises import surprises
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -17,13 +22,42 @@ class Result:
 
     scheme: str
     method: str
-    notes: tuple[str, ...]  # sentences on anything that the numbers alone would hide
     _link: Link = field()
     _powers: Powers = field()
-    _rho: float = field()
+    _settings: Settings = field()
 
     def __repr__(self) -> str:
         return f"Result(scheme={self.scheme!r}, method={self.method!r}, rate={self.rate:.3f})"
+
+    @property
+    def _rho(self) -> float:
+        return rho_of(self._settings)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """Sentences on anything that the numbers alone would hide."""
+        facts = self._link, self._settings, self._powers
+        return caveats(*facts) + self._powers.notes + surprises(*facts, self.method)
+
+    @property
+    def back_off_db(self) -> float:
+        """By how much the scheme turned its power down, itself or by `power_control`."""
+        return self.calibration.back_off_db
+
+    @property
+    def radiated_db(self) -> float:
+        """The amplifiers' total output over ρ."""
+        return costs_of(self._link).radiated_db
+
+    @property
+    def efficiency(self) -> float:
+        """Of class-B amplifiers, from 0 to π/4."""
+        return costs_of(self._link).efficiency
+
+    @property
+    def aclr_db(self) -> float:
+        """Radiated power within the channel, over that in the next one."""
+        return costs_of(self._link).aclr_db
 
     @property
     def hardware(self) -> Hardware:
@@ -59,7 +93,7 @@ class Result:
 
     @property
     def sindr(self) -> Array:
-        return self._powers.signal / (self._powers.impairment + 1 / self._rho)
+        return self._powers.sindr(self._rho)
 
     @property
     def evm(self) -> Array:
@@ -69,7 +103,7 @@ class Result:
     @property
     def rate(self) -> float:
         """Mean of log2(1 + SINDR) over the users, in bit/s/Hz."""
-        return float(np.log2(1 + self.sindr).sum()) / self._powers.signal.size
+        return self._powers.rate(self._rho)
 
     @property
     def sindr_db(self) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,23 @@ from .evaluate import settings_for
 from .result import Result
 
 MOST_DRAWS = 10_000
-COLUMNS = ("scheme", "method", "rate", "rate_error", "sindr_db", "note")
+
+
+class Summary(NamedTuple):
+    """An outcome as a row. A refusal has NaN numbers, and its reason as the note."""
+
+    rate: float = np.nan
+    rate_error: float = np.nan
+    sindr_db: float = np.nan
+    note: str = ""
+    back_off_db: float = np.nan
+    radiated_db: float = np.nan
+    efficiency: float = np.nan
+    aclr_db: float = np.nan
+
+
+COLUMNS = ("scheme", "method", *Summary._fields)
+_NUMBERS = [name for name in Summary._fields if name != "note"]
 
 
 def check_draws(draws: int) -> None:
@@ -29,11 +45,20 @@ def mean_and_error(values: Any) -> tuple[Any, Any]:
     return np.mean(values, axis=0), np.std(values, axis=0, ddof=1) / np.sqrt(len(values))
 
 
-def summary(outcome: Outcome) -> tuple[float, float, float, str]:
-    """Rate, its error, SINDR in dB and the note. A refusal has NaN numbers, and its reason as the note."""
+def summary(outcome: Outcome) -> Summary:
     if not isinstance(outcome, Result):
-        return np.nan, np.nan, np.nan, str(outcome)
-    return outcome.rate, outcome.rate_error, outcome.sindr_db, " ".join(outcome.notes)
+        return Summary(note=str(outcome))
+    return Summary(note=" ".join(outcome.notes), **{name: getattr(outcome, name) for name in _NUMBERS})
+
+
+def _over_draws(draws: Sequence[Summary]) -> Summary:
+    if len(draws) == 1:
+        return draws[0]
+    means: dict[str, Any] = {name: np.mean([getattr(one, name) for one in draws]) for name in _NUMBERS}
+    means["rate_error"] = mean_and_error([one.rate for one in draws])[1]
+    index, note = next(((index, one.note) for index, one in enumerate(draws) if one.note), (0, ""))
+    shared = all(one.note == note for one in draws)
+    return Summary(note=note if shared else f"Draw {index}: {note}", **means)
 
 
 def sweep(
@@ -67,11 +92,7 @@ def sweep(
         ]
         outcomes = Batch(requests).finish()
         by_draw.append([summary(outcomes[request]) for request in requests])
-    rows = []
-    for cell, summaries in zip(cells, zip(*by_draw, strict=True), strict=True):
-        rates, errors, sindrs, notes = zip(*summaries, strict=True)
-        rate, error = mean_and_error(rates) if draws > 1 else (rates[0], errors[0])
-        rows.append((*cell, rate, error, np.mean(sindrs), next(filter(None, notes), "")))
+    rows = [(*cell, *_over_draws(found)) for cell, found in zip(cells, zip(*by_draw, strict=True), strict=True)]
     return pd.DataFrame(rows, columns=[parameter, *COLUMNS])
 
 

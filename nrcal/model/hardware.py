@@ -86,6 +86,8 @@ def draw_hardware(antennas: int, users: int, delta2: float, theta_deg: float, se
 @cached
 def _with_ideal_users(hardware: Hardware) -> Hardware:
     ones = np.ones(hardware.path_gain.size)
+    if (hardware.user_tx == 1).all() and (hardware.user_rx == 1).all():
+        return hardware
     return replace(hardware, user_tx=ones, user_rx=ones)
 
 

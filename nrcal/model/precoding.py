@@ -40,10 +40,23 @@ def power_shares(uplink_gain: Array) -> Array:
     return 1 / (uplink_gain * (1 / uplink_gain).sum())
 
 
+def beamformed(load: Load, ratio: Array) -> Array:
+    """α: the part of a gain at each antenna, (..., M), that adds up in phase at the users, (..., 1)."""
+    return (load.share * ratio).sum(axis=-1, keepdims=True) / load.share.sum(axis=-1, keepdims=True)
+
+
+def leakage(load: Load, ratio: Array) -> Array:
+    """The power that an error at each antenna scatters to every user, (..., 1)."""
+    return (load.antenna_gain * load.drive**2 * power(ratio)).mean(axis=-1, keepdims=True)
+
+
 def received_powers(
     load: Load, mismatch: Array, distortion: Array, uplink_gain: Array, downlink_gain: Array
 ) -> tuple[Array, Array, Array]:
-    """Signal, interference and distortion at ρ = 1 by the refined closed form, each (..., K).
+    """Signal, interference and distortion at ρ = 1, each (..., K), as a base station can predict them.
+
+    It needs only each amplifier's gain and distortion at its mean drive. The beamformed distortion is a third-order
+    estimate for Gaussian symbols.
 
     `mismatch` is d_m = g_m/r_m and `distortion` is e_m, the same ratio for the distortion's
     amplitude, both (..., M).
@@ -51,18 +64,12 @@ def received_powers(
     users = uplink_gain.size
     q = power_shares(uplink_gain)
 
-    def beamformed(ratio: Array) -> Array:
-        return (load.share * ratio).sum(axis=-1, keepdims=True) / users
-
-    def scattered(ratio: Array) -> Array:
-        return (load.antenna_gain * load.drive**2 * power(ratio)).mean(axis=-1, keepdims=True)
-
-    alpha = beamformed(mismatch)
+    alpha = beamformed(load, mismatch)
     reach = AMPLIFIER_GAIN * downlink_gain
     beam = reach * q * users / load.eta
-    aimed_distortion = beam * power(beamformed(distortion)) * (2 * (q**2).sum() - q**2)
+    aimed_distortion = beam * power(beamformed(load, distortion)) * (2 * (q**2).sum() - q**2)
     return (
         beam * power(alpha),
-        reach * scattered(mismatch - alpha),
-        reach * scattered(distortion) + aimed_distortion,
+        reach * leakage(load, mismatch - alpha),
+        reach * leakage(load, distortion) + aimed_distortion,
     )

@@ -62,13 +62,16 @@ class Scenario(param.Parameterized):
         doc="A higher value gives a sharper knee.")
     modulation = Choice(
         "gaussian", choices={"gaussian": "Gaussian", "qpsk": "QPSK", "16qam": "16-QAM", "64qam": "64-QAM"},
-        label="Symbols", doc="What the waveform simulation sends.")
+        label="Symbols", doc="What is sent to the users.")
     trials = Count(
         200, bounds=(2, 100_000), softbounds=(20, 2000), step=20, label="Trials",
         doc="Fading draws behind each simulated marker.")
     seed = Count(
         0, bounds=(0, 2**32 - 1), label="Seed",
         doc="Picks the hardware, users, fading and noise.")
+    power_control = Choice(
+        "published", choices={"published": "As published", "best": "Each at its best"},
+        label="Power", doc="Whether every scheme may turn its power down.")
     measured_amplifier = param.ClassSelector(
         class_=MeasuredAmplifier, default=None, label="Measured amplifier",
         doc="The curve from `fit_amplifier`, used when `amplifier` is 'measured'.")

@@ -26,6 +26,7 @@ class Settings(NamedTuple):
     modulation: str
     trials: int
     seed: int
+    power_control: str
     measured_amplifier: MeasuredAmplifier | None
 
     def at(self, parameter: str, value: Any) -> "Settings":

@@ -54,6 +54,11 @@ def overlay_of(chart: Chart) -> Any:
         elements.append(_styled(hv.Labels([(0.5, 0.5, textwrap.fill(chart.message, 48))], [x, y], "text"), "labels"))
     if chart.cells:
         elements += _cell_elements(chart, x, y)
+    if chart.bars:
+        boxes = [(*bar.box, bar.color) for bar in chart.bars]
+        elements.append(_styled(hv.Rectangles(boxes, [x, y, "right", "top"], "color"), "steps"))
+        texts = [(bar.x, bar.text_height(chart.y), bar.text) for bar in chart.bars]
+        elements.append(_styled(hv.Labels(texts, [x, y], "text"), "labels"))
     for series in chart.series:
         elements += _series_elements(chart, series, x, y)
     if chart.current is not None:

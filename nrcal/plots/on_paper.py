@@ -60,6 +60,10 @@ def cells(shading: Shading) -> Options:
     return {**colors, "show_values": False}
 
 
+def steps() -> Options:
+    return {"facecolor": "color", "linewidth": 0}
+
+
 def labels() -> Options:
     return {"color": BLACK, "size": 7}
 
@@ -85,7 +89,7 @@ def shape(chart: Chart) -> float:
 
 def is_wide(chart: Chart) -> bool:
     """Whether it needs both columns."""
-    return bool(chart.cells) or (chart.square_units and chart.aspect > 2)
+    return bool(chart.cells or chart.bars) or (chart.square_units and chart.aspect > 2)
 
 
 def frame(chart: Chart) -> Options:

@@ -36,6 +36,10 @@ def cells(shading: Shading) -> Options:
     return {**colors, "line_color": "white", "tools": ["hover"]}
 
 
+def steps() -> Options:
+    return {"color": "color", "line_color": None}
+
+
 def labels() -> Options:
     return {"text_color": BLACK, "text_font_size": "11px"}
 

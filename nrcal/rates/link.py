@@ -5,14 +5,14 @@ At a fixed IBO every received power scales with ρ, so one link serves a whole S
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, power
 from ..cache import cached
 from ..calibration.result import Calibration
-from ..calibration.schemes import SCHEMES
-from ..model.hardware import Hardware, Radio, radio_of
+from ..model.hardware import Hardware, Radio
 from ..model.precoding import Load, zero_forcing_load
 from ..model.settings import Settings
 
@@ -22,6 +22,7 @@ class Link:
     radio: Radio
     scheme: str
     calibration: Calibration
+    modulation: str
     delta2: float  # the statistics behind the hardware, for the formulas that use only those
     theta_deg: float
 
@@ -48,6 +49,10 @@ class Link:
         """c_m·t_m/r_m: the mismatch that small signals meet, (M,)."""
         return self.calibration.coefficients * self.hardware.tx / self.rx
 
+    def excess_gain(self, input_power: Array) -> Array:
+        """G − 1 of each antenna's amplifier, at input powers (..., M) in units of σ_x²."""
+        return self.radio.amplifier.excess_gain(input_power * self.radio.saturation.astype(input_power.dtype) ** -2)
+
     @cached_property
     def _bussgang(self) -> tuple[Array, Array]:
         return self.radio.bussgang(self.drive)
@@ -64,10 +69,10 @@ class Link:
 
 
 @cached
-def _link(radio: Radio, scheme: str, calibration: Calibration, delta2: float, theta_deg: float) -> Link:
-    return Link(radio, scheme, calibration, delta2, theta_deg)
+def _link(*parts: Any) -> Link:
+    return Link(*parts)
 
 
-def link_of(settings: Settings, scheme: str, hardware: Hardware | None = None) -> Link:
-    radio = radio_of(settings, hardware)
-    return _link(radio, scheme, SCHEMES[scheme](radio, settings), settings.delta2, settings.theta_deg)
+def link_with(settings: Settings, radio: Radio, scheme: str, calibration: Calibration) -> Link:
+    """Equal parts give the same object, so that later stages find their results in the cache."""
+    return _link(radio, scheme, calibration, settings.modulation, settings.delta2, settings.theta_deg)

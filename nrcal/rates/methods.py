@@ -15,7 +15,7 @@ FORMULAS: dict[str, Callable[[Link], Powers]] = {
     "lemma1": cached(lemma1),
     "prop1": cached(prop1),
     "prop3": cached(prop3),
-    "refined": cached(refined),
+    "refined": refined,
 }
 SIMULATIONS: dict[str, Callable[[list[Link], Ensemble], Generator[float, None, list[Powers]]]] = {
     "monte_carlo": monte_carlo,

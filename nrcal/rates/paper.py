@@ -10,7 +10,8 @@ from ..model.amplifier import Rapp
 from ..model.hardware import Hardware, radio_of
 from ..model.precoding import AMPLIFIER_GAIN, power_shares
 from ..model.settings import Settings, rho_of
-from .link import Link, link_of
+from .link import Link
+from .power_control import link_of
 from .powers import Powers
 
 

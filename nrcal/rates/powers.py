@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
+import numpy as np
+
 from ..arrays import Array
 from ..model.hardware import Hardware
 from ..model.precoding import power_shares
@@ -24,6 +26,12 @@ class Powers:
     @cached_property
     def impairment(self) -> Array:
         return self.self_interference + self.multiuser_interference + self.distortion
+
+    def sindr(self, rho: float) -> Array:
+        return self.signal / (self.impairment + 1 / rho)
+
+    def rate(self, rho: float) -> float:
+        return float(np.log2(1 + self.sindr(rho)).sum()) / self.signal.size
 
     @classmethod
     def of_formula(

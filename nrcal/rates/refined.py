@@ -1,11 +1,77 @@
-"""The refined closed form: the drive that zero forcing really gives, and beamformed distortion."""
+"""The refined closed form, for any symbols and any number of users. docs/model.md has its equations."""
 
-from ..model.precoding import received_powers
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, power
+from ..cache import cached
+from ..model.precoding import AMPLIFIER_GAIN, beamformed, leakage, power_shares
 from .link import Link
 from .powers import Powers
+from .symbols import swing_of
+
+_LOG_STEP = 0.2
 
 
+class _Rule(NamedTuple):
+    """For p exponential, E[p·f(p·P)] and E[p²·f(p·P)]/2 at each of the I totals P, from f at J shared inputs."""
+
+    inputs: Array  # (J,)
+    weights: Array  # (2, I, J)
+
+
+@cached
+def _rule(packed_totals: bytes) -> _Rule:
+    totals = np.frombuffer(packed_totals)
+    inputs = np.exp(np.arange(np.log(totals[0]) - 5, np.log(totals[-1]) + 3.3, _LOG_STEP))
+    p = inputs / totals[:, None]
+    weights = np.stack([p**2, p**3]) * np.exp(-np.minimum(p, 200))
+    return _Rule(inputs, weights / weights.sum(axis=2, keepdims=True))
+
+
+class _ArrayTerms(NamedTuple):
+    """What the array does at each total power P, each (I,)."""
+
+    alpha: Array  # the gain that is beamformed
+    scattered: Array  # S: mismatch and distortion
+    along: Array  # F: replaces S along the transmitted vector
+
+
+def _array_terms(link: Link, totals: Array) -> _ArrayTerms:
+    inputs, weights = _rule(totals.tobytes())
+    excess = link.excess_gain(inputs[:, None] * link.drive**2)  # (J, M)
+    mean, tilted = weights @ excess
+    mean_square, tilted_square = weights @ power(excess)
+    k, load = link.linear_mismatch, link.load
+    spread = load.antenna_gain * load.drive**2 / k.size  # w_m
+    share = load.share / load.share.sum()
+    gain, slope = 1 + mean, 2 * (tilted - mean)  # μ and dμ/d ln P
+    # Every term is a sum over the antennas, so the squares are multiplied out into products with three vectors.
+    sums, sizes = np.column_stack([k * share, k * spread]), power(k) * spread
+    (alpha, linear), (alpha_slope, linear_slope) = (gain @ sums).T, (slope @ sums).T
+    square = power(gain) @ sizes
+
+    def scatter(centre: Array) -> Array:
+        return square - 2 * (centre.conj() * linear).real + power(centre) * spread.sum()
+
+    centre = alpha + 2 * alpha_slope
+    peaks = 2 * (tilted_square - power(tilted)) + power(slope) / 2  # E[p²·|G − μ|²]
+    along = (peaks + 2 * (gain.conj() * slope).real) @ sizes + scatter(centre) - 2 * (centre.conj() * linear_slope).real
+    return _ArrayTerms(alpha, scatter(alpha) + (mean_square - power(mean)) @ sizes, along)
+
+
+@cached
 def refined(link: Link) -> Powers:
     hardware = link.hardware
-    terms = received_powers(link.load, link.mismatch, link.distortion, hardware.uplink_gain, hardware.downlink_gain)
-    return Powers.of_formula(hardware, *terms)
+    q = power_shares(hardware.uplink_gain)
+    totals, weights = swing_of(q, link.modulation)
+    alpha, scattered, along = _array_terms(link, totals)
+    gain = weights @ alpha
+    beam, reach = q * q.size / link.load.eta, AMPLIFIER_GAIN * hardware.downlink_gain
+    swinging = beam * (weights * power(alpha - gain[:, None])).sum(axis=1)
+    # E[P·f(P)] is Σ q_k·E[|s_k|²·f(P)].
+    rest = np.maximum(swinging + q @ weights @ scattered + q * (weights @ (along - scattered)), 0)
+    # Only the total is predicted. As in the waveform, what the link's linear part explains is called interference.
+    interference = np.minimum(leakage(link.load, link.mismatch - beamformed(link.load, link.mismatch)), rest)
+    return Powers.of_formula(hardware, reach * beam * power(gain), reach * interference, reach * (rest - interference))

@@ -12,17 +12,9 @@ from ..model.streams import BLOCK, Stream, complex_normal, generator
 from .ensemble import Block, Ensemble, Tally, channel_error, common_gain, simulated_powers, split_error
 from .link import Link
 from .powers import Powers
+from .symbols import alphabet
 
 SYMBOLS = 16  # per user and fading draw
-_QAM_SIDE = {"qpsk": 2, "16qam": 4, "64qam": 8}
-
-
-def alphabet(modulation: str) -> Array:
-    """The points of a square QAM of unit mean power."""
-    side = _QAM_SIDE[modulation]
-    axis = 2 * np.arange(side) - (side - 1)
-    points = (axis[:, None] + 1j * axis).ravel()
-    return points / np.sqrt(power(points).mean())
 
 
 @cached

@@ -93,6 +93,7 @@ def draw(scene: Scene) -> Steps:
             _budget_chart(along, scheme, scene.options.methods),
             split,
         ]
+        notes = along.notes([scheme], scene.options.methods) + notes
         return Frame(charts, beamformed + notes)
 
     yield frame()

@@ -4,7 +4,8 @@ import numpy as np
 
 from ..calibration.slp import SlpRecord
 from ..calibration.training import Plan, train
-from ..rates.link import Link, link_of
+from ..rates.link import Link
+from ..rates.power_control import link_at
 from .chart import Axis, Chart, Series
 from .curve_chart import FITTED, PILOTS, TRUE, curve_chart
 from .frame import Frame, Steps
@@ -65,7 +66,7 @@ def _limits_chart(link: Link, record: SlpRecord, peak: float) -> Chart:
 
 
 def draw(scene: Scene) -> Steps:
-    link = link_of(scene.settings, "polynomial_nrc")
+    link = link_at(scene.settings, "polynomial_nrc")
     record = link.calibration.slp
     assert record is not None
     limits = {"antenna": scene.settings.antennas, "iteration": record.step.size}
@@ -76,4 +77,7 @@ def draw(scene: Scene) -> Steps:
         steps_chart(record, iteration),
         _limits_chart(link, record, scene.settings.peak_drive),
     ]
-    yield Frame(charts, link.calibration.notes, limits=limits)
+    notes = list(link.calibration.notes)
+    if scene.settings.power_control == "best":
+        notes.append("These plots show polynomial NRC at the published power, before any back-off.")
+    yield Frame(charts, notes, limits=limits)

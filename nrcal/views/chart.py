@@ -91,6 +91,24 @@ class Cell(NamedTuple):
     tip: str
 
 
+class Bar(NamedTuple):
+    """One step of a waterfall, at a whole position."""
+
+    x: int
+    start: float
+    end: float
+    color: str
+    text: str
+
+    @property
+    def box(self) -> tuple[float, float, float, float]:
+        """Left, bottom, right and top."""
+        return self.x - 0.35, min(self.start, self.end), self.x + 0.35, max(self.start, self.end)
+
+    def text_height(self, axis: Axis) -> float:
+        return max(self.start, self.end) + 0.06 * (axis.high - axis.low)
+
+
 class Shading(NamedTuple):
     """The colours of a heat map, for equal steps of value from `low` to `high`."""
 
@@ -115,6 +133,7 @@ class Chart:
     series: Sequence[Series] = ()
     current: float | None = None  # the x of the current setting
     cells: Sequence[Cell] = ()
+    bars: Sequence[Bar] = ()
     shading: Shading | None = None
     key: Sequence[Style] = ()  # the legend of the cells
     rows: Sequence[Sequence[Any]] = ()  # the export, header first, where the series would not say it all

@@ -12,6 +12,7 @@ from ..model.parameters import axis_label
 from ..model.scenario import PARAMETERS
 from ..model.settings import Settings
 from .chart import Axis, Chart, Series, empty_chart, y_values
+from .diagnosis import disagreements
 from .frame import Frame, Steps, part_of
 from .style import Style
 
@@ -86,6 +87,11 @@ class Along:
         values, errors = (self.values(points, scheme, method, q) for q in (quantity, f"{quantity}_error"))
         return Series(style, points, values, "markers", errors, method)
 
+    def notes(self, schemes: Sequence[str], methods: tuple[str, str]) -> list[str]:
+        """On the results at the current setting."""
+        pairs = [(self.outcome(scheme, methods[0]), self.outcome(scheme, methods[1])) for scheme in schemes]
+        return notes_of(pairs if self.is_simulated_here else [(formula, None) for formula, _ in pairs])
+
     def refusals(self, scheme: str, method: str) -> list[str]:
         """Why the current setting has no result, or else why a line has a gap."""
         for value in (self.current, *reversed(self.line_points)):
@@ -115,8 +121,13 @@ def parameter_axis(name: str, low: float, high: float) -> Axis:
     return replace(Axis.spanning(axis_label(parameter), low, high, whole=parameter.whole), name=name)
 
 
-def notes_of(outcomes: Iterable[Outcome | None]) -> list[str]:
-    return [note for one in outcomes if isinstance(one, Result) for note in one.notes]
+def notes_of(pairs: Sequence[tuple[Outcome | None, Outcome | None]]) -> list[str]:
+    """For each scheme's formula and simulation. The latter's notes are added only where they tell more."""
+    notes = disagreements(pairs)
+    for pair in pairs:
+        found = [one.notes for one in pair if isinstance(one, Result)]
+        notes += sorted(found, key=lambda texts: -len(texts))[0] if found else ()
+    return list(dict.fromkeys(notes))
 
 
 def plane(title: str, caption: str, series: Sequence[Series]) -> Chart:

@@ -10,8 +10,10 @@ from ..evaluation.result import Result
 from ..model.scenario import PARAMETERS
 from ..model.settings import rho_of
 from ..rates.ensemble import Ensemble, common_gain
-from ..rates.link import Link, link_of
-from ..rates.waveform import alphabet, constellation
+from ..rates.link import Link
+from ..rates.power_control import link_of
+from ..rates.symbols import alphabet, symbol_error_rate
+from ..rates.waveform import constellation
 from .chart import Axis, Chart, Series, empty_chart
 from .common import plane
 from .frame import Frame, Steps
@@ -30,12 +32,13 @@ def _constellations(scene: Scene, user: int) -> Generator[float, None, Chart]:
     batch = Batch([Request(settings, scheme, "waveform") for scheme in scene.options.schemes])
     yield from batch
     points, series, ticks = alphabet(settings.modulation), [], []
-    rows: list[tuple[Any, ...]] = [("scheme", "sent re", "sent im", "received re", "received im", "evm")]
+    rows: list[tuple[Any, ...]] = [("scheme", "sent re", "sent im", "received re", "received im", "evm", "ser")]
     for index, request in enumerate(batch.requests):
         result, link = batch.outcomes[request], link_of(settings, request.scheme)
         assert isinstance(result, Result)
         ensemble = Ensemble.of(link, settings._replace(trials=min(settings.trials, 200)))
         sent, received = constellation(link, ensemble, rho_of(settings), user)
+        errors, count = symbol_error_rate(sent, received, settings.modulation), sent.size
         sent, received = (part[:: max(part.size // _SHOWN_SYMBOLS, 1)] for part in (sent, received))
         inside = received[np.maximum(np.abs(received.real), np.abs(received.imag)) < _TILE / 2]
         style, centre, evm = SCHEME_STYLES[request.scheme], index * _TILE, float(result.evm[user])
@@ -44,14 +47,16 @@ def _constellations(scene: Scene, user: int) -> Generator[float, None, Chart]:
             Series(Style("Sent symbols", BLACK), centre + points.real, points.imag, "dots", size=3),
         ]
         name = style.label if len(batch.requests) <= 5 else SHORT_NAMES[request.scheme]
-        ticks.append((centre, f"{name}\nEVM {evm:.1%}"))
-        rows += [(style.label, s.real, s.imag, r.real, r.imag, evm) for s, r in zip(sent, received, strict=True)]
+        ticks.append((centre, f"{name}\nEVM {evm:.1%}\nSER {errors:.{2 if 0 < errors < 0.01 else 0}%}"))
+        rows += [
+            (style.label, s.real, s.imag, r.real, r.imag, evm, errors) for s, r in zip(sent, received, strict=True)
+        ]
         yield 1.0
     gains = link.hardware.path_gain
     symbols = PARAMETERS["modulation"].choices[settings.modulation]
     caption = (
         f"{symbols} through the real amplifiers, with noise, at user {user + 1} (path gain ranks "
-        f"{(gains >= gains[user]).sum()} of {gains.size}). Tighter clouds carry more bits."
+        f"{(gains >= gains[user]).sum()} of {gains.size}). SER: errors among {count:,} symbols."
     )
     x = Axis("", -_TILE / 2, _TILE * (len(ticks) - 0.5), names=tuple(ticks))
     y = Axis("Quadrature", -_TILE / 2, _TILE / 2, whole=True)

@@ -1,17 +1,20 @@
 """Why a formula of the paper misses the simulation at one setting."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, decibels
+from ..calibration.schemes import LABELS
 from ..errors import Unavailable
-from ..evaluation.batch import result_of
+from ..evaluation.batch import Outcome, result_of
 from ..evaluation.result import Result
+from ..model.scenario import changed
 from ..model.settings import Settings
-from .style import SCHEME_STYLES
 
 NOTABLE_DB = 1.0
+NOTABLE_RATE = 0.3
 _LINEAR_IBO_DB = 60
 
 
@@ -34,7 +37,9 @@ def _prop1_causes(settings: Settings, formula: Result, simulated: Result) -> dic
 
 def _prop3_causes(settings: Settings, formula: Result, prop1: Result) -> dict[str, float]:
     """The steps from Prop. 3 to Prop. 1, each with the dB that it accounts for."""
-    ideal_users = settings._replace(ideal_users=True)
+    back_off_db = prop1.back_off_db  # held, so that no step mixes in a change of power
+    lowered: dict[str, Any] = {"snr_db": settings.snr_db - back_off_db, "ibo_db": settings.ibo_db + back_off_db / 2}
+    ideal_users = changed(settings, ideal_users=True, power_control="published")._replace(**lowered)
     this_array = result_of(ideal_users, "uncalibrated", "prop1")
     undistorted = _sindr_db(this_array.signal, this_array.interference, 0)
     average, drawn = (
@@ -48,6 +53,33 @@ def _prop3_causes(settings: Settings, formula: Result, prop1: Result) -> dict[st
         "it leaves out the amplifiers' distortion": undistorted - this_array.sindr_db,
         "it assumes ideal user radios": this_array.sindr_db - prop1.sindr_db,
     }
+
+
+def disagreements(pairs: Iterable[tuple[Outcome | None, Outcome | None]]) -> list[str]:
+    """A sentence for each scheme whose formula and simulation clearly differ."""
+    return [
+        f"For {LABELS[formula.scheme]} the formula gives {formula.rate:.2f} bit/s/Hz here, and the simulation "
+        f"{simulated.rate:.2f}. Trust the simulation."
+        for formula, simulated in pairs
+        if isinstance(formula, Result)
+        and isinstance(simulated, Result)
+        and abs(formula.rate - simulated.rate) > max(NOTABLE_RATE, 3 * simulated.rate_error)
+    ]
+
+
+def why_nrc_trails(linear: Result, perfect: Result) -> list[str]:
+    """Linear RC's lead is put down to power only if most of it goes when NRC is given as much, distortion and all."""
+    less_db = linear.radiated_db - perfect.radiated_db
+    boosted = np.log2(1 + perfect.signal / (perfect.interference + perfect.distortion + 10 ** (-less_db / 10))).mean()
+    if boosted > (linear.rate + perfect.rate) / 2:
+        cause = (
+            f"Noise matters, and NRC radiates {less_db:.1f} dB less, as its equal gains follow the weakest amplifier."
+        )
+    else:
+        cause = "NRC's equal gains drive the weakest amplifiers deep into saturation, where they distort."
+        if perfect.distortion.sum() / perfect.signal.sum() < linear.distortion.sum() / linear.signal.sum():
+            cause = "At equal radiated power its signal still adds up better at the users."
+    return [f"Linear RC beats the paper's NRC here. {cause}"]
 
 
 def distortion_warnings(settings: Settings, schemes: Sequence[str]) -> list[str]:
@@ -64,7 +96,7 @@ def distortion_warnings(settings: Settings, schemes: Sequence[str]) -> list[str]
         return []
     return [
         f"Prop. 1 and Monte Carlo leave out the distortion that is beamformed at the users. It costs "
-        f"{SCHEME_STYLES[worst].label} about {costs[worst]:.1f} dB here, and is what Joint NRC backs off against."
+        f"{LABELS[worst]} about {costs[worst]:.1f} dB here."
     ]
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..errors import Unavailable
-from ..rates.link import link_of
 from ..rates.paper import ideal_rate
+from ..rates.power_control import link_at
 from .chart import Chart, Series, empty_chart
 from .common import RATE, Along
 from .diagnosis import distortion_warnings, formula_warnings
@@ -36,7 +36,7 @@ def _rate_chart(along: Along, scene: Scene) -> Chart:
 def _theory_chart(along: Along) -> Chart:
     series = [along.line(METHOD_STYLES[method], scheme, method, "sindr_db") for scheme, method in _THEORY]
     series.append(along.markers(METHOD_STYLES["monte_carlo"], "uncalibrated", "monte_carlo", "sindr_db"))
-    caption = "Mean over users. A formula holds where it meets the markers."
+    caption = "Mean over users. The markers share the paper's amplifier model."
     if along.parameter in ("order", "levels", "pilots"):
         caption = "Flat, because an uncalibrated link uses no training."
     return along.chart("Theory against simulation, uncalibrated", caption, "SINDR (dB)", series, least=2)
@@ -44,7 +44,7 @@ def _theory_chart(along: Along) -> Chart:
 
 def _slp_chart(scene: Scene) -> Chart:
     try:
-        record = link_of(scene.settings, "polynomial_nrc").calibration.slp
+        record = link_at(scene.settings, "polynomial_nrc").calibration.slp
     except Unavailable as refusal:
         return empty_chart(CONVERGENCE, str(refusal))
     assert record is not None
@@ -64,7 +64,10 @@ def draw(scene: Scene) -> Steps:
         if along.is_simulated_here:
             notes = formula_warnings(scene.settings) + notes
         notes += getattr(along.outcome("uncalibrated", "prop3"), "notes", ())
-        return Frame([_rate_chart(along, scene), _theory_chart(along), slp], beamformed + notes)
+        return Frame(
+            [_rate_chart(along, scene), _theory_chart(along), slp],
+            along.notes(scene.options.schemes, scene.options.methods) + beamformed + notes,
+        )
 
     yield frame()
     pairs = [("uncalibrated", "monte_carlo"), *((scheme, simulation) for scheme in scene.options.schemes)]

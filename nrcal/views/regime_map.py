@@ -19,7 +19,7 @@ _FULL_COLOUR = 2.0  # bit/s/Hz
 _TIED = Style("Tie", "#d5d9de")
 _GAIN_COLOURS = tuple(tint(BLUE if part > 0 else RED, 0.65 * abs(part) ** 0.5) for part in np.linspace(-1, 1, 201))
 _WHY_LINEAR_LEADS = (
-    " Linear RC can lead where noise dominates, because NRC leaves power unused, "
+    " Linear RC can lead where noise dominates, because NRC radiates less, "
     "and at a large IBO, where the true curves are flat and the fit follows pilot noise."
 )
 

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from ..calibration.schemes import LABELS
+
 BLACK, GREY, FAINT = "#1d2733", "#6b7480", "#b9c0c9"
 ORANGE, SKY, GREEN, BLUE, RED, PURPLE, OLIVE = (
     "#e69f00",
@@ -35,13 +37,13 @@ def tint(color: str, strength: float) -> str:
 
 
 SCHEME_STYLES = {
-    "uncalibrated": Style("Uncalibrated", RED, "solid", "circle"),
-    "argos": Style("Argos", OLIVE, "dotted", "inverted_triangle"),
-    "linear_rc": Style("Linear RC", ORANGE, "dashdot", "square"),
-    "polynomial_nrc": Style("Polynomial NRC", SKY, "solid", "triangle"),
-    "perfect_nrc": Style("Perfect NRC", BLUE, "dashed", "diamond"),
-    "linear_csi": Style("Linear CSI", PURPLE, "dotdash", "plus"),
-    "joint_nrc": Style("Joint NRC", GREEN, "solid", "hex"),
+    "uncalibrated": Style(LABELS["uncalibrated"], RED, "solid", "circle"),
+    "argos": Style(LABELS["argos"], OLIVE, "dotted", "inverted_triangle"),
+    "linear_rc": Style(LABELS["linear_rc"], ORANGE, "dashdot", "square"),
+    "polynomial_nrc": Style(LABELS["polynomial_nrc"], SKY, "solid", "triangle"),
+    "perfect_nrc": Style(LABELS["perfect_nrc"], BLUE, "dashed", "diamond"),
+    "linear_csi": Style(LABELS["linear_csi"], PURPLE, "dotdash", "plus"),
+    "joint_nrc": Style(LABELS["joint_nrc"], GREEN, "solid", "hex"),
 }
 SHORT_NAMES = dict(
     zip(SCHEME_STYLES, ("Uncal.", "Argos", "Lin. RC", "Poly.", "Perfect", "Lin. CSI", "Joint"), strict=True)

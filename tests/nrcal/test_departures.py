@@ -12,7 +12,7 @@ from nrcal.model.hardware import radio_of
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.model.streams import Stream, pair_matrix
 from nrcal.rates.ensemble import Ensemble
-from nrcal.rates.link import link_of
+from nrcal.rates.power_control import link_of
 
 
 def test_lemma_2_as_printed_overflows():
@@ -99,4 +99,4 @@ def test_distortion_is_beamformed(users, loss):
 def test_shaped_pilots_come_closest_to_perfect_nrc():
     kinds = ["shaped", "random", "constant"]
     rates = nrcal.sweep(nrcal.Scenario(), "pilot_kind", kinds, ["perfect_nrc", "polynomial_nrc"], draws=8).rate.values
-    assert rates[::2] - rates[1::2] == pytest.approx([0.03, 0.60, 0.05], abs=0.006)
+    assert rates[::2] - rates[1::2] == pytest.approx([0.02, 0.56, 0.07], abs=0.006)

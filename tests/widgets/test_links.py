@@ -25,9 +25,11 @@ def test_a_link_opens_the_state_that_made_it(delta2, seed, view, in_lesson):
 
 
 def test_bad_values_are_named_and_good_ones_apply():
-    state, faults = opened("users=65&antennas=64&colour=red&ibo_db=3,5&view=nowhere&lesson=none&amplifier=measured&v=2")
+    state, faults = opened(
+        "users=65&antennas=64&colour=red&ibo_db=3,5&view=nowhere&lesson=none&amplifier=measured&v=99"
+    )
     assert state == State(changed(DEFAULTS, antennas=64, ibo_db=3.5))
-    for words in ("1 to 64", "'colour'", "'nowhere'", "'none'", "link cannot carry", "format version is 2"):
+    for words in ("1 to 64", "'colour'", "'nowhere'", "'none'", "link cannot carry", "format version is 99"):
         assert sum(words in fault for fault in faults) == 1
 
 

@@ -11,7 +11,7 @@ from benchmarks.harness import ROOT
 from nrcal.model.scenario import MAIN
 from widgets.navigation import VIEWS
 
-LIVE_VIEWS = ["overview", "damage", "calibration", "accuracy", "map", "amplifier"]
+LIVE_VIEWS = ["overview", "damage", "calibration", "cost", "accuracy", "map", "amplifier"]
 
 
 def scenario_of(visit, **changes):
@@ -67,6 +67,12 @@ def test_every_plot_has_data_or_a_sentence(visit, view, values):
         ({"users": 24}, "above Monte Carlo here, mainly because"),
         ({"delta2": 0, "theta_deg": 0, "snr_db": 40}, "beamformed at the users"),
         ({"ibo_db": 2, "snr_db": 5}, "weakest amplifier"),
+        (
+            {"antennas": 8, "users": 2, "amplifier": "limiter", "snr_db": 40, "ibo_db": 2, "trials": 400},
+            "Trust the simulation",
+        ),
+        ({"power_control": "best"}, "backed off"),
+        ({"modulation": "qpsk"}, "QPSK carries 2 bit/s/Hz at most"),
     ],
 )
 def test_special_settings_get_a_plain_sentence(visit, values, sentence):
@@ -126,3 +132,14 @@ def test_the_snippet_prints_the_headline(visit, measured, amplifier_file, tmp_pa
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     printed = subprocess.run([sys.executable, "snippet.py"], cwd=tmp_path, capture_output=True, text=True, check=True)
     assert [f"{float(line.split()[2]):.2f}" for line in printed.stdout.splitlines()[:10]] == shown[:10]
+
+
+def test_the_waterfall_adds_up_to_each_schemes_own_rate(visit):
+    visit.set(view="cost")
+    rows = list(csv.DictReader(visit.download("save_chart", index=3, kind="csv").decode("utf-8-sig").splitlines()))
+    total = 0
+    for row in rows:
+        total += float(row["gain"])
+        scenario = scenario_of(visit, power_control=row["power_control"])
+        assert total == pytest.approx(nrcal.evaluate(scenario, row["scheme"]).rate)
+    assert len(rows) >= 5

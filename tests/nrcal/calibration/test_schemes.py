@@ -9,7 +9,7 @@ from nrcal.calibration.schemes import SCHEMES, Trained
 from nrcal.model.amplifier import Amplifier
 from nrcal.model.hardware import Hardware, radio_of
 from nrcal.model.scenario import DEFAULTS, changed
-from nrcal.rates.link import link_of
+from nrcal.rates.power_control import link_of
 
 TRAINED = [name for name, scheme in SCHEMES.items() if isinstance(scheme, Trained)]
 

@@ -8,7 +8,7 @@ from benchmarks.baselines import slsqp_g0
 from nrcal.calibration import slp
 from nrcal.calibration.nonlinear import GuardedResponse, equalise
 from nrcal.model.scenario import DEFAULTS, changed
-from nrcal.rates.link import link_of
+from nrcal.rates.power_control import link_of
 
 
 def bisected_g0(gain, knee, drive, ceiling):

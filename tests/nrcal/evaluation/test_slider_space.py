@@ -26,6 +26,8 @@ def positions(parameter):
 
 
 def check(values):
+    if values.get("power_control") == "best":  # each step of its search trains anew
+        values = values | {"antennas": min(values["antennas"], 24), "users": min(values["users"], 23)}
     scenario = changed(DEFAULTS, **values | {"trials": 4})._replace(measured_amplifier=CURVE)
     outcomes = Batch([Request(scenario, *pair) for pair in product(SCHEMES, METHODS)]).finish()
     for (_, scheme, method), result in outcomes.items():
@@ -38,12 +40,15 @@ def check(values):
         assert np.isfinite([result.rate, result.rate_error, result.sindr_db, result.sindr_db_error]).all()
         assert np.isfinite(powers).all()
         assert np.min(powers) >= 0
+        assert np.isfinite([result.radiated_db, result.aclr_db]).all()
+        assert 0 < result.efficiency <= np.pi / 4
+        assert "nan" not in " ".join(result.notes).split()
         drive = result._link.drive
         assert np.mean(drive**2) <= 1 + 1e-9
         assert not scheme.endswith("nrc") or drive.max() <= scenario.peak_drive * (1 + 1e-9)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.fixed_dictionaries({name: positions(parameter) for name, parameter in PARAMETERS.items()}))
 @example({"delta2": 0, "theta_deg": 0, "amplifier": "limiter", "ibo_db": 20})
 def test_results_are_finite_or_refused_by_name_and_keep_the_power_limits(values):

@@ -106,7 +106,7 @@ def test_a_scenario_survives_its_file(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"version": 2}, "Upgrade nrcal"),
+        ({"version": 99}, "Upgrade nrcal"),
         ({"format": "other"}, "not a scenario file"),
         ({"scenario": {"antennas": 1024, "colour": 1}}, "8 to 512 on this page.*'colour' is not a parameter"),
         ({"scenario": {"measured_amplifier": {"top": 1}}}, "list of .re, im. gains"),

@@ -12,7 +12,7 @@ from nrcal.cli import main
 from nrcal.files.source import Source
 from nrcal.measured.capture_file import capture_csv, capture_npz
 from nrcal.model.scenario import DEFAULTS, changed
-from nrcal.rates.link import link_of
+from nrcal.rates.power_control import link_of
 
 SETTINGS = changed(DEFAULTS, antennas=24, users=4)
 LINK = link_of(SETTINGS, "polynomial_nrc")

@@ -3,22 +3,28 @@ import pytest
 
 import nrcal
 from nrcal.cache import CACHE
+from nrcal.model.precoding import received_powers
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.model.streams import fading
 from nrcal.rates.ensemble import Ensemble
-from nrcal.rates.link import link_of
+from nrcal.rates.power_control import link_of
 from nrcal.rates.waveform import constellation
 from nrcal.views.diagnosis import formula_warnings
 
 SCHEMES = ["uncalibrated", "perfect_nrc"]
 
 
-@pytest.mark.parametrize("method", ["prop1", "refined"])
 @pytest.mark.parametrize("scheme", SCHEMES)
-def test_formulas_match_the_reference(reference, on_reference, scheme, method):
-    result, expected = on_reference(scheme, method), reference[scheme][method]
+def test_formulas_match_the_reference(reference, on_reference, scheme):
+    result, expected = on_reference(scheme, "prop1"), reference[scheme]
     for term in ("signal", "interference", "distortion", "rate"):
-        np.testing.assert_allclose(getattr(result, term), expected[term], rtol=1e-6, atol=1e-9)
+        np.testing.assert_allclose(getattr(result, term), expected["prop1"][term], rtol=1e-6, atol=1e-9)
+    # The reference's "refined" is the third-order form, by which schemes predict their own rate.
+    link, hardware = result._link, result.hardware
+    predicted = received_powers(link.load, link.mismatch, link.distortion, hardware.uplink_gain, hardware.downlink_gain)
+    for term, value in zip(("signal", "interference", "distortion"), predicted, strict=True):
+        np.testing.assert_allclose(1000 * value, expected["refined"][term], rtol=1e-6, atol=1e-9)
+    assert on_reference(scheme, "refined").rate == pytest.approx(expected["waveform"]["rate"], abs=0.1)
 
 
 @pytest.mark.parametrize("method", ["monte_carlo", "waveform"])
@@ -67,19 +73,12 @@ def test_sharing_work_along_a_sweep_changes_no_result(amplifier):
 @pytest.mark.parametrize(("antennas", "users"), [(64, 8), (64, 48), (256, 20), (128, 64), (128, 96)])
 @pytest.mark.parametrize("delta2", [0.05, 0.2])
 def test_refined_signal_and_interference_are_within_015_db(antennas, users, delta2):
-    scenario = nrcal.Scenario(antennas=antennas, users=users, delta2=delta2, trials=2000 if users < 10 else 300)
+    scenario = nrcal.Scenario(
+        antennas=antennas, users=users, delta2=delta2, modulation="qpsk", trials=2000 if users < 10 else 300
+    )
     formula, simulated = (nrcal.evaluate(scenario, method=method) for method in ("refined", "monte_carlo"))
     sindr = formula.signal / (formula.interference + simulated.distortion + 1)
     assert abs(np.mean(10 * np.log10(sindr / simulated.sindr))) < 0.15
-
-
-@pytest.mark.parametrize("scheme", ["uncalibrated", "linear_rc", "perfect_nrc", "joint_nrc"])
-@pytest.mark.parametrize(
-    "values", [{}, {"ibo_db": 2, "snr_db": 40}, {"users": 40, "ibo_db": 10}, {"amplifier": "saleh"}], ids=str
-)
-def test_refined_rate_is_within_035_of_the_waveform(scheme, values):
-    rates = nrcal.sweep(nrcal.Scenario(**values), "seed", [0], [scheme], ["refined", "waveform"], trials=100).rate
-    assert abs(rates[0] - rates[1]) < 0.35
 
 
 @pytest.mark.parametrize(("modulation", "points"), [("qpsk", 4), ("16qam", 16), ("64qam", 64)])

@@ -1,0 +1,79 @@
+"""Why a scheme falls below no calibration, or rises above ideal hardware.
+
+The gap in SINDR is split into factors, each in dB as a mean over the users, and the largest is named.
+"""
+
+import numpy as np
+
+from ..arrays import Array, decibels
+from ..calibration.schemes import LABELS
+from ..model.precoding import power_shares
+from ..model.settings import Settings, rho_of
+from ..rates.costs import costs_of
+from ..rates.link import Link
+from ..rates.methods import FORMULAS, SIMULATIONS
+from ..rates.paper import ideal_sinr
+from ..rates.power_control import link_of
+from ..rates.powers import Powers
+from ..rates.refined import refined
+
+BELOW = 0.25  # bit/s/Hz
+ABOVE = 0.005
+
+
+def _mean_db(ratio: Array) -> float:
+    return float(np.mean(decibels(ratio)))
+
+
+def _why_less_power(link: Link) -> str:
+    calibration, unused = link.calibration, -float(decibels((link.drive**2).mean()))
+    if calibration.back_off_db > unused / 2 > 0.25:
+        return f"it backs off by {calibration.back_off_db:g} dB"
+    if calibration.slp is not None and unused > 1:
+        return "equal gains let the antenna with the weakest curve cap the whole array"
+    return "its correction spends the power on weak or saturated transmitters"
+
+
+def _below_uncalibrated(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
+    formula, rho = FORMULAS["prop1" if method in ("prop1", "monte_carlo") else "refined"], rho_of(settings)
+    plain_link = link_of(settings, "uncalibrated", link.hardware)
+    own, plain = formula(link), formula(plain_link)
+    if min(own.rate(rho), powers.rate(rho)) > plain.rate(rho) - BELOW:
+        return ()
+    less_power = costs_of(plain_link).radiated_db - costs_of(link).radiated_db
+    less_signal = _mean_db(plain.signal / np.maximum(own.signal, 1e-300))
+    # Where impairments dominate, they fall with the power, and a lower power costs nothing.
+    at_equal_power = plain.rate(rho) - own.rate(rho * 10 ** (less_power / 10))
+    dirtier = _mean_db((own.impairment * 10 ** (less_power / 10) + 1 / rho) / (plain.impairment + 1 / rho))
+    if at_equal_power < (plain.rate(rho) - own.rate(rho)) / 2:
+        cause = f"it radiates {less_power:.1f} dB less while noise matters: {_why_less_power(link)}"
+    elif less_signal - less_power > dirtier:
+        cause = f"its radiated power adds up {less_signal - less_power:.1f} dB worse at the users"
+    else:
+        term = "distortion" if own.distortion.sum() > own.impairment.sum() / 2 else "mismatch"
+        cause = f"the {term} that it leaves raises the impairments by {dirtier:.1f} dB at equal radiated power"
+    return (f"{LABELS[link.scheme]} is below no calibration here, mainly because {cause}.",)
+
+
+def _above_ideal(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
+    hardware, rho = link.hardware, rho_of(settings)
+    ideal = ideal_sinr(hardware)
+    if powers.rate(rho) < np.log2(1 + rho * ideal) + ABOVE:
+        return ()
+    formula = refined(link)
+    shares = power_shares(hardware.uplink_gain) / power_shares(hardware.path_gain)
+    users = _mean_db(shares * hardware.downlink_gain / hardware.path_gain)
+    array, own = _mean_db(formula.signal / ideal) - users, _mean_db(powers.signal / formula.signal)
+    source = "chance in the fading draws" if method in SIMULATIONS else "this formula's own error"
+    causes = {
+        f"this draw's transmitters have more gain, and deliver {array:.1f} dB more signal": array,
+        f"this draw's user radios have more gain, and add {users:.1f} dB of signal": users,
+        f"{source} adds {own:.2f} dB of signal": own,
+    }
+    cause = max(causes, key=causes.__getitem__)
+    return (f"{LABELS[link.scheme]} is above ideal hardware, whose gains are all 1, mainly because {cause}.",)
+
+
+def surprises(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
+    below = () if link.scheme == "uncalibrated" else _below_uncalibrated(link, settings, powers, method)
+    return below + _above_ideal(link, settings, powers, method)

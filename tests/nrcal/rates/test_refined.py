@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.special import erfc
+
+import nrcal
+from nrcal.rates.symbols import alphabet, swing_of, symbol_error_rate
+
+
+@pytest.mark.parametrize("modulation", ["gaussian", "qpsk", "16qam", "64qam"])
+@pytest.mark.parametrize(("amplifier", "antennas"), [("rapp", 64), ("saleh", 128)])
+@pytest.mark.parametrize("users", [1, 4, 12, 48])
+def test_refined_follows_the_waveform(users, amplifier, antennas, modulation):
+    scenario = nrcal.Scenario(antennas=antennas, users=users, amplifier=amplifier, modulation=modulation)
+    table = nrcal.sweep(scenario, "snr_db", [40], None, ["refined", "waveform"], trials=max(800 // users, 100))
+    formula, simulated = table[::2], table[1::2]
+    allowed = (0.1 if users >= 8 and modulation == "gaussian" else 0.2) + 2 * simulated.rate_error.to_numpy()
+    np.testing.assert_array_less(np.abs(formula.rate.to_numpy() - simulated.rate.to_numpy()), allowed)
+
+
+def test_qpsk_has_no_beamformed_distortion():
+    scenario = nrcal.Scenario(users=4, modulation="qpsk", snr_db=40)
+    assert nrcal.evaluate(scenario, "perfect_nrc").rate == pytest.approx(12.03, abs=0.1)  # the waveform's
+
+
+@settings(max_examples=20)
+@given(st.sampled_from([1, 2, 3, 20, 200]), st.sampled_from(["gaussian", "16qam", "64qam"]), st.integers(0, 99))
+def test_the_quadrature_over_the_symbols_has_the_exact_moments(users, modulation, seed):
+    q = np.random.default_rng(seed).dirichlet(np.ones(users))
+    totals, weights = swing_of(q, modulation)
+    variance = 1 if modulation == "gaussian" else np.var(np.abs(alphabet(modulation)) ** 2)
+    np.testing.assert_allclose(weights @ totals, 1 + q * variance, rtol=1e-4)
+    if modulation == "gaussian":  # the Laplace transform of a sum of exponentials
+        np.testing.assert_allclose(weights @ np.exp(-totals), np.prod(1 / (1 + q)) / (1 + q), rtol=2e-3)
+
+
+def test_the_symbol_error_rate_is_the_textbooks_in_noise():
+    random = np.random.default_rng(0)
+    sent = random.choice(alphabet("qpsk"), 10**5)
+    received = sent + 0.4 * random.standard_normal((sent.size, 2)) @ [1, 1j]
+    per_axis = erfc(0.5 / 0.4) / 2
+    assert symbol_error_rate(sent, received, "qpsk") == pytest.approx(1 - (1 - per_axis) ** 2, rel=0.04)
