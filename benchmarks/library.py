@@ -19,7 +19,7 @@ from nrcal.model.amplifier import Rapp
 from nrcal.model.hardware import radio_of
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.model.streams import BLOCK, fading
-from nrcal.rates.link import link_of
+from nrcal.rates.power_control import link_of
 
 from .baselines import prop4_least_squares, slsqp_g0
 from .report import Row, against, median_time, milliseconds

@@ -1,18 +1,26 @@
-"""`make results` prints the tables of docs/results.md."""
+"""`make results` prints the tables of docs/results.md, and `make results ARGS=schemes` one of them."""
 
+import sys
 from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 import nrcal
-from nrcal.views.figures.figure import FigureRun
+from nrcal.calibration.schemes import LABELS
+from nrcal.model.amplifier import MeasuredAmplifier
+from nrcal.views.figures.figure import FigureRun, judged
 from nrcal.views.figures.recipes import FIGURES
-from nrcal.views.style import SCHEME_STYLES
+from nrcal.views.frame import completed
 
 DRAWS = 12
-_SETTINGS = ((10, 0.05, 10), (10, 0.05, 30), (5, 0.05, 15), (5, 0.05, 30), (5, 0.1, 30), (2, 0.05, 30))
+_SETTINGS = ((5, 0.05, 30), (5, 0.1, 30), (2, 0.05, 30), (10, 0.05, 30), (5, 0.05, 15), (10, 0.05, 10))
+# A tabulated curve like a Doherty amplifier's: the gain rises before it falls, and the phase turns.
+_INPUTS = np.linspace(0, 1.3, 33)
+_GAINS = (1 + 0.15 * _INPUTS**2) / (1 + (1.1 * _INPUTS) ** 6) ** (1 / 6) * np.exp(0.25j * _INPUTS**2)
+_TABULATED = MeasuredAmplifier(1.3, tuple(_GAINS.tolist()))
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -21,52 +29,102 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     print(flush=True)
 
 
-def _schemes() -> None:
-    rows = []
-    for ibo_db, delta2, snr_db in _SETTINGS:
-        scenario = nrcal.Scenario(ibo_db=ibo_db, delta2=delta2)
-        rows.append((ibo_db, delta2, snr_db, *nrcal.sweep(scenario, "snr_db", [snr_db], None, "waveform", DRAWS).rate))
-    _table(("IBO", "δ²", "SNR", *(style.label for style in SCHEME_STYLES.values())), rows)
-    behind = []
-    for ibo_db in np.arange(0, 15.1, 2.5):
-        table = nrcal.sweep(nrcal.Scenario(ibo_db=ibo_db), "snr_db", range(0, 41, 5), None, "waveform", DRAWS)
+def _means(schemes: Sequence[str] | None = None, **values: Any) -> Any:
+    return nrcal.sweep(nrcal.Scenario(**values), "seed", [0], schemes, "waveform", DRAWS)
+
+
+def schemes() -> None:
+    rows = [
+        (
+            ibo_db,
+            str(delta2),
+            snr_db,
+            power,
+            *_means(ibo_db=ibo_db, delta2=delta2, snr_db=snr_db, power_control=power).rate,
+        )
+        for ibo_db, delta2, snr_db in _SETTINGS
+        for power in ("published", "best")
+    ]
+    _table(("IBO", "δ²", "SNR", "Power", *LABELS.values()), rows)
+    best = _means(power_control="best")
+    costs = (
+        ("Back-off (dB)", best.back_off_db),
+        ("Radiated (dB)", best.radiated_db),
+        ("Efficiency (%)", 100 * best.efficiency),
+        ("ACLR (dB)", best.aclr_db),
+    )
+    _table(("At the best power", *LABELS.values()), [(name, *(f"{v:.1f}" for v in values)) for name, values in costs])
+
+
+def _largest_deficit(scheme: str, rivals: Sequence[str], **values: Any) -> tuple[float, str]:
+    found = []
+    for ibo_db in (0, 2.5, 5, 7.5, 10, 15):
+        scenario = nrcal.Scenario(ibo_db=ibo_db, trials=20, **values)
+        table = nrcal.sweep(scenario, "snr_db", range(0, 41, 10), [scheme, *rivals], "waveform", DRAWS)
         rates = table.pivot(index="snr_db", columns="scheme", values="rate")
-        behind.append((rates.max(axis=1) - rates["joint_nrc"]).max())
-    print(f"Joint NRC's largest deficit over IBO 0–15 dB and SNR 0–40 dB: {max(behind):.3f}\n")
+        behind = rates[list(rivals)].max(axis=1) - rates[scheme]
+        rival = LABELS[rates.loc[behind.idxmax(), list(rivals)].idxmax()]
+        found.append((behind.max(), f"{rival}, IBO {ibo_db} dB, SNR {behind.idxmax():g} dB"))
+    return max(found)
 
 
-def _interference_error(users: int, antennas: int, delta2: float, seed: int) -> float:
-    scenario = nrcal.Scenario(antennas=antennas, users=users, delta2=delta2, seed=seed, trials=20_000 // users)
-    formula, simulated = (nrcal.evaluate(scenario, method=method) for method in ("refined", "monte_carlo"))
-    sindr = formula.signal / (formula.interference + simulated.distortion + 1)
-    return abs(np.mean(10 * np.log10(sindr / simulated.sindr)))
+def trailing() -> None:
+    cases: dict[str, dict[str, Any]] = {
+        "Defaults": {},
+        "Limiter": {"amplifier": "limiter"},
+        "Saleh": {"amplifier": "saleh"},
+        "Random pilots": {"pilot_kind": "random"},
+    }
+    rivals = ("linear_rc", "polynomial_nrc", "perfect_nrc", "linear_csi")
+    rows = [(name, *_largest_deficit("joint_nrc", rivals, **values)) for name, values in cases.items()]
+    _table(("Setting", "Joint NRC's largest deficit", "To whom, and where"), rows)
 
 
-def _rate_errors(users: int) -> Any:
+def _rate_errors(users: int, modulation: str, **values: Any) -> Any:
     errors = []
-    for ibo_db, seed in product((2, 5, 10), range(4)):
-        scenario = nrcal.Scenario(users=users, ibo_db=ibo_db, seed=seed, trials=max(4000 // users, 100))
-        rates = nrcal.sweep(scenario, "snr_db", (10, 30, 40), None, ["refined", "waveform"]).rate.to_numpy()
-        errors.append(np.abs(rates[::2] - rates[1::2]))
+    for ibo_db, seed in product((2, 5, 10), range(2)):
+        trials = max(4000 // users, 200)
+        scenario = nrcal.Scenario(users=users, modulation=modulation, ibo_db=ibo_db, seed=seed, trials=trials, **values)
+        table = nrcal.sweep(scenario, "snr_db", (10, 40), None, ["refined", "waveform"])
+        errors.append(table.rate[::2].to_numpy() - table.rate[1::2].to_numpy())
     return np.concatenate(errors)
 
 
-def _refined() -> None:
+def refined() -> None:
+    cases: tuple[tuple[str, int, dict[str, Any]], ...] = (
+        *((name, m, {"amplifier": name.lower()}) for name in ("Rapp", "Saleh") for m in (256, 64)),
+        ("Rapp", 16, {}),
+        ("Rapp, p = 3", 64, {"smoothness": 3}),
+        ("Limiter", 64, {"amplifier": "limiter"}),
+        ("Tabulated", 64, {"measured_amplifier": _TABULATED}),
+    )
     rows = []
-    for users in (1, 2, 4, 8, 20, 48):
-        sindr = max(_interference_error(users, *case) for case in product((64, 256), (0.05, 0.2), range(4)))
-        rates = _rate_errors(users)
-        rows.append((users, sindr, np.median(rates), rates.max()))
-    _table(("K", "Largest SINDR error (dB)", "Median rate error", "Largest rate error"), rows)
+    for name, antennas, values in cases:
+        counts = (1, 4, 8, 20) if antennas > 64 else (1, 4, 8, 3 * antennas // 4)
+        errors = {
+            (k, m): _rate_errors(k, m, antennas=antennas, **values)
+            for k in counts
+            for m in ("gaussian", "16qam", "qpsk")
+        }
+        every = np.concatenate(list(errors.values()))
+        many = np.concatenate([found for (k, m), found in errors.items() if k >= 8 and m == "gaussian"])
+        spans = (f"{one.min():+.2f} to {one.max():+.2f}".replace("-", "−") for one in (every, many))
+        rows.append((name, antennas, np.median(np.abs(every)), *spans))
+    _table(("Amplifier", "M", "Median size", "Any K and symbols", "K ≥ 8, Gaussian"), rows)
 
 
-def _verdicts() -> None:
-    verdicts = [(number, *verdict) for number, f in FIGURES.items() for verdict in FigureRun(f).finish().verdicts()]
-    print(f"{sum(holds for _, _, holds, _ in verdicts)} of {len(verdicts)} statements hold. The others:\n")
-    _table(("Fig.", "Statement", "Evidence"), [(n, said, why) for n, said, holds, why in verdicts if not holds])
+def verdicts() -> None:
+    found = [(n, one) for n, figure in FIGURES.items() for one in completed(judged(FigureRun(figure).finish()))]
+    others = [(n, one.statement, one.outcome.capitalize(), one.evidence) for n, one in found if one.outcome != "holds"]
+    print(f"{len(found) - len(others)} of {len(found)} statements hold throughout. The others:\n")
+    _table(("Fig.", "Statement", "Verdict", "Evidence"), others)
 
+
+TABLES = {table.__name__: table for table in (schemes, trailing, refined, verdicts)}
 
 if __name__ == "__main__":
-    _schemes()
-    _refined()
-    _verdicts()
+    if unknown := set(sys.argv[1:]) - TABLES.keys():
+        sys.exit(f"The tables are {', '.join(TABLES)}, not {', '.join(unknown)}.")
+    with threadpool_limits(1):
+        for chosen in sys.argv[1:] or TABLES:
+            TABLES[chosen]()

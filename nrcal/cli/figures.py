@@ -7,8 +7,9 @@ from typing import Any
 from tqdm import tqdm
 
 from ..evaluation.sweep import check_draws
-from ..views.figures.figure import DRAWS, FigureRun
+from ..views.figures.figure import DRAWS, FigureRun, judged
 from ..views.figures.recipes import FIGURES
+from ..views.frame import completed
 
 
 def add_commands(commands: Any) -> None:
@@ -31,7 +32,8 @@ def write_figures(options: argparse.Namespace) -> None:
         with tqdm(desc=f"Fig. {run.figure.number}", total=run.draws, unit="draw") as bar:
             for _ in run:
                 bar.update(run.finished - bar.n)
-        write_figure(run, options.out)
-        for verdict in run.verdicts():
-            print(f"Fig. {run.figure.number}  {'holds' if verdict.holds else 'not here':8}  {verdict.statement}")
+        judgements = completed(judged(run))
+        write_figure(run, judgements, options.out)
+        for one in judgements:
+            print(f"Fig. {run.figure.number}  {one.outcome:13}  {one.statement}")
     print(f"Wrote HTML, PDF and CSV to {options.out}")

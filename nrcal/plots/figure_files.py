@@ -6,7 +6,7 @@ from pathlib import Path
 from ..files.spreadsheet import csv_text
 from ..version import __version__
 from ..views.chart import Chart
-from ..views.figures.figure import FigureRun
+from ..views.figures.figure import FigureRun, Judgement
 from ..views.figures.report import settings_html, verdicts_html
 from .export import picture
 
@@ -22,12 +22,12 @@ def _inline(chart: Chart) -> str:
     return f"<figure>{svg[svg.index('<svg') :]}<figcaption>{escape(chart.caption)}</figcaption></figure>"
 
 
-def write_figure(run: FigureRun, folder: Path) -> None:
+def write_figure(run: FigureRun, judgements: list[Judgement], folder: Path) -> None:
     figure, charts = run.figure, run.charts()
     title = f"Fig. {figure.number}: {figure.title}"
     page = (
         f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>'
-        f"<h1>{title}</h1>{settings_html(figure)}{''.join(map(_inline, charts))}{verdicts_html(run)}"
+        f"<h1>{title}</h1>{settings_html(figure)}{''.join(map(_inline, charts))}{verdicts_html(figure, judgements)}"
         f"<p>Redrawn by nrcal {__version__} after Nie et al., arXiv:2009.14481.</p></html>\n"
     )
     rows = [

@@ -1,7 +1,7 @@
 """The paper's figures, with a verdict on each of its statements."""
 
 from .chart import empty_chart
-from .figures.figure import FigureRun
+from .figures.figure import FigureRun, judged
 from .figures.recipes import FIGURES
 from .figures.report import settings_html, verdicts_html
 from .frame import Frame, Steps
@@ -22,5 +22,7 @@ def draw(scene: Scene) -> Steps:
             if run.finished > drawn:
                 drawn = run.finished
                 yield Frame(run.charts(), html=intro)
-        _finished[figure.number] = Frame(run.charts(), html=intro + verdicts_html(run))
+        yield Frame(run.charts(), html=f"{intro}<p>Judging the paper's statements under other settings…</p>")
+        judgements = yield from judged(run)
+        _finished[figure.number] = Frame(run.charts(), html=intro + verdicts_html(figure, judgements))
     yield _finished[figure.number]

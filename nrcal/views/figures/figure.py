@@ -1,25 +1,27 @@
 """What a figure recipe is made of, and how it is computed over hardware draws."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ...evaluation.batch import Batch, Request
+from ...arrays import Array, decibels
+from ...evaluation.batch import Batch, Request, result_of
 from ...evaluation.result import Result
 from ...evaluation.sweep import mean_and_error
 from ...model.scenario import DEFAULTS, changed
 from ...model.settings import Settings, nth_draw
-from ...rates.methods import SIMULATIONS
+from ...rates.methods import METHODS, SIMULATIONS
 from ...rates.paper import prop2
 from ..chart import Axis, Chart, Series, y_values
 from ..common import RATE, parameter_axis
+from ..frame import part_of
 from ..style import Style
 
 DRAWS = 12
 TRIALS = 40
+WEAKEST = "weakest_sindr_db"  # a source: the worst user by Prop. 1
 _PROP2: dict[str, Callable[[Any], float]] = {
     "base_station_loss": lambda split: split.base_station_loss,
     "user_loss": lambda split: split.user_loss,
@@ -47,6 +49,30 @@ class Verdict(NamedTuple):
     statement: str  # the paper's, in our words
     holds: bool
     evidence: str
+    reading: str = ""  # the settings or the sense in which it was judged
+
+
+class Judgement(NamedTuple):
+    """One statement, judged under every plausible reading. The first is the figure as drawn."""
+
+    statement: str
+    verdicts: list[Verdict]
+
+    @property
+    def outcome(self) -> str:
+        holding = [verdict.holds for verdict in self.verdicts]
+        return "holds" if all(holding) else "depends" if any(holding) else "does not hold"
+
+    @property
+    def evidence(self) -> str:
+        first = self.verdicts[0]
+        text = f"It {'holds' if first.holds else 'fails'} {first.reading or 'as drawn'}. {first.evidence}"
+        if self.outcome != "depends":
+            return first.evidence
+        others = [verdict for verdict in self.verdicts if verdict.holds != first.holds]
+        if not others[0].reading.startswith("with "):  # the sense decides, under whatever settings
+            others = others[:1]
+        return f"{text} It {'fails' if first.holds else 'holds'} {'; '.join(verdict.reading for verdict in others)}."
 
 
 class Means:
@@ -68,6 +94,11 @@ class Figure:
     ours: str  # what it leaves open, and our choice
     plots: Sequence[Plot]
     judge: Callable[[Means], list[Verdict]]
+    # The same figure under other plausible values of what the paper omits, by the words that describe them.
+    alternatives: Mapping[str, "Figure"] = field(default_factory=dict)
+
+    def but(self, **settings: Any) -> "Figure":
+        return replace(self, settings=self.settings | settings)
 
     @property
     def base(self) -> Settings:
@@ -100,7 +131,7 @@ class FigureRun:
                 for curve in plot.curves
                 for source in curve.sources
             }
-            batch = Batch([r for line in lines.values() for r in line if r.method not in _PROP2])
+            batch = Batch([r for line in lines.values() for r in line if r.method in METHODS])
             for done in batch:
                 yield (draw + done) / self.draws
             for key, line in lines.items():
@@ -147,10 +178,25 @@ class FigureRun:
         )
 
 
+def judged(run: FigureRun) -> Generator[float, None, list[Judgement]]:
+    """The statements about a finished figure, which is computed again under each alternative. Yields progress."""
+    verdicts, alternatives = run.verdicts(), run.figure.alternatives
+    for index, (reading, figure) in enumerate(alternatives.items()):
+        other = FigureRun(figure, run.draws)
+        yield from part_of(other, index, len(alternatives))
+        verdicts += [
+            one._replace(reading=" ".join(filter(None, (one.reading, f"with {reading}")))) for one in other.verdicts()
+        ]
+    statements = dict.fromkeys(verdict.statement for verdict in verdicts)
+    return [Judgement(text, [one for one in verdicts if one.statement == text]) for text in statements]
+
+
 def _value(batch: Batch, request: Request) -> float:
     settings, scheme, source = request
     if source in _PROP2:
         return _PROP2[source](prop2(settings, scheme))
+    if source == WEAKEST:
+        return float(decibels(result_of(settings, scheme, "prop1").sindr.min()))
     outcome = batch.outcomes[request]
     if not isinstance(outcome, Result):
         raise outcome

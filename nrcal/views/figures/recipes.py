@@ -1,29 +1,35 @@
 """One recipe for each figure."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..style import CYCLE, SCHEME_STYLES
 from . import claims
-from .figure import Curve, Figure, Plot
+from .figure import WEAKEST, Curve, Figure, Plot
 
 _SNRS = range(-10, 41, 5)
 _IBOS = np.arange(0, 21, 2.5).tolist()
-_MISMATCH = {"mild": {"delta2": 0.01, "theta_deg": 10}, "strong": {"delta2": 0.05, "theta_deg": 30}}
+Mismatch = dict[str, dict[str, float]]
+_STRONGER: Mismatch = {"mild": {"delta2": 0.05, "theta_deg": 30}, "strong": {"delta2": 0.1, "theta_deg": 60}}
+_LOW_IBOS = np.arange(-10, 21, 2.5).tolist()
+_MISMATCH: Mismatch = {"mild": {"delta2": 0.01, "theta_deg": 10}, "strong": {"delta2": 0.05, "theta_deg": 30}}
 _PAPER_SCHEMES = ("uncalibrated", "linear_rc", "polynomial_nrc", "perfect_nrc")
 
 
-def _mismatch_curves(name: str, parameter: str, values: tuple[int, int], **curve: Any) -> list[Curve]:
-    cases = [(value, *mismatch) for value in values for mismatch in _MISMATCH.items()]
+def _mismatch_curves(
+    name: str, parameter: str, values: tuple[int, int], mismatch: Mismatch, **curve: Any
+) -> list[Curve]:
+    cases = [(*level, *spread) for level in zip(("low", "high"), values, strict=True) for spread in mismatch.items()]
     return [
         Curve(
-            f"{value} {kind}",
+            f"{level} {kind}",
             style.named(f"{name} {value} dB, δ² = {spread['delta2']}, θ = {spread['theta_deg']}°"),
             {parameter: value, **spread},
             **curve,
         )
-        for style, (value, kind, spread) in zip(CYCLE, cases, strict=False)
+        for style, (level, value, kind, spread) in zip(CYCLE, cases, strict=False)
     ]
 
 
@@ -40,8 +46,8 @@ def _scheme_curves(schemes: tuple[str, ...], prefix: str = "", **changes: float)
     return [Curve(prefix + scheme, SCHEME_STYLES[scheme], changes, scheme) for scheme in schemes]
 
 
-def _figure_3() -> Figure:
-    curves = _mismatch_curves("IBO", "ibo_db", (2, 10), sources=("prop1", "monte_carlo", "prop2"))
+def _figure_3(ibos: tuple[int, int] = (2, 10), mismatch: Mismatch = _MISMATCH) -> Figure:
+    curves = _mismatch_curves("IBO", "ibo_db", ibos, mismatch, sources=("prop1", "monte_carlo", "prop2", WEAKEST))
     return Figure(
         3,
         "Rate against SNR",
@@ -76,8 +82,8 @@ def _figure_4() -> Figure:
     )
 
 
-def _figure_5() -> Figure:
-    plot = Plot(": uncalibrated rate against IBO", "ibo_db", _IBOS, _mismatch_curves("SNR", "snr_db", (0, 10)))
+def _figure_5(ibos: list[float] = _IBOS, mismatch: Mismatch = _MISMATCH) -> Figure:
+    plot = Plot(": uncalibrated rate against IBO", "ibo_db", ibos, _mismatch_curves("SNR", "snr_db", (0, 10), mismatch))
     return Figure(
         5,
         "Rate against IBO",
@@ -89,24 +95,24 @@ def _figure_5() -> Figure:
     )
 
 
-def _figure_6() -> Figure:
+def _figure_6(snrs: range = _SNRS) -> Figure:
     return Figure(
         6,
         "Calibrated rate against SNR",
         {"ibo_db": 10, "order": 5},
         "IBO 10 dB, Π = 5, N = 5, Q = 10.",
         "δ² = 0.05, θ = 30°, shaped pilots at 20 dB. Five levels fix order 4 at most, so Π is lowered to 4.",
-        [Plot(": calibrated rate against SNR", "snr_db", _SNRS, _scheme_curves(_PAPER_SCHEMES))],
+        [Plot(": calibrated rate against SNR", "snr_db", snrs, _scheme_curves(_PAPER_SCHEMES))],
         claims.figure_6,
     )
 
 
-def _figure_7() -> Figure:
+def _figure_7(ibos: list[float] = _IBOS) -> Figure:
     plots = [
         Plot(
             f": calibrated rate at SNR {snr} dB",
             "ibo_db",
-            _IBOS,
+            ibos,
             _scheme_curves(_PAPER_SCHEMES[1:], f"{snr} ", snr_db=snr),
         )
         for snr in (10, 15)
@@ -138,12 +144,41 @@ def _figure_8() -> Figure:
         "Rate against polynomial order",
         {"delta2": 0.1, "levels": 10, "pilot_kind": "random"},
         "IBO 5 dB, δ² = 0.1, θ = 30°.",
-        "SNR 30 dB, N = 10, random Gaussian pilots at 20 dB, and Q = 2, 10 and 200.",
+        "SNR 30 dB, N = 10, random Gaussian pilots at 20 dB, and Q = 2, 10 and 200. The paper defines order 0 as its "
+        "conventional RC; here it averages all levels, while linear RC measures at the nominal drive.",
         [plot],
         claims.figure_8,
     )
 
 
-FIGURES = {
-    figure.number: figure for figure in (_figure_3(), _figure_4(), _figure_5(), _figure_6(), _figure_7(), _figure_8())
-}
+_STRONG = "δ² = 0.05 and 0.1, θ = 30° and 60°"
+_WITH_ALTERNATIVES = (
+    (_figure_3(), {"IBO 5 and 15 dB": _figure_3(ibos=(5, 15)), _STRONG: _figure_3(mismatch=_STRONGER)}),
+    (_figure_4(), {f"IBO {ibo} dB": _figure_4().but(ibo_db=ibo) for ibo in (5, 20)}),
+    (_figure_5(), {"IBO from −10 dB": _figure_5(_LOW_IBOS), _STRONG: _figure_5(mismatch=_STRONGER)}),
+    (
+        _figure_6(),
+        {
+            **{f"δ² = {delta2}": _figure_6().but(delta2=delta2) for delta2 in (0.01, 0.15)},
+            "random pilots": _figure_6().but(pilot_kind="random"),
+            "SNR from −20 dB": _figure_6(range(-20, 41, 5)),
+        },
+    ),
+    (
+        _figure_7(),
+        {
+            "IBO from −10 dB": _figure_7(_LOW_IBOS),
+            "random pilots": _figure_7().but(pilot_kind="random"),
+            "a peak drive of 8": _figure_7().but(peak_drive=8),
+        },
+    ),
+    (
+        _figure_8(),
+        {
+            "shaped pilots": _figure_8().but(pilot_kind="shaped"),
+            "shaped pilots at 0 dB": _figure_8().but(pilot_kind="shaped", pilot_snr_db=0),
+            "SNR 15 dB": _figure_8().but(snr_db=15),
+        },
+    ),
+)
+FIGURES = {figure.number: replace(figure, alternatives=others) for figure, others in _WITH_ALTERNATIVES}

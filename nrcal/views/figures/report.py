@@ -3,7 +3,7 @@
 from html import escape
 
 from .claims import READING
-from .figure import TRIALS, Figure, FigureRun
+from .figure import TRIALS, Figure, Judgement
 
 
 def settings_html(figure: Figure) -> str:
@@ -14,12 +14,12 @@ def settings_html(figure: Figure) -> str:
     )
 
 
-def verdicts_html(run: FigureRun) -> str:
+def verdicts_html(figure: Figure, judgements: list[Judgement]) -> str:
     rows = "".join(
-        f"<tr><td>{escape(verdict.statement)}</td>"
-        f'<td class="{"holds" if verdict.holds else "fails"}">{"Holds" if verdict.holds else "Not here"}</td>'
-        f"<td>{escape(verdict.evidence)}</td></tr>"
-        for verdict in run.verdicts()
+        f'<tr><td>{escape(one.statement)}</td><td class="verdict {one.outcome.split()[0]}">'
+        f"{one.outcome.capitalize()}</td><td>{escape(one.evidence)}</td></tr>"
+        for one in judgements
     )
     head = "<tr><th>The paper says</th><th>Verdict</th><th>Evidence (bit/s/Hz)</th></tr>"
-    return f"<table><thead>{head}</thead><tbody>{rows}</tbody></table><p>{READING}</p>"
+    tried = f"Each is judged as drawn, and again with: {escape('; '.join(figure.alternatives))}."
+    return f"<table><thead>{head}</thead><tbody>{rows}</tbody></table><p>{tried} {READING}</p>"

@@ -7,25 +7,28 @@ import pytest
 
 from nrcal.cli import main
 from nrcal.plots.export import picture
-from nrcal.views.figures.figure import FigureRun, Means
+from nrcal.views.figures.figure import FigureRun, Means, judged
 from nrcal.views.figures.recipes import FIGURES
+from nrcal.views.frame import completed
 
-# All the paper's other statements hold.
-NOT_HERE = {
-    3: ["Prop. 2 is accurate."],
-    4: ["The base station's loss is much larger than the users'."],
-    5: ["At small IBO the rate is almost the same for any mismatch."],
-    6: ["At high SNR, NRC is much better than linear RC."],
-    7: ["At small IBO linear RC does poorly next to NRC."],
-    8: ["Order 0 is conventional linear RC.", "With many pilots a high order approaches perfect NRC."],
+# All the paper's other statements hold under every reading.
+DEPENDS = {
+    3: [],
+    4: ["IBO 5 dB"],
+    5: ["IBO from −10 dB"],
+    6: ["fails with δ² = 0.15", "holds with δ² = 0.15", "random pilots"],
+    7: ["random pilots", "holds next to itself"],
+    8: ["fails with shaped pilots", "holds with shaped pilots"],
 }
 
 
 @pytest.mark.parametrize("number", FIGURES)
 def test_the_verdicts_are_those_of_the_docs_and_follow_the_data(number):
-    run = FigureRun(FIGURES[number]).finish()
-    verdicts = run.verdicts()
-    assert [verdict.statement for verdict in verdicts if not verdict.holds] == NOT_HERE[number]
+    run = FigureRun(FIGURES[number], 12 if number < 7 else 4).finish()
+    verdicts, doubtful = run.verdicts(), [one for one in completed(judged(run)) if one.outcome != "holds"]
+    for one, words in zip(doubtful, DEPENDS[number], strict=True):
+        assert one.outcome == "depends"
+        assert words in one.evidence
     backwards = {key: [-np.flip(draw) for draw in draws] for key, draws in run._samples.items()}
     assert [bool(v.holds) for v in FIGURES[number].judge(Means(backwards))] != [v.holds for v in verdicts]
     for chart in run.charts():
