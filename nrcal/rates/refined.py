@@ -15,10 +15,10 @@ _LOG_STEP = 0.2
 
 
 class _Rule(NamedTuple):
-    """For p exponential, E[p·f(p·P)] and E[p²·f(p·P)]/2 at each of the I totals P, from f at J shared inputs."""
+    """For p exponential, E[p·f], E[p²·f]/2 and E[p·L₂(p)·f] of f(p·P) at I totals P, from J shared inputs."""
 
     inputs: Array  # (J,)
-    weights: Array  # (2, I, J)
+    weights: Array  # (3, I, J)
 
 
 @cached
@@ -27,7 +27,10 @@ def _rule(packed_totals: bytes) -> _Rule:
     inputs = np.exp(np.arange(np.log(totals[0]) - 5, np.log(totals[-1]) + 3.3, _LOG_STEP))
     p = inputs / totals[:, None]
     weights = np.stack([p**2, p**3]) * np.exp(-np.minimum(p, 200))
-    return _Rule(inputs, weights / weights.sum(axis=2, keepdims=True))
+    weights /= weights.sum(axis=2, keepdims=True)
+    laguerre = p * p / 2 - 2 * p + 1
+    laguerre -= (weights[0] * laguerre).sum(axis=1, keepdims=True)
+    return _Rule(inputs, np.stack([*weights, weights[0] * laguerre]))
 
 
 class _ArrayTerms(NamedTuple):
@@ -41,12 +44,18 @@ class _ArrayTerms(NamedTuple):
 def _array_terms(link: Link, totals: Array) -> _ArrayTerms:
     inputs, weights = _rule(totals.tobytes())
     excess = link.excess_gain(inputs[:, None] * link.drive**2)  # (J, M)
-    mean, tilted = weights @ excess
-    mean_square, tilted_square = weights @ power(excess)
+    mean, tilted, tail = weights @ excess
+    mean_square, tilted_square, tail_square = weights @ power(excess)
     k, load = link.linear_mismatch, link.load
     spread = load.antenna_gain * load.drive**2 / k.size  # w_m
     share = load.share / load.share.sum()
     gain, slope = 1 + mean, 2 * (tilted - mean)  # μ and dμ/d ln P
+    distortion = np.maximum(mean_square - power(mean), 1e-200)
+    # Zero forcing holds back the peaks of an antenna that carries more than its share, and peaks cause distortion.
+    lighter = (share - share @ share) * (1 - load.share)
+    in_tail = np.clip((tail_square - 2 * (mean.conj() * tail).real) / distortion, 0, 30)
+    held = (1 + 4 * in_tail * np.abs(lighter)) ** -np.sign(lighter)
+    slope = slope * np.sqrt(held)
     # Every term is a sum over the antennas, so the squares are multiplied out into products with three vectors.
     sums, sizes = np.column_stack([k * share, k * spread]), power(k) * spread
     (alpha, linear), (alpha_slope, linear_slope) = (gain @ sums).T, (slope @ sums).T
@@ -56,9 +65,9 @@ def _array_terms(link: Link, totals: Array) -> _ArrayTerms:
         return square - 2 * (centre.conj() * linear).real + power(centre) * spread.sum()
 
     centre = alpha + 2 * alpha_slope
-    peaks = 2 * (tilted_square - power(tilted)) + power(slope) / 2  # E[p²·|G − μ|²]
+    peaks = held * (2 * (tilted_square - power(tilted)) - 2 * power(tilted - mean)) + power(slope)  # E[p²·|G − μ|²]
     along = (peaks + 2 * (gain.conj() * slope).real) @ sizes + scatter(centre) - 2 * (centre.conj() * linear_slope).real
-    return _ArrayTerms(alpha, scatter(alpha) + (mean_square - power(mean)) @ sizes, along)
+    return _ArrayTerms(alpha, scatter(alpha) + (held * distortion) @ sizes, along)
 
 
 @cached
