@@ -4,12 +4,14 @@ channels:
 dependencies:
   - python>=3.11
   - bokeh>=3.9
+  - h5py>=3.11
   - holoviews>=1.23
   - jinja2>=3.1
   - markdown-it-py>=3
   - matplotlib>=3.9
   - mdit-py-plugins>=0.4
   - numpy>=2
+  - openpyxl>=3.1
   - pandas>=2.2
   - panel>=1.9
   - param>=2.2

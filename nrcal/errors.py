@@ -23,3 +23,16 @@ class BadValue(ValueError):
 
     def __str__(self) -> str:
         return f"{self.parameter} {self.problem}"
+
+
+class Ambiguous(ValueError):
+    """A file that can be read once the user chooses. `choices` gives the values that `where` can take, by name."""
+
+    def __init__(self, cause: str, advice: str = "", choices: dict[str, list[str]] | None = None) -> None:
+        super().__init__(f"{cause} {advice}".rstrip())
+        self.cause, self.choices = cause, choices or {}  # the page has controls instead of the advice on flags
+
+
+def listed(things: Any, most: int = 40) -> str:
+    more = f" and {len(things) - most} more" if len(things) > most else ""
+    return ", ".join(map(str, things[:most])) + more

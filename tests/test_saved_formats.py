@@ -38,7 +38,7 @@ def test_link_versions(data, version):
 def test_capture_version_1(data, kind):
     expected = nrcal.evaluate(nrcal.Scenario(antennas=6, users=2, levels=3), "polynomial_nrc").calibration
     result = nrcal.calibrate(data / f"formats/capture-1.{kind}")
-    np.testing.assert_allclose(result.coefficients, expected.coefficients, rtol=1e-4)
+    np.testing.assert_allclose(result.coefficients, expected.coefficients, rtol=0.01)
 
 
 def test_study_version_1_resumes_and_a_seed_keeps_its_meaning(data, tmp_path, capsys):

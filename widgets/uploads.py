@@ -3,9 +3,12 @@
 import base64
 from collections.abc import Callable, Sequence
 
+from nrcal.files.recording import other_half
+from nrcal.files.selection import Selection
 from nrcal.files.source import Source, check_size
 from nrcal.measured.amplifier_fit import fit_amplifier
 from nrcal.measured.capture_file import read_capture
+from nrcal.measured.examples import example_amplifier, example_array
 from nrcal.model.scenario import PARAMETERS
 from nrcal.model.scenario_file import read_settings
 from nrcal.views.own_array import calibration_of
@@ -13,7 +16,7 @@ from nrcal.views.own_array import calibration_of
 from .state import State
 
 Change = Callable[[State], State]  # applied later, so that sliders moved meanwhile are kept
-_MOST_FILES = 2
+_MOST_FILES = 4  # two SigMF pairs
 
 
 class Inbox:
@@ -40,25 +43,41 @@ class Inbox:
         files, self._files = self._files, []
         if not files:
             raise ValueError("No file arrived. Choose the file again.")
-        return [Source(name, bytes(data)) for name, data in files]
+        return _paired([Source(name, bytes(data)) for name, data in files])
 
 
-def _scenario(files: Sequence[Source], state: State) -> Change:
+def _paired(files: list[Source]) -> list[Source]:
+    """The two files of a SigMF recording count as one."""
+    paired: list[Source] = []
+    for file in files:
+        if paired and other_half(paired[-1].name) == file.name and paired[-1].companion is None:
+            paired[-1] = paired[-1]._replace(companion=file)
+        else:
+            paired.append(file)
+    if len(paired) > 2:
+        raise ValueError("Choose one measurement, or one input and one output.")
+    return paired
+
+
+def _scenario(files: Sequence[Source], state: State, selection: Selection) -> Change:
     settings = read_settings(files[0], on_page=True)
     return lambda now: now._replace(settings=settings)
 
 
-def _amplifier(files: Sequence[Source], state: State) -> Change:
-    fit = fit_amplifier(*files).thinned()
+def _amplifier(files: Sequence[Source], state: State, selection: Selection) -> Change:
+    fit = fit_amplifier(
+        files[0], files[1] if len(files) > 1 else None, columns=selection.columns, where=selection.where
+    ).thinned()
     return lambda now: now._replace(
         settings=now.settings._replace(amplifier="measured", measured_amplifier=fit.amplifier), fit=fit
     )
 
 
-def _array(files: Sequence[Source], state: State) -> Change:
-    array = read_capture(files[0], PARAMETERS["antennas"].softbounds[1])
+def _array(files: Sequence[Source], state: State, selection: Selection) -> Change:
+    array = read_capture(files[0], selection, PARAMETERS["antennas"].softbounds[1])
     calibration_of(state._replace(array=array).scene)  # a capture with no result must not displace a good one
     return lambda now: now._replace(array=array)
 
 
 READERS = {"scenario": _scenario, "amplifier": _amplifier, "array": _array}
+EXAMPLES = {"amplifier": example_amplifier, "array": example_array}

@@ -4,14 +4,20 @@ import numpy as np
 from scipy.linalg import eigh
 
 from ..arrays import Array, power
+from .likelihood import likeliest_factors
 from .measurements import Capture, MismatchEstimate
 
 _TINY = np.float32(1e-30)
 
 
-def estimate_mismatch(capture: Capture) -> MismatchEstimate:
+def estimate_mismatch(capture: Capture, estimator: str = "least_squares") -> MismatchEstimate:
     shapes, links = separate_levels(capture)
-    factors = shapes * relative_factors(links)[:, None]
+    constants = (
+        relative_factors(links)
+        if estimator == "least_squares"
+        else likeliest_factors(links, capture.energy.sum(axis=1))
+    )
+    factors = shapes * constants[:, None]
     # Reciprocity leaves one complex constant open. It is fixed so that a typical antenna has 1 at its lowest level.
     typical = factors[np.arange(len(factors)), (capture.energy > 0).argmax(axis=1)]
     factors = factors / (np.exp(np.log(np.abs(typical)).mean() + 1j * np.angle(typical.sum())))

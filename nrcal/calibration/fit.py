@@ -37,14 +37,16 @@ def _jacobi_monomials(order: int) -> Array:
 def fit_curves(estimate: MismatchEstimate, order: int) -> FittedCurves:
     """Least squares in the Jacobi basis P^(1,1)(2σ/σ_max − 1), each level weighted by its pilot energy.
 
-    N levels fix at most order N − 1, so the order is capped there.
+    N levels fix at most order N − 1, so each antenna's order is capped there.
     """
-    order = min(order, int((estimate.energy > 0).sum(axis=1).min()) - 1)
+    sent = (estimate.energy > 0).sum(axis=1)
+    order = min(order, int(sent.max()) - 1)
     peak = float(estimate.levels[-1])
     basis = eval_jacobi(np.arange(order + 1), 1, 1, 2 * estimate.levels[:, None] / peak - 1)
     weights = np.sqrt(estimate.energy)
     shared = (weights == weights[0]).all()  # then one inverse serves every antenna
-    inverse = np.linalg.pinv((weights[:1] if shared else weights)[..., None] * basis)
+    rows = slice(1 if shared else None)
+    inverse = np.linalg.pinv(weights[rows, :, None] * basis * (np.arange(order + 1) < sent[rows, None, None]))
     tau = (inverse @ (weights * estimate.factors)[..., None])[..., 0]
     return FittedCurves(read_only(_jacobi_monomials(order) @ tau.T), peak)
 

@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from ..errors import shown
 from ..measured.amplifier_fit import fit_amplifier
 from ..measured.array_calibration import calibrate
 from ..model.parameters import parse
@@ -21,7 +22,7 @@ def add_commands(commands: Any) -> None:
     fit.set_defaults(run=run_fit)
 
     array = commands.add_parser("calibrate", help="calibrate an array from its training", allow_abbrev=False)
-    array.add_argument("capture", metavar="CAPTURE", help="CSV, NPZ or MAT")
+    array.add_argument("capture", metavar="CAPTURE", help="CSV, XLSX, NPZ, NPY or MAT")
     array.add_argument("--order", default=str(DEFAULTS.order), help="polynomial order; default: %(default)s")
     array.add_argument(
         "--peak-drive",
@@ -33,6 +34,22 @@ def add_commands(commands: Any) -> None:
     for parser in (fit, array):
         parser.add_argument("--json", action="store_true", help="print the result as JSON")
         add_plot_flag(parser)
+        for flag, form, meaning in (
+            ("--map", "ROLE=NAME", "the column that plays a role"),
+            ("--where", "NAME=VALUE", "keep the rows with this value"),
+        ):
+            parser.add_argument(flag, action="append", default=[], metavar=form, help=f"{meaning}; may be repeated")
+
+
+def _selection(options: argparse.Namespace) -> dict[str, Any]:
+    found: dict[str, dict[str, str]] = {"columns": {}, "where": {}}
+    for pairs, flag, split in ((found["columns"], "map", str.partition), (found["where"], "where", str.rpartition)):
+        for text in getattr(options, flag):
+            name, _, value = (part.strip() for part in split(text, "="))
+            if not name or not value or name in pairs:
+                raise ValueError(f"--{flag} takes a name, = and a value, once for each name, not {shown(text)}.")
+            pairs[name] = value
+    return found
 
 
 def _check_not_input(target: Path | None, *inputs: str | None) -> None:
@@ -42,24 +59,21 @@ def _check_not_input(target: Path | None, *inputs: str | None) -> None:
 
 def run_fit(options: argparse.Namespace) -> None:
     _check_not_input(options.save, options.input, options.output)
-    fit = fit_amplifier(options.input, options.output)
+    fit = fit_amplifier(options.input, options.output, **_selection(options))
     write_plot(fit, options.plot)
     if options.save:
         save_scenario(Scenario(measured_amplifier=fit.amplifier), options.save)
     if options.json:
         print(json.dumps(fit.summary(), indent=1))
         return
-    print(f"NMSE               {fit.nmse_db:.2f} dB ({fit.linear_nmse_db:.2f} dB for a constant gain)")
-    print(f"Delay              {fit.delay_samples:.3f} samples")
-    print(f"Small-signal gain  {fit.gain_db:.2f} dB at {fit.phase_deg:.1f} degrees")
-    print(f"Saturation level   {fit.saturation:.4g}, as an input amplitude")
+    print(*(f"{name:19}{text}" for name, text in fit.figures().items()), sep="\n")
     print(*fit.notes, sep="\n")
 
 
 def run_calibrate(options: argparse.Namespace) -> None:
     _check_not_input(options.out, options.capture)
     order, peak = (parse(PARAMETERS[name], getattr(options, name)) for name in ("order", "peak_drive"))
-    result = calibrate(options.capture, order=order, peak_drive=peak)
+    result = calibrate(options.capture, order=order, peak_drive=peak, **_selection(options))
     write_plot(result, options.plot)
     if options.out:
         result.table().to_csv(options.out, index=False)
@@ -69,6 +83,6 @@ def run_calibrate(options: argparse.Namespace) -> None:
     if not options.out:
         print(result.table().to_string(index=False, na_rep="", float_format="{:.5f}".format))
     slp = result.slp
-    print(f"{result.antennas.size} live antennas, residual {result.residual_db:.1f} dB.")
+    print(result.in_words())
     print(f"SLP: {slp.status.replace('_', ' ')} after {slp.step.size} iterations, g0 = {slp.g0:.5f}.")
     print(*result.notes, sep="\n")

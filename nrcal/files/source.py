@@ -2,15 +2,19 @@
 
 import codecs
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 SIZE_LIMIT = 50 * 10**6
+UNPACKED_LIMIT = 4 * SIZE_LIMIT
 
 
 class Source(NamedTuple):
     name: str
     data: bytes
+    companion: "Source | None" = None  # the other file of a SigMF pair
 
     def error(self, cause: str, row: int | None = None) -> ValueError:
         return ValueError(f"{self.name}{'' if row is None else f', row {row}'}: {cause}")
@@ -22,6 +26,22 @@ SourceLike = str | os.PathLike[str] | Source
 def check_size(name: str, size: int) -> None:
     if size > SIZE_LIMIT:
         raise ValueError(f"{name}: the file has {size / 1e6:.1f} MB, and the limit is {SIZE_LIMIT // 10**6} MB.")
+
+
+def check_unpacked(source: Source, size: int) -> None:
+    if size > UNPACKED_LIMIT:
+        raise source.error(f"it unpacks to over {UNPACKED_LIMIT // 10**6} MB, which is the limit.")
+
+
+@contextmanager
+def parsing(source: Source, kind: str) -> Iterator[None]:
+    """Around a library's reader, from which a damaged file raises almost any type."""
+    try:
+        yield
+    except Exception as problem:
+        if isinstance(problem, ValueError) and str(problem).startswith(source.name):
+            raise
+        raise source.error(f"it is damaged, or is not {kind}.") from None
 
 
 def open_source(file: SourceLike) -> Source:
@@ -52,7 +72,7 @@ def _encoding(data: bytes) -> str:
 
 def decode(source: Source) -> str:
     if source.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise source.error("this is a spreadsheet or an archive, not text. Save the sheet as CSV.")
+        raise source.error("this is an old spreadsheet or an archive, not text. Save the sheet as CSV or XLSX.")
     try:
         text = source.data.decode(_encoding(source.data))
     except UnicodeDecodeError:

@@ -1,40 +1,48 @@
 """A memoryless curve through an amplifier's measured input and output."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import BSpline
 
-from ..arrays import Array, decibels, power
-from ..files.source import SourceLike
+from ..arrays import Array
+from ..files.load import Data
+from ..files.selection import Selection
 from ..model.amplifier import MeasuredAmplifier
-from .alignment import align
+from .alignment import Aligned, align
 from .amplifier_file import AmplifierSamples, read_amplifier
+from .gain_curve import GRID, GainCurve, fit_gain_curve, nmse_db
+from .offsets import Corrected, without_offsets
 
-_SPANS = 8
 _SHOWN_SAMPLES = 1500
-_CURVE_POINTS = 129
 _FEWEST_SAMPLES = {True: 64, False: 3}  # by is_waveform
-_QUIET_FRACTION = 0.05  # the weakest samples are mostly noise and memory, so they share one gain
 _WORST_NMSE_DB = -6
-_SCATTERED_BENCH_DB = -25
+_POOR_NMSE_DB = {True: -15, False: -25}
 MEMORYLESS = "Memory effects are not modelled: the curve is memoryless, and they stay in the residual."
 
 
 @dataclass(frozen=True, eq=False)
 class AmplifierFit:
-    amplifier: MeasuredAmplifier  # for Scenario(measured_amplifier=...)
+    amplifier: MeasuredAmplifier = field(repr=False)  # for Scenario(measured_amplifier=...)
     nmse_db: float  # residual power over output power
     linear_nmse_db: float  # the same for the best constant gain
-    delay_samples: float  # positive when the output lags
     gain_db: float  # small-signal
     phase_deg: float  # small-signal
     saturation: float  # A_sat, in the units of the input amplitude
+    power_unit: str  # of the next three: "dBm", or "dB" over an amplitude of 1 in the file
+    largest_output: float
+    p1db_input: float | None  # None where the gain never falls by 1 dB
+    p1db_output: float | None
+    am_pm_deg: float | None  # at P1dB
     notes: tuple[str, ...]
     # The aligned samples, in saturation levels and at unit small-signal gain.
     sent: Array = field(repr=False)
     received: Array = field(repr=False)
+    delay_samples: float = 0.0  # positive when the output lags
+    frequency_offset: float = 0.0  # cycles per sample
+    dc_offset_db: float | None = None  # over the output's power
+    mirrored: bool = False
 
     def thinned(self) -> "AmplifierFit":
         """With no more samples than a plot can show."""
@@ -42,90 +50,156 @@ class AmplifierFit:
         return replace(self, sent=self.sent[kept], received=self.received[kept])
 
     def summary(self) -> dict[str, Any]:
-        names = ("nmse_db", "linear_nmse_db", "delay_samples", "gain_db", "phase_deg", "saturation", "notes")
-        return {name: getattr(self, name) for name in names} | {"samples": self.sent.size}
+        return {one.name: getattr(self, one.name) for one in fields(self) if one.repr} | {"samples": self.sent.size}
+
+    def figures(self) -> dict[str, str]:
+        """What to check the fit by, in words."""
+        unit = self.power_unit
+        found = {
+            "Small-signal gain": f"{self.gain_db:.2f} dB at {round(self.phase_deg, 1) + 0:.1f} degrees",
+            "P1dB": "not reached",
+        }
+        if self.p1db_input is not None:
+            found["P1dB"] = f"{self.p1db_output:.2f} {unit} out, {self.p1db_input:.2f} {unit} in"
+            found["AM/PM at P1dB"] = f"{self.am_pm_deg:+.1f} degrees"
+        return found | {
+            "Largest output": f"{self.largest_output:.2f} {unit}",
+            "Saturation level": f"{self.saturation:.4g}, as an input amplitude",
+            "NMSE": f"{self.nmse_db:.2f} dB ({self.linear_nmse_db:.2f} dB for a constant gain)",
+            "Delay": f"{round(self.delay_samples, 3) + 0:.3f} samples",
+        }
 
 
-def _fit_gain(amplitude: Array, gain: Array, weights: Array, low: float) -> BSpline:
-    """A cubic spline of gain over amplitude, flat below `low`."""
-    fractions = np.linspace(0, 1, _SPANS + 1)
-    amplitude = np.maximum(amplitude, low)
-    knots = (low + (1 - low) * fractions + np.quantile(amplitude, fractions)) / 2
-    knots[-1] = 1
-    knots = np.pad(knots, 3, "edge")
-    design = BSpline.design_matrix(amplitude, knots, 3, extrapolate=True)
-    weighted = design.multiply(weights[:, None]).T
-    # A light penalty on bending carries the curve across spans that hold few samples.
-    centres = np.convolve(knots[1:-1], np.ones(3) / 3, "valid")
-    bend = np.diff(np.diff(np.eye(centres.size), axis=0) / np.diff(centres)[:, None], axis=0)
-    normal = (weighted @ design).toarray() + 1e-8 * weights.sum() * bend.T @ bend
-    return BSpline(knots, np.linalg.solve(normal, weighted @ gain), 3)
-
-
-def _nmse_db(modelled: Array, received: Array) -> float:
-    return float(decibels(power(received - modelled).sum() / power(received).sum()))
-
-
-def _aligned(samples: AmplifierSamples) -> tuple[Array, Array, float]:
+def _check(samples: AmplifierSamples) -> None:
     sent, received, fewest = samples.sent, samples.received, _FEWEST_SAMPLES[samples.is_waveform]
-    if sent.size < fewest:
-        cause = f"{samples.name}: {sent.size} rows are too few for a curve; it needs {fewest}."
-        raise ValueError(" ".join([cause, *samples.notes]))
+    if (count := min(sent.size, received.size)) < fewest:
+        raise ValueError(
+            " ".join([f"{samples.name}: {count} rows are too few for a curve; it needs {fewest}.", *samples.notes])
+        )
     for side, signal in (("input", sent), ("output", received)):
         if np.abs(signal).max() < 1e-50:
             raise ValueError(f"{samples.name}: the {side} is zero throughout.")
-    if np.quantile(np.abs(sent), _QUIET_FRACTION) > 0.9 * np.abs(sent).max():
-        raise ValueError(f"{samples.name}: the input amplitude hardly varies, so it traces no curve.")
-    if not samples.is_waveform:
-        return sent, received, 0.0
-    sent, received, delay = align(sent, received)
-    if sent.size < fewest // 2 or not received.any():
-        raise ValueError(f"{samples.name}: input and output hardly overlap at their best delay, {delay:.0f}.")
-    return sent, received, delay
+    _check_varies(samples.name, sent)
 
 
-def fit_amplifier(input: SourceLike, output: SourceLike | None = None) -> AmplifierFit:
-    """Align and fit a measurement: one file, or an input and an output file. Faults raise `ValueError`."""
-    samples = read_amplifier(input, output)
-    sent, received, delay = _aligned(samples)
-    largest = np.abs(sent).max()
-    amplitude = np.abs(sent) / largest
-    used = amplitude > 1e-12
-    # A capture's noise is the same at every amplitude; a bench meter's is the same in dB.
-    weights = amplitude**2 if samples.is_waveform else np.ones(amplitude.size)
-    low = min(np.quantile(amplitude[used], _QUIET_FRACTION if samples.is_waveform else 0), 0.9)
-    spline = _fit_gain(amplitude[used], received[used] / sent[used], weights[used], low)
-    grid = np.linspace(0, 1, _CURVE_POINTS)
-    gains = spline(np.maximum(grid, low))
-    nmse_db = _nmse_db(sent * np.interp(amplitude, grid, gains), received)
-    if nmse_db > _WORST_NMSE_DB:
-        raise ValueError(
-            f"{samples.name}: the output does not follow the input (NMSE {nmse_db:.1f} dB at best). Check that "
-            "they belong together, that I and Q are not swapped, and that there is no frequency offset."
+def _check_varies(name: str, sent: Array) -> None:
+    if np.quantile(np.abs(sent), 0.05) > 0.9 * np.abs(sent).max():
+        raise ValueError(f"{name}: the input amplitude hardly varies, so it traces no curve.")
+
+
+def _corrections(aligned: Aligned, corrected: Corrected, sample_rate: float | None) -> list[str]:
+    notes = []
+    if aligned.mirrored:
+        notes.append(
+            "The output's spectrum was mirrored (I and Q swapped, or Q negated), and is turned back. "
+            "If the input was the mirrored one, AM/PM has the opposite sign."
         )
-    small_signal, gains = gains[0], gains / gains[0]
-    largest_output = float((grid * np.abs(gains)).max())
-    saturation = largest * largest_output
-    notes = (*samples.notes, *_limits(-20 * np.log10(abs(gains[-1])), 1 / largest_output))
-    if not samples.is_waveform and nmse_db > _SCATTERED_BENCH_DB:
-        notes = ("The rows scatter widely. If the table holds several frequencies or runs, fit one at a time.", *notes)
+    if frequency := corrected.frequency:
+        hertz = f", or {frequency * sample_rate:.4g} Hz" if sample_rate else ""
+        notes.append(
+            f"A frequency offset of {frequency:.4g} cycles per sample{hertz} was removed: "
+            f"{frequency * np.ptp(aligned.times):.3g} cycles over the samples used."
+        )
+    if corrected.input_dc:
+        notes.append(f"A DC offset of {abs(corrected.input_dc):.3g} was removed from the input.")
+    if corrected.dc_db is not None:
+        notes.append(f"A DC offset at {corrected.dc_db:.1f} dB against the signal was removed from the output.")
+    if aligned.looped:
+        notes.append("The input was played in a loop, and is repeated to cover the whole output.")
+    if aligned.idle:
+        notes.append(f"{aligned.idle} samples are left out, where the input or the output is idle.")
+    return notes
+
+
+def _compression_point(curve: GainCurve) -> tuple[float, float] | None:
+    """The input in dB at which the gain has first fallen by 1 dB, and the phase shift there."""
+    relative = curve.gains / curve.gains[0]
+    fall = -20 * np.log10(np.abs(relative))
+    if fall.max() < 1:
+        return None
+    near = slice((first := int((fall >= 1).argmax())) - 1, first + 1)
+    amplitude, phase = (np.interp(1, fall[near], values[near]) for values in (GRID, np.unwrap(np.angle(relative))))
+    return float(20 * np.log10(amplitude * curve.largest)), float(np.degrees(phase))
+
+
+def _fitted(samples: AmplifierSamples) -> AmplifierFit:
+    sent, received, notes = samples.sent, samples.received, samples.notes
+    curve = fit_gain_curve(sent, received, samples.is_waveform)
+    residual_db = nmse_db(curve.output(sent), received)
+    if residual_db > _WORST_NMSE_DB:
+        raise ValueError(
+            f"{samples.name}: the output does not follow the input (NMSE {residual_db:.1f} dB at best). "
+            "Check that they belong together, and have the same sample rate."
+        )
+    if residual_db > _POOR_NMSE_DB[samples.is_waveform]:
+        cause = (
+            "noise, memory or a drifting clock" if samples.is_waveform else "several frequencies or runs in one table"
+        )
+        notes = (f"The curve explains the data poorly, so its figures are uncertain. Look for {cause}.", *notes)
+    small_signal, gains = curve.gains[0], curve.gains / curve.gains[0]
+    largest_output = float((GRID * np.abs(gains)).max())
+    try:
+        amplifier = MeasuredAmplifier(1 / largest_output, tuple(gains.tolist()), samples.name[:100])
+    except ValueError:
+        raise ValueError(
+            f"{samples.name}: its gain changes by over 60 dB. Check the columns and their units."
+        ) from None
+    saturation, gain_db = curve.largest * largest_output, float(20 * np.log10(abs(small_signal)))
+    p1db, am_pm = _compression_point(curve) or (None, None)
+    if 20 * np.log10(abs(gains[-1])) > 1:
+        notes = ("The gain rises up to the highest input. Are the input and the output swapped?", *notes)
     return AmplifierFit(
-        MeasuredAmplifier(1 / largest_output, tuple(gains.tolist()), samples.name[:100]),
-        nmse_db,
-        _nmse_db(sent * np.vdot(sent, received) / np.vdot(sent, sent), received),
-        delay,
-        float(20 * np.log10(abs(small_signal))),
-        float(np.degrees(np.angle(small_signal))),
-        float(saturation),
-        notes,
-        sent / saturation,
-        received / (saturation * small_signal),
+        amplifier=amplifier,
+        nmse_db=residual_db,
+        linear_nmse_db=nmse_db(sent * np.vdot(sent, received) / np.vdot(sent, sent), received),
+        gain_db=gain_db,
+        phase_deg=float(np.degrees(np.angle(small_signal))),
+        saturation=saturation,
+        power_unit="dB" if samples.is_waveform else "dBm",
+        largest_output=float(20 * np.log10(saturation)) + gain_db,
+        p1db_input=p1db,
+        p1db_output=None if p1db is None else p1db + gain_db - 1,
+        am_pm_deg=am_pm,
+        notes=(*notes, *_limits(p1db is not None, 1 / largest_output)),
+        sent=sent / saturation,
+        received=received / (saturation * small_signal),
     )
 
 
-def _limits(compression_db: float, top: float) -> tuple[str, ...]:
+def fit_amplifier(
+    input: Data,
+    output: Data | None = None,
+    *,
+    columns: Mapping[str, Any] | None = None,
+    where: Mapping[Any, Any] | None = None,
+) -> AmplifierFit:
+    """Align and fit a measurement: one file, array or DataFrame, or an input and an output. Faults raise `ValueError`.
+
+    `columns` gives the name or number of the column for each role, and `where` keeps the rows with those values.
+    """
+    samples = read_amplifier(input, output, Selection.of(columns, where))
+    _check(samples)
+    if not samples.is_waveform:
+        return _fitted(samples)
+    aligned = align(samples.sent, samples.received)
+    if aligned.times.size < _FEWEST_SAMPLES[True] // 2 or not aligned.received.any():
+        raise ValueError(f"{samples.name}: input and output hardly overlap at their best delay, {aligned.delay:.0f}.")
+    _check_varies(samples.name, aligned.sent)
+    corrected = without_offsets(aligned)
+    notes = (*samples.notes, *_corrections(aligned, corrected, samples.sample_rate))
+    fit = _fitted(replace(samples, sent=corrected.sent, received=corrected.received, notes=notes))
+    return replace(
+        fit,
+        delay_samples=aligned.delay,
+        frequency_offset=corrected.frequency,
+        dc_offset_db=corrected.dc_db,
+        mirrored=aligned.mirrored,
+    )
+
+
+def _limits(compresses: bool, top: float) -> tuple[str, ...]:
     saturation = "The saturation level for IBO is the largest fitted output divided by the small-signal gain."
-    if compression_db < 1:
+    if not compresses:
         saturation += (
             " The measurement never reaches 1 dB of compression, so that is only where the data end: "
             "the true saturation level is higher."

@@ -1,84 +1,35 @@
 """Polynomial NRC for a measured array."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..arrays import Array, decibels
 from ..calibration.estimation import estimate_mismatch
-from ..calibration.fit import FittedCurves, fit_curves, order_notes
-from ..calibration.measurements import Capture
+from ..calibration.fit import fit_curves, order_notes
+from ..calibration.measurements import Capture, MismatchEstimate
 from ..calibration.nonlinear import equalise
-from ..calibration.slp import SlpRecord
-from ..files.source import SourceLike
+from ..errors import listed
+from ..files.load import Data
+from ..files.selection import Selection
 from ..model.scenario import DEFAULTS, PARAMETERS
 from . import screening
+from .array_result import ArrayCalibration
 from .capture_file import MeasuredArray, read_capture
+from .drift import level_drift_notes
+from .uncertainty import Uncertainty, uncertainty_of
 
 _POOR_RESIDUAL_DB = -10
+_POOR_UNCERTAINTY = 0.1
+_UNDIVIDED_SLOPE = 0.5
 
 
-@dataclass(frozen=True, eq=False)
-class ArrayCalibration:
-    """Arrays have one entry for each of the M live antennas. Drives are in the file's unit."""
-
-    antennas: Array  # (M,) their numbers in the file
-    dead: tuple[int, ...]  # left out
-    coefficients: Array  # (M,)
-    operating_drive: Array  # (M,) before the coefficients
-    levels: Array  # (N,)
-    factors: Array  # (M, N) the measured mismatch; NaN at a level that an antenna did not send
-    residual_db: float  # what the fitted curves and reciprocal links leave of the capture
-    antenna_residual_db: Array  # (M,)
-    slp: SlpRecord
-    notes: tuple[str, ...]
-    _curves: FittedCurves = field(repr=False)
-
-    def curves(self, drives: Any) -> Array:
-        """The fitted mismatch of every antenna at D drives, (M, D)."""
-        return self._curves(np.asarray(drives, float).reshape(-1, 1))[0].T
-
-    def table(self) -> pd.DataFrame:
-        """A row for each antenna; a dead one has the coefficient 0."""
-        c = self.coefficients
-        live = pd.DataFrame({"antenna": self.antennas, "status": "live", "re": c.real, "im": c.imag})
-        live["residual_db"] = self.antenna_residual_db
-        dead = pd.DataFrame({"antenna": np.array(self.dead, int), "status": "dead", "re": 0.0, "im": 0.0})
-        return (pd.concat([live, dead]) if self.dead else live).sort_values("antenna", ignore_index=True)
-
-    def summary(self) -> dict[str, Any]:
-        def pairs(values: Array) -> Any:
-            return np.stack([values.real, values.imag], axis=-1).tolist()
-
-        limiting = self.slp.limiting_antenna
-        return {
-            "antennas": self.antennas.tolist(),
-            "dead": self.dead,
-            "coefficients": pairs(self.coefficients),
-            "levels": self.levels.tolist(),
-            "curves": pairs(self.curves(self.levels)),
-            "residual_db": self.residual_db,
-            "slp": {
-                "status": self.slp.status,
-                "g0": self.slp.g0,
-                "limiting_antenna": None if limiting is None else int(self.antennas[limiting]),
-                **{name: getattr(self.slp, name).tolist() for name in ("bound", "min_gain", "step", "change")},
-            },
-            "notes": self.notes,
-        }
-
-
-def listed(antennas: Any) -> str:
-    more = f" and {len(antennas) - 40} more" if len(antennas) > 40 else ""
-    return ", ".join(map(str, antennas[:40])) + more
-
-
-def _connected(measured: MeasuredArray, live: Array) -> Capture:
+def _connected(measured: MeasuredArray, whole: Capture, live: Array) -> Capture:
     if live.sum() < 2:
         raise ValueError(f"{measured.name}: calibration needs at least two antennas that both send and receive.")
-    capture = screening.subset(measured.capture, live)
+    capture = screening.subset(whole, live)
     if (lost := screening.cut_off(capture)).any():
         dead = "" if live.all() else f" Dead, and so of no use as a path: {listed(measured.antennas[~live])}."
         raise ValueError(
@@ -88,57 +39,140 @@ def _connected(measured: MeasuredArray, live: Array) -> Capture:
     return capture
 
 
-def calibrate_array(measured: MeasuredArray, order: int, peak_drive: float) -> ArrayCalibration:
-    live = ~screening.weak_antennas(measured.capture)
-    live[live] = ~screening.noise_only_antennas(_connected(measured, live))
-    capture = _connected(measured, live)
-    estimate = estimate_mismatch(capture)
-    curves = fit_curves(estimate, order)
-    notes = measured.notes + order_notes(curves, order)
+def _screened(measured: MeasuredArray, whole: Capture) -> tuple[Array, Capture, MismatchEstimate]:
+    """Which antennas are live, and the capture and estimate of those."""
+    live = ~screening.silent_antennas(whole)
+    while True:
+        capture = _connected(measured, whole, live)
+        estimate = estimate_mismatch(capture, "maximum_likelihood")
+        lowest = estimate.factors[np.arange(live.sum()), (capture.energy > 0).argmax(axis=1)]
+        if not (weak := screening.weak_transmitters(capture, lowest)).any():
+            return live, capture, estimate
+        live[live] = ~weak
+
+
+def _capture_notes(name: str, capture: Capture, numbers: Array, order: int) -> tuple[str, ...]:
+    if (slope := screening.level_slope(capture)) > _UNDIVIDED_SLOPE:
+        raise ValueError(
+            f"{name}: the gains rise with the drive by {slope:.1f} dB per dB, so they seem to be the received "
+            "amplitudes. Divide each by its drive."
+        )
+    notes = level_drift_notes(capture)
+    if screening.looks_transposed(capture):
+        notes = ("The gains change with the drive by receiver, not by transmitter. Are tx and rx swapped?",)
+    if (few := (capture.energy > 0).sum(axis=1) <= order).any():
+        notes += (
+            f"These antennas sent too few levels for order {order}, and have simpler curves: {listed(numbers[few])}.",
+        )
+    return notes
+
+
+def _quality_notes(
+    numbers: Array, uncertainty: Uncertainty, residual_db: float, each_db: Array, sizes: Array
+) -> tuple[str, ...]:
+    notes: tuple[str, ...] = ()
+    if np.isnan(residual_db):
+        notes += (
+            "Nothing checks this result: the capture has no redundancy, "
+            "so any error in it goes unseen. Measure more pairs.",
+        )
+    elif not uncertainty.checks_reciprocity:
+        notes += (
+            "The pairs form no loop, as in a star, so nothing checks that they are reciprocal. "
+            "The residual and the uncertainties show the noise alone.",
+        )
+    if residual_db > _POOR_RESIDUAL_DB:
+        notes += (f"The residual is {residual_db:.1f} dB: the capture is very noisy, or its links are not reciprocal.",)
+    elif (poor := each_db > _POOR_RESIDUAL_DB).any():
+        notes += (f"These antennas fit poorly, and may cap the array: {listed(numbers[poor])}.",)
+    if (vague := uncertainty.errors > _POOR_UNCERTAINTY).any():
+        notes += (f"These antennas' factors are uncertain by over {_POOR_UNCERTAINTY:.0%}: {listed(numbers[vague])}.",)
+    if (loud := sizes > 10 * np.median(sizes)).any():
+        notes += (f"These antennas send 20 dB louder than the rest, or have a weak receiver: {listed(numbers[loud])}.",)
+    return notes
+
+
+def _calibrated(measured: MeasuredArray, whole: Capture, order: int, peak_drive: float) -> ArrayCalibration:
+    live, capture, estimate = _screened(measured, whole)
+    curves, numbers = fit_curves(estimate, order), measured.antennas[live]
+    notes = _capture_notes(measured.name, capture, numbers, curves.order) + measured.notes + order_notes(curves, order)
     dead = tuple(measured.antennas[~live].tolist())
     if dead:
         notes += (f"Dead antennas, left out because they hardly send or receive: {listed(dead)}.",)
-    if measured.operating_drive is None:
-        drive = np.full(live.sum(), curves.peak / peak_drive)
-        notes += (
-            f"With no operating_drive column, every antenna is taken to run at 1/{peak_drive:g} of the top level.",
-        )
-    else:
+    if measured.operating_drive is not None:
         drive = measured.operating_drive[live]
+    else:
+        drive = np.full(live.sum(), curves.peak / peak_drive)
+        if curves.order:
+            notes += (
+                f"With no operating_drive column, every antenna is taken to run at 1/{peak_drive:g} of the top level.",
+            )
     nominal = float(np.sqrt((drive**2).mean()))
     solved = equalise(replace(curves, peak=curves.peak / nominal), drive / nominal, curves.peak / nominal, notes)
     assert solved.slp is not None
+    uncertainty, weights = uncertainty_of(capture, estimate, order, drive), curves(drive)[0]
     left, total = screening.residual_power(capture, curves(capture.levels[:, None])[0].T)
-    residual_db = float(decibels(left.sum() / total.sum()))
-    notes = solved.notes
-    if residual_db > _POOR_RESIDUAL_DB:
-        notes += (f"The residual is {residual_db:.1f} dB: the capture is very noisy, or its links are not reciprocal.",)
-    elif (poor := decibels(left / total) > _POOR_RESIDUAL_DB).any():
-        notes += (f"These antennas fit poorly, and may cap the array: {listed(measured.antennas[live][poor])}.",)
-    if screening.looks_transposed(capture):
-        notes = ("The gains change with the drive by receiver, not by transmitter. Are tx and rx swapped?", *notes)
-    factors = np.where(capture.energy > 0, estimate.factors, np.nan)
+    left = np.where(np.isnan(uncertainty.errors), np.nan, left)
+    residual_db, each_db = float(decibels(left.sum() / total.sum())), decibels(left / total)
     return ArrayCalibration(
-        measured.antennas[live],
-        dead,
-        solved.coefficients,
-        drive,
-        capture.levels,
-        factors,
-        residual_db,
-        decibels(left / total),
-        solved.slp,
-        notes,
-        curves,
+        antennas=numbers,
+        dead=dead,
+        coefficients=solved.coefficients,
+        channel_weights=weights,
+        uncertainty=uncertainty.errors,
+        operating_drive=drive,
+        levels=capture.levels,
+        factors=np.where(capture.energy > 0, estimate.factors, np.nan),
+        residual_db=residual_db,
+        antenna_residual_db=each_db,
+        slp=solved.slp,
+        notes=solved.notes + _quality_notes(numbers, uncertainty, residual_db, each_db, np.abs(weights)),
+        _curves=curves,
     )
 
 
+def calibrate_array(measured: MeasuredArray, order: int, peak_drive: float) -> ArrayCalibration:
+    """Each subcarrier has its own channel, and so its own result."""
+    results, faults = {}, {}
+    for key, capture in measured.captures.items():
+        try:
+            results[key] = _calibrated(measured, capture, order, peak_drive)
+        except ValueError as fault:
+            faults[key] = fault
+    if not results:
+        raise next(iter(faults.values()))
+    subcarriers = {key: result for key, result in results.items() if key is not None}
+    first, notes = next(iter(results.values())), []
+    if len(subcarriers) > 1:
+        notes.append(
+            f"Each of the {len(results)} subcarriers has its own result, and the table holds them all. "
+            f"Figures that name none are those of subcarrier {min(subcarriers):.10g}."
+        )
+    if faults:
+        notes.append(
+            f"These subcarriers have no result: {listed([f'{key:.10g}' for key in faults])}. "
+            f"{next(iter(faults.values()))}"
+        )
+    seen = set(first.notes)
+    for key, result in subcarriers.items():
+        if len(notes) < 10:
+            notes += [f"Subcarrier {key:.10g}: {note}" for note in result.notes if note not in seen]
+            seen |= set(result.notes)
+    return replace(first, subcarriers=subcarriers, notes=(*first.notes, *notes))
+
+
 def calibrate(
-    capture: SourceLike, *, order: int = DEFAULTS.order, peak_drive: float = DEFAULTS.peak_drive
+    capture: Data,
+    *,
+    order: int = DEFAULTS.order,
+    peak_drive: float = DEFAULTS.peak_drive,
+    columns: Mapping[str, Any] | None = None,
+    where: Mapping[Any, Any] | None = None,
 ) -> ArrayCalibration:
-    """Fit and level an array from a file of training results. Faults raise `ValueError`.
+    """Fit and level an array from its training: a file, a DataFrame or a dict of arrays. Faults raise `ValueError`.
 
     `peak_drive` is the top level over the operating drive, for a file that does not give the latter.
+    `columns` gives the name or number of the column for each role, and `where` keeps the rows with those values.
     """
     order, peak_drive = PARAMETERS["order"].checked(order), PARAMETERS["peak_drive"].checked(peak_drive)
-    return calibrate_array(read_capture(capture), order, peak_drive)
+    return calibrate_array(read_capture(capture, Selection.of(columns, where)), order, peak_drive)

@@ -1,8 +1,7 @@
-"""Over-the-air training results as CSV, NPZ or MAT."""
+"""Over-the-air training results, as a table or as arrays."""
 
-import io
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,27 +9,44 @@ import pandas as pd
 from ..arrays import Array
 from ..calibration.measurements import Capture
 from ..calibration.training import MOST_MEASUREMENTS
-from ..files.array_file import holds_arrays, read_arrays
-from ..files.source import Source, SourceLike, open_source
-from ..files.table import Column, Table, column_for, read_table
+from ..errors import Ambiguous, listed, shown
+from ..files.headings import Meaning
+from ..files.load import Data
+from ..files.selection import Selection
+from ..files.sheet import Field
+from ..files.table import Table, Vocabulary, read_table
 from ..files.versions import check_version
 from ..model.scenario import PARAMETERS
+from .drift import merged_frames
 
 VERSION = 1
-_VOCABULARY = {
-    "tx": Column("tx transmitter txantenna from"),
-    "rx": Column("rx receiver rxantenna to"),
-    "drive_db": Column("drivedb drivedbm leveldb leveldbm"),
-    "drive": Column("drive drives level levels drivelevel"),
-    "re": Column("re real gainre gainreal i"),
-    "im": Column("im imag gainim gainimag q"),
-    "gain": Column("gain gains z", ("linear",)),
-    "energy": Column("energy"),
-    "operating_drive": Column("operatingdrive"),
-    "version": Column("nrcalcapture"),
-}
-_EXPECTED = "Expected the columns tx, rx, drive, and either re and im or a complex gain."
-_UNNAMED = {
+MOST_SUBCARRIERS = 4096
+_DECIBELS = ("db", "dbm", "dbw", "dbfs")
+_AMPLITUDES = ("", "linear", "v", "mv", "a.u.")
+VOCABULARY = Vocabulary(
+    [
+        Meaning("tx(ant|antenna)?(id|index|idx)?|transmitter|from", {"*": "tx"}),
+        Meaning("rx(ant|antenna)?(id|index|idx)?|receiver|to", {"*": "rx"}),
+        Meaning(
+            "drives?|levels?|drivelevel", dict.fromkeys(_AMPLITUDES, "drive") | dict.fromkeys(_DECIBELS, "drive_db")
+        ),
+        Meaning("(gain)?(re|real)|i", {"*": "re"}),
+        Meaning("(gain)?(im|imag)|q", {"*": "im"}),
+        Meaning("gains?|z", {"": "gain", "linear": "gain"}),
+        Meaning(
+            "(gain)?(mag|magnitude|abs|amplitude)", dict.fromkeys(_AMPLITUDES, "magnitude") | {"db": "magnitude_db"}
+        ),
+        Meaning("gain", {"db": "magnitude_db"}),
+        Meaning("(gain)?(phase|angle)", {"deg": "phase_deg", "rad": "phase_rad"}),
+        Meaning("energy", {"": "energy", "linear": "energy"}),
+        Meaning("operatingdrive", dict.fromkeys(_AMPLITUDES, "operating_drive")),
+        Meaning("frames?(id|index|idx)?|repeat|repetition", {"*": "frame"}),
+        Meaning("subcarriers?(id|index|idx)?|sc|tone|freq|frequency", {"*": "subcarrier"}),
+        Meaning("nrcalcapture", {"*": "nrcal_capture"}),
+    ],
+    "A capture needs tx, rx, and either re and im or a complex gain. It may have drive, frame and subcarrier.",
+)
+UNNAMED = {
     4: ("tx", "rx", "drive", "gain"),
     5: ("tx", "rx", "drive", "re", "im"),
     7: ("tx", "rx", "drive", "re", "im", "energy", "operating_drive"),
@@ -41,138 +57,164 @@ _UNNAMED = {
 class MeasuredArray:
     name: str
     antennas: Array  # (M,) the numbers that the file gives them
-    capture: Capture
+    captures: dict[float | None, Capture]  # by subcarrier; None where the file names none
     operating_drive: Array | None  # (M,) in the unit of the levels
     notes: tuple[str, ...]
 
 
-def _unfold_cube(source: Source, arrays: dict[str, Array]) -> dict[str, Array]:
-    """gain[tx, rx, level] and its companions as columns. Antennas are numbered from 1."""
-    shape = arrays["gain"].shape
-    wanted = {"drive": shape[2:], "drive_db": shape[2:], "energy": shape[::2], "operating_drive": shape[:1]}
-    if shape[0] != shape[1]:
-        raise source.error(f"gain must have the shape (antennas, antennas, levels), not {shape}.")
-    tx, rx, level = np.indices(shape, np.int32).reshape(3, -1)
-    index = {"drive": (level,), "drive_db": (level,), "energy": (tx, level), "operating_drive": (tx,)}
-    columns = {"tx": tx + 1, "rx": rx + 1, "gain": np.where(tx == rx, 0, arrays["gain"].ravel())}
-    for name in wanted.keys() & arrays.keys():
-        if arrays[name].squeeze().shape != tuple(size for size in wanted[name] if size != 1):
-            raise source.error(f"{name} must have the shape {wanted[name]}, not {arrays[name].shape}.")
-        columns[name] = arrays[name].reshape(wanted[name])[index[name]]
-    return columns
+def _unfolded(table: Table, forms: tuple[str, ...]) -> Table:
+    """gain[tx, rx, level, subcarrier, frame] and its companions as columns. Antennas are numbered from 1."""
+    shape = table.fields[forms[0]].values.shape
+    if shape[0] != shape[1] or any(table.fields[role].values.shape != shape for role in forms):
+        raise table.error(f"{forms[0]} must have the shape (antennas, antennas, levels), not {shape}.")
+    axes = [role for role in ("drive", "drive_db", "subcarrier", "frame") if table.has(role)]
+    sizes = tuple(table.fields[role].values.size for role in axes)
+    if [size for size in sizes if size > 1] != [size for size in shape[2:] if size > 1]:
+        raise table.unclear(
+            f"{forms[0]} has the shape {shape}. Each axis after the two of the antennas needs a vector as long: "
+            "drive, subcarrier or frame, in that order."
+        )
+    tx, rx, *places = np.indices((*shape[:2], *sizes), np.int32).reshape(2 + len(sizes), -1)
+    columns = {"tx": tx + 1, "rx": rx + 1} | {role: table.fields[role].values.ravel() for role in forms}
+    columns |= {role: table.fields[role].values.ravel()[place] for role, place in zip(axes, places, strict=True)}
+    has_levels = bool(table.first("drive", "drive_db"))
+    wanted = {"energy": (shape[0], sizes[0] if has_levels else 1), "operating_drive": (shape[0], 1)}
+    for role in filter(table.has, wanted):
+        values = table.fields[role].values
+        if values.squeeze().shape != tuple(size for size in wanted[role] if size != 1):
+            raise table.error(f"{role} must have the shape {wanted[role]}, not {values.shape}.")
+        columns[role] = values.reshape(wanted[role])[tx, places[0] if wanted[role][1] > 1 else 0]
+    return replace(
+        table,
+        fields={role: Field(getattr(table.fields.get(role), "name", role), values) for role, values in columns.items()},
+    )
 
 
-def _table_of_arrays(source: Source) -> Table:
-    arrays = {name: array for key, array in read_arrays(source).items() if (name := column_for(key, _VOCABULARY))}
-    if "version" in arrays:
-        check_version(source.name, arrays.pop("version").real.max(initial=0).item(), VERSION)
-    if "gain" in arrays and "tx" not in arrays and arrays["gain"].ndim in (2, 3):
-        arrays = _unfold_cube(source, arrays | {"gain": np.atleast_3d(arrays["gain"])})
-    columns = {name: array.ravel() for name, array in arrays.items()}
-    sizes = {column.size for column in columns.values()}
-    if len(sizes) > 1:
-        lengths = ", ".join(f"{name} has {column.size}" for name, column in columns.items())
-        raise source.error(f"the arrays must be equally long, but {lengths}.")
-    if not any(sizes):
-        raise source.error(f"no measurements were found. {_EXPECTED}")
-    table = Table(source, columns, np.arange(1, sizes.pop() + 1), True)
-    for name, column in columns.items():
-        _require(table, np.isfinite(column), f"{name} is not a finite number.")
-    return table
+def _table(data: Data, selection: Selection) -> tuple[Table, tuple[str, ...]]:
+    """With a row for each measurement, and the roles that hold its gain."""
+    table = read_table(data, VOCABULARY, selection)
+    if version := re.search(r"nrcal-capture (\d{1,6})", " ".join(table.sheet.preamble)):
+        check_version(table.name, int(version[1]), VERSION)
+    if table.has("nrcal_capture"):
+        check_version(table.name, table.real("nrcal_capture").max().item(), VERSION)
+    if len(table.unnamed) == 1 and table.unnamed[0].values.ndim > 1:
+        table = table.named("gain")
+    elif len(table.unnamed) in UNNAMED:
+        table = table.named(*UNNAMED[len(table.unnamed)])
+    polar = table.first("magnitude", "magnitude_db") or "", table.first("phase_deg", "phase_rad") or ""
+    forms = next((roles for roles in (("re", "im"), ("gain",), polar) if table.has(*roles)), ())
+    if forms and not table.has("tx") and table.fields[forms[0]].values.ndim > 1:
+        table = _unfolded(table, forms)
+    if not (forms and table.has("tx", "rx")):
+        raise table.unclear("its headings do not say where the antennas and the gains are.")
+    return table, forms
 
 
-def _table_of_text(source: Source) -> Table:
-    table = read_table(source, _VOCABULARY, _EXPECTED)
-    if version := re.search(r"nrcal-capture (\d{1,6})", " ".join(table.preamble)):
-        check_version(source.name, int(version[1]), VERSION)
-    if table.has_header:
-        return table
-    if len(table.columns) not in _UNNAMED:
-        raise table.error(f"{len(table.columns)} columns with no header are ambiguous. {_EXPECTED}")
-    return table.named(*_UNNAMED[len(table.columns)])
-
-
-def _require(table: Table, good: Array, cause: str) -> None:
-    if not good.all():
-        raise table.error(cause, int(good.argmin()))
+def _gains(table: Table, forms: tuple[str, ...]) -> Array:
+    """0 for a pair that was not measured."""
+    if forms == ("gain",):
+        gain = table.values("gain", gaps=True)
+        if not np.iscomplexobj(gain):
+            raise table.error("the gains have no phase. Give re and im, or complex numbers such as 1+2i.")
+        return np.nan_to_num(gain * np.isfinite(gain))
+    first, second = (table.real(role, gaps=True) for role in forms)
+    table.require(np.isnan(first) >= np.isnan(second), f"{forms[1]} is missing, though {forms[0]} is there.")
+    table.require(
+        np.isnan(second) | ~np.isnan(first) | (second == 0), f"{forms[0]} is missing, though {forms[1]} is there."
+    )
+    if forms[0] == "re":
+        return np.nan_to_num(first + 1j * second)
+    size = 10 ** (first.clip(-900, 900) / 20) if forms[0] == "magnitude_db" else first
+    table.require(~(size < 0), "a magnitude is never negative; for dB name it magnitude_db.")
+    return np.nan_to_num(size * np.exp(1j * (np.radians(second) if forms[1] == "phase_deg" else second)))
 
 
 def _per_cell(table: Table, name: str, cell: tuple[Array, ...], shape: tuple[int, ...], scope: str) -> Array:
     """A positive column that must not vary within a cell, as an array of the cells."""
     values, gathered = table.real(name).astype(float), np.zeros(shape)
-    _require(table, (values > 1e-30) & (values < 1e30), f"{name} must be positive.")
+    table.require((values > 1e-30) & (values < 1e30), f"{name} must be positive.")
     gathered[cell] = values
-    _require(table, np.isclose(gathered[cell], values, 1e-4, 0), f"{name} must be the same in all rows {scope}.")
+    table.require(np.isclose(gathered[cell], values, 1e-4, 0), f"{name} must be the same in all rows {scope}.")
     return gathered
 
 
-def read_capture(file: SourceLike, most_antennas: int = PARAMETERS["antennas"].bounds[1]) -> MeasuredArray:
-    source = open_source(file)
-    table = _table_of_arrays(source) if holds_arrays(source) else _table_of_text(source)
-    names = table.columns.keys()
-    if not ({"tx", "rx"} <= names and names & {"drive", "drive_db"} and ("gain" in names or {"re", "im"} <= names)):
-        raise table.error(f"only these columns were recognised: {', '.join(names)}. {_EXPECTED}")
-    gain = table.real("re") + 1j * table.real("im") if {"re", "im"} <= names else table.columns["gain"]
-    if not np.iscomplexobj(gain):
-        raise table.error("the gains have no phase. Give re and im, or complex numbers such as 1+2i.")
+def _repeats(table: Table, roles: list[str], cell: Array) -> Array:
+    """How often each row's measurement came before."""
+    frames = table.real("frame") if table.has("frame") else np.zeros(cell.size)
+    rows = pd.DataFrame({"cell": cell, "frame": frames})
+    twice = rows.duplicated().to_numpy()
+    if twice.any():
+        others = [one for one in table.others(*roles) if one.values.shape == cell.shape]
+        keys = {
+            one.name: one.choices()
+            for one in others
+            if one.choices() and rows.assign(key=one.cells()).duplicated().sum() < twice.sum()
+        }
+        if keys:
+            name, values = next(iter(keys.items()))
+            raise Ambiguous(
+                f"{table.name}: its rows repeat, and differ in {listed([shown(key) for key in keys])}.",
+                f'Use --map "frame={name}" to average them, --map "subcarrier={name}" for a result each, '
+                f'or --where "{name}=VALUE" to pick one of {listed(values, 12)}.',
+                keys,
+            )
+        if twice.mean() < 0.4:
+            table.require(
+                ~twice, "this transmitter, receiver and drive appear twice. Number the repeats in a column frame."
+            )
+    return rows.sort_values("frame", kind="stable").groupby("cell").cumcount().sort_index().to_numpy()
+
+
+def read_capture(
+    data: Data, selection: Selection | None = None, most_antennas: int = PARAMETERS["antennas"].bounds[1]
+) -> MeasuredArray:
+    table, forms = _table(data, selection or Selection())
+    roles = [
+        role
+        for role in table.fields
+        if role != "nrcal_capture" and (role in forms or not role.startswith(("re", "im", "gain", "mag", "phase")))
+    ]
+    notes = table.check_used(*roles) if not table.has("nrcal_capture") or table.sheet.rows is not None else table.notes
+    gain = _gains(table, forms)
     ends = np.stack([table.real("tx"), table.real("rx")])
-    whole = ((ends == np.round(ends)) & (np.abs(ends) < 1e9)).all(axis=0)
-    _require(table, whole, "tx and rx must be whole antenna numbers.")
-    drive = table.real("drive") if "drive" in names else 10 ** (np.clip(table.real("drive_db"), -700, 700) / 20)
-    _require(
-        table,
-        (drive > 1e-30) & (drive < 1e30),
-        "drive must be a positive rms amplitude; for dB name it drive_db.",
+    table.require(
+        ((ends == np.round(ends)) & (np.abs(ends) < 1e9)).all(axis=0), "tx and rx must be whole antenna numbers."
     )
+    if table.has("drive_db"):
+        drive = 10 ** (np.clip(table.real("drive_db"), -700, 700) / 20)
+    else:
+        drive = table.real("drive") if table.has("drive") else np.ones(gain.size)
+        notes += (
+            () if table.has("drive") else ("With no drive column there is one level, so the calibration is linear.",)
+        )
+    table.require((drive > 1e-30) & (drive < 1e30), "drive must be a positive rms amplitude; for dB name it drive_db.")
 
     antennas, levels = np.unique(ends).astype(int), np.unique(drive).astype(float)
-    most_levels = PARAMETERS["levels"].bounds[1]
-    if antennas.size > most_antennas or levels.size > most_levels or antennas.size**2 * levels.size > MOST_MEASUREMENTS:
-        raise table.error(
-            f"it has {antennas.size} antennas and {levels.size} distinct drive levels. The limits are {most_antennas} "
-            f"antennas, {most_levels} levels, and {MOST_MEASUREMENTS:,} for antennas² × levels."
-        )
-    (tx, rx), level = np.searchsorted(antennas, ends), np.searchsorted(levels, drive)
-    shape = antennas.size, levels.size, antennas.size
-    repeated = pd.Series(np.ravel_multi_index((tx, level, rx), shape)).duplicated().to_numpy()
-    _require(table, ~repeated, "this transmitter, receiver and drive appear twice. Average the repeats first.")
-    gains = np.zeros(shape, np.complex64)
-    # A power of two brings any unit within single precision and changes no digit.
-    gains[tx, level, rx] = np.where(tx == rx, 0, gain) / 2.0 ** np.frexp(float(np.abs(gain).max()))[1]
-
-    energy = np.broadcast_to(levels**2, shape[:2])
-    if "energy" in names:
-        energy = _per_cell(table, "energy", (tx, level), shape[:2], "of one transmitter and drive")
-    operating = None
-    if "operating_drive" in names:
-        operating = _per_cell(table, "operating_drive", (tx,), shape[:1], "of one transmitter")
-    return MeasuredArray(source.name, antennas, Capture(gains, levels, energy), operating, table.notes)
-
-
-def capture_csv(capture: Capture, operating_drive: Array) -> bytes:
-    """A row for each transmitter, level and receiver. Nine digits hold single precision exactly."""
-    lines = [f"# nrcal-capture {VERSION}\n{','.join(_UNNAMED[7])}\n"]
-    for m, by_level in enumerate(capture.gains):
-        for n, row in enumerate(by_level):
-            drive, tail = f"{capture.levels[n]:.9g}", f"{capture.energy[m, n]:.7g},{operating_drive[m]:.8g}\n"
-            lines.append(
-                "".join(
-                    f"{m + 1},{i + 1},{drive},{z.real:.9g},{z.imag:.9g},{tail}"
-                    for i, z in enumerate(row.tolist())
-                    if i != m
-                )
-            )
-    return "".join(lines).encode()
-
-
-def capture_npz(capture: Capture, operating_drive: Array) -> bytes:
-    stream = io.BytesIO()
-    np.savez(
-        stream,
-        nrcal_capture=VERSION,
-        gain=capture.gains.transpose(0, 2, 1),
-        drive=capture.levels,
-        energy=capture.energy,
-        operating_drive=operating_drive,
+    tones, tone = np.unique(
+        table.real("subcarrier") if table.has("subcarrier") else np.zeros(gain.size), return_inverse=True
     )
-    return stream.getvalue()
+    (tx, rx), level = np.searchsorted(antennas, ends), np.searchsorted(levels, drive)
+    most_levels, shape = PARAMETERS["levels"].bounds[1], (tones.size, antennas.size, levels.size, antennas.size)
+    if antennas.size > most_antennas or levels.size > most_levels or tones.size > MOST_SUBCARRIERS:
+        raise table.error(
+            f"it has {antennas.size} antennas, {levels.size} distinct drive levels and {tones.size} subcarriers. "
+            f"The limits are {most_antennas}, {most_levels} and {MOST_SUBCARRIERS}."
+        )
+    repeat = _repeats(table, roles, np.ravel_multi_index((tone, tx, level, rx), shape))
+    if (repeat.max() + 1) * np.prod(shape, dtype=float) > MOST_MEASUREMENTS:
+        raise table.error(f"antennas² × levels × subcarriers × frames may be at most {MOST_MEASUREMENTS:,}.")
+    gains = np.zeros((repeat.max() + 1, *shape), np.complex64)
+    gain = np.where(tx == rx, 0, gain)
+    # A power of two brings any unit within single precision and changes no digit.
+    gains[repeat, tone, tx, level, rx] = gain / 2.0 ** np.frexp(float(np.abs(gain).max()))[1]
+
+    energy = np.broadcast_to(levels**2, shape[1:3])
+    if table.has("energy"):
+        energy = _per_cell(table, "energy", (tx, level), shape[1:3], "of one transmitter and drive")
+    operating = None
+    if table.has("operating_drive"):
+        operating = _per_cell(table, "operating_drive", (tx,), shape[1:2], "of one transmitter")
+    merged, frame_notes = merged_frames(gains)
+    keys = tones.tolist() if table.has("subcarrier") else [None]
+    captures = {key: Capture(one, levels, energy) for key, one in zip(keys, merged, strict=True)}
+    return MeasuredArray(table.name, antennas, captures, operating, notes + frame_notes)

@@ -2,14 +2,17 @@
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
+from scipy.special import fdtri
 
 from ..arrays import Array, decibels, power
-from ..calibration.estimation import relative_factors, separate_levels
+from ..calibration.estimation import separate_levels
+from ..calibration.likelihood import both_ways, relative_phases
 from ..calibration.measurements import Capture
 
-WEAK_DB = -20  # one direction this far under a healthy antenna
-SILENT_DB = -30  # both directions
+WEAK_DB = -20  # transmit over receive gain, against a healthy antenna's
 _HEALTHY = 0.85  # the quantile taken as healthy; the median would be dead in a half-dead array
+_CHANCE = 1e-4  # that noise passes for a signal
+_CLEAR = 30  # a ratio of explained to unexplained power that is a signal, however few the samples
 
 
 def subset(capture: Capture, keep: Array) -> Capture:
@@ -22,36 +25,63 @@ def subset(capture: Capture, keep: Array) -> Capture:
     )
 
 
-def _relative_db(total: Array, count: Array) -> Array:
-    level = decibels(total / np.maximum(count, 1))
-    return level - np.quantile(level[count > 0], _HEALTHY, method="lower") if count.any() else level
+def _steady_across_levels(capture: Capture) -> tuple[Array, Array]:
+    """For sending and receiving, (2, M): whether the levels can tell, and whether they repeat a signal."""
+    weights = (capture.energy / capture.energy.max())[:, :, None] * (capture.gains != 0)
+    explained = power((weights * capture.gains).sum(axis=1)) / np.maximum(weights.sum(axis=1), 1e-300)
+    left = np.maximum((weights * power(capture.gains)).sum(axis=1) - explained, 0)
+    count = (weights > 0).sum(axis=1)
+    used = count > 1
+    signal, noise, links, spare = (
+        np.stack([(part * used).sum(axis) for axis in (1, 0)]) for part in (explained, left, 1, count - 1)
+    )
+    # Twice the textbook's threshold, as a capture's noise need not fall with the pilot energy as assumed.
+    needed = np.minimum(2 * fdtri(2 * np.maximum(links, 1), 2 * np.maximum(spare, 1), 1 - _CHANCE), _CLEAR)
+    return links > 0, signal * spare > needed * noise * links
 
 
-def _strengths(capture: Capture) -> tuple[Array, Array]:
-    """Each antenna's mean gain when sending and when receiving, in dB over a healthy antenna."""
-    heard = capture.gains != 0
-    lowest = heard.argmax(axis=1)[:, None]  # the least compressed level of each link
-    strength = power(np.take_along_axis(capture.gains, lowest, axis=1)[:, 0]).astype(float)
-    measured = heard.any(axis=1)
-    sending, receiving = (_relative_db(strength.sum(axis), measured.sum(axis)) for axis in (1, 0))
-    return sending, receiving
+def _agree_both_ways(links: Array) -> tuple[Array, Array]:
+    """Whether an antenna has enough well-connected partners to tell, and whether its two directions agree, (M,)."""
+    links = both_ways(links)
+    partners = (links != 0).sum(axis=1) >= 4
+    forward, backward = links * relative_phases(links) * partners, links.T * partners
+    count = (forward != 0).sum(axis=1)
+    coherence = power((forward * backward.conj()).sum(axis=1)) / (
+        power(forward).sum(axis=1) * power(backward).sum(axis=1) + 1e-300
+    )
+    return count >= 4, coherence > np.minimum(1 - _CHANCE ** (1 / np.maximum(count - 1, 1)), 0.7)
 
 
-def weak_antennas(capture: Capture) -> Array:
-    """True for an antenna that is far too weak. Weak both ways alike may merely be far from the rest."""
-    sending, receiving = _strengths(capture)
-    one_way = (np.minimum(sending, receiving) < WEAK_DB) & (np.abs(sending - receiving) > 10)
-    return one_way | (np.maximum(sending, receiving) < SILENT_DB)
+def silent_antennas(capture: Capture) -> Array:
+    """True for an antenna that sends or receives nothing, or nothing that can be told from noise."""
+    heard = (capture.gains != 0).any(axis=1)
+    can_tell, steady = _steady_across_levels(capture)
+    can_compare, agree = _agree_both_ways(_lowest_links(capture))
+    is_noise = (can_tell | can_compare) & ~steady & ~(can_compare & agree)
+    return is_noise.any(axis=0) | ~heard.any(axis=0) | ~heard.any(axis=1)
 
 
-def noise_only_antennas(capture: Capture) -> Array:
-    """True for a weak antenna whose two directions do not agree, while most antennas' do."""
-    links = separate_levels(capture)[1]
-    forward = links * (links.T != 0) * relative_factors(links).astype(np.complex64)
-    backward = forward.T
-    energies = power(forward).sum(axis=1, dtype=float) * power(backward).sum(axis=1, dtype=float)
-    coherence = power((forward * backward.conj()).sum(axis=1, dtype=complex)) / energies
-    return (coherence < 0.3) & (np.median(coherence) > 0.7) & (np.minimum(*_strengths(capture)) < -3)
+def _lowest_links(capture: Capture) -> Array:
+    """Each link at its least compressed level, (M, M)."""
+    return np.take_along_axis(capture.gains, (capture.gains != 0).argmax(axis=1)[:, None], axis=1)[:, 0]
+
+
+def weak_transmitters(capture: Capture, factors: Array) -> Array:
+    """True for an antenna that sends far less than it hears on the same links. A fade would weaken both alike."""
+    imbalance = decibels(power(factors))
+    best_link = decibels(power(_lowest_links(capture)).max(axis=1).astype(float))
+    imbalance, best_link = (level - np.quantile(level, _HEALTHY, method="lower") for level in (imbalance, best_link))
+    return (imbalance < WEAK_DB) & (best_link < WEAK_DB / 2)
+
+
+def level_slope(capture: Capture) -> float:
+    """How a typical gain rises from its transmitter's lowest level to the next, in dB per dB."""
+    sent = capture.energy > 0
+    if not (several := sent.sum(axis=1) > 1).any():
+        return 0.0
+    lowest = np.argsort(~sent[several], axis=1, kind="stable")[:, :2]
+    sizes = np.abs(np.take_along_axis(separate_levels(capture)[0][several], lowest, axis=1))
+    return float(np.median(np.diff(np.log(sizes + 1e-300)) / np.diff(np.log(capture.levels[lowest]))))
 
 
 def looks_transposed(capture: Capture) -> bool:

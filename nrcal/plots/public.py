@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..errors import shown
 from ..measured.amplifier_fit import AmplifierFit
-from ..measured.array_calibration import ArrayCalibration
+from ..measured.array_result import ArrayCalibration
 from ..model.scenario import Scenario, freeze
 from ..views.chart import Chart
 from ..views.frame import last_frame

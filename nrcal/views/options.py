@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import param
 
 from ..errors import shown
+from ..measured.capture_file import MOST_SUBCARRIERS
 from ..model.parameters import Choice, Choices, Count, parse
 from ..model.scenario import MAIN, PARAMETERS
 from .figures.recipes import FIGURES
@@ -25,6 +26,7 @@ class ViewOptions(param.Parameterized):
     accuracy_scheme = Choice("uncalibrated", choices=_SCHEMES, label="Scheme")
     user = Count(1, bounds=(1, PARAMETERS["users"].softbounds[1]), label="User")
     antenna = Count(1, bounds=(1, PARAMETERS["antennas"].softbounds[1]), label="Antenna")
+    subcarrier = Count(1, bounds=(1, MOST_SUBCARRIERS), label="Subcarrier")
     part = Choice("magnitude", choices={"magnitude": "Magnitude", "phase": "Phase"}, label="Curve")
     iteration = Count(1, bounds=(1, 100), label="Iteration")
     map_x = Choice("snr_db", choices=_AXES, label="Across")
@@ -49,6 +51,7 @@ class Options(NamedTuple):
     accuracy_scheme: str
     user: int
     antenna: int
+    subcarrier: int
     part: str
     iteration: int
     map_x: str

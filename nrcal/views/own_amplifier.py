@@ -18,11 +18,8 @@ _SAMPLES = Style("Samples", SKY)
 
 
 def _summary(fit: AmplifierFit) -> str:
-    figures = (
-        f"NMSE {fit.nmse_db:.2f} dB ({fit.linear_nmse_db:.2f} dB for a constant gain). "
-        f"Delay {fit.delay_samples:.3f} samples. Gain {fit.gain_db:.2f} dB at {fit.phase_deg:.1f}°."
-    )
-    return f"<p><b>{escape(fit.amplifier.name)}</b>: {figures}</p><p>{escape(' '.join(fit.notes))}</p>"
+    figures = " ".join(f"{name}: <b>{text}</b>." for name, text in fit.figures().items())
+    return f"<p><b>{escape(fit.amplifier.name)}</b>. {figures}</p><p>{escape(' '.join(fit.notes))}</p>"
 
 
 def amplifier_charts(amplifier: Amplifier, label: str, fit: AmplifierFit | None = None) -> list[Chart]:

@@ -5,7 +5,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..measured.array_calibration import ArrayCalibration, calibrate_array
+from ..arrays import decibels
+from ..measured.array_calibration import calibrate_array
+from ..measured.array_result import ArrayCalibration
 from ..measured.capture_file import MeasuredArray
 from .chart import Axis, Chart, Series, empty_chart
 from .common import plane
@@ -13,6 +15,7 @@ from .curve_chart import FITTED, PILOTS, curve_chart
 from .frame import Frame, Steps
 from .scene import Scene
 from .slp_charts import convergence_chart
+from .style import SCHEME_STYLES
 
 _INVITATION = (
     "<p>Upload over-the-air training results to get your array's curves and coefficients. A file has one row "
@@ -20,8 +23,9 @@ _INVITATION = (
     "The drive is an rms amplitude in any unit. Missing pairs are fine while the antennas stay connected.</p>"
     "<p>The templates hold the simulated training of the current scenario in that format.</p>"
 )
+_COEFFICIENTS, _WEIGHTS = FITTED.named("Coefficients, after ZF"), SCHEME_STYLES["joint_nrc"].named("Weights, before ZF")
 _DOWNLOADS = (
-    '<button data-action="export" data-what="coefficients">Coefficients (CSV)</button> '
+    '<button data-action="export" data-what="coefficients">Coefficients and weights (CSV)</button> '
     '<button data-action="export" data-what="calibration">Full result (JSON)</button>'
 )
 # Each capture's last result, for browsing its antennas. The shared cache would keep it after its visitor has left.
@@ -50,22 +54,32 @@ def _antenna_chart(result: ArrayCalibration, number: int, part: str) -> Chart:
     return curve_chart(number, part, caption, "Drive (the file's unit)", curves)
 
 
+def _quality_chart(result: ArrayCalibration) -> Chart:
+    title, numbers = "How sure each antenna is", result.antennas
+    if np.isnan(result.residual_db):
+        return empty_chart(title, "The capture has no redundancy, so nothing checks the result.")
+    series = [
+        Series(FITTED.named("Uncertainty"), numbers, decibels(result.uncertainty**2), "dots", size=5),
+        Series(PILOTS.named("Residual"), numbers, result.antenna_residual_db, "dots", size=5),
+    ]
+    caption = "Its weight's relative error, and what the curves leave of its pilots."
+    x = Axis.spanning("Antenna", numbers[0], numbers[-1], whole=True)
+    return Chart(title, caption, x, Axis.around("Level (dB)", [one.y for one in series], least=2), series)
+
+
 def array_charts(result: ArrayCalibration, number: int, part: str) -> list[Chart]:
-    numbers, c, antennas = result.antennas, result.coefficients, FITTED.named("Antennas")
+    numbers, c = result.antennas, result.coefficients
     return [
         _antenna_chart(result, number, part),
         plane(
-            "Coefficients",
-            "Multiply each antenna's signal by its dot.",
-            [Series(antennas, c.real, c.imag, "dots", size=5)],
+            "Coefficients and weights",
+            "Use one kind: weights on the channel estimate, or coefficients on the signal.",
+            [
+                Series(style, z.real, z.imag, "dots", size=5)
+                for style, z in ((_COEFFICIENTS, c), (_WEIGHTS, result.channel_weights))
+            ],
         ),
-        Chart(
-            "Residual of each transmitter",
-            "What the curves leave of its pilots. A high one deserves a look.",
-            Axis.spanning("Antenna", numbers[0], numbers[-1], whole=True),
-            Axis.around("Residual (dB)", [result.antenna_residual_db], least=2),
-            [Series(antennas, numbers, result.antenna_residual_db, "dots", size=5)],
-        ),
+        _quality_chart(result),
         convergence_chart(result.slp, numbers),
     ]
 
@@ -74,8 +88,12 @@ def draw(scene: Scene) -> Steps:
     if scene.array is None:
         yield Frame(html=_INVITATION)
         return
-    result = calibration_of(scene)
+    whole = result = calibration_of(scene)
+    name = scene.array.name
+    if whole.subcarriers:
+        key = list(whole.subcarriers)[: scene.options.subcarrier][-1]
+        result, name = whole.subcarriers[key], f"{name}, subcarrier {key:.10g}"
     charts = array_charts(result, scene.array.antennas[: scene.options.antenna][-1], scene.options.part)
-    facts = f"{result.antennas.size} live antennas, {result.levels.size} levels, residual {result.residual_db:.1f} dB."
-    html = f"<p><b>{escape(scene.array.name)}</b>: {facts} {_DOWNLOADS}</p>"
-    yield Frame(charts, result.notes, html, {"antenna": scene.array.antennas.size})
+    html = f"<p><b>{escape(name)}</b>: {result.in_words()} {_DOWNLOADS}</p>"
+    limits = {"antenna": scene.array.antennas.size, "subcarrier": max(len(whole.subcarriers), 1)}
+    yield Frame(charts, list(dict.fromkeys((*result.notes, *whole.notes))), html, limits)

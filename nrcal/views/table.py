@@ -29,7 +29,7 @@ VIEWS = {
     "map": View("Regime map", "Look closer", regime_map.draw, _MAP_OPTIONS, True),
     "figures": View("Paper figures", "Paper figures", paper_figures.draw, ("figure",)),
     "amplifier": View("Amplifier", "Your hardware", own_amplifier.draw, (), True, True),
-    "array": View("Array", "Your hardware", own_array.draw, ("antenna", "part")),
+    "array": View("Array", "Your hardware", own_array.draw, ("antenna", "part", "subcarrier")),
 }
 
 

@@ -56,8 +56,8 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(form):
         (CLEAN.replace(".", ","), "row 2.*Decimal commas need semicolons"),
         (CLEAN.replace(",", ";").replace("0.75", "1,234.5"), "commas and points"),
         ("I,Q\n1,2\n", "one signal"),
-        ("Pin (W),Pout (W)\n1,2\n", "must be in dbm"),
-        ("apples,pears\n1,2\n", "'apples', 'pears' are not known"),
+        ("Pin (V),Pout (V)\n1,2\n", "must be in dbm"),
+        ("apples,pears\n1,2\n", "1 'apples', 2 'pears'"),
         ("PK\x03\x04", "Save the sheet as CSV"),
     ],
 )
@@ -93,7 +93,7 @@ def test_a_damaged_table_gives_finite_numbers_or_a_message(at, lost, inserted):
         except ValueError as fault:
             assert str(fault).startswith("own.csv")
         else:
-            assert np.isfinite(found.received if read is read_amplifier else found.capture.gains).all()
+            assert np.isfinite(found.received if read is read_amplifier else found.captures[None].gains).all()
 
 
 def test_a_scenario_survives_its_file(tmp_path):

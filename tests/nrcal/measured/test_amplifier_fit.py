@@ -75,11 +75,35 @@ def test_signals_that_do_not_belong_together_are_refused(amplifier_capture, writ
     sent, received = amplifier_capture()
     with pytest.raises(ValueError, match="does not follow the input"):
         nrcal.fit_amplifier(write_table("both.csv", HEADER, *parts(sent, received[::-1])))
-    with pytest.raises(ValueError, match=r"in.csv, row 2992.*equally long"):
-        nrcal.fit_amplifier(write_table("in.csv", "I,Q", *parts(sent)), write_table("o", "I,Q", *parts(sent[:-10])))
 
 
-def test_two_sweeps_in_one_bench_table_are_noticed(write_table):
-    dbm = np.tile(np.arange(-30, 0.0), 2)
-    fit = nrcal.fit_amplifier(write_table("bench.csv", "pin_dbm,pout_dbm", dbm, dbm + np.repeat([20, 16], 30)))
-    assert "several frequencies" in fit.notes[0]
+@settings(max_examples=15)
+@given(
+    cycles=st.sampled_from([0, 0.05, -3.3, 400]), dc=st.sampled_from([0, 0.1, 1j]), mirrored=st.booleans(),
+    pause=st.sampled_from([0, 9000]), input_noise=st.sampled_from([0, 0.003]), cut=st.sampled_from([0, 700]),
+)  # fmt: skip
+def test_a_captures_faults_are_found_together(amplifier_capture, cycles, dc, mirrored, pause, input_noise, cut):
+    sent, received = (np.r_[np.zeros(pause), signal] for signal in amplifier_capture(delay=4.3, noise=0))
+    noise = np.random.default_rng(2).standard_normal((2, sent.size, 2)) @ [1, 1j]
+    received = received * np.exp(2j * np.pi * cycles / 3000 * np.arange(sent.size)) + dc + 0.003 * noise[0]
+    fit = nrcal.fit_amplifier(
+        sent + input_noise * noise[1], (received.conj() if mirrored else received)[: sent.size - cut]
+    )
+    assert (fit.mirrored, fit.dc_offset_db is not None) == (mirrored, dc != 0)
+    assert (fit.gain_db, fit.delay_samples) == pytest.approx((0, 4.3), abs=0.2)
+    assert 3000 * fit.frequency_offset == pytest.approx(cycles, abs=0.003)
+    assert fit.saturation == pytest.approx(0.5 / np.sqrt(1.1517), rel=0.03)
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 34), st.sampled_from([-20, -3, 2, 8]), st.sampled_from([0.5, 2, 100]), st.integers(0, 99))
+def test_a_lone_outlier_is_named_and_a_knee_is_not(row, miss, smoothness, seed):
+    pin = np.arange(-30.0, 6) - 20 * (smoothness < 1)
+    pout = 20 + pin - 10 / smoothness * np.log10(1 + 10 ** (smoothness * pin / 10))
+    pout += 0.02 * np.random.default_rng(seed).standard_normal(36)
+    clean = nrcal.fit_amplifier({"pin_dbm": pin, "pout_dbm": pout})
+    assert "left out" not in " ".join(clean.notes)
+    pout[row] += miss
+    fit = nrcal.fit_amplifier({"pin_dbm": pin, "pout_dbm": pout})
+    assert f"Row {row + 1} is left out" in " ".join(fit.notes)
+    assert (fit.gain_db, fit.largest_output) == pytest.approx((clean.gain_db, clean.largest_output), abs=0.1)

@@ -1,0 +1,123 @@
+"""The user's choices of columns and rows: `columns` and `where`, or --map and --where."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..errors import Ambiguous, listed, shown
+from .sheet import Field, Sheet
+from .text_table import numbers_of
+
+_SLICE = re.compile(r"(.+)[(\[] *(?:: *, *(\d+)|(\d+) *, *:) *[)\]]")
+
+
+@dataclass(frozen=True)
+class Selection:
+    columns: Mapping[str, Any] = field(default_factory=dict)  # role: name
+    where: Mapping[Any, Any] = field(default_factory=dict)  # name: value
+
+    @classmethod
+    def of(cls, columns: Mapping[str, Any] | None, where: Mapping[Any, Any] | None) -> "Selection":
+        for name, given in (("columns", columns), ("where", where)):
+            if not isinstance(given, Mapping | None):
+                raise ValueError(f"{name} must be a dict, not {shown(given)}.")
+        return cls(dict(columns or {}), dict(where or {}))
+
+
+def _squeezed(name: str) -> str:
+    return "".join(name.casefold().split())
+
+
+def names_of(sheet: Sheet) -> str:
+    if sheet.rows is None:
+        return "Its variables are " + listed(
+            [f"{shown(one.name)} ({'×'.join(map(str, one.values.shape))})" for one in sheet.fields]
+        )
+    if not sheet.has_header:
+        return f"Its columns are numbered 1 to {len(sheet.fields)}"
+    return "Its columns are " + listed([f"{number} {shown(one.name)}" for number, one in enumerate(sheet.fields, 1)])
+
+
+def find_field(sheet: Sheet, name: Any) -> Field | None:
+    """By heading, variable or number from 1. `Pout(:,2)` is a matrix's second column, and `Pout(2,:)` a row."""
+    text, is_number = str(name).strip(), isinstance(name, int | np.integer)
+    for same in () if is_number else (lambda one: one.name == text, lambda one: _squeezed(one.name) == _squeezed(text)):
+        if len(found := list(filter(same, sheet.fields))) == 1:
+            return found[0]
+    if text.isdecimal():
+        lone = sheet.fields[0]
+        if len(sheet.fields) == 1 and lone.values.ndim == 2:
+            return _line(sheet, lone, 1, text)
+        return sheet.fields[int(text) - 1] if 1 <= int(text) <= len(sheet.fields) else None
+    if (part := _SLICE.fullmatch(text)) and (whole := find_field(sheet, part[1])) and whole.values.ndim == 2:
+        return _line(sheet, whole, 1 if part[2] else 0, part[2] or part[3])
+    return None
+
+
+def field_named(sheet: Sheet, name: Any) -> Field:
+    if (found := find_field(sheet, name)) is None:
+        raise Ambiguous(f"{sheet.source.name}: {shown(name)} does not name one of its parts.", f"{names_of(sheet)}.")
+    return found
+
+
+def _line(sheet: Sheet, matrix: Field, axis: int, number: Any) -> Field:
+    count = matrix.values.shape[axis]
+    if not str(number).isdecimal() or not 1 <= int(number) <= count:
+        raise sheet.source.error(f"{matrix.name} has {('rows', 'columns')[axis]} 1 to {count}, not {shown(number)}.")
+    return replace(matrix, values=matrix.values.take(int(number) - 1, axis))
+
+
+def _matches(sheet: Sheet, key: Field, value: Any) -> np.ndarray:
+    number = numbers_of([str(value)])[0][0]
+    if number == number:
+        keep = np.isclose(key.values.ravel(), number, rtol=2e-7, atol=0)  # single precision, as a MAT file may hold
+        exact = key.values.ravel() == number
+        keep = exact if exact.any() else keep
+    else:
+        keep = np.array([_squeezed(cell) == _squeezed(str(value)) for cell in key.cells()])
+    if not keep.any():
+        known = f" Its values are {listed(choices)}." if (choices := key.choices()) else ""
+        raise Ambiguous(
+            f"{sheet.source.name}: no row has {shown(key.name)} = {shown(value)}.{known}", "", {key.name: choices}
+        )
+    return keep
+
+
+def _kept_variable(sheet: Sheet, one: Field, key: Field, keep: np.ndarray) -> Field:
+    """A variable is cut along the one axis that is as long as the key."""
+    if one.values.shape == key.values.shape:
+        return replace(one, values=one.values.ravel()[keep])
+    axes = [axis for axis, size in enumerate(one.values.shape) if size == keep.size]
+    if len(axes) > 1 and one.values.ndim == 2:
+        raise sheet.source.error(
+            f"{one.name} is square, so {key.name} could name its rows or its columns. Use --where row=N or column=N."
+        )
+    if not axes:
+        return one
+    values = one.values.compress(keep, axes[-1])
+    return replace(one, values=values.squeeze(axes[-1]) if keep.sum() == 1 else values)
+
+
+def narrowed(sheet: Sheet, where: Mapping[Any, Any]) -> Sheet:
+    """Only the rows that match. For matrices, `row` and `column` pick a line from 1."""
+    for name, value in where.items():
+        if (
+            name in ("row", "column")
+            and find_field(sheet, name) is None
+            and any(one.values.ndim == 2 for one in sheet.fields)
+        ):
+            axis = int(name == "column")
+            sheet = replace(
+                sheet, fields=[_line(sheet, one, axis, value) if one.values.ndim == 2 else one for one in sheet.fields]
+            )
+            continue
+        key = field_named(sheet, name)
+        keep = _matches(sheet, key, value)
+        if sheet.rows is None:
+            sheet = replace(sheet, fields=[_kept_variable(sheet, one, key, keep) for one in sheet.fields])
+        else:
+            sheet = replace(sheet, fields=[one.kept(keep) for one in sheet.fields], rows=sheet.rows[keep])
+    return sheet

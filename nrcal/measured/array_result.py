@@ -1,0 +1,81 @@
+"""The calibration of a measured array."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Array
+from ..calibration.fit import FittedCurves
+from ..calibration.slp import SlpRecord
+
+
+@dataclass(frozen=True, eq=False)
+class ArrayCalibration:
+    """Arrays have one entry for each of the M live antennas. Drives are in the file's unit."""
+
+    antennas: Array  # (M,) their numbers in the file
+    dead: tuple[int, ...]  # left out
+    coefficients: Array  # (M,) polynomial NRC's, after zero forcing
+    channel_weights: Array  # (M,) for the uplink estimate before zero forcing, instead of the coefficients
+    uncertainty: Array  # (M,) the weights' relative standard error; NaN where nothing checks them
+    operating_drive: Array  # (M,) before the coefficients
+    levels: Array  # (N,)
+    factors: Array  # (M, N) the measured mismatch; NaN at a level that an antenna did not send
+    residual_db: float  # what the fitted curves and reciprocal links leave of the capture; NaN likewise
+    antenna_residual_db: Array  # (M,)
+    slp: SlpRecord
+    notes: tuple[str, ...]
+    _curves: FittedCurves = field(repr=False)
+    subcarriers: dict[float, "ArrayCalibration"] = field(default_factory=dict, repr=False)
+
+    def curves(self, drives: Any) -> Array:
+        """The fitted mismatch of every antenna at D drives, (M, D)."""
+        return self._curves(np.asarray(drives, float).reshape(-1, 1))[0].T
+
+    def table(self) -> pd.DataFrame:
+        """A row for each antenna; a dead one has the coefficient 0. With subcarriers, that for each."""
+        if self.subcarriers:
+            return pd.concat(
+                [one.table().assign(subcarrier=key) for key, one in self.subcarriers.items()], ignore_index=True
+            )
+        c, weights = self.coefficients, self.channel_weights
+        live = pd.DataFrame({"antenna": self.antennas, "status": "live", "re": c.real, "im": c.imag})
+        live = live.assign(
+            residual_db=self.antenna_residual_db,
+            weight_re=weights.real,
+            weight_im=weights.imag,
+            uncertainty=self.uncertainty,
+        )
+        dead = pd.DataFrame({"antenna": np.array(self.dead, int), "status": "dead", "re": 0.0, "im": 0.0})
+        dead = dead.assign(weight_re=0.0, weight_im=0.0)
+        return (pd.concat([live, dead]) if self.dead else live).sort_values("antenna", ignore_index=True)
+
+    def in_words(self) -> str:
+        checked = f"residual {self.residual_db:.1f} dB, median uncertainty {100 * np.median(self.uncertainty):.2g}%"
+        return f"{self.antennas.size} live antennas, {'unchecked' if np.isnan(self.residual_db) else checked}."
+
+    def summary(self) -> dict[str, Any]:
+        def pairs(values: Array) -> Any:
+            return np.stack([values.real, values.imag], axis=-1).tolist()
+
+        limiting = self.slp.limiting_antenna
+        return {
+            "antennas": self.antennas.tolist(),
+            "dead": self.dead,
+            "coefficients": pairs(self.coefficients),
+            "channel_weights": pairs(self.channel_weights),
+            "uncertainty": [None if np.isnan(error) else error for error in self.uncertainty.tolist()],
+            "levels": self.levels.tolist(),
+            "curves": pairs(self.curves(self.levels)),
+            "residual_db": None if np.isnan(self.residual_db) else self.residual_db,
+            "slp": {
+                "status": self.slp.status,
+                "g0": self.slp.g0,
+                "limiting_antenna": None if limiting is None else int(self.antennas[limiting]),
+                **{name: getattr(self.slp, name).tolist() for name in ("bound", "min_gain", "step", "change")},
+            },
+            "notes": self.notes,
+            "subcarriers": {f"{key:.10g}": one.summary() for key, one in self.subcarriers.items()},
+        }

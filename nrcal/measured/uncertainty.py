@@ -1,0 +1,46 @@
+"""How well a capture fixes each antenna's factor, judged by what it measures more than once."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, power
+from ..calibration.estimation import separate_levels
+from ..calibration.fit import fit_curves
+from ..calibration.likelihood import both_ways, error_bound, misfit
+from ..calibration.measurements import Capture, MismatchEstimate
+
+
+class Uncertainty(NamedTuple):
+    errors: Array  # (M,) relative standard error of each curve at its drive; NaN where nothing is redundant
+    checks_reciprocity: bool  # whether the pairs form loops
+
+
+def _curve_variance(estimate: MismatchEstimate, order: int, drive: Array, received: Array) -> Array:
+    """What fitting a curve adds to the variance of a constant, at unit noise. The fit is linear in the factors."""
+    variance = -1 / estimate.energy.sum(axis=1)
+    for alone, energy in zip(np.eye(estimate.levels.size), estimate.energy.T, strict=True):
+        pull = fit_curves(replace(estimate, factors=np.broadcast_to(alone, estimate.energy.shape)), order)(drive)[0]
+        variance += np.divide(power(pull), energy, out=np.zeros(energy.size), where=energy > 0)
+    return np.maximum(variance, 0) / received
+
+
+def uncertainty_of(capture: Capture, estimate: MismatchEstimate, order: int, drive: Array) -> Uncertainty:
+    shapes, links = separate_levels(capture)
+    energy, count = capture.energy.sum(axis=1), len(links)
+    constants = (capture.energy * estimate.factors * shapes.conj()).sum(axis=1) / energy
+    modelled, left = misfit(both_ways(links), energy, constants)
+    loops = np.count_nonzero(modelled) // 2 - (count - 1)
+    spare = np.count_nonzero(capture.gains) - np.count_nonzero(links) - np.count_nonzero(capture.energy) + count
+    if loops > 0:  # these errors hold the noise, and whatever is not reciprocal
+        noise = left.sum() / loops
+    elif spare > 0:
+        scatter = power((capture.gains - shapes[:, :, None] * links[:, None]) * (capture.gains != 0))
+        noise = (capture.energy * scatter.sum(axis=2)).sum() / spare
+    else:
+        noise = np.nan
+    variance = error_bound(modelled, energy) + _curve_variance(
+        estimate, order, drive, power(links).sum(axis=1, dtype=float)
+    )
+    return Uncertainty(np.sqrt(noise * variance), bool(loops > 0))
