@@ -15,7 +15,7 @@ function showBackOff(ibo) {
 
 function showView() {
   const view = values.view
-  if (!differs($("#toolbar"), [view, values.map_show, Boolean(limits.antenna)])) return
+  if (!differs($("#toolbar"), [view, values.map_show, Boolean(limits.antenna), limits.subcarrier])) return
   for (const button of $$("[data-go]")) {
     const here = (button.dataset.group ?? button.dataset.go).split(" ").includes(view)
     button.setAttribute("aria-current", here ? "page" : "false")
@@ -26,7 +26,10 @@ function showView() {
     $("#control-map_scheme").hidden = $("#control-map_baseline").hidden = !gain
     $("#control-schemes").hidden = gain
   }
-  if (view === "array") $("#control-antenna").hidden = $("#control-part").hidden = !limits.antenna
+  if (view === "array") {
+    $("#control-antenna").hidden = $("#control-part").hidden = !limits.antenna
+    $("#control-subcarrier").hidden = !(limits.subcarrier > 1)
+  }
 }
 
 function showValues() {

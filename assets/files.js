@@ -12,7 +12,7 @@ const base64 = (blob) => new Promise((resolve, reject) => {
 let uploading = false
 async function upload(what, inputs) {
   if (uploading || !channel.post) return
-  const files = inputs.map((input) => input.files[0]).filter(Boolean)
+  const files = inputs.flatMap((input) => [...input.files])
   const large = files.find((file) => file.size > SIZE_LIMIT)
   if (files.length === 0) return showAlert(["Choose a file first."])
   if (large) {

@@ -18,7 +18,7 @@ _GROUPS = {
     "Hardware": ("ibo_db", "delta2", "theta_deg"),
     "Training": ("order", "levels", "pilots"),
 }
-_SCRIPTS = ("channel.js", "controls.js", "plots.js", "display.js", "files.js")
+_SCRIPTS = ("channel.js", "controls.js", "plots.js", "display.js", "files.js", "preview.js")
 
 
 @cache

@@ -5,6 +5,8 @@ import threading
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Protocol
 
+from nrcal.files.selection import Selection
+from nrcal.files.source import Source
 from nrcal.model.settings import Settings, nth_draw
 from nrcal.views.chart import Chart
 from nrcal.views.figures.recipes import FIGURES
@@ -16,9 +18,10 @@ from .compose import frames
 from .exports import EXPORTS, Download, chart_download
 from .lessons import enter_step, find_lesson
 from .messages import frame_message, state_message
+from .preview import preview_message
 from .runner import FILES, Job, Report, failure_message
 from .state import State
-from .uploads import READERS, Change, Inbox
+from .uploads import EXAMPLES, READERS, Change, Inbox
 
 Message = dict[str, Any]
 
@@ -53,6 +56,7 @@ class Session:
         self._job: Job | None = None
         self._charts: Sequence[Chart] = ()
         self._inbox = Inbox()
+        self._unread: list[Source] = []  # kept while the visitor says what its columns mean
         self._waiting: Report | None = None
         self._lock = threading.Lock()
         self._closed = False
@@ -71,7 +75,7 @@ class Session:
     def close(self) -> None:
         self._closed = True
         self._cancel()
-        self.state, self._charts, self._inbox = State(), (), Inbox()
+        self.state, self._charts, self._inbox, self._unread = State(), (), Inbox(), []
 
     def _on_ready(self, message: Message) -> None:
         self._change(self.state, self._link_faults)
@@ -121,13 +125,36 @@ class Session:
         self._inbox.add(message["index"], message["name"], message["offset"], message["data"])
 
     def _on_read(self, message: Message) -> None:
-        read, files, state = READERS[message["what"]], self._inbox.take(), self.state
+        self._read(message["what"], self._inbox.take(), Selection())
 
-        def apply(change: Change) -> None:
-            self._screen.show({"type": "loaded", "text": f"Loaded {' and '.join(f.name for f in files)}."})
-            self._change(change(self.state))
+    def _on_reread(self, message: Message) -> None:
+        if not self._unread:
+            raise ValueError("The file is no longer here. Choose it again.")
+        self._read(message["what"], self._unread, Selection.of(message["columns"], message["where"]))
 
-        self._in_background(lambda: read(files, state), apply)
+    def _on_example(self, message: Message) -> None:
+        self._read(message["what"], [EXAMPLES[message["what"]]()], Selection())
+
+    def _read(self, what: str, files: list[Source], selection: Selection) -> None:
+        state = self.state
+
+        def work() -> Change | Message:
+            try:
+                return READERS[what](files, state, selection)
+            except ValueError as problem:
+                if preview := preview_message(what, files[0], selection, problem):
+                    return preview
+                raise
+
+        def apply(outcome: Change | Message) -> None:
+            self._unread = [] if callable(outcome) else files
+            if callable(outcome):
+                self._screen.show({"type": "loaded", "text": f"Loaded {' and '.join(f.name for f in files)}."})
+                self._change(outcome(self.state))
+            else:
+                self._screen.show(outcome)
+
+        self._in_background(work, apply)
 
     def _in_background(self, work: Callable[[], Any], then: Callable[[Any], None]) -> None:
         def run() -> None:

@@ -145,3 +145,17 @@ def test_every_view_fits_and_passes_axe(new_tab, size):
             assert [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")] == [], (
                 view
             )
+
+
+def test_a_preview_asks_for_columns_and_rows(new_tab, data, tmp_path):
+    rows = (data / "measurements/bench_two_supplies.csv").read_text().split("\n", 1)[1]
+    (tmp_path / "own.csv").write_text(f"V,<b>a</b>,b,phase\n{rows}")
+    page = new_tab(f"{SMALL}&view=amplifier").page
+    page.set_input_files("#amplifier-files input >> nth=0", tmp_path / "own.csv")
+    page.click("[data-action=fit]")
+    page.get_by_label("Role of <b>a</b>").select_option("pin_dbm")
+    page.get_by_label("Role of b").select_option("pout_dbm")
+    page.click("[data-action=reread]")
+    page.select_option("#preview-rows select", "12")
+    page.click("[data-action=reread]")
+    page.wait_for_selector("#prose >> text=19.79 dBm")

@@ -53,8 +53,12 @@ class Visit:
             piece = base64.b64encode(data[offset : offset + 50_000])
             self.send("piece", index=0, name=name, offset=offset, data=piece)
         self.send("read", what=what)
-        answer = self.until(lambda message: message["type"] in ("loaded", "alert"))
-        return self.settle() if answer["type"] == "loaded" else answer["texts"][0]
+        return self.outcome()
+
+    def outcome(self):
+        """Of reading a file: the last frame, or what is wrong."""
+        answer = self.until(lambda message: message["type"] in ("loaded", "alert", "preview"))
+        return self.settle() if answer["type"] == "loaded" else answer.get("problem") or answer["texts"][0]
 
     @property
     def frames(self):

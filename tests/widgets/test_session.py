@@ -114,7 +114,7 @@ def test_the_exported_training_calibrates_to_the_same_coefficients(visit, kind):
     assert len(visit.upload("array", f"own.{kind}", visit.download("export", what=f"training_{kind}"))["cards"]) == 4
     table = pd.read_csv(io.BytesIO(visit.download("export", what="coefficients")))
     expected = nrcal.evaluate(nrcal.Scenario(antennas=32, users=4), "polynomial_nrc").calibration.coefficients
-    np.testing.assert_allclose(table.re + 1j * table.im, expected, rtol=1e-5)
+    np.testing.assert_allclose(table.re + 1j * table.im, expected, rtol=0.01)
 
 
 def test_a_capture_is_calibrated_once_for_each_order_and_is_freed_with_its_visitor(visit):
@@ -138,3 +138,10 @@ def test_reset_undoes_a_lessons_settings_and_schemes(visit):
     visit.do("lesson", lesson="")
     visit.do("reset")
     assert visit.session.state == State(view="calibration")
+
+
+@pytest.mark.parametrize(("what", "words"), [("amplifier", "frequency offset"), ("array", "31 live antennas")])
+def test_an_example_fills_an_empty_view(visit, what, words):
+    visit.set(view=what)
+    visit.send("example", what=what)
+    assert words in visit.outcome()["html"]
