@@ -11,19 +11,38 @@ _TINY = np.float32(1e-30)
 
 
 def estimate_mismatch(capture: Capture, estimator: str = "least_squares") -> MismatchEstimate:
-    shapes, links = separate_levels(capture)
+    with_first = capture.gains[:, 0, 0], capture.gains[0, 0]
+    return combined(*separate_levels(capture), with_first, capture.levels, capture.energy, estimator)
+
+
+def combined(
+    shapes: Array, links: Array, with_first: tuple[Array, Array], levels: Array, energy: Array, estimator: str
+) -> MismatchEstimate:
+    """From the parts that `separate_levels` gives, and the gains to and from the first antenna at the first level."""
     constants = (
-        relative_factors(links)
-        if estimator == "least_squares"
-        else likeliest_factors(links, capture.energy.sum(axis=1))
+        relative_factors(links) if estimator == "least_squares" else likeliest_factors(links, energy.sum(axis=1))
     )
+    sizes = np.abs(constants)
+    if sizes.min() < 1e-6 * sizes.max():  # a collapsed estimate must still be one that a precoder can invert
+        constants = np.maximum(sizes, 1e-6 * sizes.max()) * np.exp(1j * np.angle(constants))
     factors = shapes * constants[:, None]
     # Reciprocity leaves one complex constant open. It is fixed so that a typical antenna has 1 at its lowest level.
-    typical = factors[np.arange(len(factors)), (capture.energy > 0).argmax(axis=1)]
+    typical = factors[np.arange(len(factors)), (energy > 0).argmax(axis=1)]
     factors = factors / (np.exp(np.log(np.abs(typical)).mean() + 1j * np.angle(typical.sum())))
-    to_first, from_first = capture.gains[:, 0, 0].astype(complex), capture.gains[0, 0]
+    to_first, from_first = with_first[0].astype(complex), with_first[1]
     against_first = np.divide(to_first, from_first, out=np.ones_like(to_first), where=from_first != 0)
-    return MismatchEstimate(factors, capture.levels, capture.energy, against_first)
+    return MismatchEstimate(factors, levels, energy, against_first)
+
+
+def shapes_of(gram: Array, weights: Array) -> Array:
+    """The shapes of `separate_levels` for a complete capture, from each transmitter's z·zᴴ alone, (M, N, N)."""
+    shapes = np.ones(weights.shape, complex)
+    for _ in range(200):
+        fitted = np.einsum("mnk,mk->mn", gram, weights * shapes)
+        previous, shapes = shapes, fitted / np.sqrt((weights * power(fitted)).sum(axis=1, keepdims=True))
+        if (weights * power(shapes - previous)).sum(axis=1).mean() < 1e-10:
+            break
+    return shapes
 
 
 def separate_levels(capture: Capture) -> tuple[Array, Array]:
@@ -56,17 +75,19 @@ def relative_factors(links: Array) -> Array:
     The norm of f is fixed instead of its first entry. With that entry pinned, noise shrinks all the
     others together and leaves the first antenna miscalibrated.
     """
-    links = links * (links.T != 0)  # a pair measured one way only says nothing about reciprocity
-    received = np.sqrt(power(links).sum(axis=0, dtype=float))
-    scaled = links / received.astype(np.float32)
-    coupling = scaled * scaled.T.conj()  # Hermitian; its top eigenvector is received·f
+    coupling = links * links.T.conj()  # a pair measured one way only drops out: it says nothing about reciprocity
+    if np.count_nonzero(links) < links.size - len(links):
+        links = links * (coupling != 0)
+    parts = np.ascontiguousarray(links).view(np.float32)
+    received = np.sqrt(np.einsum("mi,mi->i", parts, parts).astype(float).reshape(-1, 2).sum(axis=1))
+    # Scaled by 1/received on both sides it is Hermitian, and its top eigenvector is received·f.
     vector = received / np.linalg.norm(received) + 0j
     for _ in range(60):
         # A small part of the old vector damps the oscillation that a star-shaped array would cause.
-        improved = coupling @ vector.astype(np.complex64) + 0.05 * vector
+        improved = coupling @ (vector / received).astype(np.complex64) / received + 0.05 * vector
         previous, vector = vector, improved / np.linalg.norm(improved)
         if np.linalg.norm(vector - previous) < 3e-7:
             return vector / received
     # Sparse or very noisy captures converge slowly.
     last = len(links) - 1
-    return eigh(coupling.astype(complex), subset_by_index=(last, last))[1][:, 0] / received
+    return eigh(coupling / received / received[:, None], subset_by_index=(last, last))[1][:, 0] / received

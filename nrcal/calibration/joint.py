@@ -44,7 +44,7 @@ def _candidates(pilots: MismatchEstimate, uplink: Uplink, order: int) -> _Candid
     distortion = scale * np.abs(level * slope / weights) / np.sqrt(8)
     # The users' own radios cannot be seen, so their downlink gains are taken as their uplink gains.
     signal, interference, distorted = received_powers(
-        load, scale * mismatch / weights, distortion, uplink.user_gain, uplink.user_gain
+        load, scale * mismatch / weights, distortion, uplink.user_gain, uplink.user_gain, uplink.blur
     )
     return _Candidates(curves, weights, amplitude[:, 0], signal, interference + distorted)
 

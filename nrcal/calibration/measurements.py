@@ -33,6 +33,7 @@ class Uplink:
 
     antenna_gain: Array  # (M,)
     user_gain: Array  # (K,)
+    blur: Array  # (K,) the power of each user's estimation error, over that of its channel
 
     @cached_property
     def drive(self) -> Array:

@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from ..arrays import Array, read_only
+import numpy as np
+
+from ..arrays import Array, power, read_only
 from .fit import FittedCurves
+from .predistorter import Predistorter
 from .slp import SlpRecord
 
 
@@ -15,15 +18,32 @@ class Calibration:
     slp: SlpRecord | None = None
     notes: tuple[str, ...] = ()
     back_off_db: float = 0.0  # by which the coefficients turn the power down on purpose
+    predistorter: Predistorter | None = None
 
     def __post_init__(self) -> None:
         read_only(self.channel_weights)
         read_only(self.coefficients)
 
+    def predistort(self, samples: Array) -> Array:
+        """Samples (M, n) after the coefficients, in units of σ_x, as the amplifiers get them."""
+        samples = np.asarray(samples)
+        if samples.ndim != 2 or len(samples) != self.coefficients.size or not np.isfinite(samples).all():
+            raise ValueError(
+                f"predistort takes finite samples of the shape ({self.coefficients.size}, n), not {samples.shape}."
+            )
+        if self.predistorter is None:
+            return samples
+        return samples * self.predistorter.gain(power(samples.T).astype(float)).T
+
     def turned_down(self, back_off_db: float) -> "Calibration":
         """From the units of a nominal drive that is so much lower, to those of the full one."""
         scale = 10 ** (-back_off_db / 20)
+        inverse = self.predistorter and replace(self.predistorter, ceiling=self.predistorter.ceiling * scale)
         curves = self.curves and replace(self.curves, peak=self.curves.peak * scale)
         return replace(
-            self, coefficients=self.coefficients * scale, curves=curves, back_off_db=self.back_off_db + back_off_db
+            self,
+            coefficients=self.coefficients * scale,
+            curves=curves,
+            predistorter=inverse,
+            back_off_db=self.back_off_db + back_off_db,
         )

@@ -12,6 +12,7 @@ from .joint import joint_nrc
 from .linear import argos, linear_csi, linear_rc
 from .measurements import Measurements
 from .nonlinear import equalise, polynomial_nrc
+from .predistorted import predistorted_nrc
 from .result import Calibration
 from .training import Plan, train, uplink_statistics
 
@@ -25,13 +26,17 @@ class Trained:
 
     solve: Callable[[Measurements], Calibration]
     rising_levels: bool = False
-    uses_noise: bool = False
+    uses_noise: bool = False  # it predicts its own rate, for which it also knows the estimates' error
+    pilot_kind: str | None = None  # of its own, instead of the scenario's
+
+    def plan(self, settings: Settings) -> Plan:
+        return Plan.of(settings._replace(pilot_kind=self.pilot_kind or settings.pilot_kind), self.rising_levels)
 
     def __call__(self, radio: Radio, settings: Settings) -> Calibration:
         # What a scheme ignores is held fixed, so that moving that slider recomputes nothing.
         measured = Measurements(
-            train(radio, Plan.of(settings, self.rising_levels)),
-            uplink_statistics(radio.hardware),
+            train(radio, self.plan(settings)),
+            uplink_statistics(radio.hardware, settings.csi_error if self.uses_noise else 0),
             settings.order if self.rising_levels else 0,
             1 / max(rho_of(settings), _NO_SNR) if self.uses_noise else 1.0,
         )
@@ -61,6 +66,7 @@ SCHEMES: dict[str, Scheme] = {
     "perfect_nrc": lambda radio, settings: _perfect(radio, settings.peak_drive),
     "linear_csi": Trained(linear_csi),
     "joint_nrc": Trained(joint_nrc, rising_levels=True, uses_noise=True),
+    "predistorted_nrc": Trained(predistorted_nrc, rising_levels=True, uses_noise=True, pilot_kind="constant"),
 }
 
 
@@ -72,9 +78,15 @@ LABELS = {
     "perfect_nrc": "Perfect NRC",
     "linear_csi": "Linear CSI",
     "joint_nrc": "Joint NRC",
+    "predistorted_nrc": "Predistorted NRC",
 }
 
 
 def uses_noise(scheme: str) -> bool:
     """Whether the scheme's calibration depends on the SNR."""
     return getattr(SCHEMES[scheme], "uses_noise", False)
+
+
+def training_symbols(scheme: str, settings: Settings) -> int:
+    """The antennas take turns, each with N bursts of Q pilots. Perfect NRC is given its curves."""
+    return settings.antennas * settings.levels * settings.pilots if isinstance(SCHEMES[scheme], Trained) else 0

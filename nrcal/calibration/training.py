@@ -4,13 +4,13 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..arrays import power
-from ..cache import cached
+from ..arrays import Array, power
+from ..cache import CACHE, cached
 from ..errors import Unavailable
-from ..model.hardware import Hardware, Radio
+from ..model.hardware import Hardware, Radio, coupling
 from ..model.settings import Settings
 from ..model.streams import Stream, pair_matrix
-from .estimation import estimate_mismatch
+from .estimation import combined, shapes_of
 from .measurements import Capture, MismatchEstimate, Uplink
 from .pilots import pilot_powers
 
@@ -26,19 +26,35 @@ class Plan(NamedTuple):
     snr_db: float
     peak: float | None  # None keeps every burst at the nominal drive
     seed: int
+    decay: float
+    estimator: str
 
     @classmethod
     def of(cls, settings: Settings, rising: bool) -> Self:
         peak = settings.peak_drive if rising else None
-        return cls(settings.levels, settings.pilots, settings.pilot_kind, settings.pilot_snr_db, peak, settings.seed)
+        return cls(
+            settings.levels,
+            settings.pilots,
+            settings.pilot_kind,
+            settings.pilot_snr_db,
+            peak,
+            settings.seed,
+            settings.coupling_decay,
+            settings.estimator,
+        )
 
 
-def send_pilots(radio: Radio, plan: Plan) -> Capture:
-    """Matched-filter outputs z[m, n, i] = g_m(level n)·h_mi·r_i + noise.
+class Bursts(NamedTuple):
+    """What leaves the amplifiers. Matched filters then give z[m, n, i] = gain[m, n]·h_mi·r_i + noise."""
 
-    The pilots pass through the real amplifiers. The noise is drawn after the filter, where its
-    variance is the noise per sample over the pilot energy.
-    """
+    levels: Array  # (N,)
+    energy: Array  # (M, N)
+    gain: Array  # (M, N)
+    noise_rms: Array  # (M, N) after the filter: the noise per sample over the pilot energy
+
+
+def bursts_of(radio: Radio, plan: Plan) -> Bursts:
+    """The pilots pass through the real amplifiers."""
     hardware, antennas = radio.hardware, radio.hardware.tx.size
     levels = np.ones(1) if plan.peak is None else plan.peak * np.arange(1, plan.bursts + 1) / plan.bursts
     if antennas**2 * levels.size > MOST_MEASUREMENTS:
@@ -46,35 +62,81 @@ def send_pilots(radio: Radio, plan: Plan) -> Capture:
             f"Training {antennas} antennas at {levels.size} levels takes too much memory: "
             f"antennas² × levels may be at most {MOST_MEASUREMENTS:,}."
         )
-    energy = np.zeros((antennas, levels.size))
-    correlation = np.zeros((antennas, levels.size), complex)
-    for burst in range(plan.bursts):
-        n = burst % levels.size
-        sent = levels[n] ** 2 * pilot_powers(plan.kind, plan.pilots, antennas, burst, plan.seed)
-        gain = 1 + radio.amplifier.excess_gain(sent / radio.saturation[:, None] ** 2)
-        energy[:, n] += sent.sum(axis=1)
-        correlation[:, n] += (sent * gain).sum(axis=1)
-    transmit = (hardware.tx[:, None] * correlation / energy).astype(np.complex64)
-    noise_rms = (10 ** (-plan.snr_db / 20) / np.sqrt(energy)).astype(np.float32)
+    bursts = range(plan.bursts if plan.kind == "random" else 1)  # the other kinds repeat one burst
+    powers = np.stack([pilot_powers(plan.kind, plan.pilots, antennas, burst, plan.seed) for burst in bursts], axis=1)
+    if plan.kind == "constant":
+        powers = powers[..., :1]
+    sent = (levels[:, None] ** 2 * powers).reshape(len(powers), levels.size, -1)
+    gain = 1 + radio.amplifier.excess_gain(sent / radio.saturation[:, None, None] ** 2)
+    energy = np.broadcast_to(sent.mean(axis=2) * (plan.bursts * plan.pilots / levels.size), (antennas, levels.size))
+    mean_gain = (sent * gain).sum(axis=2) / sent.sum(axis=2)
+    return Bursts(levels, energy, hardware.tx[:, None] * mean_gain, 10 ** (-plan.snr_db / 20) / np.sqrt(energy))
 
-    path = pair_matrix(plan.seed, Stream.COUPLING, 0, antennas) * hardware.rx.astype(np.complex64)
-    gains = np.empty((antennas, levels.size, antennas), np.complex64)
-    for n in range(levels.size):
-        np.multiply(transmit[:, n, None], path, out=gains[:, n])
-        gains[:, n] += noise_rms[:, n, None] * pair_matrix(plan.seed, Stream.PILOT_NOISE, n, antennas)
-    own = np.arange(antennas)
-    gains[own, :, own] = 0  # no antenna hears itself
+
+@cached
+def paths_of(hardware: Hardware, seed: int, decay: float) -> Array:
+    """h_mi·r_i, (M, M)."""
+    antennas = hardware.rx.size
+    return (
+        pair_matrix(seed, Stream.COUPLING, 0, antennas) * hardware.rx.astype(np.complex64) * coupling(antennas, decay)
+    )
+
+
+@cached
+def _noise(seed: int, antennas: int, levels: int) -> Array:
+    """Of unit power, (M, N, M). No antenna hears itself."""
+    noise, own = np.empty((antennas, levels, antennas), np.complex64), np.arange(antennas)
+    for n in range(levels):
+        noise[:, n] = pair_matrix(seed, Stream.PILOT_NOISE, n, antennas)
+    noise[own, :, own] = 0
+    return noise
+
+
+def send_pilots(radio: Radio, plan: Plan) -> Capture:
+    levels, energy, gain, noise_rms = bursts_of(radio, plan)
+    gains: Array = noise_rms.astype(np.float32)[..., None] * _noise(plan.seed, len(gain), levels.size)
+    gains += gain.astype(np.complex64)[..., None] * paths_of(radio.hardware, plan.seed, plan.decay)[:, None]
     return Capture(gains, levels, energy)
+
+
+def _noise_gram(noise: Array) -> Array:
+    return np.stack([np.vecdot(noise, noise[:, n, None]) for n in range(noise.shape[1])], axis=1)
 
 
 @cached
 def train(radio: Radio, plan: Plan) -> MismatchEstimate:
-    return estimate_mismatch(send_pilots(radio, plan))
+    """The estimate from `send_pilots`' capture, without building it.
+
+    The estimator needs only inner products of its rows. Those of the noise and the paths are the same at every IBO.
+    """
+    levels, energy, gain, noise_rms = bursts_of(radio, plan)
+    draw = plan.seed, len(gain), levels.size
+    paths, noise = paths_of(radio.hardware, plan.seed, plan.decay), _noise(*draw)
+    weights, shapes = energy / energy.sum(axis=1, keepdims=True), np.ones(gain.shape, complex)
+    if levels.size > 1:
+        own, shared = CACHE.remembered(
+            (train, radio.hardware, plan.decay, *draw),
+            lambda: (np.vecdot(paths, paths), np.vecdot(paths[:, None], noise)),
+        )
+        half = (own[:, None] / 2 * gain + noise_rms * shared)[:, :, None] * gain.conj()[:, None]
+        noise_gram = CACHE.remembered((train, *draw), _noise_gram, noise)
+        shapes = shapes_of(
+            half + half.conj().swapaxes(1, 2) + noise_rms[:, :, None] * noise_rms[:, None] * noise_gram, weights
+        )
+    matched = weights * shapes.conj()
+    links = (matched * gain).sum(axis=1, keepdims=True).astype(np.complex64) * paths
+    mixed = (matched * noise_rms).astype(np.complex64)
+    links += mixed * noise[:, 0] if levels.size == 1 else (mixed[:, None] @ noise)[:, 0]
+    with_first = (
+        gain[:, 0] * paths[:, 0] + noise_rms[:, 0] * noise[:, 0, 0],
+        gain[0, 0] * paths[0] + noise_rms[0, 0] * noise[0, 0],
+    )
+    return combined(shapes, links, with_first, levels, energy, plan.estimator)
 
 
 @cached
-def uplink_statistics(hardware: Hardware) -> Uplink:
+def uplink_statistics(hardware: Hardware, csi_error: float = 0) -> Uplink:
     """Only the products |r_m|²·|b_k|²·φ_k can be observed, so the antennas' scale is taken as 1."""
     antenna_gain = power(hardware.rx)
     scale = np.exp(np.log(antenna_gain).mean())
-    return Uplink(antenna_gain / scale, hardware.uplink_gain * scale)
+    return Uplink(antenna_gain / scale, hardware.uplink_gain * scale, hardware.blur(csi_error))

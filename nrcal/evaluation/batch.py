@@ -54,7 +54,7 @@ class Batch:
                     if (known := CACHE.get((request.method, ensemble, link))) is not None:
                         self._record(request, link, known)
                     else:
-                        group = request.method, ensemble, link.hardware.uplink_gain.tobytes()
+                        group = request.method, ensemble, link.estimate_gain.tobytes()
                         waiting.setdefault(group, {}).setdefault(link, []).append(request)
             except Unavailable as refusal:
                 self.outcomes[request] = refusal.with_traceback(None)

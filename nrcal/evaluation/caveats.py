@@ -2,15 +2,18 @@
 
 import numpy as np
 
+from ..arrays import power
 from ..calibration.schemes import SCHEMES, Trained
 from ..model.amplifier import MeasuredAmplifier
+from ..model.hardware import coupling
 from ..model.scenario import PARAMETERS
 from ..model.settings import Settings, rho_of
-from ..rates.link import Link
+from ..rates.link import AMPLITUDES, POWER_WEIGHTS, Link
 from ..rates.powers import Powers
 from ..rates.symbols import BITS
 
 NOTABLE_FRACTION = 0.01
+_NOISY = 0.015
 
 
 def beyond_measured_range(link: Link) -> float:
@@ -18,13 +21,32 @@ def beyond_measured_range(link: Link) -> float:
     amplifier = link.radio.amplifier
     if not isinstance(amplifier, MeasuredAmplifier):
         return 0.0
+    if (inverse := link.calibration.predistorter) is not None:
+        inputs = AMPLITUDES[:, None] ** 2 * link.drive**2
+        beyond = inputs * power(inverse.gain(inputs)) > (amplifier.top * link.radio.saturation) ** 2
+        return float((POWER_WEIGHTS / AMPLITUDES**2 @ beyond).mean())
     headroom = amplifier.top * link.radio.saturation / np.maximum(link.drive, 1e-12)
     return float(np.exp(-np.minimum(headroom**2, 600)).mean())
 
 
+def _noisy_curves(settings: Settings) -> tuple[str, ...]:
+    """The lowest level is heard worst, and every sample is corrected against it."""
+    listeners = float((coupling(settings.antennas, settings.coupling_decay) ** 2).sum(axis=1).mean())
+    energy = settings.pilots * (settings.peak_drive / settings.levels) ** 2 * listeners
+    error = 10 ** (-settings.pilot_snr_db / 20) / np.sqrt(energy)
+    if error < _NOISY and settings.pilots > 1:
+        return ()
+    few = "With Q = 1, pilot" if settings.pilots == 1 else "Pilot"
+    return (
+        f"{few} noise leaves each curve about {error:.1%} off at its lowest level, and the predistorter follows it.",
+    )
+
+
 def caveats(link: Link, settings: Settings, powers: Powers) -> tuple[str, ...]:
     notes = link.calibration.notes
-    if settings.pilots == 1 and settings.pilot_kind != "constant" and isinstance(SCHEMES[link.scheme], Trained):
+    if link.calibration.predistorter is not None:
+        notes += _noisy_curves(settings)
+    elif settings.pilots == 1 and settings.pilot_kind != "constant" and isinstance(SCHEMES[link.scheme], Trained):
         notes += (
             "With Q = 1 a level has a single pilot amplitude, so training measures the amplifier's "
             "AM/AM curve at that point, not the average gain that data meets.",

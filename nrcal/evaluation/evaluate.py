@@ -1,9 +1,11 @@
 """One link, one answer."""
 
+import warnings
+
 from ..model.hardware import Hardware
 from ..model.scenario import Scenario, changed, freeze
 from ..model.settings import Settings
-from ..rates.paper import RateSplit, prop2
+from ..rates.paper import RateSplit, beyond_the_paper, prop2
 from .batch import check_names, result_of
 from .result import Result
 
@@ -33,4 +35,7 @@ def evaluate(
 def rate_split(scenario: Scenario, scheme: str = "uncalibrated", *, hardware: Hardware | None = None) -> RateSplit:
     """Prop. 2: the ideal rate, the base station's loss and the users' loss, in bit/s/Hz."""
     check_names([scheme], ["prop1"])
-    return prop2(freeze(scenario), scheme, hardware)
+    settings = freeze(scenario)
+    for note in beyond_the_paper("Prop. 2", settings.csi_error):
+        warnings.warn(note, stacklevel=2)
+    return prop2(settings, scheme, hardware)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Array, decibels
 from ..calibration.result import Calibration
+from ..calibration.schemes import training_symbols
 from ..model.hardware import Hardware
 from ..model.settings import Settings, rho_of
 from ..rates.costs import costs_of
@@ -43,6 +44,11 @@ class Result:
     def back_off_db(self) -> float:
         """By how much the scheme turned its power down, itself or by `power_control`."""
         return self.calibration.back_off_db
+
+    @property
+    def training_symbols(self) -> int:
+        """The length of the scheme's training."""
+        return training_symbols(self.scheme, self._settings)
 
     @property
     def radiated_db(self) -> float:

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from ..calibration.schemes import SCHEMES
 from ..files.source import open_source
 from ..files.spreadsheet import csv_text
 from ..files.versions import check_version
@@ -19,6 +20,16 @@ from .study_workers import results
 
 def sidecar_of(table: Path) -> Path:
     return table.with_name(table.stem + ".study.json")
+
+
+def default_schemes(table: Path | None) -> list[str]:
+    """All of them, or those that were all when the study in `table` began. New schemes join the end of the list."""
+    schemes = list(SCHEMES)
+    if table is not None and table.exists() and sidecar_of(table).exists():
+        saved = read_json(open_source(sidecar_of(table)))
+        if isinstance(saved, dict) and saved.get("schemes") == (first := schemes[: schemes.index("joint_nrc") + 1]):
+            return first
+    return schemes
 
 
 def _release_of_same_study(study: Study, table: Path) -> str:

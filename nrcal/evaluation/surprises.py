@@ -12,7 +12,7 @@ from ..model.settings import Settings, rho_of
 from ..rates.costs import costs_of
 from ..rates.link import Link
 from ..rates.methods import FORMULAS, SIMULATIONS
-from ..rates.paper import ideal_sinr
+from ..rates.paper import ideal_powers
 from ..rates.power_control import link_of
 from ..rates.powers import Powers
 from ..rates.refined import refined
@@ -57,17 +57,18 @@ def _below_uncalibrated(link: Link, settings: Settings, powers: Powers, method: 
 
 def _above_ideal(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
     hardware, rho = link.hardware, rho_of(settings)
-    ideal = ideal_sinr(hardware)
-    if powers.rate(rho) < np.log2(1 + rho * ideal) + ABOVE:
+    ideal = ideal_powers(hardware, link.csi_error)
+    if powers.rate(rho) < ideal.rate(rho) + ABOVE:
         return ()
     formula = refined(link)
-    shares = power_shares(hardware.uplink_gain) / power_shares(hardware.path_gain)
-    users = _mean_db(shares * hardware.downlink_gain / hardware.path_gain)
-    array, own = _mean_db(formula.signal / ideal) - users, _mean_db(powers.signal / formula.signal)
+    users = _mean_db(power_shares(link.estimate_gain) * link.reach * (link.rx.size - link.reach.size) / ideal.signal)
+    array, own = _mean_db(formula.signal / ideal.signal) - users, _mean_db(powers.signal / formula.signal)
+    if link.csi_error:  # then a user radio's gain changes the impairments too
+        users += _mean_db((ideal.impairment + 1 / rho) / (link.reach * link.blur + 1 / rho))
     source = "chance in the fading draws" if method in SIMULATIONS else "this formula's own error"
     causes = {
         f"this draw's transmitters have more gain, and deliver {array:.1f} dB more signal": array,
-        f"this draw's user radios have more gain, and add {users:.1f} dB of signal": users,
+        f"this draw's user radios have more gain, and add {users:.1f} dB of SINDR": users,
         f"{source} adds {own:.2f} dB of signal": own,
     }
     cause = max(causes, key=causes.__getitem__)

@@ -48,6 +48,10 @@ class Hardware:
         """|u_k|²·φ_k, (K,)."""
         return power(self.user_rx) * self.path_gain
 
+    def blur(self, csi_error: float) -> Array:
+        """The power of each user's estimation error over that of its channel: (1 − γ_k)/γ_k, (K,)."""
+        return EDGE_PATH_GAIN * csi_error / self.uplink_gain
+
 
 def _checked(name: str, values: Array) -> Array:
     try:
@@ -89,6 +93,18 @@ def _with_ideal_users(hardware: Hardware) -> Hardware:
     if (hardware.user_tx == 1).all() and (hardware.user_rx == 1).all():
         return hardware
     return replace(hardware, user_tx=ones, user_rx=ones)
+
+
+@cached
+def coupling(antennas: int, decay: float) -> Array:
+    """The rms channel d^(−κ/2) between antennas on a near-square grid, (M, M). No antenna hears itself."""
+    row, column = np.divmod(np.arange(antennas, dtype=np.float32), np.ceil(np.sqrt(antennas), dtype=np.float32))
+    others = 1 - np.eye(antennas, dtype=np.float32)
+    if not decay:
+        return read_only(others)
+    return read_only(
+        others * np.maximum((row - row[:, None]) ** 2 + (column - column[:, None]) ** 2, 1) ** (-decay / 4)
+    )
 
 
 class Radio(NamedTuple):

@@ -51,7 +51,7 @@ def leakage(load: Load, ratio: Array) -> Array:
 
 
 def received_powers(
-    load: Load, mismatch: Array, distortion: Array, uplink_gain: Array, downlink_gain: Array
+    load: Load, mismatch: Array, distortion: Array, uplink_gain: Array, downlink_gain: Array, blur: Array | float = 0.0
 ) -> tuple[Array, Array, Array]:
     """Signal, interference and distortion at ρ = 1, each (..., K), as a base station can predict them.
 
@@ -59,17 +59,17 @@ def received_powers(
     estimate for Gaussian symbols.
 
     `mismatch` is d_m = g_m/r_m and `distortion` is e_m, the same ratio for the distortion's
-    amplitude, both (..., M).
+    amplitude, both (..., M). `blur` is each user's estimation error over its channel.
     """
     users = uplink_gain.size
-    q = power_shares(uplink_gain)
+    q = power_shares(uplink_gain * (1 + blur))
 
     alpha = beamformed(load, mismatch)
-    reach = AMPLIFIER_GAIN * downlink_gain
+    reach = AMPLIFIER_GAIN * downlink_gain / (1 + blur)
     beam = reach * q * users / load.eta
     aimed_distortion = beam * power(beamformed(load, distortion)) * (2 * (q**2).sum() - q**2)
     return (
         beam * power(alpha),
-        reach * leakage(load, mismatch - alpha),
-        reach * leakage(load, distortion) + aimed_distortion,
+        reach * (leakage(load, mismatch - alpha) + blur * leakage(load, mismatch)),
+        reach * (1 + blur) * leakage(load, distortion) + aimed_distortion,
     )

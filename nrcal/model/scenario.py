@@ -72,6 +72,18 @@ class Scenario(param.Parameterized):
     power_control = Choice(
         "published", choices={"published": "As published", "best": "Each at its best"},
         label="Power", doc="Whether every scheme may turn its power down.")
+    csi_error = Quantity(
+        0, bounds=(0, 100), softbounds=(0, 1), step=0.01, label="Estimate error",
+        doc="Its power over a cell-edge user's channel.")
+    drift_deg = Quantity(
+        0, bounds=(0, 180), softbounds=(0, 20), step=0.5, label="Phase drift", unit="°",
+        doc="Rms turn of each transmitter since training.")
+    coupling_decay = Quantity(
+        0, bounds=(0, 8), softbounds=(0, 5), step=0.1, label="Coupling decay", symbol="κ",
+        doc="Pilots fade as distance to the power −κ.")
+    estimator = Choice(
+        "least_squares", choices={"least_squares": "Least squares", "maximum_likelihood": "Max. likelihood"},
+        label="Estimator", doc="How the pilots become mismatch factors.")
     measured_amplifier = param.ClassSelector(
         class_=MeasuredAmplifier, default=None, label="Measured amplifier",
         doc="The curve from `fit_amplifier`, used when `amplifier` is 'measured'.")
@@ -103,6 +115,9 @@ PARAMETERS: dict[str, Any] = {
     if isinstance(parameter, Quantity | Choice | Switch)
 }
 MAIN = ("snr_db", "antennas", "users", "ibo_db", "delta2", "theta_deg", "order", "levels", "pilots")
+# What sets a real array apart from the paper's, with plausible values.
+REAL_ARRAY = {"csi_error": 0.02, "drift_deg": 2, "coupling_decay": 3.7, "estimator": "maximum_likelihood"}
+AXES = (*MAIN, "csi_error", "drift_deg", "coupling_decay")
 
 
 def _unknown(name: str) -> str:

@@ -27,6 +27,10 @@ class Settings(NamedTuple):
     trials: int
     seed: int
     power_control: str
+    csi_error: float
+    drift_deg: float
+    coupling_decay: float
+    estimator: str
     measured_amplifier: MeasuredAmplifier | None
 
     def at(self, parameter: str, value: Any) -> "Settings":

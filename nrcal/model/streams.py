@@ -24,6 +24,8 @@ class Stream(IntEnum):
     PILOT_NOISE = 5
     PILOT_POWERS = 6
     RECEIVER_NOISE = 7
+    DRIFT = 8
+    UNSEEN_FADING = 9
 
 
 def generator(seed: int, stream: Stream, *index: int) -> np.random.Generator:
@@ -38,11 +40,11 @@ def complex_normal(source: np.random.Generator, *shape: int) -> Array:
 
 
 @cached
-def fading(seed: int, block: int, users: int, antennas: int) -> Array:
+def fading(seed: int, block: int, users: int, antennas: int, stream: Stream = Stream.FADING) -> Array:
     """One block of Rayleigh channels, (BLOCK, K, M)."""
     channels = np.empty((BLOCK, users, antennas), np.complex64)
     for user in range(users):
-        channels[:, user] = complex_normal(generator(seed, Stream.FADING, block, user), antennas, BLOCK).T
+        channels[:, user] = complex_normal(generator(seed, stream, block, user), antennas, BLOCK).T
     return read_only(channels)
 
 

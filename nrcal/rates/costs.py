@@ -12,14 +12,12 @@ from scipy.special import eval_genlaguerre
 
 from ..arrays import Array, decibels, power
 from ..cache import cached
-from .link import Link
+from .link import AMPLITUDES, POWER_WEIGHTS, Link
 
 OCCUPIED = 0.9  # of the channel spacing
 ACLR_LIMIT_DB = 45
 _HIGHEST_ACLR_DB = 150  # beyond this lies rounding
 _ORDERS = 24
-_AMPLITUDES = (np.arange(112) + 0.5) / 20  # over the rms
-_CHANCES = _AMPLITUDES * np.exp(-(_AMPLITUDES**2)) / (_AMPLITUDES**3 * np.exp(-(_AMPLITUDES**2))).sum()
 
 
 class Costs(NamedTuple):
@@ -34,8 +32,8 @@ def _laguerre() -> tuple[Array, Array]:
 
     The orders are uncorrelated, and order n has the n-fold convolution of the flat spectrum: a B-spline.
     """
-    n, p = np.arange(1, _ORDERS + 1)[:, None], _AMPLITUDES**2
-    projections = eval_genlaguerre(n, 1, p) / np.sqrt(n + 1) * p * _CHANCES
+    n, p = np.arange(1, _ORDERS + 1)[:, None], AMPLITUDES**2
+    projections = eval_genlaguerre(n, 1, p) / np.sqrt(n + 1) * POWER_WEIGHTS
     # `integrate` would hand these high degrees to FITPACK, which crashes on them.
     below = [BSpline.basis_element(np.arange(2 * one + 2) - one - 0.5).antiderivative() for one in n.ravel()]
     edges = np.array([[-0.5, 0.5], [-1 / OCCUPIED - 0.5, -1 / OCCUPIED + 0.5]])
@@ -45,16 +43,16 @@ def _laguerre() -> tuple[Array, Array]:
 
 @cached
 def costs_of(link: Link) -> Costs:
-    p, drive = _AMPLITUDES**2, link.drive
+    p, drive = AMPLITUDES**2, link.drive
     excess = link.excess_gain(p[:, None] * drive**2)  # (J, M)
-    mean = (p * _CHANCES) @ excess
-    linear, distortion = power(1 + mean), (p * _CHANCES) @ power(excess - mean)
+    mean = POWER_WEIGHTS @ excess
+    linear, distortion = power(1 + mean), POWER_WEIGHTS @ power(excess - mean)
     projections, parts = _laguerre()
     radiating = power(link.hardware.tx) * drive**2
     orders = power(projections @ (excess - mean)) @ radiating
     orders[-1] += max(distortion @ radiating - orders.sum(), 0)  # all higher orders spread as the last does
     within, beside = parts @ orders
-    supply = (link.radio.saturation * drive) @ ((_AMPLITUDES * _CHANCES) @ np.abs(1 + excess))
+    supply = (link.radio.saturation * drive) @ ((POWER_WEIGHTS / AMPLITUDES) @ np.abs(1 + excess))
     return Costs(
         float(decibels((linear + distortion) @ radiating / drive.size)),
         float(np.pi / 4 * (linear + distortion) @ drive**2 / supply),

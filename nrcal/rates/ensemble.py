@@ -11,7 +11,6 @@ import numpy as np
 
 from ..arrays import Array, power
 from ..cache import CACHE
-from ..model.precoding import AMPLIFIER_GAIN
 from ..model.settings import Settings
 from ..model.streams import BLOCK, fading
 from .link import Link
@@ -130,7 +129,6 @@ class Tally:
 
 def simulated_powers(link: Link, signal: Array, own: Array, others: Array, distortion: Array) -> Powers:
     """From terms of shape (1 + G, K) on the unit channel to powers at the users."""
-    reach = AMPLIFIER_GAIN * link.hardware.downlink_gain
-    signal, own, others, distortion = (reach * term for term in (signal, own, others, distortion))
+    signal, own, others, distortion = (link.reach * term for term in (signal, own, others, distortion))
     replicates = np.stack([signal[1:], (own + others + distortion)[1:]])
     return Powers(signal[0].copy(), own[0].copy(), others[0].copy(), distortion[0].copy(), replicates)

@@ -13,8 +13,14 @@ from ..arrays import Array, power
 from ..cache import cached
 from ..calibration.result import Calibration
 from ..model.hardware import Hardware, Radio
-from ..model.precoding import Load, zero_forcing_load
+from ..model.precoding import AMPLIFIER_GAIN, Load, zero_forcing_load
 from ..model.settings import Settings
+from ..model.streams import Stream, generator
+
+# A quadrature for a Gaussian signal: amplitudes over the rms, and the part of its power at each.
+AMPLITUDES = (np.arange(112) + 0.5) / 20
+POWER_WEIGHTS = AMPLITUDES**3 * np.exp(-(AMPLITUDES**2))
+POWER_WEIGHTS /= POWER_WEIGHTS.sum()
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +31,36 @@ class Link:
     modulation: str
     delta2: float  # the statistics behind the hardware, for the formulas that use only those
     theta_deg: float
+    csi_error: float
+    drift_deg: float
+    seed: int  # of the drift
 
     @property
     def hardware(self) -> Hardware:
         return self.radio.hardware
+
+    @cached_property
+    def tx(self) -> Array:
+        """The transmit gains in service, after their drift, (M,)."""
+        if not self.drift_deg:
+            return self.hardware.tx
+        turns = generator(self.seed, Stream.DRIFT).standard_normal(self.hardware.tx.size)
+        return self.hardware.tx * np.exp(1j * np.radians(self.drift_deg) * turns)
+
+    @cached_property
+    def blur(self) -> Array:
+        """The true channel is the estimate's direction, plus an unseen part with this much of its power, (K,)."""
+        return self.hardware.blur(self.csi_error)
+
+    @cached_property
+    def estimate_gain(self) -> Array:
+        """The power of each user's channel estimate, which zero forcing inverts, (K,)."""
+        return self.hardware.uplink_gain * (1 + self.blur)
+
+    @cached_property
+    def reach(self) -> Array:
+        """a0·|u_k|²·φ_k·γ_k: the power gain to each user along its estimate, (K,)."""
+        return AMPLIFIER_GAIN * self.hardware.downlink_gain / (1 + self.blur)
 
     @cached_property
     def rx(self) -> Array:
@@ -41,21 +73,33 @@ class Link:
 
     @cached_property
     def drive(self) -> Array:
-        """Each amplifier's rms input |c_m|·σ_m/σ_x, (M,)."""
+        """Each antenna's rms drive |c_m|·σ_m/σ_x, before any predistorter, (M,)."""
         return np.abs(self.calibration.coefficients) * self.load.drive
 
     @cached_property
     def linear_mismatch(self) -> Array:
         """c_m·t_m/r_m: the mismatch that small signals meet, (M,)."""
-        return self.calibration.coefficients * self.hardware.tx / self.rx
+        return self.calibration.coefficients * self.tx / self.rx
 
     def excess_gain(self, input_power: Array) -> Array:
-        """G − 1 of each antenna's amplifier, at input powers (..., M) in units of σ_x²."""
-        return self.radio.amplifier.excess_gain(input_power * self.radio.saturation.astype(input_power.dtype) ** -2)
+        """G − 1 of each antenna's predistorter and amplifier together, at input powers (..., M) in units of σ_x²."""
+        to_saturation, amplifier = (self.radio.saturation**-2).astype(input_power.dtype), self.radio.amplifier
+        if self.calibration.predistorter is None:
+            return amplifier.excess_gain(input_power * to_saturation)
+        before = self.calibration.predistorter.gain(input_power)
+        return before * (1 + amplifier.excess_gain(input_power * power(before) * to_saturation)) - 1
+
+    def bussgang(self, drive: Array) -> tuple[Array, Array]:
+        """That pair's gain μ and distortion over input power, at Gaussian drives (M,)."""
+        if self.calibration.predistorter is None:
+            return self.radio.bussgang(drive)
+        excess = self.excess_gain(AMPLITUDES[:, None] ** 2 * drive**2)
+        mean = POWER_WEIGHTS @ excess
+        return 1 + mean, POWER_WEIGHTS @ power(excess - mean)
 
     @cached_property
     def _bussgang(self) -> tuple[Array, Array]:
-        return self.radio.bussgang(self.drive)
+        return self.bussgang(self.drive)
 
     @property
     def mismatch(self) -> Array:
@@ -75,4 +119,14 @@ def _link(*parts: Any) -> Link:
 
 def link_with(settings: Settings, radio: Radio, scheme: str, calibration: Calibration) -> Link:
     """Equal parts give the same object, so that later stages find their results in the cache."""
-    return _link(radio, scheme, calibration, settings.modulation, settings.delta2, settings.theta_deg)
+    return _link(
+        radio,
+        scheme,
+        calibration,
+        settings.modulation,
+        settings.delta2,
+        settings.theta_deg,
+        settings.csi_error,
+        settings.drift_deg,
+        settings.seed,
+    )

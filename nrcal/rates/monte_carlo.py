@@ -49,12 +49,16 @@ def monte_carlo(links: list[Link], ensemble: Ensemble) -> Generator[float, None,
     weights, patterns = _few_patterns(np.stack([link.mismatch - common_gain(link) for link in links]))
     radiated = np.stack([power(link.distortion * link.rx) * link.load.drive**2 for link in links], axis=1)
     radiated = (radiated / len(radiated)).astype(np.float32)
-    stream_power = 1 / links[0].hardware.uplink_gain
+    stream_power = 1 / links[0].estimate_gain
 
     def statistics(index: int) -> tuple[list[Array], Array]:
         block = ensemble.block(index)
         own, others = _errors(block, weights, patterns, stream_power)
         distortion = (np.ascontiguousarray(power(block.channel)) @ radiated).swapaxes(1, 2)
+        if links[0].csi_error:  # the unseen part of the channel is independent, so it takes the total power as it comes
+            sent = (power(block.beams) @ stream_power) @ power(np.stack([link.mismatch for link in links], axis=1))
+            others = others + sent[..., None] * links[0].blur
+            distortion = distortion + radiated.sum(axis=0)[:, None] * links[0].blur
         return [own.real, own.imag, power(own), others, distortion], block.cost
 
     tally, costs = Tally.empty(ensemble, 5, len(links)), Tally.empty(ensemble, 1)
@@ -69,7 +73,7 @@ def monte_carlo(links: list[Link], ensemble: Ensemble) -> Generator[float, None,
 
 def _powers(link: Link, means: Array, beta: Array) -> Powers:
     real, imaginary, own_power, others, distortion = means
-    stream_power = 1 / link.hardware.uplink_gain
+    stream_power = 1 / link.estimate_gain
     error = real + 1j * imaginary
     signal = power(common_gain(link) + error) * stream_power / beta
     own = np.maximum(own_power - power(error), 0) * stream_power / beta

@@ -5,14 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, power
+from ..cache import cached
 from ..errors import Unavailable
 from ..model.amplifier import Rapp
-from ..model.hardware import Hardware, radio_of
+from ..model.hardware import EDGE_PATH_GAIN, Hardware, radio_of
 from ..model.precoding import AMPLIFIER_GAIN, power_shares
 from ..model.settings import Settings, rho_of
 from .link import Link
 from .power_control import link_of
 from .powers import Powers
+
+RAPP_ONLY = "Prop. 3 assumes a Rapp amplifier of smoothness 1, and ignores the one chosen."
 
 
 class RateSplit(NamedTuple):
@@ -29,21 +32,34 @@ def ideal_sinr(hardware: Hardware) -> float:
     return float(AMPLIFIER_GAIN * spare / (1 / hardware.path_gain).sum())
 
 
+@cached
+def ideal_powers(hardware: Hardware, csi_error: float) -> Powers:
+    """Textbook zero forcing with ideal radios, for the same users and the same error in the estimates."""
+    path, spare = hardware.path_gain, hardware.tx.size - hardware.path_gain.size
+    known = path / (path + EDGE_PATH_GAIN * csi_error)  # γ_k
+    shares, reach = power_shares(path / known), AMPLIFIER_GAIN * path
+    return Powers.of_formula(shares, reach * known * shares * spare, reach * (1 - known), 0 * path)
+
+
 def ideal_rate(settings: Settings) -> float:
-    """The rate with ideal radios at the scenario's users; NaN where zero forcing has too few antennas."""
+    """NaN where zero forcing has too few antennas."""
     try:
-        hardware = radio_of(settings).hardware
+        return ideal_powers(radio_of(settings).hardware, settings.csi_error).rate(rho_of(settings))
     except Unavailable:
         return np.nan
-    return float(np.log2(1 + rho_of(settings) * ideal_sinr(hardware)))
+
+
+def beyond_the_paper(formula: str, csi_error: float, drift_deg: float = 0) -> tuple[str, ...]:
+    ignored = ["the estimates' error"] * bool(csi_error) + ["the drift"] * bool(drift_deg)
+    return (f"{formula} ignores {' and '.join(ignored)}: that is outside the paper's model.",) if ignored else ()
 
 
 def _array_terms(link: Link) -> tuple[float, float, float]:
     """Prop. 1's coherent gain |tr GR*|²/(M·tr RR*), its leakage (M − K)/M·ε2, and tr Σ."""
-    r, c, t = link.rx, link.calibration.coefficients, link.hardware.tx
+    r, c, t = link.rx, link.calibration.coefficients, link.tx
     antennas, users = r.size, link.hardware.path_gain.size
     drive = np.abs(c) * np.sqrt(power(r) / power(r).mean())
-    gain, distortion = link.radio.bussgang(drive)
+    gain, distortion = link.bussgang(drive)
     g = c * t * gain
     coherent = abs(np.vdot(r, g)) ** 2 / (antennas * power(r).sum())
     leakage = (antennas - users) / antennas * power(g - (g / r).mean() * r).mean()
@@ -56,8 +72,8 @@ def prop1(link: Link) -> Powers:
     coherent, leakage, distortion = _array_terms(link)
     reach = AMPLIFIER_GAIN * hardware.downlink_gain
     spare = hardware.tx.size - hardware.path_gain.size
-    signal = reach * power_shares(hardware.uplink_gain) * spare * coherent
-    return Powers.of_formula(hardware, signal, reach * leakage, reach * distortion)
+    shares, notes = power_shares(hardware.uplink_gain), beyond_the_paper("Prop. 1", link.csi_error)
+    return Powers.of_formula(shares, reach * shares * spare * coherent, reach * leakage, reach * distortion, notes)
 
 
 def prop2(settings: Settings, scheme: str, hardware: Hardware | None = None) -> RateSplit:
@@ -84,7 +100,7 @@ def _statistical(link: Link, coherent: float, leakage: float, notes: tuple[str, 
     signal: Array = np.full(hardware.path_gain.size, ideal_sinr(hardware) * coherent)
     spare_fraction = 1 - hardware.path_gain.size / hardware.tx.size
     interference = AMPLIFIER_GAIN * hardware.path_gain * spare_fraction * max(leakage, 0)
-    return Powers.of_formula(hardware, signal, interference, np.zeros_like(signal), notes)
+    return Powers.of_formula(power_shares(hardware.uplink_gain), signal, interference, np.zeros_like(signal), notes)
 
 
 def prop3(link: Link) -> Powers:
@@ -99,12 +115,18 @@ def prop3(link: Link) -> Powers:
         )
     epsilon3 = np.exp(2 * delta2) * (1 + (np.exp(2 * delta2) - 2) * sinc2**2)
     other_amplifier = link.radio.amplifier != Rapp()
-    notes = ("Prop. 3 assumes a Rapp amplifier of smoothness 1, and ignores the one chosen.",)
-    return _statistical(link, sinc2**2 * bracket, epsilon3 * bracket, notes if other_amplifier else ())
+    return _statistical(
+        link,
+        sinc2**2 * bracket,
+        epsilon3 * bracket,
+        (RAPP_ONLY,) * other_amplifier + beyond_the_paper("Prop. 3", link.csi_error, link.drift_deg),
+    )
 
 
 def lemma1(link: Link) -> Powers:
     """Lemma 1: linear amplifiers, and the exponent (δt² + δr²)/2 in ε1."""
     sinc2, delta2 = _phase_coherence(link, "Lemma 1"), link.delta2
     epsilon1 = 2 * np.exp(2 * delta2) - 2 * sinc2 * np.exp(delta2)
-    return _statistical(link, sinc2**2 * np.exp(-delta2), epsilon1, ())
+    return _statistical(
+        link, sinc2**2 * np.exp(-delta2), epsilon1, beyond_the_paper("Lemma 1", link.csi_error, link.drift_deg)
+    )

@@ -7,8 +7,6 @@ from typing import Self
 import numpy as np
 
 from ..arrays import Array
-from ..model.hardware import Hardware
-from ..model.precoding import power_shares
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +34,12 @@ class Powers:
     @classmethod
     def of_formula(
         cls,
-        hardware: Hardware,
+        shares: Array,
         signal: Array,
         interference: Array,
         distortion: Array,
         notes: tuple[str, ...] = (),
     ) -> Self:
         """Every stream leaks alike, so a user's own part of the interference is its share of the power."""
-        own = interference * power_shares(hardware.uplink_gain)
+        own = interference * shares
         return cls(signal, own, interference - own, distortion, notes=notes)

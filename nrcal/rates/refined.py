@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array, power
 from ..cache import cached
-from ..model.precoding import AMPLIFIER_GAIN, beamformed, leakage, power_shares
+from ..model.precoding import power_shares
 from .link import Link
 from .powers import Powers
 from .symbols import swing_of
@@ -24,7 +24,7 @@ class _Rule(NamedTuple):
 @cached
 def _rule(packed_totals: bytes) -> _Rule:
     totals = np.frombuffer(packed_totals)
-    inputs = np.exp(np.arange(np.log(totals[0]) - 5, np.log(totals[-1]) + 3.3, _LOG_STEP))
+    inputs = np.exp(np.arange(np.log(totals.min()) - 5, np.log(totals.max()) + 3.3, _LOG_STEP))
     p = inputs / totals[:, None]
     weights = np.stack([p**2, p**3]) * np.exp(-np.minimum(p, 200))
     weights /= weights.sum(axis=2, keepdims=True)
@@ -39,6 +39,8 @@ class _ArrayTerms(NamedTuple):
     alpha: Array  # the gain that is beamformed
     scattered: Array  # S: mismatch and distortion
     along: Array  # F: replaces S along the transmitted vector
+    radiated: Array
+    mismatch: Array  # the part of S that is no distortion
 
 
 def _array_terms(link: Link, totals: Array) -> _ArrayTerms:
@@ -67,20 +69,23 @@ def _array_terms(link: Link, totals: Array) -> _ArrayTerms:
     centre = alpha + 2 * alpha_slope
     peaks = held * (2 * (tilted_square - power(tilted)) - 2 * power(tilted - mean)) + power(slope)  # E[p²·|G − μ|²]
     along = (peaks + 2 * (gain.conj() * slope).real) @ sizes + scatter(centre) - 2 * (centre.conj() * linear_slope).real
-    return _ArrayTerms(alpha, scatter(alpha) + (held * distortion) @ sizes, along)
+    mismatch, distorted = scatter(alpha), (held * distortion) @ sizes
+    return _ArrayTerms(alpha, mismatch + distorted, along, square + distorted, mismatch)
 
 
 @cached
 def refined(link: Link) -> Powers:
-    hardware = link.hardware
-    q = power_shares(hardware.uplink_gain)
+    q = power_shares(link.estimate_gain)
     totals, weights = swing_of(q, link.modulation)
-    alpha, scattered, along = _array_terms(link, totals)
-    gain = weights @ alpha
-    beam, reach = q * q.size / link.load.eta, AMPLIFIER_GAIN * hardware.downlink_gain
+    # The mean total power comes last. It only serves to tell interference from distortion.
+    *terms, mismatch = _array_terms(link, np.append(totals, 1))
+    alpha, scattered, along, radiated = (term[:-1] for term in terms)
+    gain, beam = weights @ alpha, q * q.size / link.load.eta
     swinging = beam * (weights * power(alpha - gain[:, None])).sum(axis=1)
-    # E[P·f(P)] is Σ q_k·E[|s_k|²·f(P)].
-    rest = np.maximum(swinging + q @ weights @ scattered + q * (weights @ (along - scattered)), 0)
-    # Only the total is predicted. As in the waveform, what the link's linear part explains is called interference.
-    interference = np.minimum(leakage(link.load, link.mismatch - beamformed(link.load, link.mismatch)), rest)
-    return Powers.of_formula(hardware, reach * beam * power(gain), reach * interference, reach * (rest - interference))
+    by_power = q @ weights  # E[P·f(P)] is Σ q_k·E[|s_k|²·f(P)]
+    unseen = link.blur * (by_power @ radiated)
+    rest = np.maximum(swinging + by_power @ scattered + q * (weights @ (along - scattered)), 0) + unseen
+    interference = np.clip(mismatch[-1] + unseen, 0, rest)
+    return Powers.of_formula(
+        q, *(link.reach * term for term in (beam * power(gain), interference, rest - interference))
+    )

@@ -7,8 +7,7 @@ import numpy as np
 
 from ..arrays import Array, power, read_only
 from ..cache import cached
-from ..model.precoding import AMPLIFIER_GAIN
-from ..model.streams import BLOCK, Stream, complex_normal, generator
+from ..model.streams import BLOCK, Stream, complex_normal, fading, generator
 from .ensemble import Block, Ensemble, Tally, channel_error, common_gain, simulated_powers, split_error
 from .link import Link
 from .powers import Powers
@@ -31,6 +30,7 @@ def _symbols(seed: int, block: int, users: int, modulation: str) -> Array:
 class _Burst(NamedTuple):
     """One block's symbols on their way to the amplifiers, which is all that the links share."""
 
+    number: int
     block: Block
     symbols: Array  # (T, K, S)
     streams: Array  # (T, K, S) scaled for equal received power and a total power of 1
@@ -43,26 +43,30 @@ def _burst(ensemble: Ensemble, index: int, stream_power: Array) -> _Burst:
     symbols = _symbols(ensemble.seed, index, ensemble.users, ensemble.modulation)[: len(block.cost)]
     streams = symbols * np.sqrt(stream_power, dtype=np.float32)[:, None]
     precoded = block.beams @ streams
-    return _Burst(block, symbols, streams, precoded, np.ascontiguousarray(power(precoded)))
+    return _Burst(index, block, symbols, streams, precoded, np.ascontiguousarray(power(precoded)))
 
 
 def _costs(ensemble: Ensemble) -> Iterator[Array]:
     return ensemble.map(lambda index: ensemble.block(index).cost)
 
 
-def _received_error(link: Link, burst: _Burst) -> Array:
-    """What the users get, less the common gain times their own streams, (T, K, S)."""
-    to_saturation = power(link.calibration.coefficients / link.rx) * link.rx.size / link.radio.saturation**2
-    excess = link.radio.amplifier.excess_gain(burst.precoded_power * to_saturation.astype(np.float32)[:, None])
-    gain = excess * link.linear_mismatch.astype(np.complex64)[:, None]
+def _received_error(link: Link, burst: _Burst) -> tuple[Array, Array | float]:
+    """What the users get, less the common gain times their own streams, (T, K, S): along the estimate, and unseen."""
+    to_input = (power(link.calibration.coefficients / link.rx) * link.rx.size).astype(np.float32)
+    excess = link.excess_gain(burst.precoded_power.swapaxes(1, 2) * to_input).swapaxes(1, 2)
+    gain = np.multiply(excess, link.linear_mismatch.astype(np.complex64)[:, None], order="C")
     gain += (link.linear_mismatch - common_gain(link)).astype(np.complex64)[:, None]
     gain *= burst.precoded
-    return burst.block.channel @ gain
+    unseen: Array | float = 0.0
+    if link.csi_error:
+        channel = fading(link.seed, burst.number, link.blur.size, link.rx.size, Stream.UNSEEN_FADING)[: len(gain)]
+        unseen = np.sqrt(link.blur)[:, None] * (channel @ (gain + np.complex64(common_gain(link)) * burst.precoded))
+    return burst.block.channel @ gain, unseen
 
 
 def _stream_power(link: Link, costs: list[Array]) -> Array:
     """1/(|b_k|²·φ_k·β), with β measured on the draws themselves, (K,)."""
-    unscaled = 1 / link.hardware.uplink_gain
+    unscaled = 1 / link.estimate_gain
     return unscaled / (np.concatenate(costs).mean(axis=0) @ unscaled)
 
 
@@ -90,14 +94,17 @@ def waveform(links: list[Link], ensemble: Ensemble) -> Generator[float, None, li
 
 
 def _statistics(link: Link, burst: _Burst, stream_power: Array) -> list[Array]:
-    error = _received_error(link, burst).astype(complex)
+    seen, unseen = _received_error(link, burst)
+    error = seen.astype(complex) + unseen
     correlation = (error * burst.symbols.conj()).mean(axis=2)
     # The linear part only serves to name the causes of the error; the total does not depend on it.
     linear = channel_error(burst.block, link.mismatch - common_gain(link))
     own, others = split_error(linear, stream_power)
+    if link.csi_error:
+        others += power(np.asarray(unseen)).mean(axis=2)
     return [
         *(correlation.real, correlation.imag, power(error).mean(axis=2), power(burst.symbols).mean(axis=2)),
-        *(own.real, own.imag, power(own), others, power(error - linear @ burst.streams).mean(axis=2)),
+        *(own.real, own.imag, power(own), others, power(seen - linear @ burst.streams).mean(axis=2)),
         burst.block.cost,
     ]
 
@@ -119,12 +126,12 @@ def constellation(link: Link, ensemble: Ensemble, rho: float, user: int) -> tupl
     bursts = [
         (
             burst.symbols[:, user],
-            common_gain(link) * burst.streams[:, user] + _received_error(link, burst)[:, user],
+            common_gain(link) * burst.streams[:, user] + np.add(*_received_error(link, burst))[:, user],
         )
         for burst in (_burst(ensemble, index, stream_power) for index in range(ensemble.block_count))
     ]
     sent, received = (np.concatenate(part).ravel().astype(complex) for part in zip(*bursts, strict=True))
-    received *= np.sqrt(AMPLIFIER_GAIN * rho * link.hardware.downlink_gain[user])
+    received *= np.sqrt(rho * link.reach[user])
     gain = np.vdot(sent, received) / np.vdot(sent, sent)
     noise = complex_normal(generator(ensemble.seed, Stream.RECEIVER_NOISE, user), sent.size)
     return sent, (received + noise) / gain

@@ -15,6 +15,7 @@ ORANGE, SKY, GREEN, BLUE, RED, PURPLE, OLIVE = (
     "#7a6a00",
 )
 
+INDIGO = "#332288"  # from Paul Tol's colour-blind-safe set
 NO_RESULT, GRID, OUTLINE = "#f4f5f7", "#eceff2", "#d9dee4"
 PINNED_ALPHA, DOT_ALPHA = 0.3, 0.7
 
@@ -44,9 +45,10 @@ SCHEME_STYLES = {
     "perfect_nrc": Style(LABELS["perfect_nrc"], BLUE, "dashed", "diamond"),
     "linear_csi": Style(LABELS["linear_csi"], PURPLE, "dotdash", "plus"),
     "joint_nrc": Style(LABELS["joint_nrc"], GREEN, "solid", "hex"),
+    "predistorted_nrc": Style(LABELS["predistorted_nrc"], INDIGO, "solid", "star"),
 }
 SHORT_NAMES = dict(
-    zip(SCHEME_STYLES, ("Uncal.", "Argos", "Lin. RC", "Poly.", "Perfect", "Lin. CSI", "Joint"), strict=True)
+    zip(SCHEME_STYLES, ("Uncal.", "Argos", "Lin. RC", "Poly.", "Perfect", "Lin. CSI", "Joint", "Predist."), strict=True)
 )
 METHOD_STYLES = {
     "lemma1": Style("Lemma 1", OLIVE, "dotted"),

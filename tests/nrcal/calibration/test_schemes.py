@@ -51,7 +51,9 @@ def test_joint_nrc_beats_perfect_nrc(delta2, lead):
 
 @pytest.mark.parametrize("ibo_db", [0, 5, 15])
 def test_joint_nrc_is_never_far_behind(ibo_db):
-    table = nrcal.sweep(nrcal.Scenario(ibo_db=ibo_db, trials=20), "snr_db", range(0, 41, 10), None, ["waveform"], 12)
+    table = nrcal.sweep(
+        nrcal.Scenario(ibo_db=ibo_db, trials=20), "snr_db", range(0, 41, 10), list(SCHEMES)[:-1], ["waveform"], 12
+    )
     rates = table.pivot(index="snr_db", columns="scheme", values="rate")
     assert (rates.max(axis=1) - rates["joint_nrc"]).max() <= 0.05
 

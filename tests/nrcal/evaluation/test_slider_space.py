@@ -26,7 +26,7 @@ def positions(parameter):
 
 
 def check(values):
-    if values.get("power_control") == "best":  # each step of its search trains anew
+    if values.get("power_control") == "best" or values.get("estimator") == "maximum_likelihood":  # both are slow
         values = values | {"antennas": min(values["antennas"], 24), "users": min(values["users"], 23)}
     scenario = changed(DEFAULTS, **values | {"trials": 4})._replace(measured_amplifier=CURVE)
     outcomes = Batch([Request(scenario, *pair) for pair in product(SCHEMES, METHODS)]).finish()

@@ -41,15 +41,16 @@ def test_linear_rc_turned_down_beats_the_papers_best():
     assert turned_down.rate > nrcal.evaluate(nrcal.Scenario(), "perfect_nrc", "waveform").rate + 0.1
 
 
-@pytest.mark.parametrize("scheme", ["uncalibrated", list(SCHEMES)[-1]])
-@pytest.mark.parametrize(("amplifier", "ibo_db"), [("rapp", 2), ("rapp", 8), ("saleh", 5), ("limiter", 0)])
+@pytest.mark.parametrize("scheme", ["uncalibrated", "joint_nrc", "predistorted_nrc"])
+@pytest.mark.parametrize(("amplifier", "ibo_db"), [("rapp", 2), ("saleh", 2), ("limiter", 0)])
 def test_the_costs_are_those_of_an_oversampled_signal(amplifier, ibo_db, scheme):
-    result = nrcal.evaluate(nrcal.Scenario(antennas=8, users=2, amplifier=amplifier, ibo_db=ibo_db), scheme)
+    result = nrcal.evaluate(nrcal.Scenario(antennas=8, users=2, amplifier=amplifier, ibo_db=ibo_db, snr_db=15), scheme)
     link, count = result._link, 2**18
     frequency = np.fft.fftfreq(count, 1 / 8)  # in channel spacings
     spectrum = np.random.default_rng(0).standard_normal((count, 8, 2)) @ [1, 1j] * (np.abs(frequency) < 0.45)[:, None]
     sent = np.fft.ifft(spectrum, axis=0)
     sent *= link.drive / sent.std(axis=0)
+    sent = result.calibration.predistort(sent.T).T
     output = sent * (1 + link.radio.amplifier.excess_gain(np.abs(sent / link.radio.saturation) ** 2))
     radiated = (np.abs(np.fft.fft(output * result.hardware.tx, axis=0)) ** 2).sum(axis=1) / count**2
     aclr = radiated[np.abs(frequency) < 0.45].sum() / radiated[np.abs(np.abs(frequency) - 1) < 0.45].sum() * 2

@@ -1,0 +1,79 @@
+"""Each amplifier's inverse, from its gain at a few constant input amplitudes."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from ..arrays import Array, power, read_only
+
+POINTS = 48
+_INPUTS = np.concatenate([np.linspace(0, 1, 25) ** 1.5, np.geomspace(1, 4, 12)[1:]])  # over the top level
+_DEEPEST = 8  # the most that 1/|g|² may have risen by the lowest level
+
+
+def _through(levels: Array, values: Array, at: Array) -> tuple[Array, Array]:
+    """Values (N, M) over the input power, continued straight to zero and held above the top. Also their last slope."""
+    if levels.size == 1:
+        return values.repeat(at.size, axis=0), 0 * values[0]
+    known, wanted = levels**2, at[:, None] ** 2
+    curve = PchipInterpolator(known, values)
+    inside = curve(wanted[:, 0].clip(known[0], known[-1])) + np.minimum(wanted - known[0], 0) * curve(known[0], 1)
+    return inside, (values[-1] - values[-2]) / (known[-1] - known[-2])
+
+
+def gain_curves(levels: Array, factors: Array) -> tuple[Array, Array]:
+    """Input amplitudes (J,) and each antenna's gain there, (J, M), from its factors (M, N).
+
+    It is 1/|g|² that is interpolated, over the input power. That is a straight line for any amplifier both at small
+    signals and in saturation, so it also carries the curve beyond the top level.
+    """
+    inputs, lowest = _INPUTS * levels[-1], factors[:, 0]
+    relative = factors.T / lowest
+    loss, slope = _through(levels, 1 / np.maximum(power(relative), 1e-12), inputs)
+    loss = np.maximum(loss, 1 / _DEEPEST) + np.maximum(slope, 0) * np.maximum(inputs**2 - levels[-1] ** 2, 0)[:, None]
+    # The guess is trusted until that loss has doubled. From there the output is taken as flat, as it may fold back.
+    at_top, slope = 1 / np.maximum(power(relative[-1]), 1e-12), np.maximum(slope, 0)
+    flat = 2 * at_top * slope / (slope * levels[-1] ** 2 + at_top) * inputs[:, None] ** 2
+    loss = np.where(inputs[:, None] > levels[-1], np.maximum(loss, flat), loss)
+    phase = _through(levels, np.unwrap(np.angle(relative), axis=0), inputs)[0]
+    return inputs, lowest * np.exp(1j * phase) / np.sqrt(loss)
+
+
+def look_up(table: Array, position: Array) -> Array:
+    """Linear interpolation in each antenna's column of `table`, at positions (..., M) from 0 to 1."""
+    place = position * (len(table) - 1)
+    below = np.minimum(place.astype(np.intp), len(table) - 2)
+    index = below * table.shape[1] + np.arange(table.shape[1])
+    low, flat = table.ravel().take(index), table.ravel()[table.shape[1] :]
+    return low + (flat.take(index) - low) * (place - below.astype(place.dtype))
+
+
+@dataclass(frozen=True, eq=False)
+class Predistorter:
+    """A complex gain on each sample, by its amplitude. It is 1 for small signals, and clips at `ceiling`."""
+
+    ceiling: Array  # (M,) the largest amplitude that the amplifier can follow
+    table: Array  # (POINTS, M) at even steps from 0 to the ceiling
+
+    def gain(self, input_power: Array) -> Array:
+        """At input powers (..., M)."""
+        over = np.sqrt(input_power) / self.ceiling.astype(input_power.dtype)
+        table = self.table.astype(np.result_type(over, np.complex64), copy=False)
+        return look_up(table, np.minimum(over, 1)) * (1 / np.maximum(over, 1))
+
+    @classmethod
+    def inverting(cls, inputs: Array, gains: Array, least_slope: float) -> Self:
+        """It stops where the output rises by less than `least_slope` of its first rate, and so before any fold-back."""
+        relative, antennas = gains / gains[0], np.arange(gains.shape[1])
+        outputs = inputs[:, None] * np.abs(relative)
+        highest = (outputs - least_slope * inputs[:, None])[1:].argmax(axis=0) + 1
+        ceiling = outputs[highest, antennas]
+        # One interpolation serves all antennas, laid end to end. A dip from noise is stepped over.
+        usable = np.arange(inputs.size)[:, None] <= highest
+        rising = np.maximum.accumulate(np.minimum(outputs / ceiling, 1)) + 1e-9 * np.arange(inputs.size)[:, None]
+        known, wanted = (rising + 2 * antennas).T[usable.T], np.linspace(0, 1, POINTS) + 2 * antennas[:, None]
+        return cls(
+            read_only(ceiling), read_only(np.ascontiguousarray(np.interp(wanted, known, (1 / relative).T[usable.T]).T))
+        )
