@@ -2,7 +2,7 @@
 let values = {}
 let limits = {}
 
-const CHANGES = ["reset", "new_hardware", "pin", "lesson", "load_figure"]
+const CHANGES = ["reset", "new_hardware", "pin", "lesson", "load_figure", "real_array"]
 const buttonActions = {}  // the other buttons, by their data-action
 
 function set(name, value) {
@@ -43,6 +43,7 @@ function showValues() {
     }
   }
   showBackOff(values.ibo_db)
+  $("#real summary b").hidden = $$("#real [type=range]").every(({id}) => Number(values[id]) === 0)
   showView()
 }
 

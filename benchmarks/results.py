@@ -11,6 +11,8 @@ from threadpoolctl import threadpool_limits
 import nrcal
 from nrcal.calibration.schemes import LABELS
 from nrcal.model.amplifier import MeasuredAmplifier
+from nrcal.model.scenario import REAL_ARRAY, freeze
+from nrcal.rates.paper import ideal_rate
 from nrcal.views.figures.figure import FigureRun, judged
 from nrcal.views.figures.recipes import FIGURES
 from nrcal.views.frame import completed
@@ -76,14 +78,40 @@ def trailing() -> None:
         "Random pilots": {"pilot_kind": "random"},
     }
     rivals = ("linear_rc", "polynomial_nrc", "perfect_nrc", "linear_csi")
-    rows = [(name, *_largest_deficit("joint_nrc", rivals, **values)) for name, values in cases.items()]
-    _table(("Setting", "Joint NRC's largest deficit", "To whom, and where"), rows)
+    rows = [
+        (
+            name,
+            *_largest_deficit("joint_nrc", rivals, **values),
+            *_largest_deficit("predistorted_nrc", ["joint_nrc"], **values),
+        )
+        for name, values in cases.items()
+    ]
+    _table(("Setting", "Joint NRC", "To whom, and where", "Predistorted NRC", "To whom, and where"), rows)
+
+
+def real() -> None:
+    cases: dict[str, dict[str, Any]] = {
+        "The paper's array": {},
+        **{f"`csi_error` {error}": {"csi_error": error} for error in (0.01, 0.1)},
+        **{f"`drift_deg` {degrees}": {"drift_deg": degrees} for degrees in (2, 5)},
+        "`coupling_decay` 3.7": {"coupling_decay": 3.7},
+        "The same, by maximum likelihood": {"coupling_decay": 3.7, "estimator": "maximum_likelihood"},
+        "The plausible real array": REAL_ARRAY,
+        "Saleh": {"amplifier": "saleh"},
+        "Rapp, p = 3": {"smoothness": 3},
+        "Tabulated": {"measured_amplifier": _TABULATED},
+    }
+    rows = []
+    for name, values in cases.items():
+        ideal = np.mean([ideal_rate(freeze(nrcal.Scenario(**values, seed=seed))) for seed in range(DRAWS)])
+        rows.append((name, *_means(power_control="best", trials=60, **values).rate, ideal))
+    _table(("At the best power", *LABELS.values(), "Ideal hardware"), rows)
 
 
 def _rate_errors(users: int, modulation: str, **values: Any) -> Any:
     errors = []
     for ibo_db, seed in product((2, 5, 10), range(2)):
-        trials = max(4000 // users, 200)
+        trials = max(1200 // users, 150)
         scenario = nrcal.Scenario(users=users, modulation=modulation, ibo_db=ibo_db, seed=seed, trials=trials, **values)
         table = nrcal.sweep(scenario, "snr_db", (10, 40), None, ["refined", "waveform"])
         errors.append(table.rate[::2].to_numpy() - table.rate[1::2].to_numpy())
@@ -120,7 +148,7 @@ def verdicts() -> None:
     _table(("Fig.", "Statement", "Verdict", "Evidence"), others)
 
 
-TABLES = {table.__name__: table for table in (schemes, trailing, refined, verdicts)}
+TABLES = {table.__name__: table for table in (schemes, real, trailing, refined, verdicts)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - TABLES.keys():

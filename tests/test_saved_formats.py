@@ -36,9 +36,11 @@ def test_link_versions(data, version):
 
 @pytest.mark.parametrize("kind", ["csv", "npz"])
 def test_capture_version_1(data, kind):
-    expected = nrcal.evaluate(nrcal.Scenario(antennas=6, users=2, levels=3), "polynomial_nrc").calibration
+    expected = nrcal.evaluate(
+        nrcal.Scenario(antennas=6, users=2, levels=3, estimator="maximum_likelihood"), "polynomial_nrc"
+    ).calibration
     result = nrcal.calibrate(data / f"formats/capture-1.{kind}")
-    np.testing.assert_allclose(result.coefficients, expected.coefficients, rtol=0.01)
+    np.testing.assert_allclose(result.coefficients, expected.coefficients, rtol=1e-4)
 
 
 def test_study_version_1_resumes_and_a_seed_keeps_its_meaning(data, tmp_path, capsys):
@@ -64,3 +66,16 @@ def test_study_version_2_is_kept_as_it_is(data, tmp_path):
     resumed = (tmp_path / "study-2.csv").read_text()
     assert resumed.startswith((data / "formats/study-2.csv").read_text())
     assert len(resumed.splitlines()) == 5
+
+
+def test_a_study_of_release_0_1_with_its_default_schemes_resumes(data, tmp_path):
+    for name in ("study-1-default.csv", "study-1-default.study.json"):
+        shutil.copy(data / "formats" / name, tmp_path)
+    table = tmp_path / "study-1-default.csv"
+    for draws in (2, 3):
+        assert main(["sweep", "--antennas", "16", "--users", "2", "--draws", str(draws), "--out", str(table)]) == 0
+        assert len(table.read_text().splitlines()) == 1 + 7 * draws
+
+
+def test_a_link_of_version_1_keeps_its_opening_schemes():
+    assert "perfect_nrc" in state_of_link([("v", "1")])[0].options.schemes

@@ -42,6 +42,13 @@ def _with_text(state: State, name: str, text: str) -> State:
     raise ValueError(f"{shown(name)} is not a setting, so its value {shown(text)} was ignored.")
 
 
+def implied_by_version(texts: dict[str, str]) -> list[tuple[str, str]]:
+    """A link leaves out the options at their defaults, and some of those have changed since version 1."""
+    return [("schemes", "uncalibrated,linear_rc,polynomial_nrc,perfect_nrc,joint_nrc"), ("detail", "steps")] * (
+        texts.get("v") == "1"
+    )
+
+
 def with_texts(state: State, texts: Iterable[tuple[str, str]], typed: bool = False) -> tuple[State, list[str]]:
     """Apply every good value, and name each bad one: by the label beside it, if it was typed into a control."""
     faults, controls = [], PARAMETERS | OPTIONS

@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 
 from nrcal.files.source import SIZE_LIMIT
-from nrcal.model.scenario import MAIN, PARAMETERS
+from nrcal.model.scenario import MAIN, PARAMETERS, REAL_ARRAY
 from nrcal.views.options import OPTIONS
 
 from .address import texts_of
@@ -31,7 +31,8 @@ def _fixed_variables() -> dict[str, Any]:
         "parameters": PARAMETERS | OPTIONS,
         "kinds": {name: type(parameter).__name__ for name, parameter in (PARAMETERS | OPTIONS).items()},
         "slider_groups": _GROUPS,
-        "folded": [name for name in PARAMETERS if name not in (*MAIN, "power_control")],
+        "folded": [name for name in PARAMETERS if name not in (*MAIN, "power_control", *REAL_ARRAY)],
+        "real_array": list(REAL_ARRAY),
         "views": VIEWS,
         "view_groups": groups,
         "option_views": {name: [v for v, view in VIEWS.items() if name in view.options] for name in OPTIONS},

@@ -15,7 +15,7 @@ from .swatch import swatch
 
 _NO_MISMATCH = (
     "With δ² = θ = 0 all radios are alike, so calibration has nothing to correct. "
-    "The gap to ideal hardware is compression and distortion, which only backing off reduces."
+    "The gap to ideal hardware is compression and distortion, which back-off and predistortion reduce."
 )
 
 
@@ -27,6 +27,12 @@ def _card(
         f'<li data-scheme="{scheme}"><span class="name">{swatch(style, kinds)}{style.label}</span>'
         f'<span class="rate"><b>{rate:.2f}</b> bit/s/Hz</span>{lowered}<span class="detail">{detail}</span></li>'
     )
+
+
+def _training(result: Result) -> str:
+    if result.training_symbols:
+        return f"{result.training_symbols:,} pilot symbols"
+    return "no training" if result.scheme == "uncalibrated" else "is given the curves"
 
 
 class Headline:
@@ -50,9 +56,16 @@ class Headline:
             if isinstance(simulated, Result):
                 detail = f"simulated {simulated.rate:.2f} ± {max(simulated.rate_error, 0.01):.2f}"
             cards.append(
-                _card(SCHEME_STYLES[scheme], {"line", "markers"}, result.rate, detail, scheme, result.back_off_db)
+                _card(
+                    SCHEME_STYLES[scheme],
+                    {"line", "markers"},
+                    result.rate,
+                    f"{detail}<br>{_training(result)}",
+                    scheme,
+                    result.back_off_db,
+                )
             )
-        ideal = _card(IDEAL, {"line"}, ideal_rate(self._state.settings), "per user, for reference")
+        ideal = _card(IDEAL, {"line"}, ideal_rate(self._state.settings), "per user,<br>for reference")
         return "".join(cards) + ideal
 
     def notes(self) -> list[str]:
@@ -63,9 +76,10 @@ class Headline:
                 for s in self._state.options.schemes
             ]
         )
-        if settings.delta2 == settings.theta_deg == 0:
+        if settings.delta2 == settings.theta_deg == settings.drift_deg == 0:
             return [_NO_MISMATCH, *notes]
-        linear, perfect = (self._outcomes.get((s, formula)) for s in ("linear_rc", "perfect_nrc"))
-        if isinstance(linear, Result) and isinstance(perfect, Result) and linear.rate > perfect.rate + 0.1:
-            notes += why_nrc_trails(linear, perfect)
+        linear = self._outcomes.get(("linear_rc", formula))
+        nonlinear = self._outcomes.get(("perfect_nrc", formula)) or self._outcomes.get(("polynomial_nrc", formula))
+        if isinstance(linear, Result) and isinstance(nonlinear, Result) and linear.rate > nonlinear.rate + 0.1:
+            notes += why_nrc_trails(linear, nonlinear)
         return notes

@@ -7,13 +7,14 @@ from typing import Any, Protocol
 
 from nrcal.files.selection import Selection
 from nrcal.files.source import Source
+from nrcal.model.scenario import DEFAULTS, REAL_ARRAY, changed
 from nrcal.model.settings import Settings, nth_draw
 from nrcal.views.chart import Chart
 from nrcal.views.figures.recipes import FIGURES
 from nrcal.views.frame import Frame
 from nrcal.views.regime_map import cell_settings
 
-from .address import with_texts
+from .address import implied_by_version, with_texts
 from .compose import frames
 from .exports import EXPORTS, Download, chart_download
 from .lessons import enter_step, find_lesson
@@ -37,7 +38,7 @@ class Screen(Protocol):
 def state_of_link(texts: Iterable[tuple[str, str]]) -> tuple[State, list[str]]:
     """The good values of a link, and a message for each bad one."""
     texts = list(texts)
-    state, faults = with_texts(State(), texts)
+    state, faults = with_texts(State(), [*implied_by_version(dict(texts)), *texts])
     if state.lesson:
         try:
             find_lesson(state.lesson, state.step)
@@ -91,6 +92,10 @@ class Session:
 
     def _on_new_hardware(self, message: Message) -> None:
         self._change_settings(nth_draw(self.state.settings, 1))
+
+    def _on_real_array(self, message: Message) -> None:
+        papers = {name: getattr(DEFAULTS, name) for name in REAL_ARRAY}
+        self._change_settings(changed(self.state.settings, **(REAL_ARRAY if message["real"] == "yes" else papers)))
 
     def _on_pin(self, message: Message) -> None:
         self._change(self.state._replace(pinned=None if self.state.pinned else self.state.settings))

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,9 @@ def add_commands(commands: Any) -> None:
         help="top level over operating drive, if the file has no operating_drive; default: %(default)s",
     )
     array.add_argument("--out", type=Path, metavar="CSV", help="write the coefficients here")
+    array.add_argument(
+        "--predistortion", type=Path, metavar="CSV", help="write the inverse curves; needs constant-modulus pilots"
+    )
     array.set_defaults(run=run_calibrate)
     for parser in (fit, array):
         parser.add_argument("--json", action="store_true", help="print the result as JSON")
@@ -71,9 +75,13 @@ def run_fit(options: argparse.Namespace) -> None:
 
 
 def run_calibrate(options: argparse.Namespace) -> None:
-    _check_not_input(options.out, options.capture)
+    for target in (options.out, options.predistortion):
+        _check_not_input(target, options.capture)
     order, peak = (parse(PARAMETERS[name], getattr(options, name)) for name in ("order", "peak_drive"))
     result = calibrate(options.capture, order=order, peak_drive=peak, **_selection(options))
+    if options.predistortion:
+        result.predistortion_table().to_csv(options.predistortion, index=False)
+        print("The predistortion tables hold only if the pilots had a constant modulus.", file=sys.stderr)
     write_plot(result, options.plot)
     if options.out:
         result.table().to_csv(options.out, index=False)

@@ -8,11 +8,11 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..calibration.schemes import SCHEMES
+from ..calibration.schemes import SCHEMES, training_symbols
 from ..errors import Unavailable, shown
 from ..evaluation.batch import Batch, Request, check_names
 from ..evaluation.study import Study
-from ..evaluation.study_files import run_study, sidecar_of
+from ..evaluation.study_files import default_schemes, run_study, sidecar_of
 from ..evaluation.sweep import COLUMNS, summary
 from ..model.hardware import amplifier_of
 from ..model.parameters import Choice, Quantity, Switch, parse
@@ -50,7 +50,7 @@ def add_commands(commands: Any) -> None:
 
     for parser in (evaluate, sweep):
         parser.add_argument("scenario", nargs="?", metavar="SCENARIO", help="a scenario file; flags override it")
-        parser.add_argument("--schemes", default=",".join(SCHEMES), help="default: %(default)s")
+        parser.add_argument("--schemes", help=f"default: {','.join(SCHEMES)}")
         parser.add_argument("--methods", default="refined", help=f"of {','.join(METHODS)}; default: %(default)s")
         _add_scenario_flags(parser.add_argument_group("scenario"))
 
@@ -77,6 +77,10 @@ def _settings(options: argparse.Namespace) -> Settings:
 
 def _names(text: str) -> list[str]:
     return list(dict.fromkeys(name.strip() for name in text.split(",") if name.strip()))
+
+
+def _schemes(options: argparse.Namespace) -> list[str]:
+    return default_schemes(options.out) if options.schemes is None else _names(options.schemes)
 
 
 def _values(parameter: Any, text: str) -> list[Any]:
@@ -112,7 +116,7 @@ def _write(study: Study, table: Path, jobs: int = 1, scheduler: str | None = Non
 
 
 def run_evaluate(options: argparse.Namespace) -> None:
-    settings, schemes, methods = _settings(options), _names(options.schemes), _names(options.methods)
+    settings, schemes, methods = _settings(options), _schemes(options), _names(options.methods)
     check_names(schemes, methods)
     requests = [Request(settings, scheme, method) for scheme in schemes for method in methods]
     if options.out:
@@ -127,12 +131,18 @@ def run_evaluate(options: argparse.Namespace) -> None:
         ]
         print(json.dumps(records, indent=1))
         return
-    print("scheme           method       bit/s/Hz  error  SINDR dB  back-off dB  radiated dB  efficiency  ACLR dB")
+    print(
+        "scheme           method       bit/s/Hz  error  SINDR dB  back-off dB  radiated dB  efficiency  ACLR dB  pilots"
+    )
     for request in requests:
         row = summary(outcomes[request])
         rates = f"{row.rate:8.3f} {row.rate_error:6.3f} {row.sindr_db:9.2f}"
         costs = f"{row.back_off_db:12.1f} {row.radiated_db:12.2f} {row.efficiency:11.1%} {row.aclr_db:8.1f}"
-        numbers = f"{rates} {costs}" if row.rate == row.rate else f"no result: {row.note}"
+        numbers = (
+            f"{rates} {costs} {training_symbols(request.scheme, settings):7}"
+            if row.rate == row.rate
+            else f"no result: {row.note}"
+        )
         print(f"{request.scheme:16} {request.method:12} {numbers}")
     for note in dict.fromkeys(note for one in outcomes.values() for note in getattr(one, "notes", ())):
         print(note)
@@ -144,7 +154,7 @@ def run_sweep(options: argparse.Namespace) -> None:
     study = Study(
         _settings(options),
         _grid(options.vary),
-        _names(options.schemes),
+        _schemes(options),
         _names(options.methods),
         options.draws,
     )

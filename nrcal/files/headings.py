@@ -30,7 +30,7 @@ class Heading(NamedTuple):
 
 
 def _plain(text: str) -> str:
-    return text.strip(' ()[]"').casefold()
+    return "".join(text.strip(' ()[]"').casefold().split())
 
 
 def is_unit(text: str) -> bool:

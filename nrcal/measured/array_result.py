@@ -1,5 +1,6 @@
 """The calibration of a measured array."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,6 +9,8 @@ import pandas as pd
 
 from ..arrays import Array
 from ..calibration.fit import FittedCurves
+from ..calibration.predistorted import LEAST_SLOPE
+from ..calibration.predistorter import POINTS, Predistorter, gain_curves
 from ..calibration.slp import SlpRecord
 
 
@@ -37,9 +40,7 @@ class ArrayCalibration:
     def table(self) -> pd.DataFrame:
         """A row for each antenna; a dead one has the coefficient 0. With subcarriers, that for each."""
         if self.subcarriers:
-            return pd.concat(
-                [one.table().assign(subcarrier=key) for key, one in self.subcarriers.items()], ignore_index=True
-            )
+            return self._over_subcarriers(ArrayCalibration.table)
         c, weights = self.coefficients, self.channel_weights
         live = pd.DataFrame({"antenna": self.antennas, "status": "live", "re": c.real, "im": c.imag})
         live = live.assign(
@@ -51,6 +52,35 @@ class ArrayCalibration:
         dead = pd.DataFrame({"antenna": np.array(self.dead, int), "status": "dead", "re": 0.0, "im": 0.0})
         dead = dead.assign(weight_re=0.0, weight_im=0.0)
         return (pd.concat([live, dead]) if self.dead else live).sort_values("antenna", ignore_index=True)
+
+    def predistortion_table(self) -> pd.DataFrame:
+        """Each live antenna's inverse, which holds if the pilots had a constant modulus.
+
+        A sample of `amplitude` is multiplied by the gain, and one above the last row is clipped to it. The weight is
+        for the channel estimate, and replaces the one in `table`.
+        """
+        if self.subcarriers:
+            return self._over_subcarriers(ArrayCalibration.predistortion_table)
+        if self.levels.size == 1:
+            raise ValueError("Predistortion needs a capture with at least two drive levels.")
+        inputs, gains = gain_curves(
+            self.levels, np.where(np.isnan(self.factors), self.curves(self.levels), self.factors)
+        )
+        inverse = Predistorter.inverting(inputs, gains, LEAST_SLOPE)
+        gain, weight = inverse.table.T.ravel(), gains[0].repeat(POINTS)
+        table = pd.DataFrame(
+            {
+                "antenna": self.antennas.repeat(POINTS),
+                "amplitude": np.outer(inverse.ceiling, np.linspace(0, 1, POINTS)).ravel(),
+            }
+        )
+        table = table.assign(gain_re=gain.real, gain_im=gain.imag, weight_re=weight.real, weight_im=weight.imag)
+        return table.assign(extrapolated=table.amplitude * np.abs(gain) > 1.001 * self.levels[-1])
+
+    def _over_subcarriers(self, table: Callable[["ArrayCalibration"], pd.DataFrame]) -> pd.DataFrame:
+        return pd.concat(
+            [table(one).assign(subcarrier=key) for key, one in self.subcarriers.items()], ignore_index=True
+        )
 
     def in_words(self) -> str:
         checked = f"residual {self.residual_db:.1f} dB, median uncertainty {100 * np.median(self.uncertainty):.2g}%"

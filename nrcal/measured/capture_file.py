@@ -97,6 +97,7 @@ def _table(data: Data, selection: Selection) -> tuple[Table, tuple[str, ...]]:
         check_version(table.name, int(version[1]), VERSION)
     if table.has("nrcal_capture"):
         check_version(table.name, table.real("nrcal_capture").max().item(), VERSION)
+        table = replace(table, sheet=replace(table.sheet, fields=table.others("nrcal_capture")))
     if len(table.unnamed) == 1 and table.unnamed[0].values.ndim > 1:
         table = table.named("gain")
     elif len(table.unnamed) in UNNAMED:
@@ -174,7 +175,7 @@ def read_capture(
         for role in table.fields
         if role != "nrcal_capture" and (role in forms or not role.startswith(("re", "im", "gain", "mag", "phase")))
     ]
-    notes = table.check_used(*roles) if not table.has("nrcal_capture") or table.sheet.rows is not None else table.notes
+    notes = table.check_used(*roles)
     gain = _gains(table, forms)
     ends = np.stack([table.real("tx"), table.real("rx")])
     table.require(

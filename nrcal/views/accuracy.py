@@ -87,6 +87,7 @@ def draw(scene: Scene) -> Steps:
             notes.append("Lemma 1 and Prop. 3 describe the uncalibrated link only, so they are not drawn.")
         elif along.is_simulated_here:
             notes = formula_warnings(scene.settings) + notes
+        notes += along.outside_the_paper()
         charts = [
             _error_chart(along, scheme, paper, "monte_carlo"),
             _error_chart(along, scheme, [*paper, "refined"], "waveform"),

@@ -6,8 +6,9 @@ from ..calibration.slp import SlpRecord
 from ..calibration.training import Plan, train
 from ..rates.link import Link
 from ..rates.power_control import link_at
-from .chart import Axis, Chart, Series
+from .chart import Axis, Chart, Series, empty_chart
 from .curve_chart import FITTED, PILOTS, TRUE, curve_chart
+from .estimators import TITLE, estimator_chart
 from .frame import Frame, Steps
 from .scene import Scene
 from .slp_charts import BOUND, binding_limit, steps_chart
@@ -74,10 +75,13 @@ def draw(scene: Scene) -> Steps:
     charts = [
         _antenna_chart(scene, link, antenna - 1),
         _gains_chart(record, iteration),
-        steps_chart(record, iteration),
         _limits_chart(link, record, scene.settings.peak_drive),
     ]
     notes = list(link.calibration.notes)
     if scene.settings.power_control == "best":
         notes.append("These plots show polynomial NRC at the published power, before any back-off.")
-    yield Frame(charts, notes, limits=limits)
+    if scene.options.detail == "steps":
+        yield Frame([*charts, steps_chart(record, iteration)], notes, limits=limits)
+        return
+    yield Frame([*charts, empty_chart(TITLE, "Simulating…")], notes, limits=limits)
+    yield Frame([*charts, (yield from estimator_chart(scene.settings))], notes, limits=limits)

@@ -11,6 +11,7 @@ from ..evaluation.result import Result
 from ..model.parameters import axis_label
 from ..model.scenario import PARAMETERS
 from ..model.settings import Settings
+from ..rates.paper import RAPP_ONLY, beyond_the_paper
 from .chart import Axis, Chart, Series, empty_chart, y_values
 from .diagnosis import disagreements
 from .frame import Frame, Steps, part_of
@@ -29,6 +30,9 @@ _GRIDS: dict[str, Sequence[float]] = {
     "order": range(9),
     "levels": (1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16),
     "pilots": (1, 2, 3, 5, 10, 20, 50, 100, 200),
+    "csi_error": (0, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1, 0.2, 0.35, 0.6, 1),
+    "drift_deg": (0, 0.5, 1, 2, 3, 4, 6, 8, 12, 16, 20),
+    "coupling_decay": (0, 1, 2, 2.5, 3, 3.5, 4, 4.5, 5),
 }
 
 
@@ -91,6 +95,14 @@ class Along:
         """On the results at the current setting."""
         pairs = [(self.outcome(scheme, methods[0]), self.outcome(scheme, methods[1])) for scheme in schemes]
         return notes_of(pairs if self.is_simulated_here else [(formula, None) for formula, _ in pairs])
+
+    def outside_the_paper(self) -> list[str]:
+        """What the paper's formulas ignore, here or along the axis."""
+        end = self.at(self.line_points[-1])
+        notes = beyond_the_paper("The paper's theory", end.csi_error) + beyond_the_paper(
+            "Prop. 3, like Lemma 1,", 0, end.drift_deg
+        )
+        return [*notes, *[RAPP_ONLY] * (end.amplifier != "rapp" or end.smoothness != 1)]
 
     def refusals(self, scheme: str, method: str) -> list[str]:
         """Why the current setting has no result, or else why a line has a gap."""

@@ -27,6 +27,7 @@ WATERFALL = (
     ("Back-off", "linear_rc", "best"),
     ("Before\nZF", "linear_csi", "best"),
     ("Curves", "joint_nrc", "best"),
+    ("Pre-\ndistortion", "predistorted_nrc", "best"),
 )
 # Title, axis, the scale of that cost, and caption.
 _COSTS = (
@@ -69,7 +70,7 @@ def _waterfall(scene: Scene) -> Generator[float, None, Chart]:
         start, end = rates[index : index + 2]
         text = f"{round(end - start, 2) + 0:+.2f}".replace("-", "−") if index else f"{end:.2f}"
         bars.append(Bar(index, start, end, tint(SCHEME_STYLES[scheme].color, 0.8), text))
-        rows.append((name.replace("\n", " "), scheme, power, end, end - start))
+        rows.append((name.replace("-\n", "").replace("\n", " "), scheme, power, end, end - start))
     x = Axis.of_names("", [name for name, _, _ in WATERFALL])
     y = Axis.around("Rate (bit/s/Hz)", [[1.15 * max(rates), ideal]], include=[0])
     caption = f"Each step adds one idea, up to {rates[-1]:.2f}. Another order would share the gain differently."

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import power
 from ..evaluation.batch import Batch, Request
 from ..evaluation.result import Result
 from ..model.scenario import PARAMETERS
 from ..model.settings import rho_of
 from ..rates.ensemble import Ensemble, common_gain
-from ..rates.link import Link
+from ..rates.link import AMPLITUDES, POWER_WEIGHTS, Link
 from ..rates.power_control import link_of
 from ..rates.symbols import alphabet, symbol_error_rate
 from ..rates.waveform import constellation
@@ -65,6 +66,8 @@ def _constellations(scene: Scene, user: int) -> Generator[float, None, Chart]:
 
 def _amplifier_chart(link: Link) -> Chart:
     drives = link.drive / link.radio.saturation
+    if (inverse := link.calibration.predistorter) is not None:
+        drives *= np.sqrt(POWER_WEIGHTS @ power(inverse.gain(AMPLITUDES[:, None] ** 2 * link.drive**2)))
     inputs = np.linspace(0, max(2.0, 1.05 * drives.max()), 120)
 
     def output(amplitude: np.ndarray) -> np.ndarray:

@@ -67,24 +67,23 @@ def disagreements(pairs: Iterable[tuple[Outcome | None, Outcome | None]]) -> lis
     ]
 
 
-def why_nrc_trails(linear: Result, perfect: Result) -> list[str]:
-    """Linear RC's lead is put down to power only if most of it goes when NRC is given as much, distortion and all."""
-    less_db = linear.radiated_db - perfect.radiated_db
-    boosted = np.log2(1 + perfect.signal / (perfect.interference + perfect.distortion + 10 ** (-less_db / 10))).mean()
-    if boosted > (linear.rate + perfect.rate) / 2:
-        cause = (
-            f"Noise matters, and NRC radiates {less_db:.1f} dB less, as its equal gains follow the weakest amplifier."
-        )
-    else:
-        cause = "NRC's equal gains drive the weakest amplifiers deep into saturation, where they distort."
-        if perfect.distortion.sum() / perfect.signal.sum() < linear.distortion.sum() / linear.signal.sum():
-            cause = "At equal radiated power its signal still adds up better at the users."
-    return [f"Linear RC beats the paper's NRC here. {cause}"]
+def why_nrc_trails(linear: Result, nrc: Result) -> list[str]:
+    """The cause is the one whose removal gives NRC the most: less radiated power, more mismatch or more distortion."""
+    less_db, as_linear = linear.radiated_db - nrc.radiated_db, nrc.signal / linear.signal
+    impairments = {
+        f"it radiates {less_db:.1f} dB less, as its equal gains follow the weakest amplifier": nrc.interference
+        + nrc.distortion
+        + 10 ** (-less_db / 10),
+        "its fitted curves leave more mismatch": linear.interference * as_linear + nrc.distortion + 1,
+        "its weakest amplifiers distort more": nrc.interference + linear.distortion * as_linear + 1,
+    }
+    cause = max(impairments, key=lambda text: np.log2(1 + nrc.signal / impairments[text]).mean())
+    return [f"{LABELS[nrc.scheme]} trails linear RC here, mainly because {cause}."]
 
 
 def distortion_warnings(settings: Settings, schemes: Sequence[str]) -> list[str]:
     """A sentence if beamformed distortion, which Monte Carlo lacks too, puts Prop. 1 over 1 dB off for a scheme."""
-    costs = {}
+    settings, costs = settings._replace(csi_error=0), {}
     for scheme in schemes:
         try:
             paper, refined = (result_of(settings, scheme, method) for method in ("prop1", "refined"))
@@ -103,6 +102,8 @@ def distortion_warnings(settings: Settings, schemes: Sequence[str]) -> list[str]
 def formula_warnings(settings: Settings) -> list[str]:
     """A sentence for Prop. 1 and for Prop. 3, if it is over 1 dB off Monte Carlo, with the main cause."""
     warnings, causes = [], {}
+    if settings.csi_error or settings.drift_deg:  # the formulas' own notes then say what they ignore
+        return []
     try:
         simulated, prop1 = (result_of(settings, "uncalibrated", m) for m in ("monte_carlo", "prop1"))
         for name, method in (("Prop. 1", "prop1"), ("Prop. 3", "prop3")):

@@ -7,13 +7,13 @@ import param
 from ..errors import shown
 from ..measured.capture_file import MOST_SUBCARRIERS
 from ..model.parameters import Choice, Choices, Count, parse
-from ..model.scenario import MAIN, PARAMETERS
+from ..model.scenario import AXES, PARAMETERS
 from .figures.recipes import FIGURES
 from .style import SCHEME_STYLES
 
-_AXES = {name: f"{PARAMETERS[name].label} {PARAMETERS[name].symbol}" for name in MAIN}
+_AXES = {name: f"{PARAMETERS[name].label} {PARAMETERS[name].symbol}".strip() for name in AXES}
 _SCHEMES = {name: style.label for name, style in SCHEME_STYLES.items()}
-_OPENING_SCHEMES = ("uncalibrated", "linear_rc", "polynomial_nrc", "perfect_nrc", "joint_nrc")
+_OPENING_SCHEMES = ("uncalibrated", "linear_rc", "polynomial_nrc", "joint_nrc", "predistorted_nrc")
 _PAIRS = {"refined": "Refined and waveform", "paper": "Prop. 1 and Monte Carlo"}
 METHOD_PAIRS = {"refined": ("refined", "waveform"), "paper": ("prop1", "monte_carlo")}
 
@@ -29,6 +29,7 @@ class ViewOptions(param.Parameterized):
     subcarrier = Count(1, bounds=(1, MOST_SUBCARRIERS), label="Subcarrier")
     part = Choice("magnitude", choices={"magnitude": "Magnitude", "phase": "Phase"}, label="Curve")
     iteration = Count(1, bounds=(1, 100), label="Iteration")
+    detail = Choice("estimators", choices={"estimators": "Estimators", "steps": "SLP's steps"}, label="Last plot")
     map_x = Choice("snr_db", choices=_AXES, label="Across")
     map_y = Choice("ibo_db", choices=_AXES, label="Up")
     map_show = Choice("gain", choices={"gain": "A gain", "winner": "The best scheme"}, label="Show")
@@ -54,6 +55,7 @@ class Options(NamedTuple):
     subcarrier: int
     part: str
     iteration: int
+    detail: str
     map_x: str
     map_y: str
     map_show: str

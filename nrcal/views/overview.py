@@ -37,7 +37,7 @@ def _theory_chart(along: Along) -> Chart:
     series = [along.line(METHOD_STYLES[method], scheme, method, "sindr_db") for scheme, method in _THEORY]
     series.append(along.markers(METHOD_STYLES["monte_carlo"], "uncalibrated", "monte_carlo", "sindr_db"))
     caption = "Mean over users. The markers share the paper's amplifier model."
-    if along.parameter in ("order", "levels", "pilots"):
+    if along.parameter in ("order", "levels", "pilots", "coupling_decay"):
         caption = "Flat, because an uncalibrated link uses no training."
     return along.chart("Theory against simulation, uncalibrated", caption, "SINDR (dB)", series, least=2)
 
@@ -63,7 +63,7 @@ def draw(scene: Scene) -> Steps:
         notes = along.refusals("uncalibrated", "prop1") or along.refusals("uncalibrated", "prop3")
         if along.is_simulated_here:
             notes = formula_warnings(scene.settings) + notes
-        notes += getattr(along.outcome("uncalibrated", "prop3"), "notes", ())
+        notes += along.outside_the_paper()
         return Frame(
             [_rate_chart(along, scene), _theory_chart(along), slp],
             along.notes(scene.options.schemes, scene.options.methods) + beamformed + notes,

@@ -4,7 +4,18 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..errors import shown
-from . import accuracy, calibration, cost, damage, overview, own_amplifier, own_array, paper_figures, regime_map
+from . import (
+    accuracy,
+    calibration,
+    cost,
+    damage,
+    overview,
+    own_amplifier,
+    own_array,
+    paper_figures,
+    predistortion,
+    regime_map,
+)
 from .frame import Steps
 from .scene import Scene
 
@@ -23,7 +34,10 @@ _MAP_OPTIONS = ("map_x", "map_y", "map_show", "map_scheme", "map_baseline", "map
 VIEWS = {
     "overview": View("Overview", "Overview", overview.draw, ("axis", "pair", "schemes"), True, True),
     "damage": View("Damage", "Look closer", damage.draw, ("damage_scheme", "user", "schemes"), True),
-    "calibration": View("Calibration", "Look closer", calibration.draw, ("antenna", "part", "iteration"), True, True),
+    "calibration": View(
+        "Calibration", "Look closer", calibration.draw, ("antenna", "part", "iteration", "detail"), True, True
+    ),
+    "predistortion": View("Predistortion", "Look closer", predistortion.draw, ("antenna",), True, True),
     "cost": View("Cost", "Look closer", cost.draw, ("schemes", "pair"), True, True),
     "accuracy": View("Accuracy", "Look closer", accuracy.draw, ("axis", "accuracy_scheme", "pair"), True, True),
     "map": View("Regime map", "Look closer", regime_map.draw, _MAP_OPTIONS, True),

@@ -22,7 +22,11 @@ def test_each_slider_changes_the_data_that_it_should(new_tab):
     hardware = everything - {"Ideal hardware"}
     moves = [
         *(("antennas", 128, everything), ("users", 10, everything), ("ibo_db", 8, hardware), ("delta2", 0.1, hardware)),
-        *(("order", 2, fitted), ("levels", 7, fitted | {"Linear RC"}), ("pilots", 30, fitted | {"Linear RC"})),
+        *(
+            ("order", 2, fitted),
+            ("levels", 7, fitted | {"Linear RC", "Predistorted NRC"}),
+            ("pilots", 30, fitted | {"Linear RC", "Predistorted NRC"}),
+        ),
     ]
     for name, value, expected in moves:
         tab.slide(name, value)

@@ -113,8 +113,10 @@ def test_the_exported_training_calibrates_to_the_same_coefficients(visit, kind):
     visit.set(view="array")
     assert len(visit.upload("array", f"own.{kind}", visit.download("export", what=f"training_{kind}"))["cards"]) == 4
     table = pd.read_csv(io.BytesIO(visit.download("export", what="coefficients")))
-    expected = nrcal.evaluate(nrcal.Scenario(antennas=32, users=4), "polynomial_nrc").calibration.coefficients
-    np.testing.assert_allclose(table.re + 1j * table.im, expected, rtol=0.01)
+    expected = nrcal.evaluate(
+        nrcal.Scenario(antennas=32, users=4, estimator="maximum_likelihood"), "polynomial_nrc"
+    ).calibration.coefficients
+    np.testing.assert_allclose(table.re + 1j * table.im, expected, rtol=1e-4)
 
 
 def test_a_capture_is_calibrated_once_for_each_order_and_is_freed_with_its_visitor(visit):
@@ -145,3 +147,10 @@ def test_an_example_fills_an_empty_view(visit, what, words):
     visit.set(view=what)
     visit.send("example", what=what)
     assert words in visit.outcome()["html"]
+
+
+def test_one_click_sets_a_real_array_and_one_goes_back(visit):
+    before = visit.set(ibo_db=7)["headline"]
+    assert "1,600 pilot symbols" in before
+    assert visit.do("real_array", real="yes")["headline"] != before
+    assert visit.do("real_array", real="no")["headline"] == before

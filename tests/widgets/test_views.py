@@ -8,10 +8,10 @@ import pytest
 
 import nrcal
 from benchmarks.harness import ROOT
-from nrcal.model.scenario import MAIN
+from nrcal.model.scenario import AXES
 from widgets.navigation import VIEWS
 
-LIVE_VIEWS = ["overview", "damage", "calibration", "cost", "accuracy", "map", "amplifier"]
+LIVE_VIEWS = ["overview", "damage", "calibration", "predistortion", "cost", "accuracy", "map", "amplifier"]
 
 
 def scenario_of(visit, **changes):
@@ -72,6 +72,7 @@ def test_every_plot_has_data_or_a_sentence(visit, view, values):
             "Trust the simulation",
         ),
         ({"power_control": "best"}, "backed off"),
+        ({"csi_error": 0.1}, "outside the paper's model"),
         ({"modulation": "qpsk"}, "QPSK carries 2 bit/s/Hz at most"),
     ],
 )
@@ -79,7 +80,7 @@ def test_special_settings_get_a_plain_sentence(visit, values, sentence):
     assert sentence in words(visit.set(**values))
 
 
-@pytest.mark.parametrize("axis", MAIN)
+@pytest.mark.parametrize("axis", AXES)
 def test_the_exported_curves_are_the_librarys_along_every_axis(visit, axis):
     visit.set(axis=axis, schemes="joint_nrc", pair="paper")
     table = list(csv.reader(visit.download("save_chart", index=0, kind="csv").decode("utf-8-sig").splitlines()))
@@ -98,7 +99,7 @@ def test_the_map_fills_in_and_a_cell_moves_the_sliders(visit):
     assert (visit.session.state.settings.snr_db, visit.session.state.settings.users) == (40, 8)
     fitted, linear = (nrcal.evaluate(scenario_of(visit), scheme).rate for scheme in ("polynomial_nrc", "linear_rc"))
     assert float(texts[2, 1].replace("−", "-")) == pytest.approx(fitted - linear, abs=0.005)
-    assert "Joint" in visit.set(map_show="winner")["cards"][0]["layers"]["labels"]["text"][2]
+    assert "Predist" in visit.set(map_show="winner")["cards"][0]["layers"]["labels"]["text"][2]
 
 
 def test_a_figure_loads_its_settings(visit):

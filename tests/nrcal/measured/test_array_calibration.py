@@ -14,7 +14,7 @@ from nrcal.measured.capture_export import capture_csv, capture_npz
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.rates.power_control import link_of
 
-SETTINGS = changed(DEFAULTS, antennas=24, users=4)
+SETTINGS = changed(DEFAULTS, antennas=24, users=4, estimator="maximum_likelihood")
 LINK = link_of(SETTINGS, "polynomial_nrc")
 CAPTURE = send_pilots(LINK.radio, Plan.of(SETTINGS, rising=True))
 
@@ -43,7 +43,7 @@ def test_the_round_trip_gives_the_same_coefficients(write, kind):
     result = nrcal.calibrate(
         Source("training", write(send_pilots(LINK.radio, Plan.of(settings, True)), LINK.load.drive))
     )
-    np.testing.assert_allclose(result.coefficients, link_of(settings, "polynomial_nrc").calibration.coefficients, 0.01)
+    np.testing.assert_allclose(result.coefficients, link_of(settings, "polynomial_nrc").calibration.coefficients, 1e-4)
     assert result.slp.status == "converged"
     assert result.dead == ()
 
@@ -53,7 +53,7 @@ def test_mat_columns_in_any_unit_and_order_give_the_same(table, tmp_path):
     columns = {"TX": rows.tx, "RX": rows.rx, "drive": rows.drive / 50, "gain": 1e-6 * (rows.re + 1j * rows.im)}
     columns["operating_drive"] = rows.operating_drive / 50
     savemat(tmp_path / "own.mat", {name: column.to_numpy() for name, column in columns.items()})
-    np.testing.assert_allclose(nrcal.calibrate(tmp_path / "own.mat").coefficients, LINK.calibration.coefficients, 0.01)
+    np.testing.assert_allclose(nrcal.calibrate(tmp_path / "own.mat").coefficients, LINK.calibration.coefficients, 1e-4)
 
 
 def test_missing_pairs_are_fine_while_the_array_is_connected(table):
@@ -108,6 +108,6 @@ def test_the_command_prints_and_writes_the_result(tmp_path, capsys):
     assert main(["calibrate", str(capture), "--json", "--out", str(tmp_path / "c.csv")]) == 0
     printed, written = json.loads(capsys.readouterr().out), pd.read_csv(tmp_path / "c.csv")
     np.testing.assert_allclose(printed["coefficients"], written[["re", "im"]])
-    np.testing.assert_allclose(written.re + 1j * written.im, LINK.calibration.coefficients, 0.01)
-    assert printed["slp"]["g0"] == pytest.approx(LINK.calibration.slp.g0, 0.01)
+    np.testing.assert_allclose(written.re + 1j * written.im, LINK.calibration.coefficients, 1e-4)
+    assert printed["slp"]["g0"] == pytest.approx(LINK.calibration.slp.g0, 1e-4)
     assert main(["calibrate", str(capture), "--out", str(capture)]) == 2
