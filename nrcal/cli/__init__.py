@@ -1,18 +1,16 @@
 """The `nrcal` command."""
 
 import argparse
-import io
 import sys
 from collections.abc import Sequence
-from concurrent.futures import BrokenExecutor
 
 from ..version import __version__
 from . import figures, measurements, serve, studies
+from .console import make_legible
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a legacy console has no δ or Π
+    make_legible()
     parser = argparse.ArgumentParser(
         prog="nrcal", description="Nonlinear reciprocity mismatch and its calibration in TDD massive MIMO."
     )
@@ -23,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser.parse_args(arguments)
     try:
         options.run(options)
-    except (ValueError, OSError, BrokenExecutor) as problem:
+    except (ValueError, OSError) as problem:
         print(f"nrcal: {problem}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:

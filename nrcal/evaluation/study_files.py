@@ -5,6 +5,7 @@ import json
 import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor
 from pathlib import Path
 
 from ..calibration.schemes import SCHEMES
@@ -103,9 +104,14 @@ def run_study(
     yield len(done)
     missing = (point for point in study.points() if study.key(point) not in done)
     with table.open("a", encoding="utf-8", newline="") as stream:
-        for point, rows in results(study, missing, jobs, scheduler):
-            stream.write(rows)
-            stream.flush()
-            done[study.key(point)] = rows
-            yield len(done)
+        try:
+            for point, rows in results(study, missing, jobs, scheduler, tell):
+                stream.write(rows)
+                stream.flush()
+                done[study.key(point)] = rows
+                yield len(done)
+        except (ValueError, BrokenExecutor) as fault:
+            raise ValueError(
+                f"{fault} {table} keeps its {len(done)} finished points; run this again to resume."
+            ) from None
     rewrite()

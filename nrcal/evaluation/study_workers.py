@@ -1,52 +1,74 @@
 """Runs a study's points here, on local processes or on Dask."""
 
 import multiprocessing
+import os
 import signal
-from collections.abc import Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
-from contextlib import contextmanager
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from contextlib import closing
 from itertools import islice
-from typing import Any
 
 from .study import Point, Study, run_point
+from .study_cluster import Cluster
+
+_MOST_ON_WINDOWS = 61
 
 
-def _ignore_interrupts() -> None:
+def _start_worker() -> None:
+    """It leaves interrupts to its parent, and ends with it, even if that is killed."""
+
+    def follow_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=follow_parent, daemon=True).start()
 
 
-@contextmanager
-def _executor(jobs: int, scheduler: str | None) -> Iterator[Any]:
-    if scheduler is None:
-        pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _ignore_interrupts)
+class Processes:
+    def __init__(self, jobs: int, tell: Callable[[str], None]) -> None:
+        if sys.platform == "win32" and jobs > _MOST_ON_WINDOWS:
+            tell(f"Windows allows {_MOST_ON_WINDOWS} workers, so that many are used.")
+            jobs = _MOST_ON_WINDOWS
+        self.window = 2 * jobs
+        self._pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker)
+
+    def submit(self, study: Study, point: Point) -> Future[str]:
+        return self._pool.submit(run_point, study, point)
+
+    def rows(self, future: Future[str]) -> str:
         try:
-            yield pool
-        finally:
-            pool.shutdown(cancel_futures=True)
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError('--scheduler needs Dask. Install it with: pip install "dask[distributed]"') from None
-    try:
-        client = Client(scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError):
-        raise ValueError(f"No Dask scheduler answers at {scheduler}.") from None
-    with client:
-        yield client.get_executor(pure=False)
+            return future.result()
+        except BrokenExecutor:
+            raise ValueError("A worker process died, perhaps for lack of memory. Try fewer --jobs.") from None
+
+    def check(self) -> None:
+        """A broken pool shows in its futures."""
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
 
 
-def results(study: Study, points: Iterable[Point], jobs: int, scheduler: str | None) -> Iterator[tuple[Point, str]]:
+def results(
+    study: Study, points: Iterable[Point], jobs: int, scheduler: str | None, tell: Callable[[str], None]
+) -> Iterator[tuple[Point, str]]:
     if jobs == 1 and scheduler is None:
         yield from ((point, run_point(study, point)) for point in points)
         return
-    remaining, window = iter(points), 2 * jobs if scheduler is None else 1024
-    with _executor(jobs, scheduler) as executor:
-        running: dict[Any, Point] = {}
+    remaining = iter(points)
+    running: dict[Future[str], Point] = {}
+    workers: Processes | Cluster = Processes(jobs, tell) if scheduler is None else Cluster(scheduler, tell)
+    with closing(workers):
         while True:
-            for point in islice(remaining, window - len(running)):
-                running[executor.submit(run_point, study, point)] = point
+            workers.check()
+            for point in islice(remaining, workers.window - len(running)):
+                running[workers.submit(study, point)] = point
             if not running:
                 return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                yield running.pop(future), future.result()
+            done = wait(running, 1, FIRST_COMPLETED).done
+            # A fault comes last, so that the points that ended with it are kept.
+            for future in sorted(done, key=lambda one: one.cancelled() or one.exception() is not None):
+                yield running.pop(future), workers.rows(future)
