@@ -13,6 +13,10 @@ function showBackOff(ibo) {
   fill($("#help-ibo_db"), `${ibo} dB here is ${2 * ibo} dB of power back-off.`)
 }
 
+function showQuickValue() {
+  $("#quick output").value = $(`#text-${$("#quick select").value}`).value
+}
+
 function showView() {
   const view = values.view
   if (!differs($("#toolbar"), [view, values.map_show, Boolean(limits.antenna), limits.subcarrier])) return
@@ -44,6 +48,7 @@ function showValues() {
   }
   showBackOff(values.ibo_db)
   $("#real summary b").hidden = $$("#real [type=range]").every(({id}) => Number(values[id]) === 0)
+  showQuickValue()
   showView()
 }
 
@@ -53,14 +58,17 @@ handlers.state = (message) => {
   showValues()
   fill($("#pin"), message.pin ? "Unpin" : "Pin curves")
   fill($("#pinned"), message.pin)
-  query = message.query
+  writeAddressSoon()
+}
+
+let addressTimer = null
+function writeAddressSoon() {
   clearTimeout(addressTimer)
   addressTimer = setTimeout(writeAddress, 400)  // browsers ration these, and they would delay the plots
 }
 
-let query = null
-let addressTimer = null
 function writeAddress() {
+  const query = currentQuery()
   if (query !== null && query !== location.search) history.replaceState(null, "", query)
 }
 
@@ -69,7 +77,8 @@ document.addEventListener("input", ({target}) => {
   if (!name) return
   if (target.type === "text") target.dataset.typing = "yes"
   if (target.type !== "range") return
-  $(`#text-${name}`).value = target.value
+  for (const twin of $$(`input[data-name=${name}]`)) twin.value = target.value
+  showQuickValue()
   if (name === "ibo_db") showBackOff(target.value)
   set(name, target.value)
 })

@@ -29,8 +29,12 @@ let mathjax = null
 async function typeset(element) {
   mathjax ??= new Promise((resolve) => {
     const script = document.createElement("script")
-    script.src = $("script[src*='bokeh.min.js']").src.replace("bokeh.min.js", "bokeh-mathjax.min.js").split("?")[0]
+    script.src = $("#bokeh").src.replace("bokeh.min.js", "bokeh-mathjax.min.js")
     script.onload = () => resolve(Bokeh.require("models/text/mathjax/index"))
+    script.onerror = () => setTimeout(() => {
+      mathjax = null
+      typeset(document.body)
+    }, 3000)
     document.head.append(script)
   })
   const {tex2svg} = await mathjax
@@ -99,12 +103,9 @@ handlers.frame = (message) => {
   const waiting = document.body.dataset.phase === "waiting" && !message.cards
   document.body.dataset.phase = message.progress === null ? "settled" : waiting ? "waiting" : "simulating"
   if (message.progress === null) writeAddress()
+  $("#deferred").hidden = !message.deferred
   $("#progress").value = message.progress ?? 0
 }
 
 handlers.alert = ({texts}) => showAlert(texts)
 buttonActions.dismiss = dismissAlert
-document.addEventListener("nrcal:lost", () => {
-  channel.post = null
-  showAlert(["The connection to the server is lost. Reload the page: its address holds your settings."])
-})

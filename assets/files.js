@@ -1,6 +1,6 @@
 // Files in and out.
 const SIZE_LIMIT = Number(document.body.dataset.sizeLimit)
-const PIECE = 2 ** 20
+const PIECE = 2 ** 18
 
 const base64 = (blob) => new Promise((resolve, reject) => {
   const reader = new FileReader()
@@ -11,7 +11,8 @@ const base64 = (blob) => new Promise((resolve, reject) => {
 
 let uploading = false
 async function upload(what, inputs) {
-  if (uploading || !channel.post) return
+  if (uploading) return
+  if (!channel.post) return ask({})
   const files = inputs.flatMap((input) => [...input.files])
   const large = files.find((file) => file.size > SIZE_LIMIT)
   if (files.length === 0) return showAlert(["Choose a file first."])
@@ -57,6 +58,7 @@ buttonActions.export = buttonActions.save_chart = (request) => {
 buttonActions.fit = () => upload("amplifier", $$("#amplifier-files input"))
 buttonActions.choose = ({what}) => $(`[data-upload=${what}]`).click()
 buttonActions.copy_link = async () => {
+  if (currentQuery() === null) return showAlert(["The link is not known until the server has answered your last click."])
   writeAddress()
   const copied = await navigator.clipboard?.writeText(location.href).then(() => true, () => false)
   const texts = [copied ? "The link is copied." : "Copy the link from the address bar: it always holds your settings."]

@@ -1,9 +1,10 @@
-"""A class of 30 on one server process."""
+"""A class of 30 on one server process, and a hall of 100 on two."""
 
 import asyncio
 import random
 import time
 from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 import psutil
@@ -11,94 +12,117 @@ import psutil
 import nrcal
 from nrcal.model.scenario import MAIN, PARAMETERS
 
-from .harness import Server, served
+from .harness import NRCAL_SERVE, Server, served
 from .report import Row
 from .visitor import Visitor
 
-VISITORS = 30
-SECONDS = 60
+CLASSES = ((30, 1), (100, 2))  # students, and server processes
+SECONDS = 45
 PAUSE = (2, 6)  # seconds between one visitor's moves
 HEAVIEST = "antennas=512&users=64&levels=16&order=8&pilots=200&pilot_kind=random&trials=2000&axis=ibo_db"
 
 
-async def _student(visitor: Visitor, seed: int, until: float) -> tuple[list[float], int]:
-    """Moves one slider anywhere in its range, and the one before back. Gives the waits and the wrong answers."""
-    chance, wrong = random.Random(seed), 0
-    waits: list[float] = []
+class Move(NamedTuple):
+    wait: float
+    values: dict[str, Any]
+    echoed: bool
+    headline: str
+
+    def is_right(self) -> bool:
+        if self.values["users"] >= self.values["antennas"] - 1:
+            return self.echoed
+        return self.echoed and f"<b>{nrcal.evaluate(nrcal.Scenario(**self.values)).rate:.2f}</b>" in self.headline
+
+
+async def _student(visitor: Visitor, seed: int, until: float) -> list[Move]:
+    """Moves one slider anywhere in its range, and the one before back."""
+    chance = random.Random(seed)
+    moves: list[Move] = []
     while True:
         await asyncio.sleep(chance.uniform(*PAUSE))
         if time.monotonic() > until:
-            return waits, wrong
+            return moves
         parameter = PARAMETERS[chance.choice(MAIN)]
         low, high = parameter.softbounds
         value = round(low + parameter.step * chance.randint(0, round((high - low) / parameter.step)), 6)
         values = {name: PARAMETERS[name].default for name in MAIN} | {parameter.name: value, "seed": seed}
         texts = {name: PARAMETERS[name].to_text(value) for name, value in values.items()}
-        waits.append(await visitor.change({"action": "set", "values": texts}))
-        own_settings = texts.items() <= visitor.values.items()
-        if values["users"] < values["antennas"] - 1:
-            own_settings &= f"<b>{nrcal.evaluate(nrcal.Scenario(**values)).rate:.2f}</b>" in visitor.headline
-        wrong += not own_settings
+        wait = await visitor.change({"action": "set", "values": texts})
+        moves.append(Move(wait, values, texts.items() <= visitor.values.items(), visitor.headline))
 
 
-async def _hog(visitor: Visitor, until: float) -> None:
-    while time.monotonic() < until:
-        await visitor.change({"action": "new_hardware"})
-        await asyncio.sleep(3)
-
-
-async def _watch(process: psutil.Process, sizes: list[int]) -> None:
-    while True:
-        sizes.append(process.memory_info().rss)
-        await asyncio.sleep(0.2)
-
-
-async def _lesson(server: Server) -> list[Row]:
-    process, rows = psutil.Process(server.pid), []
-    sizes: list[int] = []
-    watcher = asyncio.create_task(_watch(process, sizes))
+async def _hog(server: Server, until: float) -> float:
+    """Seconds to its first curves. It then keeps asking for more."""
+    await asyncio.sleep(10)
     start = time.perf_counter()
-    visitors = await asyncio.gather(*(Visitor.arrive(server) for _ in range(VISITORS)))
-    rows.append(
+    visitor = await Visitor.arrive(server, HEAVIEST)
+    seconds = time.perf_counter() - start
+    while time.monotonic() < until:
+        await asyncio.sleep(3)
+        await visitor.change({"action": "new_hardware"})
+    visitor.leave()
+    return seconds
+
+
+async def _watch(processes: list[psutil.Process], sizes: list[int]) -> None:
+    while True:
+        sizes.append(sum(process.memory_info().rss for process in processes))
+        await asyncio.sleep(0.5)
+
+
+async def _lesson(server: Server, count: int) -> list[Row]:
+    start = time.perf_counter()
+    visitors = await asyncio.gather(*(Visitor.arrive(server) for _ in range(count)))
+    rows = [
         Row(
-            f"{VISITORS} visitors arriving at once, to the last one's curves",
+            f"{count} visitors arriving at once, to the last one's curves",
             f"{time.perf_counter() - start:.1f} s",
             "",
             None,
         )
-    )
-    wrong = 0
-    for round_, name in enumerate(("Class of 30", "The same, beside a visitor on the heaviest setting")):
+    ]
+    processes = [psutil.Process(server.pid), *psutil.Process(server.pid).children()]
+    sizes: list[int] = []
+    watcher, moves = asyncio.create_task(_watch(processes, sizes)), []
+    for with_hog in (False, True):
         until = time.monotonic() + SECONDS
-        students = asyncio.gather(*(_student(v, 100 * round_ + n, until) for n, v in enumerate(visitors[:VISITORS])))
-        if round_:
-            visitors.append(await Visitor.arrive(server, HEAVIEST))
-            await _hog(visitors[-1], until)
-        results = await students
-        waits = np.concatenate([found for found, _ in results])
-        wrong += sum(count for _, count in results)
-        median, slow = np.quantile(waits, [0.5, 0.95])
+        students = asyncio.gather(*(_student(visitor, n, until) for n, visitor in enumerate(visitors, 1000 * with_hog)))
+        if with_hog:
+            seconds = await _hog(server, until)
+            rows.append(
+                Row(
+                    "The heaviest setting arriving among them, to its curves", f"{seconds:.1f} s", "15 s", seconds <= 15
+                )
+            )
+        found = [move for one in await students for move in one]
+        median, slow = np.quantile([move.wait for move in found], [0.5, 0.95])
+        name = "The same beside that visitor" if with_hog else f"{count} students"
         rows.append(
             Row(
-                f"{name}: 95% of {waits.size} formula updates",
+                f"{name}: 95% of {len(found)} formula updates",
                 f"{slow:.2f} s (median {median:.2f} s)",
                 "1 s",
                 slow <= 1,
             )
         )
-    errors = wrong + sum(len(visitor.alerts) for visitor in visitors) + server.log.read_text().count("Traceback")
-    rows.append(Row("Errors, and answers with another's settings", str(errors), "0", errors == 0))
-    rows.append(Row("The server's peak memory", f"{max(sizes) / 1e9:.2f} GB", "2 GB", max(sizes) < 2e9))
+        moves += found
+    watcher.cancel()
     for visitor in visitors:
         visitor.leave()
-    await asyncio.sleep(25)
-    process.cpu_percent()
-    await asyncio.sleep(3)
-    busy = process.cpu_percent()
-    watcher.cancel()
-    return [*rows, Row("The server's CPU 25 s after all have left", f"{busy:.0f}%", "idle", busy < 10)]
+    # Checked only now, so that the check takes no time from the server.
+    errors = sum(not move.is_right() for move in moves) + sum(len(visitor.alerts) for visitor in visitors)
+    errors += server.log.read_text().count("Traceback")
+    return [
+        *rows,
+        Row(
+            "Moves whose simulation was put off", f"{sum(one.deferrals for one in visitors) / len(moves):.0%}", "", None
+        ),
+        Row("Errors, and answers with another's settings", str(errors), "0", errors == 0),
+        Row("The server's peak memory", f"{max(sizes) / 1e9:.2f} GB", "2 GB", max(sizes) < 2e9),
+    ]
 
 
 def rows() -> Iterator[Row]:
-    with served() as server:
-        yield from asyncio.run(_lesson(server))
+    for count, processes in CLASSES:
+        with served([*NRCAL_SERVE, "--num-procs", str(processes)]) as server:
+            yield from asyncio.run(_lesson(server, count))

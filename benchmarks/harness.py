@@ -12,8 +12,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import psutil
+
 ROOT = Path(__file__).resolve().parents[1]
 HOST = "127.0.0.1"
+NRCAL_SERVE = (sys.executable, "-m", "nrcal", "serve")
 _BROWSERS = (
     *("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"),
     "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
@@ -53,9 +56,9 @@ def _is_listening(port: int) -> bool:
 
 
 @contextmanager
-def served(command: Sequence[str] = (sys.executable, "-m", "nrcal", "serve"), folder: Path = ROOT) -> Iterator[Server]:
-    """Run a command that takes --port, on a free port."""
-    with socket.create_server((HOST, 0)) as free:
+def served(command: Sequence[str] = NRCAL_SERVE, folder: Path = ROOT, port: int = 0) -> Iterator[Server]:
+    """Run a command that takes --port, by default on a free port."""
+    with socket.create_server((HOST, port)) as free:
         port = free.getsockname()[1]
     with tempfile.TemporaryDirectory() as scratch, (log := Path(scratch, "server.log")).open("w") as stream:
         where = ["--port", str(port), "--allow-websocket-origin", f"{HOST}:{port}"]
@@ -68,7 +71,10 @@ def served(command: Sequence[str] = (sys.executable, "-m", "nrcal", "serve"), fo
                 time.sleep(0.1)
             yield Server(port, process.pid, log)
         finally:
-            process.kill()
+            children = psutil.Process(process.pid).children(recursive=True) if process.poll() is None else []
+            process.kill()  # first, or it would start its children again
+            for child in children:
+                child.kill()
             process.wait()
 
 

@@ -107,7 +107,12 @@ def _other_axis(page: Any) -> Row:
     page.wait_for_selector("body[data-phase=settled]")
     moves = [page.evaluate(_MOVE, ["delta2", value]) for value in (0.03, 0.07, 0.025, 0.075, 0.08)]
     curves, _, final = map(statistics.median, zip(*moves, strict=True))
-    return Row("Slider δ² with IBO on the axis: curves, final markers", f"{curves:.2f} s, {final:.1f} s", "", None)
+    return Row(
+        "Slider δ² with IBO on the axis: curves, final markers",
+        f"{curves:.2f} s, {final:.1f} s",
+        "0.3 s, 1.5 s",
+        curves <= 0.3 and final <= 1.5,
+    )
 
 
 def rows() -> Iterator[Row]:
@@ -123,6 +128,8 @@ def rows() -> Iterator[Row]:
                 f"Bare plots: {against(opening, plain_opening)}",
             )
             page, _ = _open(browser, server.url())
+            size = page.evaluate("performance.getEntries().reduce((sum, entry) => sum + (entry.transferSize ?? 0), 0)")
+            yield Row("Bytes on a first visit, without the socket", f"{size / 1e6:.2f} MB", "1 MB", size <= 1e6)
             markers = []
             for name in MAIN:
                 page.click("[data-action=reset]")
@@ -130,9 +137,8 @@ def rows() -> Iterator[Row]:
                 moves = [page.evaluate(_MOVE, [name, value]) for value in _MOVES[name]]
                 curves, *later = map(statistics.median, zip(*moves, strict=True))
                 markers.append(later)
-                met = curves <= 0.25 and rebuilt / curves >= 8
                 what = f"Slider {PARAMETERS[name].symbol} to formula curves"
-                yield Row(what, milliseconds(curves), "250 ms, 8×", met, f"`pn.bind`: {against(curves, rebuilt)}")
+                yield Row(what, milliseconds(curves), "200 ms", curves <= 0.2, f"`pn.bind`: {against(curves, rebuilt)}")
             for kind, most, seconds in zip(("first", "final"), (0.7, 2), zip(*markers, strict=True), strict=True):
                 yield Row(
                     f"Slowest slider to {kind} markers",

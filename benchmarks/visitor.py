@@ -15,22 +15,20 @@ from .harness import HOST, Server
 class Visitor:
     def __init__(self, socket: Any) -> None:
         self._socket = socket
-        self._bridge: dict[str, str] = {}
         self._turn = 0
         self._pulled, self._drawn = asyncio.Event(), asyncio.Event()
         self.values: dict[str, str] = {}
-        self.headline = ""
+        self.headline, self.deferrals = "", 0
         self.alerts: list[str] = []
         self._listener = asyncio.create_task(self._listen())
 
     @classmethod
     async def arrive(cls, server: Server, query: str = "") -> Self:
         page = await AsyncHTTPClient().fetch(server.url(query), request_timeout=120)
-        token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
+        token = re.findall(r'data-token="([^"]+)"', page.body.decode())[0]
         visitor = cls(await websocket_connect(f"ws://{HOST}:{server.port}/app/ws", subprotocols=["bokeh", token]))
         await asyncio.wait_for(visitor._pulled.wait(), 120)
-        visitor._event("document_ready", {})
-        await visitor.change({"action": "ready"})
+        await visitor.change({"action": "ready", "query": query})
         return visitor
 
     async def change(self, message: dict[str, Any]) -> float:
@@ -38,7 +36,7 @@ class Visitor:
         self._turn += 1
         self._drawn.clear()
         start = time.perf_counter()
-        self._event("data_event", {"data": json.dumps(message | {"turn": self._turn}), "model": self._bridge})
+        self._send(message | {"turn": self._turn})
         await asyncio.wait_for(self._drawn.wait(), 120)
         return time.perf_counter() - start
 
@@ -51,9 +49,10 @@ class Visitor:
         for part in ({"msgid": str(time.monotonic_ns()), "msgtype": kind}, {}, content):
             self._socket.write_message(json.dumps(part))
 
-    def _event(self, name: str, values: dict[str, Any]) -> None:
-        data = {"type": "event", "name": name, "values": {"type": "map", "entries": list(values.items())}}
-        self._write("PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": data}]})
+    def _send(self, message: dict[str, Any]) -> None:
+        self._write(
+            "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "nrcal", "msg_data": json.dumps(message)}]}
+        )
 
     async def _listen(self) -> None:
         while (part := await self._socket.read_message()) is not None:
@@ -61,13 +60,13 @@ class Visitor:
             if content.get("msgtype") == "ACK":
                 self._write("PULL-DOC-REQ", {})
             if "doc" in content:
-                self._bridge = {"id": content["doc"]["roots"][0]["id"]}
                 self._pulled.set()
             for event in content.get("events", ()):
                 if event["kind"] == "MessageSent":
-                    self._receive(json.loads(dict(event["msg_data"]["values"]["entries"])["data"]))
+                    self._receive(json.loads(event["msg_data"]))
 
     def _receive(self, message: dict[str, Any]) -> None:
+        self.deferrals += message.get("deferred", False)
         self.alerts += message.get("texts", ())
         if message.get("turn") != self._turn:
             return

@@ -1,6 +1,7 @@
 """What the template needs to write the controls: each one comes from its parameter."""
 
 from functools import cache
+from importlib.metadata import version
 from typing import Any
 
 from nrcal.files.source import SIZE_LIMIT
@@ -18,7 +19,16 @@ _GROUPS = {
     "Hardware": ("ibo_db", "delta2", "theta_deg"),
     "Training": ("order", "levels", "pilots"),
 }
-_SCRIPTS = ("channel.js", "controls.js", "plots.js", "display.js", "files.js", "preview.js")
+_SCRIPTS = (
+    "channel.js",
+    "controls.js",
+    "plots.js",
+    "display.js",
+    "files.js",
+    "preview.js",
+    "newcomers.js",
+    "connection.js",
+)
 
 
 @cache
@@ -38,6 +48,8 @@ def _fixed_variables() -> dict[str, Any]:
         "option_views": {name: [v for v, view in VIEWS.items() if name in view.options] for name in OPTIONS},
         "plots_script": plots_script,
         "plot_elements": plot_elements,
+        "bokeh_version": version("bokeh"),
+        "quick": MAIN,
         "size_limit": SIZE_LIMIT,
         "page_style": asset_text("style.css"),
         "page_script": "\n".join(map(asset_text, _SCRIPTS)),

@@ -1,6 +1,7 @@
-"""Reads the lessons in `assets/lessons`. docs/teaching.md describes their format."""
+"""Reads the lessons in `assets/lessons` and in NRCAL_LESSONS. docs/teaching.md describes their format."""
 
 import math
+import os
 import re
 from pathlib import Path
 from typing import NamedTuple
@@ -58,9 +59,13 @@ def _place(path: Path) -> tuple[float, str]:
 def read_lessons() -> tuple[dict[str, Lesson], list[str]]:
     """The lessons by name, and a message for each faulty file. A leading number orders, and is no part of the name."""
     lessons, faults = {}, []
-    for path in sorted(FOLDER.glob("*.md"), key=_place):
+    own = os.environ.get("NRCAL_LESSONS")
+    for path in (path for folder in (FOLDER, own) if folder for path in sorted(Path(folder).glob("*.md"), key=_place)):
+        name = re.sub(r"^\d+[-_ ]", "", path.stem)
+        while name in lessons:
+            name += "-own"
         try:
-            lessons[re.sub(r"^\d+[-_ ]", "", path.stem)] = read_lesson(path)
+            lessons[name] = read_lesson(path)
         except ValueError as fault:
             faults.append(str(fault))
     return lessons, faults

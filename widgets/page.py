@@ -1,35 +1,38 @@
-"""The page of one visitor: the template, and the bridge between its script and the session."""
+"""The page of one visitor: the template, and the channel between its script and the session."""
 
 import json
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import panel as pn
+from bokeh.document.events import MessageSentEvent
 from jinja2 import Environment, Template
-from panel.custom import JSComponent
 
 from .controls import template_variables
 from .session import Message, Session, state_of_link
 from .startup import start_up
+from .state import State
 from .text import asset_text
 
+CHANNEL = "nrcal"
 
-class Bridge(JSComponent):
-    _esm = asset_text("bridge.js")
 
-    def __init__(self) -> None:
-        super().__init__(width=0, height=0, margin=0)
-        self._session_document = pn.state.curdoc
-        self.receive: Callable[[Message], None] = lambda message: None
+class Channel:
+    """Bokeh's document messages, as JSON text. They need no script of Panel's, and keep their order on any threads."""
+
+    def __init__(self, document: Any) -> None:
+        self._document = document
+
+    def listen(self, receive: Callable[[Message], None]) -> None:
+        self._document.on_message(CHANNEL, lambda text: receive(json.loads(text)))
 
     def show(self, message: Message) -> None:
-        self._send_msg(json.dumps(message, separators=(",", ":"), allow_nan=False))
+        text = json.dumps(message, separators=(",", ":"), allow_nan=False)
+        self._document.callbacks.trigger_on_change(MessageSentEvent(self._document, CHANNEL, text))
 
     def soon(self, callback: Callable[[], None]) -> None:
-        self._session_document.add_next_tick_callback(callback)
-
-    def _handle_msg(self, data: str) -> None:
-        self.receive(json.loads(data))
+        self._document.add_next_tick_callback(callback)
 
 
 @cache
@@ -37,26 +40,25 @@ def _template() -> Template:
     return Environment().from_string(asset_text("template.html"))
 
 
-def _link_texts() -> list[tuple[str, str]]:
-    return [
-        (name, value.decode(errors="replace"))
-        for name, values in pn.state.session_args.items()
-        if not name.startswith("bokeh-")
-        for value in values
-    ]
+def _first_state() -> State:
+    """For the controls until the script has connected, which then sends the link itself."""
+    if pn.config.reuse_sessions:  # every visitor gets the first one's HTML
+        return State()
+    return state_of_link(
+        (name, value.decode(errors="replace")) for name, values in pn.state.session_args.items() for value in values
+    )[0]
 
 
 def build_page() -> pn.Template:
     start_up()
-    pn.extension()  # without it, the page loads the scripts of every widget that Panel has
-    state, faults = state_of_link(_link_texts())
-    bridge = Bridge()
-    session = Session(bridge, state, faults)
-    bridge.receive = session.receive
+    pn.config.browser_info = False
+    channel = Channel(pn.state.curdoc)
+    session = Session(channel)
+    channel.listen(session.receive)
     pn.state.on_session_destroyed(lambda context: session.close())
 
     page = pn.Template(_template())
-    for name, value in template_variables(state).items():
+    for name, value in template_variables(_first_state()).items():
         page.add_variable(name, value)
-    page.add_panel("bridge", bridge)
+    page.add_panel("anchor", pn.Spacer())  # Panel takes a document without roots for a faulty app
     return page

@@ -1,12 +1,15 @@
 """Background work for all visitors, on three threads, in short turns.
 
-Formulas, simulations and files each have a lane. Jobs in a lane take turns, so a heavy one delays
-the others by one turn at most.
+Formulas, simulations and files each have a lane. In a lane, a job that has had less time goes first, so a
+heavy one delays the others by one turn at most. While a crowd keeps the formulas busy, simulations are put off.
 """
 
+import heapq
+import itertools
 import logging
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import NamedTuple
@@ -18,7 +21,10 @@ from nrcal.views.frame import Frame, Steps
 TURN = 0.1  # seconds
 SETTLING = 0.15  # after the formulas, a slider must rest this long before simulation starts
 YIELDING = 0.4  # the longest that a simulation waits for other visitors' formulas
-FAST_ALLOWANCE = 1.0  # formulas that take longer move to the slow lane
+PATIENCE = 2  # a job that has run for some time lets newer ones pass for this many times as long,
+MOST_DELAY = 0.3  # but no longer than this
+WINDOW, BUSY, CROWD = 4, 0.45, 4  # overload: within these seconds, this share of the time, for so many visitors
+RETRY = 2  # seconds
 
 
 class Lane:
@@ -26,10 +32,32 @@ class Lane:
         # The matrices are small: BLAS threads would only fight the lanes for the cores.
         self._thread = ThreadPoolExecutor(1, f"nrcal-{name}", initializer=threadpool_limits, initargs=(1,))
         self._last: Future[None] | None = None
+        self._waiting: list[tuple[float, int, Callable[[], None], object]] = []
+        self._count, self._lock = itertools.count(), threading.Lock()
+        self._turns: deque[tuple[float, float, object]] = deque(
+            maxlen=1000
+        )  # when each ended, its length and its visitor
 
-    def submit(self, work: Callable[[], None]) -> None:
+    def submit(self, work: Callable[[], None], delay: float = 0, visitor: object = None) -> None:
+        """Work that arrives within `delay` seconds goes first."""
         if threading.main_thread().is_alive():  # not while Python exits
-            self._last = self._thread.submit(work)
+            with self._lock:
+                heapq.heappush(self._waiting, (time.monotonic() + delay, next(self._count), work, visitor))
+                self._last = self._thread.submit(self._run_first)
+
+    def _run_first(self) -> None:
+        with self._lock:
+            *_, work, visitor = heapq.heappop(self._waiting)
+        began = time.monotonic()
+        work()
+        with self._lock:
+            self._turns.append((ended := time.monotonic(), ended - began, visitor))
+
+    def is_overloaded(self) -> bool:
+        with self._lock:
+            since = time.monotonic() - WINDOW
+            recent = [(length, visitor) for ended, length, visitor in self._turns if ended > since]
+        return sum(length for length, _ in recent) > BUSY * WINDOW and len({visitor for _, visitor in recent}) >= CROWD
 
     def wait(self, seconds: float) -> None:
         """Until the lane is idle, or the time is up."""
@@ -54,19 +82,23 @@ class Report(NamedTuple):
     frame: Frame | None = None  # the newest since the last report
     progress: float | None = None  # None once the job has ended
     failure: str = ""
+    deferred: bool = False  # its simulations wait for a quieter moment
 
 
 class Job:
     """Runs a view's steps and reports on them, from a worker thread, until it ends or is cancelled."""
 
-    def __init__(self, steps: Steps, report: Callable[["Job", Report], None]) -> None:
+    def __init__(
+        self, steps: Steps, report: Callable[["Job", Report], None], visitor: object = None, can_wait: bool = True
+    ) -> None:
+        self._visitor, self._can_wait, self._deferred = visitor, can_wait, False
         self._work: tuple[Steps, Callable[[Job, Report], None]] | None = steps, report
         self._spent = 0.0
         self._progress = 0.0
         self._has_drawn = False
 
     def start(self) -> None:
-        FAST.submit(self._turn)
+        self._queue(FAST)
 
     def cancel(self) -> None:
         self._work = None  # also frees what the steps hold, while the job may still wait in a lane
@@ -87,20 +119,31 @@ class Job:
         if ended:
             return
         if self._has_drawn and not had_drawn:
-            timer = threading.Timer(SETTLING, self._queue, [SLOW])
-            timer.daemon = True
-            timer.start()
+            self._later(SETTLING)
         else:
-            self._queue(SLOW if self._has_drawn or self._spent > FAST_ALLOWANCE else FAST)
+            self._queue(SLOW if self._has_drawn else FAST)
+
+    def _later(self, seconds: float) -> None:
+        timer = threading.Timer(seconds, self._queue, [SLOW])
+        timer.daemon = True
+        timer.start()
 
     def _queue(self, lane: Lane) -> None:
         if self._work is not None:
-            lane.submit(self._slow_turn if lane is SLOW else self._turn)
+            delay = min(PATIENCE * self._spent, MOST_DELAY)
+            lane.submit(self._slow_turn if lane is SLOW else self._turn, delay, self._visitor)
 
     def _slow_turn(self) -> None:
-        if self._work is not None:
-            FAST.wait(YIELDING)  # the lanes share Python's lock, and formulas come first
-            self._turn()
+        if (work := self._work) is None:
+            return
+        was_deferred, self._deferred = self._deferred, self._can_wait and FAST.is_overloaded()
+        if self._deferred:
+            if not was_deferred:
+                work[1](self, Report(progress=self._progress, deferred=True))
+            self._later(RETRY)
+            return
+        FAST.wait(YIELDING)  # the lanes share Python's lock, and formulas come first
+        self._turn()
 
     def _advance(self, steps: Steps, deadline: float) -> tuple[Frame | None, bool]:
         """The newest frame of this turn, and whether the steps have ended."""

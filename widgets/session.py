@@ -4,6 +4,7 @@ import base64
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Protocol
+from urllib.parse import parse_qsl
 
 from nrcal.files.selection import Selection
 from nrcal.files.source import Source
@@ -17,8 +18,10 @@ from nrcal.views.regime_map import cell_settings
 from .address import implied_by_version, with_texts
 from .compose import frames
 from .exports import EXPORTS, Download, chart_download
+from .keepsake import held, keepsake, restored
 from .lessons import enter_step, find_lesson
 from .messages import frame_message, state_message
+from .navigation import VIEWS
 from .preview import preview_message
 from .runner import FILES, Job, Report, failure_message
 from .state import State
@@ -35,24 +38,25 @@ class Screen(Protocol):
         """Run a callback on the server's own thread. May be called from any thread."""
 
 
-def state_of_link(texts: Iterable[tuple[str, str]]) -> tuple[State, list[str]]:
+def state_of_link(texts: Iterable[tuple[str, str]], start: State | None = None) -> tuple[State, list[str]]:
     """The good values of a link, and a message for each bad one."""
-    texts = list(texts)
-    state, faults = with_texts(State(), [*implied_by_version(dict(texts)), *texts])
+    start = start or State()
+    texts = [(name, text) for name, text in texts if not name.startswith("bokeh-")]
+    state, faults = with_texts(start, [*implied_by_version(dict(texts)), *texts])
     if state.lesson:
         try:
             find_lesson(state.lesson, state.step)
             if "v" not in dict(texts):  # a link that the page wrote already holds the whole state
-                state, _ = with_texts(enter_step(State(), state.lesson, state.step)[0], texts)
+                state, _ = with_texts(enter_step(start, state.lesson, state.step)[0], texts)
         except ValueError as fault:
             state, faults = state._replace(lesson="", step=1), [*faults, str(fault)]
     return state, faults
 
 
 class Session:
-    def __init__(self, screen: Screen, state: State, faults: Sequence[str] = ()) -> None:
-        self.state = state
-        self._screen, self._link_faults = screen, faults
+    def __init__(self, screen: Screen) -> None:
+        self.state, self._screen = State(), screen
+        self._held: tuple[Any, ...] | None = None  # of the keepsake that the page has
         self._turn = 0  # the page's count of its changes, echoed so that it can tell old answers from new
         self._job: Job | None = None
         self._charts: Sequence[Chart] = ()
@@ -79,7 +83,12 @@ class Session:
         self.state, self._charts, self._inbox, self._unread = State(), (), Inbox(), []
 
     def _on_ready(self, message: Message) -> None:
-        self._change(self.state, self._link_faults)
+        start, losses = restored(message.get("kept"))
+        state, faults = state_of_link(parse_qsl(message["query"].removeprefix("?"), keep_blank_values=True), start)
+        self._change(state, [*faults, *losses])
+
+    def _on_ping(self, message: Message) -> None:
+        self._screen.show({"type": "pong"})
 
     def _on_leave(self, message: Message) -> None:
         self.close()
@@ -128,6 +137,7 @@ class Session:
 
     def _on_piece(self, message: Message) -> None:
         self._inbox.add(message["index"], message["name"], message["offset"], message["data"])
+        self._on_ping(message)  # the page's own pings wait behind the pieces
 
     def _on_read(self, message: Message) -> None:
         self._read(message["what"], self._inbox.take(), Selection())
@@ -188,8 +198,10 @@ class Session:
     def _change(self, state: State, faults: Sequence[str] = ()) -> None:
         self._cancel()
         self.state = state
-        self._job = Job(frames(state), self._report)
-        self._screen.show(state_message(state) | {"turn": self._turn})
+        self._job = Job(frames(state), self._report, id(self), VIEWS[state.view].simulates)
+        kept = {} if held(state) == self._held else {"kept": keepsake(state)}
+        self._held = held(state)
+        self._screen.show(state_message(state) | kept | {"turn": self._turn})
         if faults:
             self._alert(faults)
         self._job.start()
@@ -216,11 +228,11 @@ class Session:
             waiting, self._waiting = self._waiting, None
         if waiting is None:
             return
-        frame, progress, failure = waiting
+        frame, progress, failure, deferred = waiting
         if failure:  # what is on the screen belongs to an older setting
             frame = Frame()
             self._alert([failure])
-        message = {"type": "frame", "turn": self._turn, "progress": progress}
+        message = {"type": "frame", "turn": self._turn, "progress": progress, "deferred": deferred}
         if frame is None:
             self._screen.show(message)
             return

@@ -10,6 +10,9 @@ from typing import Any
 
 LOOPBACK = "127.0.0.1"
 
+# By default glibc hands every large array back to the system, and the next one pays for its pages again.
+_MALLOC = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
+
 
 def add_commands(commands: Any) -> None:
     parser = commands.add_parser("serve", help="serve the dashboard", allow_abbrev=False)
@@ -23,6 +26,9 @@ def add_commands(commands: Any) -> None:
         help="a name under which visitors reach the page; may be repeated",
     )
     parser.add_argument("--num-procs", type=int, default=1, metavar="N", help="server processes (not on Windows)")
+    parser.add_argument(
+        "--lessons", type=Path, metavar="FOLDER", help="lesson files of your own, beside the bundled ones"
+    )
     parser.add_argument("--show", action="store_true", help="open the page in a browser")
     parser.set_defaults(run=serve)
 
@@ -37,10 +43,10 @@ def app_path() -> Path:
 def panel_command(options: argparse.Namespace) -> list[str]:
     origins = [f"localhost:{options.port}", f"{LOOPBACK}:{options.port}", *options.allow_websocket_origin]
     return [
-        *(sys.executable, "-m", "panel", "serve", str(app_path()), "--warm"),
+        *(sys.executable, "-P", "-m", "panel", "serve", str(app_path()), "--warm"),
         *("--setup", str(app_path().parent / "widgets" / "setup_hook.py")),
         *("--address", options.address, "--port", str(options.port), "--num-procs", str(options.num_procs)),
-        *("--check-unused-sessions", "3000"),
+        *("--check-unused-sessions", "3000", "--plugins", "widgets.routes"),
         *(f"--allow-websocket-origin={origin}" for origin in origins),
         *(["--show"] if options.show else []),
     ]
@@ -55,7 +61,16 @@ def serve(options: argparse.Namespace) -> None:
     except OSError as problem:
         cause = os.strerror(problem.errno) if problem.errno and problem.errno > 0 else "unknown address"
         raise ValueError(f"Cannot listen on {options.address}:{options.port} ({cause}). Try another --port.") from None
+    if options.num_procs < 0 or (options.num_procs != 1 and os.name == "nt"):
+        raise ValueError("--num-procs must be 1 on Windows, and never negative.")
+    if options.lessons is not None:
+        if not options.lessons.is_dir():
+            raise ValueError(f"--lessons takes a folder, and {options.lessons} is none.")
+        os.environ["NRCAL_LESSONS"] = str(options.lessons.resolve())
+    for name, value in _MALLOC.items():
+        os.environ.setdefault(name, value)
     command = panel_command(options)
+    os.chdir(app_path().parent)  # Panel imports from the current folder, where a file such as param.py would break it
     if os.name == "nt":  # there, exec would hand the console back while the server runs
         sys.exit(subprocess.call(command))
     os.execv(command[0], command)

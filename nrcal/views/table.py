@@ -27,6 +27,7 @@ class View(NamedTuple):
     options: tuple[str, ...] = ()
     headline: bool = False
     pinnable: bool = False
+    simulates: bool = True  # all its later frames are simulations, which a busy server may put off
 
 
 _MAP_OPTIONS = ("map_x", "map_y", "map_show", "map_scheme", "map_baseline", "map_size", "schemes", "pair")
@@ -40,7 +41,7 @@ VIEWS = {
     "predistortion": View("Predistortion", "Look closer", predistortion.draw, ("antenna",), True, True),
     "cost": View("Cost", "Look closer", cost.draw, ("schemes", "pair"), True, True),
     "accuracy": View("Accuracy", "Look closer", accuracy.draw, ("axis", "accuracy_scheme", "pair"), True, True),
-    "map": View("Regime map", "Look closer", regime_map.draw, _MAP_OPTIONS, True),
+    "map": View("Regime map", "Look closer", regime_map.draw, _MAP_OPTIONS, True, simulates=False),
     "figures": View("Paper figures", "Paper figures", paper_figures.draw, ("figure",)),
     "amplifier": View("Amplifier", "Your hardware", own_amplifier.draw, (), True, True),
     "array": View("Array", "Your hardware", own_array.draw, ("antenna", "part", "subcarrier")),

@@ -5,7 +5,6 @@ import queue
 import pytest
 
 from widgets.session import Session
-from widgets.state import State
 
 
 class Visit:
@@ -13,7 +12,7 @@ class Visit:
 
     def __init__(self):
         self.messages, self._callbacks, self._turn = [], queue.Queue(), 0
-        self.session = Session(self, State())
+        self.session = Session(self)
         self.set(antennas=32, users=4, trials=40)
 
     def show(self, message):

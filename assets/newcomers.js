@@ -1,0 +1,25 @@
+// The introduction, which stays folded once read, and the one slider that a phone keeps in sight.
+function remembered(key, value) {
+  try {
+    if (value !== undefined) localStorage.setItem(key, value)
+    return localStorage.getItem(key)
+  } catch {
+    return value  // storage is switched off
+  }
+}
+
+document.body.classList.toggle("introduced", remembered("nrcal-introduced") === "true")
+buttonActions.intro = () => {
+  const folded = document.body.classList.toggle("introduced")
+  remembered("nrcal-introduced", String(folded))
+  $(folded ? "#intro-again" : "#intro button").focus({preventScroll: true})
+}
+
+function chooseQuickSlider() {
+  const slider = $("#quick input"), {id, min, max, step, value} = $(`#${$("#quick select").value}`)
+  Object.assign(slider, {min, max, step, value}).dataset.name = id
+  showQuickValue()
+}
+$("#quick select").value = "ibo_db"
+$("#quick select").addEventListener("change", chooseQuickSlider)
+chooseQuickSlider()
