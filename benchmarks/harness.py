@@ -12,8 +12,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import psutil
-
 ROOT = Path(__file__).resolve().parents[1]
 HOST = "127.0.0.1"
 NRCAL_SERVE = (sys.executable, "-m", "nrcal", "serve")
@@ -58,6 +56,8 @@ def _is_listening(port: int) -> bool:
 @contextmanager
 def served(command: Sequence[str] = NRCAL_SERVE, folder: Path = ROOT, port: int = 0) -> Iterator[Server]:
     """Run a command that takes --port, by default on a free port."""
+    import psutil  # not at the top, as CI asks for the browser before anything is installed
+
     with socket.create_server((HOST, port)) as free:
         port = free.getsockname()[1]
     with tempfile.TemporaryDirectory() as scratch, (log := Path(scratch, "server.log")).open("w") as stream:

@@ -11,6 +11,8 @@ import numpy as np
 LIMIT_BYTES = 384 * 2**20
 _ENTRY_BYTES = 2048  # Python's own objects around the arrays
 
+_PLAIN = (int, float, complex, str, bytes, type(None))
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -18,9 +20,9 @@ def _array_bytes(value: Any) -> int:
     if isinstance(value, np.ndarray):
         return value.nbytes
     if isinstance(value, tuple):
-        return sum(map(_array_bytes, value))
+        return sum([_array_bytes(part) for part in value if not isinstance(part, _PLAIN)])
     if hasattr(value, "__dataclass_fields__"):
-        return sum(map(_array_bytes, vars(value).values()))
+        return _array_bytes(tuple(vars(value).values()))
     return 0
 
 

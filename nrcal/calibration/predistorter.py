@@ -31,13 +31,14 @@ def gain_curves(levels: Array, factors: Array) -> tuple[Array, Array]:
     """
     inputs, lowest = _INPUTS * levels[-1], factors[:, 0]
     relative = factors.T / lowest
-    loss, slope = _through(levels, 1 / np.maximum(power(relative), 1e-12), inputs)
-    loss = np.maximum(loss, 1 / _DEEPEST) + np.maximum(slope, 0) * np.maximum(inputs**2 - levels[-1] ** 2, 0)[:, None]
+    measured = np.stack([1 / np.maximum(power(relative), 1e-12), np.unwrap(np.angle(relative), axis=0)], axis=1)
+    curves, slopes = _through(levels, measured.reshape(levels.size, -1), inputs)
+    (loss, phase), slope = np.hsplit(curves, 2), np.maximum(slopes[: lowest.size], 0)
+    loss = np.maximum(loss, 1 / _DEEPEST) + slope * np.maximum(inputs**2 - levels[-1] ** 2, 0)[:, None]
     # The guess is trusted until that loss has doubled. From there the output is taken as flat, as it may fold back.
-    at_top, slope = 1 / np.maximum(power(relative[-1]), 1e-12), np.maximum(slope, 0)
+    at_top = measured[-1, 0]
     flat = 2 * at_top * slope / (slope * levels[-1] ** 2 + at_top) * inputs[:, None] ** 2
     loss = np.where(inputs[:, None] > levels[-1], np.maximum(loss, flat), loss)
-    phase = _through(levels, np.unwrap(np.angle(relative), axis=0), inputs)[0]
     return inputs, lowest * np.exp(1j * phase) / np.sqrt(loss)
 
 

@@ -53,6 +53,15 @@ class Bursts(NamedTuple):
     noise_rms: Array  # (M, N) after the filter: the noise per sample over the pilot energy
 
 
+@cached
+def _powers(kind: str, pilots: int, antennas: int, bursts: int, seed: int) -> Array:
+    """(M, N, Q) for random pilots. An axis along which nothing changes has length 1."""
+    count = 1 if kind == "constant" else pilots
+    return np.stack(
+        [pilot_powers(kind, count, antennas, burst, seed) for burst in range(bursts if kind == "random" else 1)], axis=1
+    )
+
+
 def bursts_of(radio: Radio, plan: Plan) -> Bursts:
     """The pilots pass through the real amplifiers."""
     hardware, antennas = radio.hardware, radio.hardware.tx.size
@@ -62,10 +71,7 @@ def bursts_of(radio: Radio, plan: Plan) -> Bursts:
             f"Training {antennas} antennas at {levels.size} levels takes too much memory: "
             f"antennas² × levels may be at most {MOST_MEASUREMENTS:,}."
         )
-    bursts = range(plan.bursts if plan.kind == "random" else 1)  # the other kinds repeat one burst
-    powers = np.stack([pilot_powers(plan.kind, plan.pilots, antennas, burst, plan.seed) for burst in bursts], axis=1)
-    if plan.kind == "constant":
-        powers = powers[..., :1]
+    powers = _powers(plan.kind, plan.pilots, antennas, plan.bursts, plan.seed)
     sent = (levels[:, None] ** 2 * powers).reshape(len(powers), levels.size, -1)
     gain = 1 + radio.amplifier.excess_gain(sent / radio.saturation[:, None, None] ** 2)
     energy = np.broadcast_to(sent.mean(axis=2) * (plan.bursts * plan.pilots / levels.size), (antennas, levels.size))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array, power
 from ..cache import cached
-from ..model.precoding import power_shares
+from ..model.precoding import Load, power_shares
 from .link import Link
 from .powers import Powers
 from .symbols import swing_of
@@ -15,10 +15,10 @@ _LOG_STEP = 0.2
 
 
 class _Rule(NamedTuple):
-    """For p exponential, E[p·f], E[p²·f]/2 and E[p·L₂(p)·f] of f(p·P) at I totals P, from J shared inputs."""
+    """For p exponential, means of f(p·P) at I totals P, from f at J shared inputs."""
 
     inputs: Array  # (J,)
-    weights: Array  # (3, I, J)
+    weights: Array  # (2·I + 1, J) for E[p·f] at each P, for E[p²·f]/2 at each, and for E[p·L₂(p)·f] at the last
 
 
 @cached
@@ -28,9 +28,8 @@ def _rule(packed_totals: bytes) -> _Rule:
     p = inputs / totals[:, None]
     weights = np.stack([p**2, p**3]) * np.exp(-np.minimum(p, 200))
     weights /= weights.sum(axis=2, keepdims=True)
-    laguerre = p * p / 2 - 2 * p + 1
-    laguerre -= (weights[0] * laguerre).sum(axis=1, keepdims=True)
-    return _Rule(inputs, np.stack([*weights, weights[0] * laguerre]))
+    laguerre = p[-1] ** 2 / 2 - 2 * p[-1] + 1
+    return _Rule(inputs, np.vstack([*weights, weights[0, -1] * (laguerre - weights[0, -1] @ laguerre)]))
 
 
 class _ArrayTerms(NamedTuple):
@@ -43,23 +42,28 @@ class _ArrayTerms(NamedTuple):
     mismatch: Array  # the part of S that is no distortion
 
 
+def _held_back(load: Load, distortion: Array, in_tail: Array) -> Array:
+    """A factor on each antenna's distortion. Zero forcing holds back the peaks of one that carries over its share."""
+    share = load.share / load.share.sum()
+    lighter = (share - share @ share) * (1 - load.share)
+    return (1 + 4 * np.clip(in_tail / np.maximum(distortion, 1e-200), 0, 30) * np.abs(lighter)) ** -np.sign(lighter)
+
+
 def _array_terms(link: Link, totals: Array) -> _ArrayTerms:
+    """The last of the totals must be 1."""
     inputs, weights = _rule(totals.tobytes())
     excess = link.excess_gain(inputs[:, None] * link.drive**2)  # (J, M)
-    mean, tilted, tail = weights @ excess
-    mean_square, tilted_square, tail_square = weights @ power(excess)
+    # Real weights act on both parts of a complex number at once.
+    first, second = (weights @ excess.view(float)).view(excess.dtype), weights @ power(excess)
+    mean, tilted = first[: totals.size], first[totals.size : -1]
+    distortion = second[: totals.size] - power(mean)
     k, load = link.linear_mismatch, link.load
+    held = _held_back(load, distortion[-1], second[-1] - 2 * (mean[-1].conj() * first[-1]).real)
     spread = load.antenna_gain * load.drive**2 / k.size  # w_m
-    share = load.share / load.share.sum()
-    gain, slope = 1 + mean, 2 * (tilted - mean)  # μ and dμ/d ln P
-    distortion = np.maximum(mean_square - power(mean), 1e-200)
-    # Zero forcing holds back the peaks of an antenna that carries more than its share, and peaks cause distortion.
-    lighter = (share - share @ share) * (1 - load.share)
-    in_tail = np.clip((tail_square - 2 * (mean.conj() * tail).real) / distortion, 0, 30)
-    held = (1 + 4 * in_tail * np.abs(lighter)) ** -np.sign(lighter)
-    slope = slope * np.sqrt(held)
+    gain, rise = 1 + mean, tilted - mean
+    slope = rise * (2 * np.sqrt(held))  # dμ/d ln P
     # Every term is a sum over the antennas, so the squares are multiplied out into products with three vectors.
-    sums, sizes = np.column_stack([k * share, k * spread]), power(k) * spread
+    sums, sizes = np.column_stack([k * load.share / load.share.sum(), k * spread]), power(k) * spread
     (alpha, linear), (alpha_slope, linear_slope) = (gain @ sums).T, (slope @ sums).T
     square = power(gain) @ sizes
 
@@ -67,9 +71,9 @@ def _array_terms(link: Link, totals: Array) -> _ArrayTerms:
         return square - 2 * (centre.conj() * linear).real + power(centre) * spread.sum()
 
     centre = alpha + 2 * alpha_slope
-    peaks = held * (2 * (tilted_square - power(tilted)) - 2 * power(tilted - mean)) + power(slope)  # E[p²·|G − μ|²]
-    along = (peaks + 2 * (gain.conj() * slope).real) @ sizes + scatter(centre) - 2 * (centre.conj() * linear_slope).real
-    mismatch, distorted = scatter(alpha), (held * distortion) @ sizes
+    peaks = 2 * (second[totals.size : -1] - power(tilted) + power(rise)) @ (held * sizes)  # of E[p²·|G − μ|²]
+    along = peaks + 2 * ((gain.conj() * slope).real @ sizes - (centre.conj() * linear_slope).real) + scatter(centre)
+    mismatch, distorted = scatter(alpha), distortion @ (held * sizes)
     return _ArrayTerms(alpha, mismatch + distorted, along, square + distorted, mismatch)
 
 

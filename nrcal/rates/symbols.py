@@ -60,8 +60,9 @@ def _swing(packed_shares: bytes, modulation: str) -> Swing:
     grid, masses = _laws(shares, values, chances)
     below = (shares @ masses).cumsum()
     low, high = np.sqrt(grid[np.searchsorted(below, [_TAIL, 1 - _TAIL])].clip(grid[1]))
-    nodes = low + (high - low) * np.linspace(0, 1, _NODES) ** 1.5  # closer where a hot amplifier bends most
-    weights = masses @ CubicSpline(nodes, np.eye(_NODES))(np.sqrt(grid).clip(low, high))
+    count = _NODES if high > 4 * low else _NODES // 2 + 1
+    nodes = low + (high - low) * np.linspace(0, 1, count) ** 1.5  # closer where a hot amplifier bends most
+    weights = masses @ CubicSpline(nodes, np.eye(count))(np.sqrt(grid).clip(low, high))
     return Swing(nodes**2, weights / weights.sum(axis=1, keepdims=True))
 
 

@@ -68,8 +68,8 @@ class Tab:
 def new_tab(browser, server):
     tabs = []
 
-    def open_tab(query="antennas=32&users=4&trials=40", size=(1366, 768)):
-        tabs.append(Tab(browser, server, {"width": size[0], "height": size[1]}))
+    def open_tab(query="antennas=32&users=4&trials=40", size=(1366, 768), at=None):
+        tabs.append(Tab(browser, at or server, {"width": size[0], "height": size[1]}))
         return tabs[-1].open(query)
 
     yield open_tab

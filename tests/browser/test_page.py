@@ -163,3 +163,23 @@ def test_a_preview_asks_for_columns_and_rows(new_tab, data, tmp_path):
     page.select_option("#preview-rows select", "12")
     page.click("[data-action=reread]")
     page.wait_for_selector("#prose >> text=19.79 dBm")
+
+
+def test_the_introduction_fits_and_stays_folded_once_read(new_tab):
+    tab = new_tab()
+    assert "downlink" in tab.page.inner_text("#intro p")
+    assert tab.page.evaluate("cards.getBoundingClientRect().bottom") < 768
+    tab.page.click("text=Got it")
+    assert not tab.open(SMALL).page.is_visible("#intro")
+    tab.page.click("text=What is this?")
+    assert tab.page.is_visible("#intro")
+
+
+def test_a_phone_shows_a_chosen_slider_with_the_main_plot(new_tab):
+    tab = new_tab(size=(390, 844))
+    tab.page.select_option("#quick select", "theta_deg")
+    tab.page.fill("#quick input", "60")
+    assert "theta_deg=60&" in tab.settle().page.evaluate("location.search")
+    plot, slider = (tab.page.locator(name).first.bounding_box() for name in (".plot", "#quick"))
+    assert 0 < plot["y"] < plot["y"] + plot["height"] < slider["y"] <= 844 - slider["height"]
+    assert tab.page.evaluate(_MISFITS) == []

@@ -1,6 +1,7 @@
 import gc
 import io
 import threading
+import time
 import weakref
 
 import numpy as np
@@ -11,7 +12,7 @@ import nrcal
 from nrcal.rates.methods import SIMULATIONS
 from nrcal.views.frame import Frame
 from nrcal.views.own_array import calibration_of
-from widgets.runner import FAST, SLOW, Job
+from widgets.runner import FAST, SLOW, Job, Lane
 from widgets.state import State
 
 
@@ -154,3 +155,31 @@ def test_one_click_sets_a_real_array_and_one_goes_back(visit):
     assert "1,600 pilot symbols" in before
     assert visit.do("real_array", real="yes")["headline"] != before
     assert visit.do("real_array", real="no")["headline"] == before
+
+
+def test_under_overload_simulations_wait_and_formulas_do_not(visit, monkeypatch):
+    monkeypatch.setattr("widgets.runner.RETRY", 0.05)
+    with monkeypatch.context() as patch:
+        patch.setattr(FAST, "is_overloaded", lambda: True)
+        assert visit.set(view="map", map_size=3)["cards"][0]["layers"]["labels"]["text"]
+        visit.send("set", values={"view": "overview", "ibo_db": "6"})
+        visit.until(lambda message: message.get("deferred"))
+        assert visit.frames[-1]["cards"][0]["layers"]["lines"]["ys"]
+        assert not markers(visit.frames[-1])
+    assert markers(visit.settle())
+    assert not visit.messages[-1]["deferred"]
+
+
+def test_only_a_crowd_overloads_a_lane_and_light_work_goes_first(monkeypatch):
+    monkeypatch.setattr("widgets.runner.BUSY", 0)
+    lane, gate, order = Lane("test"), threading.Event(), []
+    lane.submit(gate.wait, -1)
+    for name, delay in (("heavy", 60), ("light", 0)):
+        lane.submit(lambda name=name: order.append(name), delay)
+    gate.set()
+    lane.wait(60)
+    assert (order, lane.is_overloaded()) == (["light", "heavy"], False)
+    for visitor in range(4):
+        lane.submit(lambda: time.sleep(0.02), visitor=visitor)
+    lane.wait(60)
+    assert lane.is_overloaded()
