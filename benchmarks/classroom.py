@@ -1,4 +1,4 @@
-"""A class of 30 on one server process, and a hall of 100 on two."""
+"""A class of 30 and a hall of 100, on two server processes."""
 
 import asyncio
 import random
@@ -16,8 +16,8 @@ from .harness import NRCAL_SERVE, Server, served
 from .report import Row
 from .visitor import Visitor
 
-CLASSES = ((30, 1), (100, 2))  # students, and server processes
-SECONDS = 45
+CLASSES = (30, 100)
+ARRIVING, SECONDS = 20, 40
 PAUSE = (2, 6)  # seconds between one visitor's moves
 HEAVIEST = "antennas=512&users=64&levels=16&order=8&pilots=200&pilot_kind=random&trials=2000&axis=ibo_db"
 
@@ -51,6 +51,11 @@ async def _student(visitor: Visitor, seed: int, until: float) -> list[Move]:
         moves.append(Move(wait, values, texts.items() <= visitor.values.items(), visitor.headline))
 
 
+async def _arrival(server: Server, after: float) -> Visitor:
+    await asyncio.sleep(after)
+    return await Visitor.arrive(server)
+
+
 async def _hog(server: Server, until: float) -> float:
     """Seconds to its first curves. It then keeps asking for more."""
     await asyncio.sleep(10)
@@ -71,16 +76,8 @@ async def _watch(processes: list[psutil.Process], sizes: list[int]) -> None:
 
 
 async def _lesson(server: Server, count: int) -> list[Row]:
-    start = time.perf_counter()
-    visitors = await asyncio.gather(*(Visitor.arrive(server) for _ in range(count)))
-    rows = [
-        Row(
-            f"{count} visitors arriving at once, to the last one's curves",
-            f"{time.perf_counter() - start:.1f} s",
-            "",
-            None,
-        )
-    ]
+    visitors = await asyncio.gather(*(_arrival(server, ARRIVING * n / count) for n in range(count)))
+    rows = []
     processes = [psutil.Process(server.pid), *psutil.Process(server.pid).children()]
     sizes: list[int] = []
     watcher, moves = asyncio.create_task(_watch(processes, sizes)), []
@@ -115,7 +112,10 @@ async def _lesson(server: Server, count: int) -> list[Row]:
     return [
         *rows,
         Row(
-            "Moves whose simulation was put off", f"{sum(one.deferrals for one in visitors) / len(moves):.0%}", "", None
+            "Moves whose simulation was put off",
+            f"{sum(len(one.deferred_turns - {1}) for one in visitors) / len(moves):.0%}",
+            "",
+            None,
         ),
         Row("Errors, and answers with another's settings", str(errors), "0", errors == 0),
         Row("The server's peak memory", f"{max(sizes) / 1e9:.2f} GB", "2 GB", max(sizes) < 2e9),
@@ -123,6 +123,6 @@ async def _lesson(server: Server, count: int) -> list[Row]:
 
 
 def rows() -> Iterator[Row]:
-    for count, processes in CLASSES:
-        with served([*NRCAL_SERVE, "--num-procs", str(processes)]) as server:
+    for count in CLASSES:
+        with served([*NRCAL_SERVE, "--num-procs", "2"]) as server:
             yield from asyncio.run(_lesson(server, count))

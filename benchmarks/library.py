@@ -10,7 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import nrcal
-from nrcal.cache import CACHE
+from nrcal.cache import CACHE, PILOT_DRAWS
 from nrcal.calibration import slp
 from nrcal.calibration.fit import fit_curves
 from nrcal.calibration.nonlinear import GuardedResponse
@@ -30,6 +30,7 @@ _POINTS, _DRAWS = 25, 500
 def _forget() -> None:
     """Empty the cache, but for the amplifier's table, which a process builds once."""
     CACHE.clear()
+    PILOT_DRAWS.clear()
     Rapp().bussgang(np.ones(1))
 
 

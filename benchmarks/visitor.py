@@ -18,7 +18,8 @@ class Visitor:
         self._turn = 0
         self._pulled, self._drawn = asyncio.Event(), asyncio.Event()
         self.values: dict[str, str] = {}
-        self.headline, self.deferrals = "", 0
+        self.headline = ""
+        self.deferred_turns: set[int] = set()
         self.alerts: list[str] = []
         self._listener = asyncio.create_task(self._listen())
 
@@ -66,7 +67,8 @@ class Visitor:
                     self._receive(json.loads(event["msg_data"]))
 
     def _receive(self, message: dict[str, Any]) -> None:
-        self.deferrals += message.get("deferred", False)
+        if message.get("deferred"):
+            self.deferred_turns.add(message["turn"])
         self.alerts += message.get("texts", ())
         if message.get("turn") != self._turn:
             return

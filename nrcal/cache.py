@@ -1,4 +1,4 @@
-"""One least-recently-used cache for every stage, bounded in bytes and shared by all threads."""
+"""Least-recently-used caches for every stage, bounded in bytes and shared by all threads."""
 
 import functools
 import threading
@@ -8,7 +8,6 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-LIMIT_BYTES = 384 * 2**20
 _ENTRY_BYTES = 2048  # Python's own objects around the arrays
 
 _PLAIN = (int, float, complex, str, bytes, type(None))
@@ -22,7 +21,10 @@ def _array_bytes(value: Any) -> int:
     if isinstance(value, tuple):
         return sum([_array_bytes(part) for part in value if not isinstance(part, _PLAIN)])
     if hasattr(value, "__dataclass_fields__"):
-        return _array_bytes(tuple(vars(value).values()))
+        parts = vars(value)
+        if "_bytes" not in parts:  # it is frozen, and part of many keys
+            parts["_bytes"] = _array_bytes(tuple(parts.values()))
+        return parts["_bytes"]
     return 0
 
 
@@ -65,7 +67,9 @@ class ByteCache:
             self.size = 0
 
 
-CACHE = ByteCache(LIMIT_BYTES)
+CACHE = ByteCache(256 * 2**20)
+# The pilots' draws depend on the seed alone. Kept apart, they outlast the results of a whole class's moves.
+PILOT_DRAWS = ByteCache(192 * 2**20)
 
 
 def cached(function: Function) -> Function:

@@ -1,7 +1,7 @@
 """Background work for all visitors, on three threads, in short turns.
 
-Formulas, simulations and files each have a lane. In a lane, a job that has had less time goes first, so a
-heavy one delays the others by one turn at most. While a crowd keeps the formulas busy, simulations are put off.
+Formulas, simulations and files each have a lane. Jobs take turns in the order in which they began, and a
+heavy one gets only a share of the time. While a crowd keeps the formulas busy, simulations are put off.
 """
 
 import heapq
@@ -21,8 +21,7 @@ from nrcal.views.frame import Frame, Steps
 TURN = 0.1  # seconds
 SETTLING = 0.15  # after the formulas, a slider must rest this long before simulation starts
 YIELDING = 0.4  # the longest that a simulation waits for other visitors' formulas
-PATIENCE = 2  # a job that has run for some time lets newer ones pass for this many times as long,
-MOST_DELAY = 0.3  # but no longer than this
+SHARE = 1 / 4  # of the formulas' time, for a job that needs many turns while others wait
 WINDOW, BUSY, CROWD = 4, 0.45, 4  # overload: within these seconds, this share of the time, for so many visitors
 RETRY = 2  # seconds
 
@@ -93,7 +92,7 @@ class Job:
     ) -> None:
         self._visitor, self._can_wait, self._deferred = visitor, can_wait, False
         self._work: tuple[Steps, Callable[[Job, Report], None]] | None = steps, report
-        self._spent = 0.0
+        self._began, self._spent = time.monotonic(), 0.0
         self._progress = 0.0
         self._has_drawn = False
 
@@ -130,8 +129,11 @@ class Job:
 
     def _queue(self, lane: Lane) -> None:
         if self._work is not None:
-            delay = min(PATIENCE * self._spent, MOST_DELAY)
-            lane.submit(self._slow_turn if lane is SLOW else self._turn, delay, self._visitor)
+            if lane is SLOW:
+                lane.submit(self._slow_turn, visitor=self._visitor)
+            else:
+                due = self._began + max(self._spent - 2 * TURN, 0) / SHARE
+                lane.submit(self._turn, due - time.monotonic(), self._visitor)
 
     def _slow_turn(self) -> None:
         if (work := self._work) is None:

@@ -1,11 +1,12 @@
 """Simulated over-the-air training: the only bridge from the true hardware to a trained scheme."""
 
+from itertools import combinations_with_replacement
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..arrays import Array, power
-from ..cache import CACHE, cached
+from ..cache import CACHE, PILOT_DRAWS, cached
 from ..errors import Unavailable
 from ..model.hardware import Hardware, Radio, coupling
 from ..model.settings import Settings
@@ -88,25 +89,31 @@ def paths_of(hardware: Hardware, seed: int, decay: float) -> Array:
     )
 
 
-@cached
-def _noise(seed: int, antennas: int, levels: int) -> Array:
-    """Of unit power, (M, N, M). No antenna hears itself."""
-    noise, own = np.empty((antennas, levels, antennas), np.complex64), np.arange(antennas)
-    for n in range(levels):
-        noise[:, n] = pair_matrix(seed, Stream.PILOT_NOISE, n, antennas)
-    noise[own, :, own] = 0
-    return noise
+def _noise(seed: int, antennas: int, levels: int) -> list[Array]:
+    """Of unit power, (M, M) at each level. The diagonal is not used, as no antenna hears itself."""
+    return [pair_matrix(seed, Stream.PILOT_NOISE, n, antennas) for n in range(levels)]
 
 
 def send_pilots(radio: Radio, plan: Plan) -> Capture:
     levels, energy, gain, noise_rms = bursts_of(radio, plan)
-    gains: Array = noise_rms.astype(np.float32)[..., None] * _noise(plan.seed, len(gain), levels.size)
-    gains += gain.astype(np.complex64)[..., None] * paths_of(radio.hardware, plan.seed, plan.decay)[:, None]
+    gains = gain.astype(np.complex64)[..., None] * paths_of(radio.hardware, plan.seed, plan.decay)[:, None]
+    for n, noise in enumerate(_noise(plan.seed, len(gain), levels.size)):
+        gains[:, n] += noise_rms[:, n, None].astype(np.float32) * noise
+    own = np.arange(len(gain))
+    gains[own, :, own] = 0
     return Capture(gains, levels, energy)
 
 
-def _noise_gram(noise: Array) -> Array:
-    return np.stack([np.vecdot(noise, noise[:, n, None]) for n in range(noise.shape[1])], axis=1)
+def _noise_gram(noise: list[Array]) -> Array:
+    gram = np.empty((len(noise[0]), len(noise), len(noise)), np.complex64)
+    for n, k in combinations_with_replacement(range(len(noise)), 2):
+        gram[:, n, k] = np.vecdot(noise[k], noise[n]) - noise[k].diagonal().conj() * noise[n].diagonal()
+        gram[:, k, n] = gram[:, n, k].conj()
+    return gram
+
+
+def _path_products(paths: Array, noise: list[Array]) -> tuple[Array, Array]:
+    return np.vecdot(paths, paths), np.column_stack([np.vecdot(paths, level) for level in noise])
 
 
 @cached
@@ -120,23 +127,19 @@ def train(radio: Radio, plan: Plan) -> MismatchEstimate:
     paths, noise = paths_of(radio.hardware, plan.seed, plan.decay), _noise(*draw)
     weights, shapes = energy / energy.sum(axis=1, keepdims=True), np.ones(gain.shape, complex)
     if levels.size > 1:
-        own, shared = CACHE.remembered(
-            (train, radio.hardware, plan.decay, *draw),
-            lambda: (np.vecdot(paths, paths), np.vecdot(paths[:, None], noise)),
-        )
+        own, shared = CACHE.remembered((train, radio.hardware, plan.decay, *draw), _path_products, paths, noise)
         half = (own[:, None] / 2 * gain + noise_rms * shared)[:, :, None] * gain.conj()[:, None]
-        noise_gram = CACHE.remembered((train, *draw), _noise_gram, noise)
+        noise_gram = PILOT_DRAWS.remembered((train, *draw), _noise_gram, noise)
         shapes = shapes_of(
             half + half.conj().swapaxes(1, 2) + noise_rms[:, :, None] * noise_rms[:, None] * noise_gram, weights
         )
     matched = weights * shapes.conj()
     links = (matched * gain).sum(axis=1, keepdims=True).astype(np.complex64) * paths
-    mixed = (matched * noise_rms).astype(np.complex64)
-    links += mixed * noise[:, 0] if levels.size == 1 else (mixed[:, None] @ noise)[:, 0]
-    with_first = (
-        gain[:, 0] * paths[:, 0] + noise_rms[:, 0] * noise[:, 0, 0],
-        gain[0, 0] * paths[0] + noise_rms[0, 0] * noise[0, 0],
-    )
+    for level, part in zip(noise, (matched * noise_rms).astype(np.complex64).T, strict=True):
+        links += part[:, None] * level
+    np.fill_diagonal(links, 0)
+    to_first = gain[:, 0] * paths[:, 0] + noise_rms[:, 0] * noise[0][:, 0]
+    with_first = to_first, gain[0, 0] * paths[0] + noise_rms[0, 0] * noise[0][0]
     return combined(shapes, links, with_first, levels, energy, plan.estimator)
 
 

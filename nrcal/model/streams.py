@@ -8,7 +8,7 @@ from enum import IntEnum
 import numpy as np
 
 from ..arrays import Array, read_only
-from ..cache import cached
+from ..cache import PILOT_DRAWS, cached
 
 BLOCK = 20  # fading draws made and processed together
 
@@ -51,13 +51,13 @@ def fading(seed: int, block: int, users: int, antennas: int, stream: Stream = St
 def pair_matrix(seed: int, stream: Stream, index: int, antennas: int) -> Array:
     """CN(0, 1) for each ordered pair of antennas, (M, M). The coupling stream is symmetric."""
     rounded_up = -(-antennas // 128) * 128  # one draw serves many positions of the M slider
-    return _pair_matrix(seed, stream, index, rounded_up)[:antennas, :antennas]
+    key = seed, stream, index, rounded_up
+    return PILOT_DRAWS.remembered(key, _pair_matrix, *key)[:antennas, :antennas]
 
 
-@cached
 def _pair_matrix(seed: int, stream: Stream, index: int, size: int) -> Array:
     values = complex_normal(generator(seed, stream, index), size * size)
-    return read_only(values[_shells(size, stream is Stream.COUPLING)])
+    return read_only(values.take(_shells(size, stream is Stream.COUPLING)))
 
 
 @cached
