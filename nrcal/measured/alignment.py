@@ -82,7 +82,9 @@ def _coherence(x: Array, y: Array) -> float:
 
 def _is_on(signal: Array) -> Array:
     level = uniform_filter1d(power(signal - signal.mean()), _WINDOW).clip(0)
-    is_idle = level < _IDLE * (level @ level) / max(level.sum(), 1e-300)
+    on, (low, high) = (level @ level) / max(level.sum(), 1e-300), np.quantile(level, [0.03, 0.2])
+    is_steady_noise = high < min(1.8 * low, 0.1 * on)  # the fades of a signal are not so alike
+    is_idle = level < max(_IDLE * on, 2.5 * high * is_steady_noise)
     return uniform_filter1d(is_idle.astype(float), _WINDOW + 2) < 1e-9  # the window blurs where a pause ends
 
 

@@ -17,7 +17,7 @@ from .offsets import Corrected, without_offsets
 
 _SHOWN_SAMPLES = 1500
 _FEWEST_SAMPLES = {True: 64, False: 3}  # by is_waveform
-_WORST_NMSE_DB = -6
+_WORST_NMSE_DB, _FAR_DB = -6, 0.6
 _POOR_NMSE_DB = {True: -15, False: -25}
 MEMORYLESS = "Memory effects are not modelled: the curve is memoryless, and they stay in the residual."
 
@@ -136,6 +136,15 @@ def _fitted(samples: AmplifierSamples) -> AmplifierFit:
             "noise, memory or a drifting clock" if samples.is_waveform else "several frequencies or runs in one table"
         )
         notes = (f"The curve explains the data poorly, so its figures are uncertain. Look for {cause}.", *notes)
+    if (
+        not samples.is_waveform
+        and (off := np.abs(20 * np.log10(np.abs(curve.output(sent) / received)))).max() > _FAR_DB
+    ):
+        where = 20 * np.log10(abs(sent[off.argmax()]))
+        notes = (
+            f"The curve misses the table by {off.max():.1f} dB at an input of {where:.1f} dBm. Check that row.",
+            *notes,
+        )
     small_signal, gains = curve.gains[0], curve.gains / curve.gains[0]
     largest_output = float((GRID * np.abs(gains)).max())
     try:

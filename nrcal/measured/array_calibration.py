@@ -94,8 +94,16 @@ def _quality_notes(
 
 def _calibrated(measured: MeasuredArray, whole: Capture, order: int, peak_drive: float) -> ArrayCalibration:
     live, capture, estimate = _screened(measured, whole)
-    curves, numbers = fit_curves(estimate, order), measured.antennas[live]
+    numbers, tripped = measured.antennas[live], screening.collapsed_levels(capture)
+    if tripped.any():
+        capture = screening.subset(replace(capture, gains=capture.gains * ~tripped[..., None]), live[live])
+        estimate = estimate_mismatch(capture, "maximum_likelihood")
+    curves = fit_curves(estimate, order)
     notes = _capture_notes(measured.name, capture, numbers, curves.order) + measured.notes + order_notes(curves, order)
+    if tripped.any():
+        notes += (
+            f"These antennas collapse at a high level, which is left out: {listed(numbers[tripped.any(axis=1)])}.",
+        )
     dead = tuple(measured.antennas[~live].tolist())
     if dead:
         notes += (f"Dead antennas, left out because they hardly send or receive: {listed(dead)}.",)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import median_filter
 from scipy.optimize import least_squares
 
 from ..arrays import Array
@@ -10,7 +11,7 @@ from ..errors import listed
 
 _DB_PER_RADIAN = 20 / np.log(10)
 _FLOOR_BIAS_DB = 0.03  # the most that the floor may add to a row that is kept
-_OUTLIER_DB = 0.5
+_OUTLIER_DB, _STRAY_DB = 0.5, 2
 
 
 class Sweep(NamedTuple):
@@ -110,16 +111,36 @@ def _outliers(sweep: Sweep) -> Array:
     return ~np.isin(np.arange(x.size), kept)
 
 
+def _stray_runs(sweep: Sweep) -> Array:
+    """Up to three rows far off the running median, which follows any steady rise or fall exactly."""
+    gain = sweep.log_gain.real
+    return np.abs(gain - median_filter(gain, 7, mode="nearest")) > max(
+        _STRAY_DB, 8 * np.median(np.abs(np.diff(gain, 2)))
+    )
+
+
+def _above_floor(sweep: Sweep, floor: float, gain: float) -> Sweep:
+    near = 10 * np.log10(1 + 10 ** ((floor - sweep.input - gain) / 10)) > _FLOOR_BIAS_DB
+    needed = sweep.output >= sweep.output.max() - 12  # the gain must still be seen uncompressed
+    sweep = sweep.without(near & ~needed, f"the output is too near the meter's noise floor of {floor:.1f} dBm")
+    if not (near & needed).any():
+        return sweep
+    note = (
+        "The floor also raises the rows that are kept. It is subtracted from them, so the gain and P1dB are less sure."
+    )
+    clean = 10 * np.log10(np.maximum(1 - 10 ** ((floor - sweep.output) / 10), 0.1))
+    return sweep._replace(output=sweep.output + clean, notes=(*sweep.notes, note))
+
+
 def screened(sweep: Sweep) -> Sweep:
     sweep = sweep.rising()
     if sweep.input.size < 5:
         return sweep
     sweep = sweep.without(_tripped(sweep), "the output collapses there, as when an amplifier trips")
+    if sweep.input.size > 12:
+        sweep = sweep.without(_stray_runs(sweep), "far from the rows around")
     if found := _floor_dbm(sweep):
-        floor, gain = found
-        near = 10 * np.log10(1 + 10 ** ((floor - sweep.input - gain) / 10)) > _FLOOR_BIAS_DB
-        near &= sweep.output < sweep.output.max() - 12  # the gain must still be seen uncompressed
-        sweep = sweep.without(near, f"the output is too near the meter's noise floor of {floor:.1f} dBm")
+        sweep = _above_floor(sweep, *found)
     sweep = sweep.without(_outliers(sweep), "far from the neighbouring rows, which agree with each other")
     lowest = sweep.input <= max(sweep.input[0] + 4, sweep.input[min(2, sweep.input.size - 1)])
     if (

@@ -40,10 +40,11 @@ def _steady_across_levels(capture: Capture) -> tuple[Array, Array]:
     return links > 0, signal * spare > needed * noise * links
 
 
-def _agree_both_ways(links: Array) -> tuple[Array, Array]:
+def _agree_both_ways(links: Array, trusted: Array) -> tuple[Array, Array]:
     """Whether an antenna has enough well-connected partners to tell, and whether its two directions agree, (M,)."""
     links = both_ways(links)
     partners = (links != 0).sum(axis=1) >= 4
+    partners &= trusted
     forward, backward = links * relative_phases(links) * partners, links.T * partners
     count = (forward != 0).sum(axis=1)
     coherence = power((forward * backward.conj()).sum(axis=1)) / (
@@ -56,9 +57,23 @@ def silent_antennas(capture: Capture) -> Array:
     """True for an antenna that sends or receives nothing, or nothing that can be told from noise."""
     heard = (capture.gains != 0).any(axis=1)
     can_tell, steady = _steady_across_levels(capture)
-    can_compare, agree = _agree_both_ways(_lowest_links(capture))
-    is_noise = (can_tell | can_compare) & ~steady & ~(can_compare & agree)
-    return is_noise.any(axis=0) | ~heard.any(axis=0) | ~heard.any(axis=1)
+
+    def is_noise(trusted: Array) -> tuple[Array, Array]:
+        can_compare, agree = _agree_both_ways(_lowest_links(capture), trusted)
+        return np.asarray(((can_tell | can_compare) & ~steady & ~(can_compare & agree)).any(axis=0)), can_compare
+
+    suspects, _ = is_noise(np.ones(len(heard), bool))
+    if suspects.any():  # a strong link with a dead neighbour makes a live antenna look wrong too
+        still, compared = is_noise(~suspects)
+        suspects &= still | ~compared
+    return suspects | ~heard.any(axis=0) | ~heard.any(axis=1)
+
+
+def collapsed_levels(capture: Capture) -> Array:
+    """True where a transmitter's output falls by over 12 dB from one level to the next, and from there on, (M, N)."""
+    outputs, sent = np.abs(separate_levels(capture)[0]) * capture.levels, capture.energy > 0
+    before = np.pad(outputs[:, :-1], ((0, 0), (1, 0)))
+    return np.logical_or.accumulate(sent & (outputs < before / 4), axis=1) & sent
 
 
 def _lowest_links(capture: Capture) -> Array:

@@ -107,3 +107,33 @@ def test_a_lone_outlier_is_named_and_a_knee_is_not(row, miss, smoothness, seed):
     fit = nrcal.fit_amplifier({"pin_dbm": pin, "pout_dbm": pout})
     assert f"Row {row + 1} is left out" in " ".join(fit.notes)
     assert (fit.gain_db, fit.largest_output) == pytest.approx((clean.gain_db, clean.largest_output), abs=0.1)
+
+
+PIN = np.arange(-60.0, 9)
+POUT = PIN + 20 - 5 * np.log10(1 + 10 ** (PIN / 5))
+
+
+@pytest.mark.parametrize(
+    ("output", "words"),
+    [
+        (POUT - 50 * np.isin(PIN, [-58, -57]), "Rows 3, 4 are left out"),
+        (POUT - 3 * np.isin(PIN, [-20, -19, -18]), "Rows 41 to 43 are left out"),
+        (10 * np.log10(10 ** (POUT / 10) + 10**-0.5), "subtracted"),
+    ],
+)
+def test_runs_of_bad_rows_and_a_high_floor_leave_the_figures_right(output, words):
+    fit = nrcal.fit_amplifier({"pin_dbm": PIN, "pout_dbm": output})
+    assert (fit.gain_db, fit.p1db_input) == pytest.approx((20, -1.165), abs=0.12)
+    assert words in " ".join(fit.notes)
+
+
+def test_bad_rows_that_stay_in_are_pointed_at():
+    fit = nrcal.fit_amplifier({"pin_dbm": PIN, "pout_dbm": POUT - 1.7 * np.isin(PIN, [-12, -11])})
+    assert "misses the table" in fit.notes[0]
+
+
+def test_a_long_noisy_pause_is_left_out():
+    noise = np.random.default_rng(0).standard_normal((3, 30_000, 2)) @ [1, 1j] / np.sqrt(2)
+    sent = 0.5 * noise[0] * (np.arange(30_000) < 5000)
+    fit = nrcal.fit_amplifier(sent + 0.06 * noise[1], 10 * sent / (1 + abs(sent) ** 4) ** 0.25 + 0.55 * noise[2])
+    assert fit.gain_db == pytest.approx(20, abs=0.5)

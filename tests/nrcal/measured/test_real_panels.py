@@ -82,3 +82,18 @@ def test_frames_are_averaged_whatever_the_channel_does_and_drift_is_named(drift_
     result, alone = nrcal.calibrate(capture), nrcal.calibrate(capture, where={"frame": 0})
     assert ("drift between frames" in " ".join(result.notes)) == bool(drift_deg)
     assert drift_deg or errors(result.channel_weights, true).mean() < errors(alone.channel_weights, true).mean() / 3
+
+
+def test_a_dead_transmitter_takes_no_neighbour_with_it():
+    for seed in range(10):
+        _, links, noisy = panel(seed, 40, (1, 16))
+        noisy[0] -= links[0]
+        assert nrcal.calibrate({"gain": noisy}).dead == (1,)
+
+
+def test_a_level_at_which_a_transmitter_trips_is_left_out():
+    true, links, noisy = panel(0, 60, (2, 4), (4,))
+    noisy[2, :, 3] -= links[2]
+    result = nrcal.calibrate({"gain": noisy, "drive": [1, 2, 3, 4]})
+    assert errors(result.curves([2.5])[:, 0], true).max() < 1e-4
+    assert "collapse at a high level, which is left out: 3." in " ".join(result.notes)
