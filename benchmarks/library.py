@@ -99,6 +99,14 @@ def _calibration() -> Iterator[Row]:
     yield Row("Joint NRC after training", milliseconds(joint), "50 ms", joint <= 0.05)
 
 
+def _measured_array() -> Iterator[Row]:
+    settings = changed(DEFAULTS, coupling_decay=3.7, pilot_snr_db=10)
+    capture = send_pilots(radio_of(settings), Plan.of(settings, rising=True))
+    arrays = {"gain": capture.gains.transpose(0, 2, 1), "drive": capture.levels}
+    seconds = median_time(lambda: nrcal.calibrate(arrays), 3)
+    yield Row("`calibrate` by maximum likelihood, 5 levels, κ = 3.7", f"{seconds:.2f} s", "2 s", seconds <= 2)
+
+
 def _at_size(antennas: int, users: int) -> tuple[float, float, float]:
     """Seconds to train, seconds to simulate, and the peak bytes of this process."""
     scenario = nrcal.Scenario(antennas=antennas, users=users)
@@ -124,3 +132,4 @@ def rows() -> Iterator[Row]:
     yield from _scale()  # first, as a child's peak memory starts from its parent's
     yield from _monte_carlo()
     yield from _calibration()
+    yield from _measured_array()

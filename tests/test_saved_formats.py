@@ -10,7 +10,7 @@ import pytest
 import nrcal
 from nrcal.cli import main
 from widgets.address import texts_of
-from widgets.session import state_of_link
+from widgets.opening import state_of_link
 
 
 @pytest.mark.parametrize("version", [1, 2])

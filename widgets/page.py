@@ -10,7 +10,8 @@ from bokeh.document.events import MessageSentEvent
 from jinja2 import Environment, Template
 
 from .controls import template_variables
-from .session import Message, Session, state_of_link
+from .opening import state_of_link
+from .session import Message, Session
 from .startup import start_up
 from .state import State
 from .text import asset_text

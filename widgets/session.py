@@ -2,7 +2,7 @@
 
 import base64
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 from urllib.parse import parse_qsl
 
@@ -15,13 +15,14 @@ from nrcal.views.figures.recipes import FIGURES
 from nrcal.views.frame import Frame
 from nrcal.views.regime_map import cell_settings
 
-from .address import implied_by_version, with_texts
+from .address import with_texts
 from .compose import frames
 from .exports import EXPORTS, Download, chart_download
 from .keepsake import held, keepsake, restored
-from .lessons import enter_step, find_lesson
+from .lessons import enter_step
 from .messages import frame_message, state_message
 from .navigation import VIEWS
+from .opening import state_of_link
 from .preview import preview_message
 from .runner import FILES, Job, Report, failure_message
 from .state import State
@@ -36,21 +37,6 @@ class Screen(Protocol):
 
     def soon(self, callback: Callable[[], None]) -> None:
         """Run a callback on the server's own thread. May be called from any thread."""
-
-
-def state_of_link(texts: Iterable[tuple[str, str]], start: State | None = None) -> tuple[State, list[str]]:
-    """The good values of a link, and a message for each bad one."""
-    start = start or State()
-    texts = [(name, text) for name, text in texts if not name.startswith("bokeh-")]
-    state, faults = with_texts(start, [*implied_by_version(dict(texts)), *texts])
-    if state.lesson:
-        try:
-            find_lesson(state.lesson, state.step)
-            if "v" not in dict(texts):  # a link that the page wrote already holds the whole state
-                state, _ = with_texts(enter_step(start, state.lesson, state.step)[0], texts)
-        except ValueError as fault:
-            state, faults = state._replace(lesson="", step=1), [*faults, str(fault)]
-    return state, faults
 
 
 class Session:

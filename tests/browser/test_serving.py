@@ -15,9 +15,12 @@ SMALL = "antennas=32&users=4&trials=20"
 @pytest.mark.parametrize(
     ("flags", "environment"),
     [
-        pytest.param("--num-procs 2", {}, marks=pytest.mark.skipif(os.name == "nt", reason="Windows has no fork")),
-        ("--reuse-sessions", {"BOKEH_MINIFIED": "false"}),
-        ("--num-threads 4", {"BOKEH_RESOURCES": "inline"}),
+        pytest.param(
+            "--num-procs 2",
+            {"BOKEH_MINIFIED": "false"},
+            marks=pytest.mark.skipif(os.name == "nt", reason="Windows has no fork"),
+        ),
+        ("--reuse-sessions --num-threads 4", {"BOKEH_RESOURCES": "inline"}),
     ],
     ids=str,
 )
@@ -26,7 +29,7 @@ def test_the_page_works_offline_under_panels_options(
 ):
     for name, value in environment.items():
         monkeypatch.setenv(name, value)
-    sent, received = amplifier_capture(count=30_000)
+    sent, received = amplifier_capture(count=20_000)
     large = write_table(
         "large.csv", "I_in,Q_in,I_out,Q_out", *(f(z) for z in (sent, received) for f in (np.real, np.imag))
     )

@@ -7,7 +7,7 @@ from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.views.options import DEFAULT_OPTIONS
 from widgets.address import query_of
 from widgets.navigation import VIEWS
-from widgets.session import state_of_link
+from widgets.opening import state_of_link
 from widgets.state import State
 
 

@@ -1,0 +1,22 @@
+"""The state that a link opens, its lesson included."""
+
+from collections.abc import Iterable
+
+from .address import implied_by_version, with_texts
+from .lessons import enter_step, find_lesson
+from .state import State
+
+
+def state_of_link(texts: Iterable[tuple[str, str]], start: State | None = None) -> tuple[State, list[str]]:
+    """The good values of a link, and a message for each bad one."""
+    start = start or State()
+    texts = [(name, text) for name, text in texts if not name.startswith("bokeh-")]
+    state, faults = with_texts(start, [*implied_by_version(dict(texts)), *texts])
+    if state.lesson:
+        try:
+            find_lesson(state.lesson, state.step)
+            if "v" not in dict(texts):  # a link that the page wrote already holds the whole state
+                state, _ = with_texts(enter_step(start, state.lesson, state.step)[0], texts)
+        except ValueError as fault:
+            state, faults = state._replace(lesson="", step=1), [*faults, str(fault)]
+    return state, faults
