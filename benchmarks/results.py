@@ -114,20 +114,22 @@ def _rate_errors(users: int, modulation: str, **values: Any) -> Any:
         trials = max(1200 // users, 150)
         scenario = nrcal.Scenario(users=users, modulation=modulation, ibo_db=ibo_db, seed=seed, trials=trials, **values)
         table = nrcal.sweep(scenario, "snr_db", (10, 40), None, ["refined", "waveform"])
-        errors.append(table.rate[::2].to_numpy() - table.rate[1::2].to_numpy())
+        errors.append((table.rate[::2].to_numpy() - table.rate[1::2].to_numpy()).reshape(-1, len(LABELS)))
     return np.concatenate(errors)
 
 
+_REFINED_CASES: tuple[tuple[str, int, dict[str, Any]], ...] = (
+    *((name, m, {"amplifier": name.lower()}) for name in ("Rapp", "Saleh") for m in (256, 64)),
+    ("Rapp", 16, {}),
+    ("Rapp, p = 3", 64, {"smoothness": 3}),
+    ("Limiter", 64, {"amplifier": "limiter"}),
+    ("Tabulated", 64, {"measured_amplifier": _TABULATED}),
+)
+
+
 def refined() -> None:
-    cases: tuple[tuple[str, int, dict[str, Any]], ...] = (
-        *((name, m, {"amplifier": name.lower()}) for name in ("Rapp", "Saleh") for m in (256, 64)),
-        ("Rapp", 16, {}),
-        ("Rapp, p = 3", 64, {"smoothness": 3}),
-        ("Limiter", 64, {"amplifier": "limiter"}),
-        ("Tabulated", 64, {"measured_amplifier": _TABULATED}),
-    )
     rows = []
-    for name, antennas, values in cases:
+    for name, antennas, values in _REFINED_CASES:
         counts = (1, 4, 8, 20) if antennas > 64 else (1, 4, 8, 3 * antennas // 4)
         errors = {
             (k, m): _rate_errors(k, m, antennas=antennas, **values)
@@ -136,9 +138,23 @@ def refined() -> None:
         }
         every = np.concatenate(list(errors.values()))
         many = np.concatenate([found for (k, m), found in errors.items() if k >= 8 and m == "gaussian"])
-        spans = (f"{one.min():+.2f} to {one.max():+.2f}".replace("-", "−") for one in (every, many))
+        spans = (
+            f"{one.min():+.2f} to {one.max():+.2f}".replace("-", "−")
+            for one in (every[:, :-1], many[:, :-1], every[:, -1], many[:, -1])
+        )
         rows.append((name, antennas, np.median(np.abs(every)), *spans))
-    _table(("Amplifier", "M", "Median size", "Any K and symbols", "K ≥ 8, Gaussian"), rows)
+    _table(
+        (
+            "Amplifier",
+            "M",
+            "Median size",
+            "Any K and symbols",
+            "K ≥ 8, Gaussian",
+            "Predistorted: any",
+            "K ≥ 8, Gaussian",
+        ),
+        rows,
+    )
 
 
 def verdicts() -> None:
