@@ -25,6 +25,8 @@ class Relay(socketserver.BaseRequestHandler):
                         data = end.recv(65536)
                         if not data or (proxy.mode == "no sockets" and data.startswith(b"GET /app/ws")):
                             return
+                        if proxy.mode == "wrong origin":
+                            data = data.replace(b"Origin: http://127.0.0.1", b"Origin: http://hall.test")
                         if era == proxy.era:  # else it stays open and carries nothing, as after a sleep
                             ends[end].sendall(data)
                         elif data.startswith(b"GET"):
@@ -65,9 +67,11 @@ def shows(page, **values):
     return page.inner_text("[data-scheme=linear_rc] b") == f"{rate:.2f}"
 
 
-def test_the_page_recovers_from_a_blip_a_sleep_and_a_restart(proxy, page, amplifier_file):
+def test_the_page_explains_a_refused_socket_and_recovers_from_a_blip_a_sleep_and_a_restart(proxy, page, amplifier_file):
     with behind(proxy) as server:
         proxy.target = server.port
+        never_opening_is_explained(proxy, page)
+        proxy.mode = "up"
         page.goto(f"http://{HOST}:{proxy.port}/app?{QUERY}")
         settled(page)
         page.click("#pin")
@@ -102,9 +106,8 @@ def test_the_page_recovers_from_a_blip_a_sleep_and_a_restart(proxy, page, amplif
         assert page.inner_text("#pin") == "Unpin"
 
 
-def test_a_socket_that_never_opens_is_explained(proxy, page, server):
-    proxy.target = server.port  # which does not allow the proxy's origin
-    for mode in ("up", "no sockets"):
+def never_opening_is_explained(proxy, page):
+    for mode in ("wrong origin", "no sockets"):
         proxy.mode = mode
         page.goto(f"http://{HOST}:{proxy.port}/app?{QUERY}")
         page.wait_for_selector(f"#connection >> text=--allow-websocket-origin {HOST}:{proxy.port}")
