@@ -41,5 +41,5 @@ class Powers:
         notes: tuple[str, ...] = (),
     ) -> Self:
         """Every stream leaks alike, so a user's own part of the interference is its share of the power."""
-        own = interference * shares
+        own = interference * np.minimum(shares, 1)  # a lone user's share may round to over 1
         return cls(signal, own, interference - own, distortion, notes=notes)

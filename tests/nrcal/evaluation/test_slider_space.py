@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from nrcal.calibration.schemes import SCHEMES
 from nrcal.errors import Unavailable
-from nrcal.evaluation.batch import Batch, Request
+from nrcal.evaluation.batch import Batch, Request, result_of
 from nrcal.model.amplifier import MeasuredAmplifier
 from nrcal.model.parameters import Choice, Quantity
 from nrcal.model.scenario import DEFAULTS, MAIN, PARAMETERS, changed
@@ -66,3 +66,13 @@ def test_the_corners_of_the_main_sliders(antennas, users):
 @pytest.mark.parametrize("end", [0, 1])
 def test_the_largest_array_with_every_other_slider_at_one_end(end):
     check({name: PARAMETERS[name].softbounds[end] for name in MAIN} | {"antennas": 512})
+
+
+def test_a_lone_user_has_no_negative_interference():
+    for seed in range(40):
+        assert (
+            result_of(
+                changed(DEFAULTS, antennas=8, users=1, seed=seed), "uncalibrated", "refined"
+            ).multiuser_interference
+            >= 0
+        )
