@@ -99,7 +99,11 @@ def test_the_map_fills_in_and_a_cell_moves_the_sliders(visit):
     assert (visit.session.state.settings.snr_db, visit.session.state.settings.users) == (40, 8)
     fitted, linear = (nrcal.evaluate(scenario_of(visit), scheme).rate for scheme in ("polynomial_nrc", "linear_rc"))
     assert float(texts[2, 1].replace("−", "-")) == pytest.approx(fitted - linear, abs=0.005)
-    assert "Predist" in visit.set(map_show="winner")["cards"][0]["layers"]["labels"]["text"][2]
+    winners = visit.set(map_show="winner")["cards"][0]["layers"]["labels"]["text"]
+    joint, best = (nrcal.evaluate(scenario_of(visit), scheme).rate for scheme in ("joint_nrc", "predistorted_nrc"))
+    name, lead = winners[list(texts).index((2, 1))].split()
+    assert name.startswith("Predist")
+    assert float(lead) == pytest.approx(best - joint, abs=0.005)
 
 
 def test_a_figure_loads_its_settings(visit):
