@@ -46,3 +46,4 @@ class Measurements(NamedTuple):
     uplink: Uplink
     order: int  # Π, a choice of the base station's own
     noise: float  # over the total transmit power, 1/ρ
+    symbol_variance: float = 1.0  # of |s|², in the alphabet that it sends

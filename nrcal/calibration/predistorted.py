@@ -16,28 +16,50 @@ from .result import Calibration
 LEAST_SLOPE = 0.04
 # The choices: how far into saturation to invert, and the least ceiling over rms drive of any antenna.
 # A deep inverse gives headroom, but its peaks cost input power, which matters more in noise.
-_CHOICES = ((LEAST_SLOPE, (1.5, 1.8, 2.05, 2.3, 2.55, 2.8, 3.1, 3.5, 4)), (0.2, (0.5, 0.75, 1, 1.4)))
+_CHOICES = ((LEAST_SLOPE, (1.5, 1.8, 2.05, 2.3, 2.55, 2.8, 3.1, 3.5, 4, 4.7, 5.6, 7)), (0.2, (0.5, 0.75, 1, 1.4)))
 _UNSEEN_DB = 1
 _HOTTEST = 2  # rms drive over the ceiling
 _DRIVES = _HOTTEST * np.linspace(0, 1, 65)[1:, None] ** 2
+_CLIPPED_DRIVES = np.linspace(0, 2 * _HOTTEST, 401)
 _AMPLITUDES = np.concatenate([np.linspace(0, 1, POINTS), np.geomspace(1, 5 * _HOTTEST, 60)[1:]])
+
+
+@cached
+def _swing(uplink: Uplink, symbol_variance: float) -> float:
+    """The variance of the array's total power. It is 1 for a lone user with Gaussian symbols."""
+    return max(round(symbol_variance * float((power_shares(uplink.user_gain) ** 2).sum()), 2), 0.01)
+
+
+def _totals(swing: float, count: int) -> tuple[Array, Array]:
+    """A quadrature for a total power with a gamma law, and the part of the mean power at each node."""
+    totals, chances = roots_genlaguerre(count, 1 / swing - 1)
+    return totals * swing, chances * totals / (chances @ totals)
+
+
+@cached
+def _clipping(swing: float) -> Array:
+    """A soft limiter at each of the drives: its gain, its distortion's amplitude, and the rms swing of its gain."""
+    totals, parts = _totals(swing, 32)
+    gain, distortion = SoftLimiter().bussgang(np.sqrt(totals)[:, None] * _CLIPPED_DRIVES)
+    mean = parts @ gain.real
+    swinging = parts @ (gain.real - mean) ** 2
+    return np.stack([mean, np.sqrt(parts @ distortion + swinging), np.sqrt(swinging)])
 
 
 @cached
 def _expansion_weights(swing: float) -> Array:
     """The part of a signal's power at each amplitude, (2, D, J): steady, and with a total power of that variance."""
-    totals, chances = roots_genlaguerre(4, 1 / max(swing, 0.01) - 1)
-    p = (_AMPLITUDES / _DRIVES) ** 2 / np.append(1, totals * max(swing, 0.01))[:, None, None]
+    totals, parts = _totals(swing, 4)
+    p = (_AMPLITUDES / _DRIVES) ** 2 / np.append(1, totals)[:, None, None]
     weights = p**1.5 * np.exp(-np.minimum(p, 300)) * np.gradient(_AMPLITUDES)
     weights /= weights.sum(axis=2, keepdims=True)
-    return np.stack([weights[0], np.tensordot(chances * totals / (chances @ totals), weights[1:], 1)])
+    return np.stack([weights[0], np.tensordot(parts, weights[1:], 1)])
 
 
-def _expansion(predistorter: Predistorter, uplink: Uplink) -> Array:
+def _expansion(predistorter: Predistorter, swing: float) -> Array:
     """The power after the predistorter over that before it, at each drive of a square-law grid, (D + 1, M)."""
     sizes = power(predistorter.table)
     sizes = np.concatenate([sizes, sizes[-1] / _AMPLITUDES[POINTS:, None] ** 2])
-    swing = round(float((power_shares(uplink.user_gain) ** 2).sum()), 2)
     return np.concatenate([sizes[:1], (_expansion_weights(swing) @ sizes).max(axis=0).clip(1)])
 
 
@@ -54,9 +76,9 @@ class _Candidates(NamedTuple):
 
 
 def _candidates_with(
-    predistorter: Predistorter, crests: Array, linear: Array, uplink: Uplink, peak: float
+    predistorter: Predistorter, crests: Array, linear: Array, uplink: Uplink, swing: float, peak: float
 ) -> _Candidates:
-    expansion, ceiling = _expansion(predistorter, uplink), predistorter.ceiling
+    expansion, ceiling = _expansion(predistorter, swing), predistorter.ceiling
 
     def spent(drive: Array) -> Array:
         position = np.sqrt(np.minimum(drive / (_HOTTEST * ceiling), 1))
@@ -79,22 +101,22 @@ def _candidates_with(
     while (used := spent(amplitude * drive)).max() > 1:
         amplitude = np.where(used > 1, 0.998 * amplitude / np.sqrt(used), amplitude)
     # What is left of each pair is a soft limiter.
-    gain, distortion = SoftLimiter().bussgang(amplitude * drive / ceiling)
-    scale, users = amplitude / nominal, uplink.user_gain
-    signal, interference, distorted = received_powers(
-        load, scale * gain.real, scale * np.sqrt(distortion), users, users, uplink.blur
+    gain, distortion, swinging = (
+        amplitude / nominal * np.interp(amplitude * drive / ceiling, _CLIPPED_DRIVES, term) for term in _clipping(swing)
     )
+    users = uplink.user_gain
+    signal, interference, distorted = received_powers(load, gain, distortion, users, users, uplink.blur, swinging)
     return _Candidates(
         predistorter, linear, linear * shares, amplitude * shares + 0j, used[:, 0], signal, interference + distorted
     )
 
 
 @cached
-def _candidates(pilots: MismatchEstimate, uplink: Uplink) -> tuple[_Candidates, ...]:
+def _candidates(pilots: MismatchEstimate, uplink: Uplink, swing: float) -> tuple[_Candidates, ...]:
     inputs, gains = gain_curves(pilots.levels, pilots.factors)
     return tuple(
         _candidates_with(
-            Predistorter.inverting(inputs, gains, slope), np.array(crests), gains[0], uplink, pilots.levels[-1]
+            Predistorter.inverting(inputs, gains, slope), np.array(crests), gains[0], uplink, swing, pilots.levels[-1]
         )
         for slope, crests in _CHOICES
     )
@@ -113,8 +135,8 @@ def _notes(pilots: MismatchEstimate, found: _Candidates) -> tuple[str, ...]:
 
 
 @cached
-def _calibration(pilots: MismatchEstimate, uplink: Uplink, family: int, choice: int) -> Calibration:
-    found = _candidates(pilots, uplink)[family]
+def _calibration(pilots: MismatchEstimate, uplink: Uplink, swing: float, family: int, choice: int) -> Calibration:
+    found = _candidates(pilots, uplink, swing)[family]
     back_off_db = round(-float(decibels(found.spent[choice])), 1)
     return Calibration(
         found.weights[choice].copy(),
@@ -126,7 +148,8 @@ def _calibration(pilots: MismatchEstimate, uplink: Uplink, family: int, choice: 
 
 
 def predistorted_nrc(measured: Measurements) -> Calibration:
-    found = _candidates(measured.pilots, measured.uplink)
+    swing = _swing(measured.uplink, measured.symbol_variance)
+    found = _candidates(measured.pilots, measured.uplink, swing)
     rates = [np.log1p(one.signal / (one.impairment + measured.noise)).sum(axis=1) for one in found]
     family = int(np.argmax([one.max() for one in rates]))
-    return _calibration(measured.pilots, measured.uplink, family, int(rates[family].argmax()))
+    return _calibration(measured.pilots, measured.uplink, swing, family, int(rates[family].argmax()))

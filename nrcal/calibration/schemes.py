@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..cache import cached
+from ..model.alphabets import power_variance
 from ..model.hardware import Radio
 from ..model.settings import Settings, rho_of
 from .joint import joint_nrc
@@ -26,7 +27,7 @@ class Trained:
 
     solve: Callable[[Measurements], Calibration]
     rising_levels: bool = False
-    uses_noise: bool = False  # it predicts its own rate, for which it also knows the estimates' error
+    uses_noise: bool = False  # it predicts its own rate, for which it also knows the estimates' error and the alphabet
     pilot_kind: str | None = None  # of its own, instead of the scenario's
 
     def plan(self, settings: Settings) -> Plan:
@@ -39,6 +40,7 @@ class Trained:
             uplink_statistics(radio.hardware, settings.csi_error if self.uses_noise else 0),
             settings.order if self.rising_levels else 0,
             1 / max(rho_of(settings), _NO_SNR) if self.uses_noise else 1.0,
+            power_variance(settings.modulation) if self.uses_noise else 1.0,
         )
         return self.solve(measured) if self.uses_noise else _solved(self.solve, measured)
 

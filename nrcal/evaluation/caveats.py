@@ -4,13 +4,13 @@ import numpy as np
 
 from ..arrays import power
 from ..calibration.schemes import SCHEMES, Trained
+from ..model.alphabets import BITS
 from ..model.amplifier import MeasuredAmplifier
 from ..model.hardware import coupling
 from ..model.scenario import PARAMETERS
 from ..model.settings import Settings, rho_of
 from ..rates.link import AMPLITUDES, POWER_WEIGHTS, Link
 from ..rates.powers import Powers
-from ..rates.symbols import BITS
 
 NOTABLE_FRACTION = 0.01
 _NOISY = 0.015

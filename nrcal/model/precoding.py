@@ -51,12 +51,19 @@ def leakage(load: Load, ratio: Array) -> Array:
 
 
 def received_powers(
-    load: Load, mismatch: Array, distortion: Array, uplink_gain: Array, downlink_gain: Array, blur: Array | float = 0.0
+    load: Load,
+    mismatch: Array,
+    distortion: Array,
+    uplink_gain: Array,
+    downlink_gain: Array,
+    blur: Array | float = 0.0,
+    swinging: Array | None = None,
 ) -> tuple[Array, Array, Array]:
     """Signal, interference and distortion at ρ = 1, each (..., K), as a base station can predict them.
 
-    It needs only each amplifier's gain and distortion at its mean drive. The beamformed distortion is a third-order
-    estimate for Gaussian symbols.
+    It needs only each amplifier's gain and distortion at its mean drive. The beamformed distortion comes from
+    `swinging`, the rms swing of each mismatch with the total power, or else from a third-order estimate for Gaussian
+    symbols.
 
     `mismatch` is d_m = g_m/r_m and `distortion` is e_m, the same ratio for the distortion's
     amplitude, both (..., M). `blur` is each user's estimation error over its channel.
@@ -67,7 +74,10 @@ def received_powers(
     alpha = beamformed(load, mismatch)
     reach = AMPLIFIER_GAIN * downlink_gain / (1 + blur)
     beam = reach * q * users / load.eta
-    aimed_distortion = beam * power(beamformed(load, distortion)) * (2 * (q**2).sum() - q**2)
+    if swinging is None:
+        aimed_distortion = beam * power(beamformed(load, distortion)) * (2 * (q**2).sum() - q**2)
+    else:
+        aimed_distortion = beam * power(beamformed(load, swinging))
     return (
         beam * power(alpha),
         reach * (leakage(load, mismatch - alpha) + blur * leakage(load, mismatch)),

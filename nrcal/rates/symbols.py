@@ -1,4 +1,4 @@
-"""The symbol alphabets, and how the array's total power swings with the symbols."""
+"""Symbol errors, and how the array's total power swings with the symbols."""
 
 from typing import NamedTuple
 
@@ -9,18 +9,10 @@ from scipy.special import roots_laguerre
 
 from ..arrays import Array, power
 from ..cache import cached
+from ..model.alphabets import alphabet
 
-BITS = {"qpsk": 2, "16qam": 4, "64qam": 6}
 _NODES = 14
 _TAIL = 1e-7
-
-
-def alphabet(modulation: str) -> Array:
-    """The points of a square QAM of unit mean power."""
-    side = 2 ** (BITS[modulation] // 2)
-    axis = 2 * np.arange(side) - (side - 1)
-    points = (axis[:, None] + 1j * axis).ravel()
-    return points / np.sqrt(power(points).mean())
 
 
 def symbol_error_rate(sent: Array, received: Array, modulation: str) -> float:

@@ -8,12 +8,13 @@ import numpy as np
 from ..arrays import power
 from ..evaluation.batch import Batch, Request
 from ..evaluation.result import Result
+from ..model.alphabets import alphabet
 from ..model.scenario import PARAMETERS
 from ..model.settings import rho_of
 from ..rates.ensemble import Ensemble, common_gain
 from ..rates.link import AMPLITUDES, POWER_WEIGHTS, Link
 from ..rates.power_control import link_of
-from ..rates.symbols import alphabet, symbol_error_rate
+from ..rates.symbols import symbol_error_rate
 from ..rates.waveform import constellation
 from .chart import Axis, Chart, Series, empty_chart
 from .common import plane

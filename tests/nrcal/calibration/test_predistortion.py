@@ -26,6 +26,22 @@ def test_it_is_never_far_behind_joint_nrc(ibo_db):
     assert (rates[::2] - rates[1::2]).max() < 0.1
 
 
+@pytest.mark.parametrize("users", [1, 2])
+@pytest.mark.parametrize("modulation", ["gaussian", "16qam", "qpsk"])
+def test_it_leaves_room_for_the_swinging_power_of_few_users(users, modulation):
+    scenario = nrcal.Scenario(antennas=64, users=users, modulation=modulation, snr_db=40, trials=400)
+    joint, predistorted = (nrcal.evaluate(scenario, s, "waveform").rate for s in ("joint_nrc", "predistorted_nrc"))
+    assert predistorted > joint + 2
+
+
+def test_a_steady_alphabet_needs_less_room():
+    scenario = {"antennas": 64, "users": 1, "snr_db": 40}
+    gaussian, qpsk = (
+        nrcal.evaluate(nrcal.Scenario(**scenario, modulation=m), "predistorted_nrc") for m in ("gaussian", "qpsk")
+    )
+    assert qpsk.radiated_db > gaussian.radiated_db + 2
+
+
 @pytest.mark.parametrize("amplifier", ["rapp", "saleh", "limiter", "measured"])
 @pytest.mark.parametrize("snr_db", [0, 40])
 def test_the_public_chain_keeps_the_power_limit_and_radiates_what_is_reported(amplifier, snr_db, data):

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from scipy.special import erfc
 
 import nrcal
-from nrcal.rates.symbols import alphabet, swing_of, symbol_error_rate
+from nrcal.model.alphabets import alphabet
+from nrcal.rates.symbols import swing_of, symbol_error_rate
 
 
 @pytest.mark.parametrize("modulation", ["gaussian", "qpsk", "16qam", "64qam"])
