@@ -1,4 +1,4 @@
-"""Routes that `nrcal serve` adds to Panel's: `panel serve app.py --plugins widgets.routes`."""
+"""The route that `nrcal serve` adds to Panel's: `panel serve app.py --plugins widgets.routes`."""
 
 import gzip
 from functools import cache
@@ -27,14 +27,4 @@ class Script(RequestHandler):
         self.write(_script(name, compressed))
 
 
-class Root(RequestHandler):
-    """Panel's own redirect drops the query."""
-
-    def get(self) -> None:
-        self.redirect(f"./app?{self.request.query}".removesuffix("?"))
-
-
-ROUTES: list[tuple[str, type, dict[str, str]]] = [
-    (r"/static/js/(bokeh(?:-mathjax)?\.min\.js)", Script, {}),
-    (r"/", Root, {}),
-]
+ROUTES: list[tuple[str, type, dict[str, str]]] = [(r"/static/js/(bokeh(?:-mathjax)?\.min\.js)", Script, {})]

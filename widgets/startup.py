@@ -7,12 +7,14 @@ from nrcal.views.frame import Frame
 
 from .compose import frames
 from .live_plots import embedded_plots
+from .redirect import keep_query_in_redirect
 from .state import State
 
 
 @cache
 def start_up() -> None:
     """`nrcal serve` runs this before it listens. Under a bare `panel serve`, the first visit does."""
+    keep_query_in_redirect()
     embedded_plots()
     next(step for step in frames(State()) if isinstance(step, Frame))  # fills the cache for the opening view
     gc.freeze()  # scanning the libraries again would pause every visitor

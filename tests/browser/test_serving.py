@@ -38,6 +38,8 @@ def test_the_page_works_offline_under_panels_options(
             new_tab(f"{SMALL}&view=glossary", at=server),
             new_tab(f"{SMALL}&view=amplifier&ibo_db=7", at=server),
         )
+        if "--num-procs" not in flags:  # there, a process may not have had its first visit yet
+            assert urlopen(server.url("antennas=32", app="")).url == server.url("antennas=32")
         first.page.wait_for_selector("#prose .math svg")
         assert (first.page.input_value("#ibo_db"), second.page.input_value("#ibo_db")) == ("5", "7")
         second.page.set_input_files("#amplifier-files input >> nth=0", large)
