@@ -19,5 +19,5 @@ dots.x.forEach((x, n) => {
   add(dots.label[n], `${rows.has(dots.label[n]) ? "marker " : ""}${text(dots.y[n])}${error}`)
 })
 if (!Number.isFinite(at)) return "No curve is shown."
-const place = `${axis.axis_label} ${axis.major_label_overrides.get(at) ?? text(at)}`.trim()
+const place = `${axis.axis_label} ${axis.formatter.args?.names.get(at) ?? text(at)}`.trim()
 return [place, ...[...rows].map(([name, parts]) => `${name}: ${parts.join(", ")}`)].join("\n")

@@ -46,3 +46,25 @@ def test_bokeh_supplies_the_log_axes(new_tab):
     assert tab.figure(0, kinds) == ["LogScale", "LogTicker"]
     tab.page.select_option("#axis", "snr_db")
     assert tab.settle().figure(0, kinds) == ["LinearScale", "BasicTicker"]
+
+
+_PAINTED = """async (index) => {
+    const view = [...Bokeh.index.query((view) => view.model.name === `figure${index}`)][0], texts = new Set()
+    const canvas = CanvasRenderingContext2D.prototype, fillText = canvas.fillText
+    await view.ready
+    canvas.fillText = function (text, ...place) { texts.add(text); fillText.call(this, text, ...place) }
+    view.request_repaint()
+    await view.ready
+    canvas.fillText = fillText
+    return [...texts].sort()
+}"""
+
+
+def test_no_tick_label_outlives_its_view(new_tab):
+    tab = new_tab("antennas=32&users=4&trials=20&map_size=3")
+    fresh = tab.page.evaluate(_PAINTED, 0)
+    assert {"0", "10", "20", "30", "40"} <= set(fresh)
+    for view, name in (("damage", "Linear RC"), ("map", "15")):
+        tab.click("header >> text=Look closer").click(f".tabs [data-go={view}]")
+        assert name in tab.page.evaluate(_PAINTED, 0)
+        assert tab.click("header >> text=Overview").page.evaluate(_PAINTED, 0) == fresh
