@@ -111,7 +111,7 @@ def real() -> None:
 def _rate_errors(users: int, modulation: str, **values: Any) -> Any:
     errors = []
     for ibo_db, seed in product((2, 5, 10), range(2)):
-        trials = max(1200 // users, 150)
+        trials = max(6000 // users, 1000) if users < 100 else 100  # so that chance stays well under the errors
         scenario = nrcal.Scenario(users=users, modulation=modulation, ibo_db=ibo_db, seed=seed, trials=trials, **values)
         table = nrcal.sweep(scenario, "snr_db", (10, 40), None, ["refined", "waveform"])
         errors.append((table.rate[::2].to_numpy() - table.rate[1::2].to_numpy()).reshape(-1, len(LABELS)))
@@ -130,7 +130,7 @@ _REFINED_CASES: tuple[tuple[str, int, dict[str, Any]], ...] = (
 def refined() -> None:
     rows = []
     for name, antennas, values in _REFINED_CASES:
-        counts = (1, 4, 8, 20) if antennas > 64 else (1, 4, 8, 3 * antennas // 4)
+        counts = [k for k in (1, 4, 8, 20, 3 * antennas // 4) if k <= 3 * antennas // 4]
         errors = {
             (k, m): _rate_errors(k, m, antennas=antennas, **values)
             for k in counts

@@ -12,6 +12,11 @@ from .powers import Powers
 from .symbols import swing_of
 
 _LOG_STEP = 0.2
+_FEWEST_ANTENNAS, _FEWEST_SPARE = 32, 8
+_SMALL_ARRAY = (
+    f"With under {_FEWEST_ANTENNAS} antennas, or under {_FEWEST_SPARE} more than users, the refined formula can be "
+    "off by 1 bit/s/Hz or more. Trust the waveform simulation."
+)
 
 
 class _Rule(NamedTuple):
@@ -39,7 +44,8 @@ class _ArrayTerms(NamedTuple):
     scattered: Array  # S: mismatch and distortion
     along: Array  # F: replaces S along the transmitted vector
     radiated: Array
-    mismatch: Array  # the part of S that is no distortion
+    distorted: Array  # S of an array without mismatch
+    distorted_along: Array  # and its F
 
 
 def _held_back(load: Load, distortion: Array, in_tail: Array) -> Array:
@@ -73,8 +79,9 @@ def _array_terms(link: Link, totals: Array) -> _ArrayTerms:
     centre = alpha + 2 * alpha_slope
     peaks = 2 * (second[totals.size : -1] - power(tilted) + power(rise)) @ (held * sizes)  # of E[p²·|G − μ|²]
     along = peaks + 2 * ((gain.conj() * slope).real @ sizes - (centre.conj() * linear_slope).real) + scatter(centre)
-    mismatch, distorted = scatter(alpha), distortion @ (held * sizes)
-    return _ArrayTerms(alpha, mismatch + distorted, along, square + distorted, mismatch)
+    distorted = distortion @ (held * sizes)
+    distorted_along = peaks - 4 * (alpha_slope.conj() * linear_slope).real + 4 * power(alpha_slope) * spread.sum()
+    return _ArrayTerms(alpha, scatter(alpha) + distorted, along, square + distorted, distorted, distorted_along)
 
 
 @cached
@@ -82,14 +89,18 @@ def refined(link: Link) -> Powers:
     q = power_shares(link.estimate_gain)
     totals, weights = swing_of(q, link.modulation)
     # The mean total power comes last. It only serves to tell interference from distortion.
-    *terms, mismatch = _array_terms(link, np.append(totals, 1))
-    alpha, scattered, along, radiated = (term[:-1] for term in terms)
+    terms = _array_terms(link, np.append(totals, 1))
+    alpha, scattered, along, radiated, distorted, distorted_along = (term[:-1] for term in terms)
     gain, beam = weights @ alpha, q * q.size / link.load.eta
     swinging = beam * (weights * power(alpha - gain[:, None])).sum(axis=1)
     by_power = q @ weights  # E[P·f(P)] is Σ q_k·E[|s_k|²·f(P)]
     unseen = link.blur * (by_power @ radiated)
     rest = np.maximum(swinging + by_power @ scattered + q * (weights @ (along - scattered)), 0) + unseen
-    interference = np.clip(mismatch[-1] + unseen, 0, rest)
-    return Powers.of_formula(
-        q, *(link.reach * term for term in (beam * power(gain), interference, rest - interference))
-    )
+    # The two causes interact a little, so the rest is shared as each would act alone. Subtracting the larger
+    # from it would leave the smaller several dB off.
+    interference = max(terms.scattered[-1] - terms.distorted[-1], 0) + unseen
+    distortion = np.maximum(swinging + by_power @ distorted + q * (weights @ (distorted_along - distorted)), 0)
+    share = rest / np.maximum(interference + distortion, 1e-300)
+    parts = beam * power(gain), interference * share, distortion * share
+    is_small = link.rx.size < max(_FEWEST_ANTENNAS, q.size + _FEWEST_SPARE)
+    return Powers.of_formula(q, *(link.reach * part for part in parts), notes=(_SMALL_ARRAY,) * is_small)

@@ -51,7 +51,7 @@ def _budget_chart(along: Along, scheme: str, methods: tuple[str, str]) -> Chart:
             line = Series(style.named(label), ranks, level, source=result.method)
             series.append(line if result is formula else line._replace(kind="markers"))
     x = Axis.spanning("User, from the weakest path to the strongest", 0.5, order.size + 0.5, whole=True)
-    caption = f"Signal against interference and distortion, floored at {_FLOOR_DB} dB.".replace("-", "−")
+    caption = f"Lines: formula. Markers: simulation. Floored at {_FLOOR_DB} dB.".replace("-", "−")
     return Chart(title, caption, x, Axis.around("Over the noise (dB)", y_values(series)), series)
 
 

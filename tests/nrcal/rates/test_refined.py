@@ -20,6 +20,21 @@ def test_refined_follows_the_waveform(users, amplifier, antennas, modulation):
     np.testing.assert_array_less(np.abs(formula.rate.to_numpy() - simulated.rate.to_numpy()), allowed)
 
 
+@pytest.mark.parametrize("values", [{}, {"modulation": "qpsk"}, {"ibo_db": 10}, {"users": 4}], ids=str)
+@pytest.mark.parametrize("scheme", ["uncalibrated", "linear_rc", "joint_nrc"])
+def test_each_cause_has_the_size_that_the_waveform_gives_it(scheme, values):
+    formula, simulated = (nrcal.evaluate(nrcal.Scenario(**values), scheme, m) for m in ("refined", "waveform"))
+    for term in ("interference", "distortion"):
+        np.testing.assert_allclose(10 * np.log10(getattr(formula, term) / getattr(simulated, term)), 0, atol=1.5)
+
+
+@pytest.mark.parametrize(("antennas", "users", "warned"), [(3, 1, True), (64, 60, True), (32, 24, False)])
+def test_a_small_or_crowded_array_gets_a_note(antennas, users, warned):
+    scenario = nrcal.Scenario(antennas=antennas, users=users, trials=20)
+    assert ("can be off" in " ".join(nrcal.evaluate(scenario).notes)) == warned
+    assert "can be off" not in " ".join(nrcal.evaluate(scenario, method="waveform").notes)
+
+
 def test_qpsk_has_no_beamformed_distortion():
     scenario = nrcal.Scenario(users=4, modulation="qpsk", snr_db=40)
     assert nrcal.evaluate(scenario, "perfect_nrc").rate == pytest.approx(12.03, abs=0.1)  # the waveform's
