@@ -58,7 +58,8 @@ def _capture_notes(name: str, capture: Capture, numbers: Array, order: int) -> t
             "amplitudes. Divide each by its drive."
         )
     notes = level_drift_notes(capture)
-    if screening.looks_transposed(capture):
+    # Receivers that drift look swapped in phase, but not in magnitude.
+    if screening.looks_transposed(replace(capture, gains=np.abs(capture.gains) + 0j) if notes else capture):
         notes = ("The gains change with the drive by receiver, not by transmitter. Are tx and rx swapped?",)
     if (few := (capture.energy > 0).sum(axis=1) <= order).any():
         notes += (
@@ -85,6 +86,12 @@ def _quality_notes(
         notes += (f"The residual is {residual_db:.1f} dB: the capture is very noisy, or its links are not reciprocal.",)
     elif (poor := each_db > _POOR_RESIDUAL_DB).any():
         notes += (f"These antennas fit poorly, and may cap the array: {listed(numbers[poor])}.",)
+    if uncertainty.curve_misfit:
+        notes += (
+            f"The curves miss the measured levels by {uncertainty.curve_misfit:.1%} rms, far more than the noise "
+            "explains, and the weights are off by about as much. Either the transmitters drift between levels, "
+            "the pilots' powers are random, or the order is too low.",
+        )
     if (vague := uncertainty.errors > _POOR_UNCERTAINTY).any():
         notes += (f"These antennas' factors are uncertain by over {_POOR_UNCERTAINTY:.0%}: {listed(numbers[vague])}.",)
     if (loud := sizes > 10 * np.median(sizes)).any():
@@ -115,6 +122,11 @@ def _calibrated(measured: MeasuredArray, whole: Capture, order: int, peak_drive:
             notes += (
                 f"With no operating_drive column, every antenna is taken to run at 1/{peak_drive:g} of the top level.",
             )
+    if curves.order and (beyond := drive > 1.001 * (capture.levels * (capture.energy > 0)).max(axis=1)).any():
+        notes += (
+            "These antennas operate above their top level, so their weights are extrapolated, and may be far more "
+            f"wrong than their uncertainty says: {listed(numbers[beyond])}.",
+        )
     nominal = float(np.sqrt((drive**2).mean()))
     solved = equalise(replace(curves, peak=curves.peak / nominal), drive / nominal, curves.peak / nominal, notes)
     assert solved.slp is not None

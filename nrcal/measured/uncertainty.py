@@ -11,10 +11,13 @@ from ..calibration.fit import fit_curves
 from ..calibration.likelihood import both_ways, error_bound, misfit
 from ..calibration.measurements import Capture, MismatchEstimate
 
+_NOTABLE_MISFIT = 0.015
+
 
 class Uncertainty(NamedTuple):
     errors: Array  # (M,) relative standard error of each curve at its drive; NaN where nothing is redundant
     checks_reciprocity: bool  # whether the pairs form loops
+    curve_misfit: float  # the rms fraction by which the curves miss the levels; 0 unless that is well beyond the noise
 
 
 def _curve_variance(estimate: MismatchEstimate, order: int, drive: Array, received: Array) -> Array:
@@ -24,6 +27,15 @@ def _curve_variance(estimate: MismatchEstimate, order: int, drive: Array, receiv
         pull = fit_curves(replace(estimate, factors=np.broadcast_to(alone, estimate.energy.shape)), order)(drive)[0]
         variance += np.divide(power(pull), energy, out=np.zeros(energy.size), where=energy > 0)
     return np.maximum(variance, 0) / received
+
+
+def _curve_misfit(estimate: MismatchEstimate, order: int, noise_over_received: Array) -> float:
+    sent = estimate.energy > 0
+    fitted = fit_curves(estimate, order)(estimate.levels[:, None])[0].T
+    missed = (power(estimate.factors - fitted) / power(fitted))[sent].mean()
+    # Each level's noise is against the antenna's mean gain, which is about the fitted one.
+    by_chance = (noise_over_received[:, None] / np.where(sent, estimate.energy, 1))[sent].mean()
+    return float(np.sqrt(missed)) if missed > max(_NOTABLE_MISFIT**2, 3 * by_chance) else 0.0
 
 
 def uncertainty_of(capture: Capture, estimate: MismatchEstimate, order: int, drive: Array) -> Uncertainty:
@@ -40,7 +52,7 @@ def uncertainty_of(capture: Capture, estimate: MismatchEstimate, order: int, dri
         noise = (capture.energy * scatter.sum(axis=2)).sum() / spare
     else:
         noise = np.nan
-    variance = error_bound(modelled, energy) + _curve_variance(
-        estimate, order, drive, power(links).sum(axis=1, dtype=float)
-    )
-    return Uncertainty(np.sqrt(noise * variance), bool(loops > 0))
+    received = power(links).sum(axis=1, dtype=float)
+    variance = error_bound(modelled, energy) + _curve_variance(estimate, order, drive, received)
+    missed = 0.0 if np.isnan(noise) else _curve_misfit(estimate, order, noise / received)
+    return Uncertainty(np.sqrt(noise * variance + missed**2), bool(loops > 0), missed)

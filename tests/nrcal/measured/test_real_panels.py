@@ -1,6 +1,7 @@
 """Coupling that decays with distance, frames and subcarriers."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import least_squares
 
@@ -97,3 +98,37 @@ def test_a_level_at_which_a_transmitter_trips_is_left_out():
     result = nrcal.calibrate({"gain": noisy, "drive": [1, 2, 3, 4]})
     assert errors(result.curves([2.5])[:, 0], true).max() < 1e-4
     assert "collapse at a high level, which is left out: 3." in " ".join(result.notes)
+
+
+def compressing(snr_db=50):
+    """A capture at five levels of amplifiers that compress, with its noise, and the levels."""
+    levels = 0.8 * np.arange(1, 6)
+    _, links, noisy = panel(0, snr_db, (4, 4), (5,))
+    return links[..., None] / np.sqrt(1 + (levels / 4) ** 2) + (noisy - links[..., None]) / levels, levels
+
+
+@pytest.mark.parametrize(("side", "words"), [(0, "transmitters drift between levels"), (1, "the receivers turn")])
+def test_drift_of_one_side_between_levels_is_named(side, words):
+    gains, levels = compressing()
+    turns = np.exp(1j * np.radians(5) * np.random.default_rng(1).standard_normal((16, 5)))
+    steady, drifting = (
+        nrcal.calibrate({"gain": gains * part, "drive": levels}) for part in (1, np.expand_dims(turns, 1 - side))
+    )
+    assert words in " ".join(drifting.notes)
+    assert "swapped" not in " ".join(drifting.notes)
+    assert side or np.median(drifting.uncertainty) > 3 * np.median(steady.uncertainty)
+
+
+@pytest.mark.parametrize("snr_db", [15, 30, 80])
+def test_noise_is_not_taken_for_drift(snr_db):
+    gains, levels = compressing(snr_db)
+    assert "drift" not in " ".join(nrcal.calibrate({"gain": gains, "drive": levels}).notes)
+
+
+@pytest.mark.parametrize("operating", [4, 6])
+def test_a_drive_beyond_the_top_level_is_named(operating):
+    gains, levels = compressing()
+    tx, rx, level = np.indices(gains.shape).reshape(3, -1)
+    table = {"tx": tx, "rx": rx, "drive": levels[level], "gain": gains.ravel(), "operating_drive": operating + 0 * tx}
+    result = nrcal.calibrate(pd.DataFrame(table).query("tx != rx"))
+    assert ("extrapolated" in " ".join(result.notes)) == (operating > 4)
