@@ -18,6 +18,7 @@ from .offsets import Corrected, without_offsets
 _SHOWN_SAMPLES = 1500
 _FEWEST_SAMPLES = {True: 64, False: 3}  # by is_waveform
 _WORST_NMSE_DB, _FAR_DB = -6, 0.6
+_NOTABLE_BEND = 0.02
 _POOR_NMSE_DB = {True: -15, False: -25}
 MEMORYLESS = "Memory effects are not modelled: the curve is memoryless, and they stay in the residual."
 
@@ -143,6 +144,12 @@ def _fitted(samples: AmplifierSamples) -> AmplifierFit:
         where = 20 * np.log10(abs(sent[off.argmax()]))
         notes = (
             f"The curve misses the table by {off.max():.1f} dB at an input of {where:.1f} dBm. Check that row.",
+            *notes,
+        )
+    if curve.hidden_bend > _NOTABLE_BEND:
+        notes = (
+            "The gain still changes at the weakest samples that are clear of noise, so the small-signal gain, P1dB "
+            "and AM/PM are uncertain. Measure again at a lower drive.",
             *notes,
         )
     small_signal, gains = curve.gains[0], curve.gains / curve.gains[0]

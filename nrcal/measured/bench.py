@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import maximum_filter, median_filter
 from scipy.optimize import least_squares
 
 from ..arrays import Array
@@ -11,7 +11,7 @@ from ..errors import listed
 
 _DB_PER_RADIAN = 20 / np.log(10)
 _FLOOR_BIAS_DB = 0.03  # the most that the floor may add to a row that is kept
-_OUTLIER_DB, _STRAY_DB = 0.5, 2
+_OUTLIER_DB, _STRAY_DB, _STEP_DB = 0.5, 2, 0.2
 
 
 class Sweep(NamedTuple):
@@ -132,6 +132,22 @@ def _above_floor(sweep: Sweep, floor: float, gain: float) -> Sweep:
     return sweep._replace(output=sweep.output + clean, notes=(*sweep.notes, note))
 
 
+def _step_notes(sweep: Sweep) -> tuple[str, ...]:
+    """A jump in the gain that neither the rows before it nor those after it continue, as a knee would."""
+    x, first = np.unique(sweep.input, return_index=True)
+    if x.size < 8:
+        return ()
+    jumps = np.diff(sweep.log_gain.real[first])
+    slopes = np.abs(jumps) / np.diff(x)
+    around = maximum_filter(slopes, footprint=[1, 1, 0, 1, 1], mode="constant", cval=np.inf)
+    steps = (np.abs(jumps) > _STEP_DB) & (slopes > 4 * np.maximum(around, 2 * np.median(slopes)))
+    return tuple(
+        f"The gain steps by {jumps[at]:+.1f} dB between the inputs of {x[at]:g} and {x[at + 1]:g} dBm, as when a meter "
+        "changes its range. That is not corrected, so the gain and P1dB may be wrong."
+        for at in np.flatnonzero(steps)[:3]
+    )
+
+
 def screened(sweep: Sweep) -> Sweep:
     sweep = sweep.rising()
     if sweep.input.size < 5:
@@ -142,6 +158,7 @@ def screened(sweep: Sweep) -> Sweep:
     if found := _floor_dbm(sweep):
         sweep = _above_floor(sweep, *found)
     sweep = sweep.without(_outliers(sweep), "far from the neighbouring rows, which agree with each other")
+    sweep = sweep._replace(notes=sweep.notes + _step_notes(sweep))
     lowest = sweep.input <= max(sweep.input[0] + 4, sweep.input[min(2, sweep.input.size - 1)])
     if (
         np.ptp(sweep.input[lowest])

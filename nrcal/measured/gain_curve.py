@@ -12,11 +12,15 @@ GRID = np.linspace(0, 1, 129)
 # The weakest samples of a waveform share one gain: those with this part of the energy, or more if they are noisy.
 _QUIET_ENERGY, _MOST_QUIET_ENERGY = 0.0013, 0.03
 _WANTED_ERROR = 0.007  # of the small-signal gain
+# A hard-driven amplifier bends among those samples too. Then fewer share a gain, and the first span is split.
+_HALVINGS = 3
+_CLEAR_OF_NOISE = 1000  # a power ratio; nearer to it, noise on the input biases the gain
 
 
 class GainCurve(NamedTuple):
     largest: float  # input amplitude
     gains: Array  # on GRID, in units of that
+    hidden_bend: float = 0.0  # by about this fraction the gain may still change below the weakest usable samples
 
     def output(self, sent: Array) -> Array:
         return sent * np.interp(np.abs(sent) / self.largest, GRID, self.gains)
@@ -26,19 +30,19 @@ def nmse_db(modelled: Array, received: Array) -> float:
     return float(decibels(power(received - modelled).sum() / power(received).sum()))
 
 
-def _fit_gain(amplitude: Array, gain: Array, weights: Array, low: float) -> BSpline:
-    """A cubic spline of gain over amplitude, flat below `low`."""
+def _fit_gain(amplitude: Array, gain: Array, weights: Array, low: float, halvings: int = 0) -> BSpline:
+    """A cubic spline of gain over amplitude, flat below `low`. Its first span is halved so many times."""
     fractions = np.linspace(0, 1, _SPANS + 1)
     amplitude = np.maximum(amplitude, low)
     knots = (low + (1 - low) * fractions + np.quantile(amplitude, fractions)) / 2
     knots[-1] = 1
-    knots = np.pad(knots, 3, "edge")
+    knots = np.pad(np.insert(knots, 1, low + (knots[1] - low) / 2.0 ** np.arange(halvings, 0, -1)), 3, "edge")
     design = BSpline.design_matrix(amplitude, knots, 3, extrapolate=True)
     weighted = design.multiply(weights[:, None]).T
     # A light penalty on bending carries the curve across spans that hold few samples.
     centres = np.convolve(knots[1:-1], np.ones(3) / 3, "valid")
     bend = np.diff(np.diff(np.eye(centres.size), axis=0) / np.diff(centres)[:, None], axis=0)
-    normal = (weighted @ design).toarray() + 1e-8 * weights.sum() * bend.T @ bend
+    normal = (weighted @ design).toarray() + 1e-8 / 16**halvings * weights.sum() * bend.T @ bend
     return BSpline(knots, np.linalg.solve(normal, weighted @ gain), 3)
 
 
@@ -53,6 +57,21 @@ def _quiet_below(amplitude: Array, gain: Array) -> float:
     return float(amplitude[order[np.searchsorted(energy, needed)]])
 
 
+def _clear_of_noise(amplitude: Array, gain: Array, quiet: float) -> float:
+    """The least amplitude below which the samples still fix a gain. Their noise shows between neighbours."""
+    order = np.argsort(amplitude)
+    amplitude, gain = amplitude[order], gain[order]
+    count = max(int(np.searchsorted(amplitude, quiet)), 8)
+    noise = (amplitude[1:count] ** 2 * power(np.diff(gain[:count]))).mean() / 2 / np.median(power(gain[:count]))
+    enough = max(np.searchsorted(np.cumsum(amplitude[:count] ** 2), noise / _WANTED_ERROR**2), 7)
+    return float(min(quiet, max(amplitude[min(enough, count - 1)], np.sqrt(_CLEAR_OF_NOISE * noise))))
+
+
+def _hidden_bend(spline: BSpline, low: float) -> float:
+    """The gain's relative change below `low`, if it goes on bending in proportion to the power."""
+    return float(abs(spline(min(2 * low, 1)) - spline(low)) / 3 / max(abs(spline(low)), 1e-300))
+
+
 def fit_gain_curve(sent: Array, received: Array, is_waveform: bool) -> GainCurve:
     largest = float(np.abs(sent).max())
     used = np.abs(sent) > 1e-12 * largest
@@ -60,4 +79,9 @@ def fit_gain_curve(sent: Array, received: Array, is_waveform: bool) -> GainCurve
     # A capture's noise is the same at every amplitude; a bench meter's is the same in dB.
     weights = amplitude**2 if is_waveform else np.ones(amplitude.size)
     low = min(_quiet_below(amplitude, gain) if is_waveform else amplitude.min(), 0.9)
-    return GainCurve(largest, _fit_gain(amplitude, gain, weights, low)(np.maximum(GRID, low)))
+    spline = _fit_gain(amplitude, gain, weights, low)
+    if is_waveform and _hidden_bend(spline, low) > _WANTED_ERROR:
+        clear = _clear_of_noise(amplitude, gain, low)
+        if clear < low:
+            low, spline = clear, _fit_gain(amplitude, gain, weights, clear, _HALVINGS)
+    return GainCurve(largest, spline(np.maximum(GRID, low)), _hidden_bend(spline, low) * is_waveform)

@@ -49,7 +49,7 @@ def test_both_layouts_give_the_same_json(amplifier_capture, write_table, capsys)
         printed.append(json.loads(capsys.readouterr().out))
     assert printed[0] == printed[1]
     assert printed[0]["delay_samples"] == pytest.approx(7.25, abs=0.02)
-    assert "Memory effects are not modelled" in printed[0]["notes"][0]
+    assert "Memory effects are not modelled" in " ".join(printed[0]["notes"])
 
 
 def test_a_bench_table_of_a_rapp_amplifier_gives_rapps_rates(write_table):
@@ -137,3 +137,25 @@ def test_a_long_noisy_pause_is_left_out():
     sent = 0.5 * noise[0] * (np.arange(30_000) < 5000)
     fit = nrcal.fit_amplifier(sent + 0.06 * noise[1], 10 * sent / (1 + abs(sent) ** 4) ** 0.25 + 0.55 * noise[2])
     assert fit.gain_db == pytest.approx(20, abs=0.5)
+
+
+@pytest.mark.parametrize("drive", [1.2, 3.6])
+@pytest.mark.parametrize("noise", [0, 0.05])
+def test_a_hard_driven_waveform_gives_the_truth_or_a_warning(drive, noise):
+    sent, hiss = np.random.default_rng(0).standard_normal((2, 20_000, 2)) @ [1, 1j] / np.sqrt(2)
+    sent *= drive
+    fit = nrcal.fit_amplifier(sent, 10 * (sent / np.sqrt(1 + np.abs(sent) ** 2) + noise * hiss))
+    assert ("still changes" in " ".join(fit.notes)) == bool(noise)
+    if not noise:
+        assert fit.gain_db == pytest.approx(20, abs=0.1)
+        assert fit.p1db_input == pytest.approx(10 * np.log10(10**0.1 - 1), abs=0.5)
+
+
+@pytest.mark.parametrize("step_db", [0, 0.5, -1])
+@pytest.mark.parametrize("smoothness", [2, 50])
+def test_a_meters_range_step_is_named_and_a_knee_is_not(step_db, smoothness):
+    pin = np.arange(-30.0, 11)
+    pout = pin + 20 - 10 / smoothness * np.log10(1 + 10 ** (smoothness * pin / 10)) + step_db * (pin > -15)
+    pout += 0.01 * np.random.default_rng(0).standard_normal(pin.size)
+    notes = " ".join(nrcal.fit_amplifier({"pin_dbm": pin, "pout_dbm": pout}).notes)
+    assert ("between the inputs of -15 and -14 dBm" in notes) == ("gain steps" in notes) == bool(step_db)
