@@ -100,7 +100,6 @@ def refined(link: Link) -> Powers:
     # from it would leave the smaller several dB off.
     interference = max(terms.scattered[-1] - terms.distorted[-1], 0) + unseen
     distortion = np.maximum(swinging + by_power @ distorted + q * (weights @ (distorted_along - distorted)), 0)
-    share = rest / np.maximum(interference + distortion, 1e-300)
-    parts = beam * power(gain), interference * share, distortion * share
+    signal, share = link.reach * beam * power(gain), link.reach * rest / np.maximum(interference + distortion, 1e-200)
     is_small = link.rx.size < max(_FEWEST_ANTENNAS, q.size + _FEWEST_SPARE)
-    return Powers.of_formula(q, *(link.reach * part for part in parts), notes=(_SMALL_ARRAY,) * is_small)
+    return Powers.of_formula(q, signal, interference * share, distortion * share, (_SMALL_ARRAY,) * is_small)
