@@ -51,7 +51,8 @@ handlers.loaded = ({text}) => {
   document.body.dataset.phase = "waiting"
 }
 
-buttonActions.export = buttonActions.save_chart = (request) => {
+buttonActions.save_chart = (request) => buttonActions.export({...request, ...asShown(Number(request.index))})
+buttonActions.export = (request) => {
   if (channel.post) showAlert(["Preparing the file…"], "busy")
   ask({...request})
 }

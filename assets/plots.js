@@ -62,6 +62,12 @@ function drawPlot(index, card, view) {
   drawLayers(index)
 }
 
+// What a saved picture needs in order to match the screen.
+function asShown(index) {
+  const {x_range: x, y_range: y} = figure(index)
+  return {hidden: [...drawn[index].hidden], zoom: isZoomed(figure(index)) ? [x.start, x.end, y.start, y.end] : null}
+}
+
 const cardIndex = (button) => $$(".card").indexOf(button.closest(".card"))
 buttonActions.toggle_curve = ({label}, button) => {
   const {hidden} = drawn[cardIndex(button)]

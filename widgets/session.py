@@ -115,6 +115,8 @@ class Session:
         chart = self._charts[int(message["index"])]
         if chart.message:
             raise ValueError(f"This plot has no data to save. {chart.message}")
+        if message["kind"] != "csv":  # the table keeps every number
+            chart = chart.as_shown(message.get("hidden", ()), message.get("zoom"))
         self._in_background(lambda: chart_download(chart, message["kind"]), self._send_file)
 
     def _on_export(self, message: Message) -> None:

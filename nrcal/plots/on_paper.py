@@ -103,6 +103,8 @@ def frame(chart: Chart) -> Options:
                 drawn.set_major_locator(MaxNLocator(6, integer=True))
         # HoloViews would list a scheme's line and its markers apart, and over the data.
         if entries := [_legend_entry(*entry) for entry in chart.legend]:
+            if any(one.faint for one in chart.series):
+                entries.append(Line2D([], [], lw=_LINE_WIDTH, color=BLACK, alpha=PINNED_ALPHA, label="Faint: pinned"))
             longest = max(len(style.label) for style, _ in chart.legend)
             columns = (2 if longest <= 24 else 1) * (1 + is_wide(chart))
             below = axes.transAxes + ScaledTranslation(0, -0.38, axes.figure.dpi_scale_trans)

@@ -28,12 +28,15 @@ class Axis:
         values = np.asarray(values, float)
         return np.where(values <= 0, self.low, values) if self.log else values
 
+    def within(self, low: float, high: float) -> Self:
+        return replace(self, low=low, high=high, names=tuple(one for one in self.names if low <= one[0] <= high))
+
     def holds(self, other: "Axis") -> bool:
         return self.low <= other.low and other.high <= self.high
 
     @classmethod
     def spanning(cls, label: str, low: float, high: float, whole: bool = False) -> Self:
-        margin = 0.025 * max(high - low, whole, 1e-9)
+        margin = 0.025 * max(high - low, whole, 1e-9) if high > low or whole else 0.1 * abs(low) or 1
         return cls(label, float(low - margin), float(high + margin), whole=whole)
 
     @classmethod
@@ -99,6 +102,7 @@ class Bar(NamedTuple):
     end: float
     color: str
     text: str
+    rule: float = math.inf  # the height of a line that the text must keep clear of
 
     @property
     def box(self) -> tuple[float, float, float, float]:
@@ -106,7 +110,8 @@ class Bar(NamedTuple):
         return self.x - 0.35, min(self.start, self.end), self.x + 0.35, max(self.start, self.end)
 
     def text_height(self, axis: Axis) -> float:
-        return max(self.start, self.end) + 0.06 * (axis.high - axis.low)
+        top, gap = max(self.start, self.end), 0.06 * (axis.high - axis.low)
+        return (self.rule if top < self.rule < top + 2 * gap else top) + gap
 
 
 class Shading(NamedTuple):
@@ -147,6 +152,14 @@ class Chart:
 
     def marked_at(self, current: float) -> Self:
         return replace(self, current=current)
+
+    def as_shown(self, hidden: Sequence[str], zoom: Sequence[float] | None) -> Self:
+        """Without the series of those labels, and within the left, right, bottom and top of a zoom."""
+        chart = replace(self, series=[one for one in self.series if one.style.label not in hidden])
+        if zoom is None:
+            return chart
+        left, right, bottom, top = map(float, zoom)
+        return replace(chart, x=self.x.within(left, right), y=self.y.within(bottom, top))
 
     @property
     def legend(self) -> list[tuple[Style, set[str]]]:

@@ -69,10 +69,10 @@ def _waterfall(scene: Scene) -> Generator[float, None, Chart]:
     for index, (name, scheme, power) in enumerate(WATERFALL):
         start, end = rates[index : index + 2]
         text = f"{round(end - start, 2) + 0:+.2f}".replace("-", "−") if index else f"{end:.2f}"
-        bars.append(Bar(index, start, end, tint(SCHEME_STYLES[scheme].color, 0.8), text))
+        bars.append(Bar(index, start, end, tint(SCHEME_STYLES[scheme].color, 0.8), text, ideal))
         rows.append((name.replace("-\n", "").replace("\n", " "), scheme, power, end, end - start))
     x = Axis.of_names("", [name for name, _, _ in WATERFALL])
-    y = Axis.around("Rate (bit/s/Hz)", [[1.15 * max(rates), ideal]], include=[0])
+    y = Axis.around("Rate (bit/s/Hz)", [[1.15 * max(*rates, ideal)]], include=[0])
     caption = f"Each step adds one idea, up to {rates[-1]:.2f}. Another order would share the gain differently."
     return Chart(
         "Where the gain comes from", caption, x, y, [Series(IDEAL, [x.low, x.high], [ideal] * 2)], bars=bars, rows=rows

@@ -17,6 +17,10 @@ def test_a_zoom_survives_a_slider_until_it_is_reset(new_tab):
     zoomed = tab.figure(0, RANGES)
     assert whole[0] < zoomed[0] < zoomed[1] < whole[1]
     assert tab.slide("antennas", 200).figure(0, RANGES) == zoomed
+    tab.page.click(".legend >> text=Linear RC")
+    tab.page.click(".card summary")
+    picture = tab.download("[data-kind=svg]").read_text()
+    assert ("Joint NRC<" in picture, "Linear RC<" in picture, "−10<" in picture) == (True, False, False)
     tab.page.click(".unzoom")
     reset = tab.figure(0, RANGES)
     assert reset[:2] == whole[:2]

@@ -103,3 +103,8 @@ def test_the_dashboard_is_bound_to_the_callers_scenario_both_ways():
     assert "Zero forcing" in board.select(pn.pane.HTML)[-1].object
     scenario.users = 5
     assert is_drawn()
+
+
+def test_a_sweep_of_one_value_has_an_axis_around_it():
+    table = nrcal.sweep(nrcal.Scenario(antennas=32, users=4), "ibo_db", [5], ["linear_rc"])
+    assert nrcal.plot(table).opts.get(backend="bokeh").kwargs["xlim"] == (4.5, 5.5)
