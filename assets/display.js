@@ -71,8 +71,9 @@ function showLesson(lesson) {
   const moved = place !== (panel.dataset.place ?? "")
   panel.dataset.place = place
   panel.hidden = !lesson
+  document.body.classList.toggle("in-lesson", Boolean(lesson))
   if (!lesson) return
-  fill($("#lesson-place"), `${lesson.lesson_title}, step ${lesson.step} of ${lesson.steps}`)
+  fill($("#lesson-place"), `Step ${lesson.step} of ${lesson.steps} · ${lesson.lesson_title}`)
   fill($("#lesson-title"), lesson.title)
   fill($("#question"), lesson.question, "innerHTML")
   fill($("#explanation"), lesson.explanation, "innerHTML")

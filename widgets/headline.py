@@ -13,10 +13,8 @@ from nrcal.views.style import IDEAL, SCHEME_STYLES, Style
 from .state import State
 from .swatch import swatch
 
-_NO_MISMATCH = (
-    "With δ² = θ = 0 all radios are alike, so calibration has nothing to correct. "
-    "The gap to ideal hardware is compression and distortion, which back-off and predistortion reduce."
-)
+_NO_MISMATCH = "With δ² = θ = 0 all radios are alike, so calibration has nothing to correct."
+_WHY_A_GAP = " The gap to ideal hardware is compression and distortion, which back-off and predistortion reduce."
 
 
 def _card(
@@ -77,7 +75,9 @@ class Headline:
             ]
         )
         if settings.delta2 == settings.theta_deg == settings.drift_deg == 0:
-            return [_NO_MISMATCH, *notes]
+            rates = [one.rate for one in self._outcomes.values() if isinstance(one, Result)]
+            has_gap = min(rates, default=0) < ideal_rate(settings) - 0.05
+            return [_NO_MISMATCH + _WHY_A_GAP * has_gap, *notes]
         linear = self._outcomes.get(("linear_rc", formula))
         nonlinear = self._outcomes.get(("perfect_nrc", formula)) or self._outcomes.get(("polynomial_nrc", formula))
         if isinstance(linear, Result) and isinstance(nonlinear, Result) and linear.rate > nonlinear.rate + 0.1:

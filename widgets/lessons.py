@@ -18,7 +18,10 @@ from .text import markdown
 
 
 def _written(value: Any) -> Any:
-    return f"{round(value, 2) + 0:.2f}".replace("-", "−") if isinstance(value, float) else value
+    if not isinstance(value, float):
+        return value
+    is_setting = value == round(value, 4) != round(value, 2)  # such as δ² = 0.004, which two decimals would hide
+    return (f"{value:g}" if is_setting else f"{round(value, 2) + 0:.2f}").replace("-", "−")
 
 
 # TeX may hold "{#" and "{%", so only {{ … }} is left with a meaning.
@@ -67,6 +70,7 @@ def lesson_panel(state: State) -> dict[str, Any] | None:
         texts = _texts(step, state.settings)
     except (ValueError, TypeError, ArithmeticError, TemplateError) as fault:
         message = f"<p>This step's text cannot be computed: {escape(str(fault))}</p>"
-        texts = {"question": message, "explanation": "", "holds": False}
+        unmoved = state.settings == enter_step(state, state.lesson, state.step)[0].settings
+        texts = {"question": message, "explanation": "", "holds": unmoved}
     place = {"name": state.lesson, "step": state.step, "steps": len(lesson.steps)}
     return {**place, "lesson_title": lesson.title, "title": step.title, **texts}

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from .address import implied_by_version, with_texts
-from .lessons import enter_step, find_lesson
+from .lessons import enter_step
 from .state import State
 
 
@@ -14,9 +14,10 @@ def state_of_link(texts: Iterable[tuple[str, str]], start: State | None = None) 
     state, faults = with_texts(start, [*implied_by_version(dict(texts)), *texts])
     if state.lesson:
         try:
-            find_lesson(state.lesson, state.step)
+            entered, mistakes = enter_step(start, state.lesson, state.step)
+            faults = [*faults, *mistakes]
             if "v" not in dict(texts):  # a link that the page wrote already holds the whole state
-                state, _ = with_texts(enter_step(start, state.lesson, state.step)[0], texts)
+                state, _ = with_texts(entered, texts)
         except ValueError as fault:
             state, faults = state._replace(lesson="", step=1), [*faults, str(fault)]
     return state, faults

@@ -32,6 +32,6 @@ def estimator_chart(settings: Settings) -> Generator[float, None, Chart]:
             errors.append(decibels(1 - abs(ratio.mean()) ** 2 / power(ratio).mean()))
             yield 0.0
         series.append(Series(style.named(label), _PILOT_SNRS_DB, np.array(errors), "markers", source=estimator))
-    caption = "For one draw of the pilots. The estimators part when the coupling decays."
-    y = Axis.around("Mean squared error (dB)", [one.y for one in series])
+    caption = "Mean squared error, for one draw of the pilots. The estimators part when the coupling decays."
+    y = Axis.around("MSE (dB)", [one.y for one in series])
     return Chart(TITLE, caption, parameter_axis("pilot_snr_db", -10, 60), y, series, current=settings.pilot_snr_db)

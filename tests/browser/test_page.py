@@ -101,7 +101,7 @@ def test_a_lesson_by_keyboard_alone(new_tab):
     tab.page.wait_for_selector("#explanation .math svg")
     assert tab.page.input_value("#theta_deg") == "0"
     press("Next step")
-    assert "step 2 of" in tab.page.inner_text("#lesson")
+    assert "Step 2 of" in tab.page.inner_text("#lesson")
     assert not tab.page.is_visible("#explanation")
     tab.page.focus("#theta_deg")
     tab.page.keyboard.press("ArrowRight")
@@ -183,3 +183,8 @@ def test_a_phone_shows_a_chosen_slider_with_the_main_plot(new_tab):
     plot, slider = (tab.page.locator(name).first.bounding_box() for name in (".plot", "#quick"))
     assert 0 < plot["y"] < plot["y"] + plot["height"] < slider["y"] <= 844 - slider["height"]
     assert tab.page.evaluate(_MISFITS) == []
+
+
+def test_a_phone_opens_a_lessons_link_at_its_question(new_tab):
+    tab = new_tab("lesson=hot-amplifier&step=2&antennas=32&users=4&trials=20", (390, 844))
+    assert 0 < tab.page.locator("#question").bounding_box()["y"] < 400

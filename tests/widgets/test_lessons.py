@@ -4,6 +4,7 @@ import nrcal
 from widgets import lesson_files
 from widgets.lesson_files import read_lessons
 from widgets.lessons import enter_step, lesson_panel
+from widgets.opening import state_of_link
 from widgets.state import State
 
 LESSONS, FAULTS = read_lessons()
@@ -21,7 +22,8 @@ def test_each_steps_claim_holds_in_the_model(name, step):
     panel = lesson_panel(state)
     assert not faults
     assert LESSONS[name].steps[step - 1].checks
-    assert panel["holds"], panel["question"]
+    assert panel["holds"]
+    assert panel["explanation"], panel["question"]
     assert "?" in panel["question"]
     assert "{{" not in panel["explanation"]
 
@@ -38,6 +40,7 @@ def test_numbers_follow_the_sliders_and_a_broken_claim_is_flagged():
     ("text", "shown"),
     [
         ("<script>1</script> {{ users }} $a_{#}$", "&lt;script&gt;1&lt;/script&gt; 3"),
+        ("{{ 0.004 }} {{ 0.5 }} {{ -1 / 3000 }}", "0.004 0.50 0.00"),
         ("{{ rate(magic) }}", "cannot be computed"),
         ("{{ rate(linear_rc }}", "cannot be computed"),
         ("{{ slp().min_gain[99] }}", "cannot be computed"),
@@ -50,3 +53,11 @@ def test_a_lecturers_own_file(tmp_path, monkeypatch, text, shown):
     panel = lesson_panel(enter_step(State(), "own", 1)[0])
     assert shown in panel["question"] + panel["explanation"]
     assert "8-empty.md" in read_lessons()[1][0]
+    assert panel["holds"]  # no slider has moved
+
+
+def test_a_link_names_the_mistakes_in_its_step(tmp_path, monkeypatch):
+    monkeypatch.setattr(lesson_files, "FOLDER", tmp_path)
+    (tmp_path / "1-typo.md").write_text("# Own\n## Step\nset: ibo=3\nask: Why?\n")
+    for version in ([], [("v", "2")]):
+        assert "ibo" in " ".join(state_of_link([("lesson", "typo"), *version])[1])
