@@ -49,7 +49,7 @@ def test_processes_and_dask_give_identical_numbers(tmp_path):
 
     alone = run(tmp_path / "alone.csv")
     assert run(tmp_path / "jobs.csv", "--jobs", "2") == alone
-    with LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as cluster:
+    with LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
         assert run(tmp_path / "dask.csv", "--scheduler", cluster.scheduler_address) == alone
 
 

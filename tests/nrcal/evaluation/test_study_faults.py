@@ -20,7 +20,7 @@ SWEEP = ["sweep", "--antennas", "16", "--users", "2", "--schemes", "argos", "--v
 
 
 def cluster(workers):
-    return LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    return LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
 
 
 def rows(table):
