@@ -1,5 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
+# More than two cores would suggest, as the browser tests spend much of their time waiting.
+WORKERS ?= 3
 BIN = $(VENV)/bin
 
 .PHONY: run test lint bench results
@@ -9,7 +11,7 @@ run: $(VENV)/.run
 	$(BIN)/python -m nrcal serve $(ARGS)
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup $(ARGS)
+	$(BIN)/python -m pytest -n $(WORKERS) --dist loadgroup $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

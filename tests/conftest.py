@@ -1,4 +1,5 @@
 import json
+import os
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 threadpool_limits(1)  # the tests run in several processes
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # and start more
 
 
 @pytest.fixture(scope="session")

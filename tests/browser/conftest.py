@@ -65,11 +65,12 @@ class Tab:
 
 
 @pytest.fixture
-def new_tab(browser, server):
+def new_tab(browser, request):
     tabs = []
 
     def open_tab(query="antennas=32&users=4&trials=40", size=(1366, 768), at=None):
-        tabs.append(Tab(browser, at or server, {"width": size[0], "height": size[1]}))
+        server = at or request.getfixturevalue("server")
+        tabs.append(Tab(browser, server, {"width": size[0], "height": size[1]}))
         return tabs[-1].open(query)
 
     yield open_tab
