@@ -6,7 +6,6 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import uniform_filter1d
 from scipy.optimize import minimize_scalar
-from scipy.signal import correlate
 
 from ..arrays import Array, power
 
@@ -31,6 +30,8 @@ def turning(frequency: float, times: Array) -> Array:
 
 
 def _lag(sent: Array, received: Array) -> int:
+    from scipy.signal import correlate  # not at the top, where it would be a third of `import nrcal`
+
     return int(np.abs(correlate(received - received.mean(), sent - sent.mean(), method="fft")).argmax()) - sent.size + 1
 
 
