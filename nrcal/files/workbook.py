@@ -22,9 +22,10 @@ def workbook_text(source: Source, wanted: str | None) -> Source:
         texts, size = {}, 0
         for sheet in openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True).worksheets:
             sheet.reset_dimensions()  # instruments write wrong ones
-            lines = []
+            lines, width = [], 0
             for row in sheet.iter_rows(values_only=True):
-                lines.append(_line(row))
+                width = max(width, len(row))  # blank cells that end a row are not stored
+                lines.append(_line(row + (None,) * (width - len(row))) if row else "")
                 check_unpacked(source, size := size + len(lines[-1]) + 8)
             if sum(any(map(str.isdigit, line)) for line in lines) >= 2:
                 texts[sheet.title] = "\n".join(lines)

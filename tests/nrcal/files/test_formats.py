@@ -128,6 +128,18 @@ def test_a_workbook_with_titles_and_two_sheets(tmp_path):
     assert is_true(nrcal.fit_amplifier(tmp_path / "own.xlsx", where={"sheet": "28 V"}))
 
 
+def test_blank_cells_that_end_a_workbooks_row_are_empty_cells(tmp_path, data):
+    """A workbook stores nothing for them, so the row looks short."""
+    capture = pd.read_csv(data / "measurements" / "ok_array.csv")[["tx", "rx", "drive", "re", "im"]]
+    book = openpyxl.Workbook()
+    book.active.append(list(capture))
+    for index, row in enumerate(capture.to_numpy().tolist()):
+        book.active.append(row[:3] if index == 5 else row)
+    book.save(tmp_path / "array.xlsx")
+    expected = nrcal.calibrate(capture.drop(5)).channel_weights
+    assert nrcal.calibrate(tmp_path / "array.xlsx").channel_weights == pytest.approx(expected)
+
+
 def containers(x, y, folder):
     yield x, y
     yield (pd.DataFrame({"input": x, "output": y}),)
