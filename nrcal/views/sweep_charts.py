@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..evaluation.batch import check_names
+from ..arrays import Array
 from ..model.parameters import Quantity
 from ..model.scenario import PARAMETERS
 from ..rates.methods import SIMULATIONS
 from .chart import Axis, Chart, Series, empty_chart, y_values
 from .common import RATE, parameter_axis
 from .style import DASHES, METHOD_STYLES, SCHEME_STYLES
+from .sweep_rows import comparable_rows, varied
 
 MOST_CHARTS = 24
-_NEEDED = ("scheme", "method", "rate", "rate_error")
 
 
 def check_chart_count(sizes: list[int]) -> None:
@@ -26,6 +26,12 @@ def check_chart_count(sizes: list[int]) -> None:
             f"The table would need {count} plots, one for each value of its other parameters, and the limit is "
             f"{MOST_CHARTS}. Plot a selection of its rows."
         )
+
+
+def _has_lone_point(y: Array) -> bool:
+    """A line draws nothing at a point between two gaps."""
+    known = np.pad(np.isfinite(y), 1)
+    return bool((known[1:-1] & ~known[:-2] & ~known[2:]).any())
 
 
 def _series(rows: pd.DataFrame, across: str, places: dict[Any, float], joined: bool) -> Iterator[Series]:
@@ -44,16 +50,14 @@ def _series(rows: pd.DataFrame, across: str, places: dict[Any, float], joined: b
         mean = points.rate.agg(lambda rates: rates.mean(skipna=False))
         error = points.rate.sem().where(points.size() > 1, points.rate_error.first()).fillna(0).to_numpy()
         x, y = mean.index.to_numpy(), mean.to_numpy()
-        is_line = joined and not simulated and x.size > 1
+        is_line = joined and not simulated and not _has_lone_point(y)
         yield Series(style, x, y, "line" if is_line else "markers", error if error.any() else None, method)
 
 
 def sweep_charts(table: pd.DataFrame) -> list[Chart]:
     """The rate against the first varied parameter: one chart for each value of the others, as means over the draws."""
-    if missing := [name for name in _NEEDED if name not in table.columns]:
-        raise ValueError(f"This is not the table of a sweep or study: it has no column {', '.join(missing)}.")
-    check_names(list(table.scheme.unique()), list(table.method.unique()))
-    names = [name for name in table.columns if name in PARAMETERS]
+    table = comparable_rows(table)
+    names = varied(table)
     across, *others = sorted(names, key=lambda name: table[name].nunique() == 1) or ["scheme"]
     check_chart_count([table[name].nunique() for name in (across, *others)])
     values = list(table[across].unique())

@@ -108,3 +108,33 @@ def test_the_dashboard_is_bound_to_the_callers_scenario_both_ways():
 def test_a_sweep_of_one_value_has_an_axis_around_it():
     table = nrcal.sweep(nrcal.Scenario(antennas=32, users=4), "ibo_db", [5], ["linear_rc"])
     assert nrcal.plot(table).opts.get(backend="bokeh").kwargs["xlim"] == (4.5, 5.5)
+
+
+def test_tables_of_different_scenarios_are_never_averaged():
+    tables = {m: nrcal.sweep(nrcal.Scenario(antennas=m, users=4), "snr_db", [0, 20], ["argos"]) for m in (16, 32)}
+    with pytest.raises(ValueError, match="different rates for the same snr_db"):
+        nrcal.plot(pd.concat(tables.values()))
+    with pytest.raises(ValueError, match="no antennas"):
+        nrcal.plot(pd.concat([tables[16], tables[32].assign(antennas=32)]))
+    plots = nrcal.plot(pd.concat(table.assign(antennas=m) for m, table in tables.items())).values()
+    assert [list(curves(plot)["Argos"]["rate"]) for plot in plots] == [list(one.rate) for one in tables.values()]
+    assert [type(element) for element in nrcal.plot(pd.concat([tables[16]] * 2))] == [hv.Curve]
+
+
+def test_an_unfinished_study_is_drawn_from_the_draws_that_all_its_points_have(tmp_path):
+    flags = "--antennas 32 --users 4 --schemes argos --vary ibo_db=2,5,8 --draws 3"
+    assert main(["sweep", *flags.split(), "--out", str(tmp_path / "s.csv")]) == 0
+    table = pd.read_csv(tmp_path / "s.csv")
+    with pytest.warns(UserWarning, match="Only 2 of the table's 3 hardware draws") as caught:
+        plot = nrcal.plot(table[:7])
+    assert __file__ in [warning.filename for warning in caught]
+    expected = nrcal.sweep(nrcal.Scenario(**SMALL), "ibo_db", [2, 5, 8], ["argos"], draws=2)
+    np.testing.assert_allclose(curves(plot)["Argos"]["rate"], expected.rate)
+    with pytest.raises(ValueError, match="no hardware draw in common"):
+        nrcal.plot(table.iloc[[0, 4]])
+
+
+def test_the_only_point_with_a_result_gets_a_marker():
+    table = nrcal.sweep(nrcal.Scenario(antennas=32), "users", [16, 32, 64], ["argos"])
+    (points,) = nrcal.plot(table)
+    assert (type(points), points[16]) == (hv.Scatter, table.rate[0])
