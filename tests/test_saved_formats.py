@@ -56,6 +56,10 @@ def test_study_version_1_resumes_and_a_seed_keeps_its_meaning(data, tmp_path, ca
     assert redone.endswith(f",{nrcal.__version__}")
     assert "rows from nrcal 0.1.0" in capsys.readouterr().err
     assert float(redone.split(",")[4]) == pytest.approx(float(last.split(",")[4]), rel=1e-4)
+    with pytest.warns(UserWarning, match="mixes rows of nrcal 0.1.0"):
+        nrcal.plot(table)
+    assert main(["sweep", *flags.split(), "--out", str(table), "--plot", str(tmp_path / "s.svg")]) == 0
+    assert "was complete, and keeps its numbers" in capsys.readouterr().err
 
 
 def test_study_version_2_is_kept_as_it_is(data, tmp_path):

@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -109,10 +110,14 @@ def _grid(specifications: list[str]) -> dict[str, list[Any]]:
 def _write(study: Study, table: Path, jobs: int = 1, scheduler: str | None = None) -> None:
     table.parent.mkdir(parents=True, exist_ok=True)
     progress = run_study(study, table, lambda text: tqdm.write(text, sys.stderr), jobs, scheduler)
-    with tqdm(total=study.size, initial=next(progress), unit="point") as bar:
+    earlier = next(progress)
+    with tqdm(total=study.size, initial=earlier, unit="point") as bar:
         for _ in progress:
             bar.update()
-    print(f"Wrote {table} and {sidecar_of(table)}", file=sys.stderr)
+    if earlier == study.size:
+        print(f"{table} was complete, and keeps its numbers. Choose another --out for new ones.", file=sys.stderr)
+    else:
+        print(f"Wrote {table} and {sidecar_of(table)}", file=sys.stderr)
 
 
 def run_evaluate(options: argparse.Namespace) -> None:
@@ -161,4 +166,6 @@ def run_sweep(options: argparse.Namespace) -> None:
     if options.plot:
         check_chart_count([len(values) for values in study.grid.values() if len(values) > 1])
     _write(study, options.out, options.jobs, options.scheduler)
-    write_plot(options.out, options.plot)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The table mixes")  # the run has just said so
+        write_plot(options.out, options.plot)

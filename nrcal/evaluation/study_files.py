@@ -47,6 +47,8 @@ def _release_of_same_study(study: Study, table: Path) -> str:
     differing = [key for key in ("scenario", "grid", "schemes", "methods") if saved.get(key) != wanted[key]]
     if differing:
         raise ValueError(f"{table} holds a study with another {' and '.join(differing)}. {advice}")
+    if list(saved["grid"]) != list(study.grid):
+        raise ValueError(f"To resume {table}, give --vary in its order: {', '.join(saved['grid'])}.")
     return str(saved.get("nrcal", "unknown"))
 
 

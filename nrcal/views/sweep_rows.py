@@ -42,4 +42,6 @@ def comparable_rows(table: pd.DataFrame) -> pd.DataFrame:
             f"The table has different rates for the same {', '.join(key)}. To tell its scenarios apart, add the "
             "parameter in which they differ as a column, such as table.assign(antennas=64)."
         )
+    if "nrcal" in table.columns and len(releases := sorted(table.nrcal.dropna().astype(str).unique())) > 1:
+        warnings.warn(f"The table mixes rows of nrcal {', '.join(releases)}, whose numbers may differ.", stacklevel=5)
     return _shared_draws(table, point) if "draw" in table.columns else table

@@ -49,6 +49,13 @@ def test_a_worker_with_another_release_or_none_is_refused_by_name(package, words
     assert rows(table) == 3
 
 
+def test_swapped_vary_flags_are_named(tmp_path, capsys):
+    flags = ["sweep", "--antennas", "16", "--schemes", "argos", "--out", str(tmp_path / "s.csv")]
+    assert main([*flags, "--vary", "users=2", "--vary", "ibo_db=3"]) == 0
+    assert main([*flags, "--vary", "ibo_db=3", "--vary", "users=2"]) == 2
+    assert "in its order: users, ibo_db" in capsys.readouterr().err
+
+
 def test_a_scheduler_without_workers_says_so(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr("nrcal.evaluation.study_cluster.WAIT_FOR_WORKERS", 0)
     with cluster(0) as own:
