@@ -1,6 +1,6 @@
 """Sliders and plots for a notebook, or for a Panel app of one's own."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from html import escape
 from typing import Any
 
@@ -8,7 +8,7 @@ import holoviews as hv
 import panel as pn
 
 from ..errors import Unavailable
-from ..model.parameters import axis_label
+from ..model.parameters import Quantity, axis_label
 from ..model.scenario import MAIN, PARAMETERS, Scenario, freeze
 from ..views.chart import Chart
 from ..views.frame import Frame, Steps, last_frame
@@ -20,7 +20,17 @@ from .elements import overlay_of
 def _outline(chart: Chart) -> tuple[Any, ...]:
     """What must stay the same for a plot to take new data without being rebuilt."""
     parts = [(one.style, one.kind, one.error is None) for one in chart.series]
-    return chart.x.label, chart.x.names, chart.square_units and chart.aspect, chart.message, parts
+    return chart.x.label, chart.x.names, chart.square_units and chart.aspect, chart.message, chart.key, parts
+
+
+def _controls(scenario: Scenario, names: Sequence[str]) -> Any:
+    widgets: dict[str, dict[str, Any]] = {name: {"width": 220} for name in names}
+    for name, widget in widgets.items():
+        if isinstance(PARAMETERS[name], Quantity):
+            widget["label"] = axis_label(PARAMETERS[name])
+            # The default format would show δ² = 0.055 as 0.06.
+            widget |= {"widget_type": pn.widgets.IntInput} if name == "seed" else {"format": "0[.][0000]"}
+    return pn.Param(scenario, parameters=list(names), widgets=widgets, show_name=False, width=240)
 
 
 class Dashboard(pn.viewable.Viewer):
@@ -31,13 +41,8 @@ class Dashboard(pn.viewable.Viewer):
         self._pipes: list[Any] = []
         self._plots = pn.FlexBox(sizing_mode="stretch_width")
         self._notes = pn.pane.HTML(sizing_mode="stretch_width")
-        labels = {name: {"label": axis_label(PARAMETERS[name])} for name in MAIN}
-        sliders = pn.Param(scenario, parameters=list(MAIN), widgets=labels, show_name=False, width=240)
-        others = {"seed": pn.widgets.IntInput}
-        more = pn.Param(
-            scenario, parameters=[n for n in PARAMETERS if n not in MAIN], widgets=others, show_name=False, width=230
-        )
-        controls = pn.Column(sliders, pn.Card(more, title="More settings", collapsed=True, width=240))
+        more = _controls(scenario, [name for name in PARAMETERS if name not in MAIN])
+        controls = pn.Column(_controls(scenario, MAIN), pn.Card(more, title="More settings", collapsed=True))
         self._layout = pn.Row(controls, pn.Column(self._notes, self._plots), sizing_mode="stretch_width")
         scenario.param.watch(self._update, [*PARAMETERS, "measured_amplifier"])
         self._update()

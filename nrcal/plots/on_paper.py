@@ -101,6 +101,8 @@ def frame(chart: Chart) -> Options:
         for drawn, axis in ((axes.xaxis, chart.x), (axes.yaxis, chart.y)):
             if axis.whole:
                 drawn.set_major_locator(MaxNLocator(6, integer=True))
+        if not (chart.x.whole or chart.x.log or chart.x.names or chart.message):
+            axes.locator_params("x", nbins=6)  # signed decimals would touch
         # HoloViews would list a scheme's line and its markers apart, and over the data.
         if entries := [_legend_entry(*entry) for entry in chart.legend]:
             if any(one.faint for one in chart.series):
@@ -124,10 +126,13 @@ def frame(chart: Chart) -> Options:
     }
 
 
-def layout() -> Options:
+def layout(stacked: int) -> Options:
+    """`stacked` counts the plots that each take a whole row."""
     return {
         "shared_axes": False,
-        "fig_inches": COLUMN_INCHES,
+        "fig_inches": (2 * COLUMN_INCHES, 1.3 * COLUMN_INCHES if stacked == 1 else 3 * stacked)
+        if stacked
+        else COLUMN_INCHES,
         "fig_rcparams": RC,
         "sublabel_format": "",
         "hspace": 0.3,

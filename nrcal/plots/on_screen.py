@@ -1,9 +1,10 @@
 """How each part of a chart looks in Bokeh."""
 
+import math
 from typing import Any
 
 import holoviews.plotting.bokeh  # noqa: F401 (registers the backend without loading any script into a page)
-from bokeh.models import BasicTicker
+from bokeh.models import BasicTicker, LegendItem
 
 from ..views.chart import Chart, Series, Shading
 from ..views.style import BLACK, DASHES, DOT_ALPHA, GRID, NO_RESULT, OUTLINE, PINNED_ALPHA
@@ -60,6 +61,15 @@ def style_figure(figure: Any) -> None:
             axis.update(**{f"{text}_text_font_size": "12px", f"{text}_text_color": BLACK})
 
 
+def _add_key(figure: Any, legend: Any, chart: Chart) -> None:
+    """HoloViews has no legend for a heat map's colours."""
+    for style in chart.key:
+        if style.label not in [item.name for item in legend.items]:
+            # Bokeh draws a swatch only for a glyph that has a point.
+            swatch = figure.scatter([math.nan], [math.nan], marker="square", color=style.color)
+            legend.items.append(LegendItem(label=style.label, renderers=[swatch], name=style.label))
+
+
 def frame(chart: Chart) -> Options:
     def finish(plot: Any, element: Any) -> None:
         figure = plot.state
@@ -68,6 +78,7 @@ def frame(chart: Chart) -> Options:
             if axis.whole and drawn:
                 drawn.ticker = BasicTicker(min_interval=1)
         for legend in figure.legend:
+            _add_key(figure, legend, chart)
             legend.update(click_policy="hide", border_line_color=None, label_text_font_size="11px", padding=2)
             legend.update(spacing=6, margin=0)
 
@@ -79,5 +90,5 @@ def frame(chart: Chart) -> Options:
     return {**axis_options(chart), **size, **legend, "active_tools": ["box_zoom"], "hooks": [finish]}
 
 
-def layout() -> Options:
+def layout(stacked: int) -> Options:
     return {"shared_axes": False}

@@ -1,9 +1,11 @@
+from itertools import pairwise
+
 import holoviews as hv
 import numpy as np
 import pandas as pd
 import panel as pn
 import pytest
-from bokeh.models import ColumnDataSource
+from bokeh.models import ColumnDataSource, LegendItem
 
 import nrcal
 from nrcal.cli import main
@@ -138,3 +140,19 @@ def test_the_only_point_with_a_result_gets_a_marker():
     table = nrcal.sweep(nrcal.Scenario(antennas=32), "users", [16, 32, 64], ["argos"])
     (points,) = nrcal.plot(table)
     assert (type(points), points[16]) == (hv.Scatter, table.rate[0])
+
+
+def test_the_dashboards_map_keeps_one_key_to_its_colours():
+    scenario = nrcal.Scenario(**SMALL)
+    root = pn.panel(nrcal.dashboard(scenario, "map", map_size=3)).get_root()
+    scenario.ibo_db = 9
+    labels = [item.name for item in root.select({"type": LegendItem}) if item.name]
+    assert sorted(labels) == ["Linear RC ahead", "Polynomial NRC ahead"]
+
+
+def test_the_constellations_labels_keep_apart_in_print():
+    figure = hv.render(nrcal.view(nrcal.Scenario(**SMALL), "damage"), "matplotlib")
+    figure.draw_without_rendering()
+    boxes = [label.get_window_extent() for label in figure.axes[0].get_xticklabels()]
+    assert len(boxes) == 5
+    assert all(left.x1 < right.x0 for left, right in pairwise(boxes))
