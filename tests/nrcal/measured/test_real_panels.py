@@ -31,10 +31,12 @@ def test_maximum_likelihood_is_within_3_db_of_the_bound_and_knows_its_error():
         true, links, noisy = panel(seed, 30)
         result, strength = nrcal.calibrate({"gain": noisy}), np.abs(links) ** 2
         weights = strength * strength.T / (strength + strength.T + np.eye(100))
-        bounds.append(1e-3 * np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights).diagonal())
+        # The Laplacian's pseudo-inverse. `pinv` would sometimes invert the rounding in its null space.
+        inverse = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / 100) - 1 / 100
+        bounds.append(1e-3 * inverse.diagonal())
         squares.append(errors(result.channel_weights, true))
         claimed.append(result.uncertainty**2)
-    assert np.mean(squares) < 2 * np.mean(bounds)
+    assert 0.5 < np.mean(squares) / np.mean(bounds) < 2
     assert 0.5 < np.mean(claimed) / np.mean(squares) < 1.5
 
 
