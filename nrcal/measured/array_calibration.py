@@ -130,8 +130,9 @@ def _calibrated(measured: MeasuredArray, whole: Capture, order: int, peak_drive:
     nominal = float(np.sqrt((drive**2).mean()))
     solved = equalise(replace(curves, peak=curves.peak / nominal), drive / nominal, curves.peak / nominal, notes)
     assert solved.slp is not None
-    uncertainty, weights = uncertainty_of(capture, estimate, order, drive), curves(drive)[0]
-    left, total = screening.residual_power(capture, curves(capture.levels[:, None])[0].T)
+    fitted, weights = curves(capture.levels[:, None])[0].T, curves(drive)[0]
+    uncertainty = uncertainty_of(capture, estimate, order, drive, fitted)
+    left, total = screening.residual_power(capture, fitted)
     left = np.where(np.isnan(uncertainty.errors), np.nan, left)
     residual_db, each_db = float(decibels(left.sum() / total.sum())), decibels(left / total)
     return ArrayCalibration(

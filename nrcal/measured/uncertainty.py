@@ -29,16 +29,18 @@ def _curve_variance(estimate: MismatchEstimate, order: int, drive: Array, receiv
     return np.maximum(variance, 0) / received
 
 
-def _curve_misfit(estimate: MismatchEstimate, order: int, noise_over_received: Array) -> float:
+def _curve_misfit(estimate: MismatchEstimate, fitted: Array, noise_over_received: Array) -> float:
     sent = estimate.energy > 0
-    fitted = fit_curves(estimate, order)(estimate.levels[:, None])[0].T
     missed = (power(estimate.factors - fitted) / power(fitted))[sent].mean()
     # Each level's noise is against the antenna's mean gain, which is about the fitted one.
     by_chance = (noise_over_received[:, None] / np.where(sent, estimate.energy, 1))[sent].mean()
     return float(np.sqrt(missed)) if missed > max(_NOTABLE_MISFIT**2, 3 * by_chance) else 0.0
 
 
-def uncertainty_of(capture: Capture, estimate: MismatchEstimate, order: int, drive: Array) -> Uncertainty:
+def uncertainty_of(
+    capture: Capture, estimate: MismatchEstimate, order: int, drive: Array, fitted: Array
+) -> Uncertainty:
+    """`fitted` holds the curves' values at the levels, (M, N)."""
     shapes, links = separate_levels(capture)
     energy, count = capture.energy.sum(axis=1), len(links)
     constants = (capture.energy * estimate.factors * shapes.conj()).sum(axis=1) / energy
@@ -54,5 +56,5 @@ def uncertainty_of(capture: Capture, estimate: MismatchEstimate, order: int, dri
         noise = np.nan
     received = power(links).sum(axis=1, dtype=float)
     variance = error_bound(modelled, energy) + _curve_variance(estimate, order, drive, received)
-    missed = 0.0 if np.isnan(noise) else _curve_misfit(estimate, order, noise / received)
+    missed = 0.0 if np.isnan(noise) else _curve_misfit(estimate, fitted, noise / received)
     return Uncertainty(np.sqrt(noise * variance + missed**2), bool(loops > 0), missed)
