@@ -9,6 +9,7 @@ from jinja2.sandbox import SandboxedEnvironment
 
 from nrcal.errors import shown
 from nrcal.model.settings import Settings
+from nrcal.views.style import two_decimals
 
 from .address import with_texts
 from .lesson_files import Lesson, Step, read_lessons
@@ -21,7 +22,7 @@ def _written(value: Any) -> Any:
     if not isinstance(value, float):
         return value
     is_setting = value == round(value, 4) != round(value, 2)  # such as δ² = 0.004, which two decimals would hide
-    return (f"{value:g}" if is_setting else f"{round(value, 2) + 0:.2f}").replace("-", "−")
+    return f"{value:g}".replace("-", "−") if is_setting else two_decimals(value)
 
 
 # TeX may hold "{#" and "{%", so only {{ … }} is left with a meaning.

@@ -16,7 +16,7 @@ from ..rates.power_control import link_at
 from .chart import Axis, Bar, Chart, Series
 from .frame import Frame, Steps
 from .scene import Scene
-from .style import IDEAL, SCHEME_STYLES, tint
+from .style import IDEAL, SCHEME_STYLES, tint, two_decimals
 
 BACK_OFFS_DB = (0, 1, 2, 3, 4, 6, 8, 10, 12, 15, 18)
 _SHOWN_ACLR_DB = 70
@@ -68,7 +68,7 @@ def _waterfall(scene: Scene) -> Generator[float, None, Chart]:
     rows: list[tuple[Any, ...]] = [("step", "scheme", "power_control", "rate", "gain")]
     for index, (name, scheme, power) in enumerate(WATERFALL):
         start, end = rates[index : index + 2]
-        text = f"{round(end - start, 2) + 0:+.2f}".replace("-", "−") if index else f"{end:.2f}"
+        text = two_decimals(end - start, signed=True) if index else f"{end:.2f}"
         bars.append(Bar(index, start, end, tint(SCHEME_STYLES[scheme].color, 0.8), text, ideal))
         rows.append((name.replace("-\n", "").replace("\n", " "), scheme, power, end, end - start))
     x = Axis.of_names("", [name for name, _, _ in WATERFALL])

@@ -12,7 +12,7 @@ from ..model.scenario import PARAMETERS
 from .chart import Axis, Cell, Chart, Series, Shading, empty_chart
 from .frame import Frame, Steps, part_of
 from .scene import Scene
-from .style import BLACK, BLUE, RED, SCHEME_STYLES, SHORT_NAMES, Style, tint
+from .style import BLACK, BLUE, RED, SCHEME_STYLES, SHORT_NAMES, Style, tint, two_decimals
 
 _TIE = 0.005  # bit/s/Hz; a smaller lead would be printed as 0.00
 _FULL_COLOUR = 2.0  # bit/s/Hz
@@ -65,7 +65,7 @@ class _Map:
             self.cells.append(Cell(x, y, np.nan, "–", str(outcomes[int(np.isnan(rates).argmax())])))
         elif self.is_gain:
             gain = rates[0] - rates[1]
-            self.cells.append(Cell(x, y, gain, f"{round(gain, 2) + 0:+.2f}".replace("-", "−"), tip))
+            self.cells.append(Cell(x, y, gain, two_decimals(gain, signed=True), tip))
         elif (lead := max(rates) - sorted(rates)[-2]) >= _TIE:
             best = int(np.argmax(rates))
             self.cells.append(Cell(x, y, best, f"{SHORT_NAMES[self.schemes[best]]}\n+{lead:.2f}", tip))

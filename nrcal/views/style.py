@@ -32,6 +32,11 @@ class Style(NamedTuple):
         return self._replace(label=label)
 
 
+def two_decimals(value: float, signed: bool = False) -> str:
+    """With a true minus sign, and never −0.00."""
+    return f"{round(value, 2) + 0:{'+' if signed else ''}.2f}".replace("-", "−")
+
+
 def tint(color: str, strength: float) -> str:
     """A colour mixed with white: all white at strength 0."""
     return "#" + bytes(round(255 - strength * (255 - part)) for part in bytes.fromhex(color[1:])).hex()
