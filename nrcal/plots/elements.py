@@ -71,4 +71,4 @@ def overlay_of(chart: Chart) -> Any:
 def layout_of(charts: Sequence[Chart]) -> Any:
     stacked = any(on_paper.is_wide(chart) and not chart.bars for chart in charts)
     layout = hv.Layout([overlay_of(chart) for chart in charts]).cols(1 if stacked else 2)
-    return _styled(layout, "layout", len(charts) * stacked)
+    return _styled(layout, "layout", len(charts) if stacked else 0)

@@ -128,11 +128,10 @@ def frame(chart: Chart) -> Options:
 
 def layout(stacked: int) -> Options:
     """`stacked` counts the plots that each take a whole row."""
+    height = 1.3 * COLUMN_INCHES if stacked == 1 else 3 * stacked
     return {
         "shared_axes": False,
-        "fig_inches": (2 * COLUMN_INCHES, 1.3 * COLUMN_INCHES if stacked == 1 else 3 * stacked)
-        if stacked
-        else COLUMN_INCHES,
+        "fig_inches": (2 * COLUMN_INCHES, height) if stacked else COLUMN_INCHES,
         "fig_rcparams": RC,
         "sublabel_format": "",
         "hspace": 0.3,
