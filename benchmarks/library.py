@@ -12,9 +12,9 @@ from threadpoolctl import threadpool_limits
 import nrcal
 from nrcal.cache import CACHE, PILOT_DRAWS
 from nrcal.calibration import slp
-from nrcal.calibration.fit import fit_curves
-from nrcal.calibration.nonlinear import GuardedResponse
-from nrcal.calibration.training import Plan, send_pilots, train, uplink_statistics
+from nrcal.calibration.schemes.nonlinear import GuardedResponse
+from nrcal.calibration.training.fit import fit_curves
+from nrcal.calibration.training.simulation import Plan, send_pilots, train, uplink_statistics
 from nrcal.model.amplifier import Rapp
 from nrcal.model.hardware import radio_of
 from nrcal.model.scenario import DEFAULTS, changed

@@ -9,10 +9,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import nrcal
-from nrcal.calibration.schemes import LABELS
+from nrcal.calibration.schemes.table import LABELS
 from nrcal.model.amplifier import MeasuredAmplifier
 from nrcal.model.scenario import REAL_ARRAY, freeze
-from nrcal.rates.paper import ideal_rate
+from nrcal.rates.formulas.paper import ideal_rate
 from nrcal.views.figures.figure import FigureRun, judged
 from nrcal.views.figures.recipes import FIGURES
 from nrcal.views.frame import completed

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from nrcal.calibration.measurements import Capture
-from nrcal.calibration.training import Plan, send_pilots, uplink_statistics
+from nrcal.calibration.training.simulation import Plan, send_pilots, uplink_statistics
 from nrcal.files.source import SIZE_LIMIT
 from nrcal.files.spreadsheet import csv_text
 from nrcal.measured.capture_export import capture_csv, capture_npz

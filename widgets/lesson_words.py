@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 
 from nrcal.arrays import power
-from nrcal.calibration.schemes import SCHEMES
+from nrcal.calibration.schemes.table import SCHEMES
 from nrcal.errors import shown
 from nrcal.evaluation.batch import check_names, result_of
 from nrcal.evaluation.result import Result
 from nrcal.model.scenario import PARAMETERS, parameter_named
 from nrcal.model.settings import Settings
-from nrcal.rates.ensemble import common_gain
+from nrcal.rates.formulas.paper import ideal_rate, prop2
+from nrcal.rates.formulas.refined import refined
 from nrcal.rates.link import Link
-from nrcal.rates.paper import ideal_rate, prop2
 from nrcal.rates.power_control import link_at, link_of
-from nrcal.rates.refined import refined
+from nrcal.rates.simulations.ensemble import common_gain
 
 
 def vocabulary(settings: Settings) -> dict[str, Any]:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array, power, read_only
-from .fit import FittedCurves
-from .predistorter import Predistorter
+from .predistortion.predistorter import Predistorter
 from .slp import SlpRecord
+from .training.fit import FittedCurves
 
 
 @dataclass(frozen=True, eq=False)

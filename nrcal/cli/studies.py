@@ -9,11 +9,11 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..calibration.schemes import SCHEMES, training_symbols
+from ..calibration.schemes.table import SCHEMES, training_symbols
 from ..errors import Unavailable, shown
 from ..evaluation.batch import Batch, Request, check_names
-from ..evaluation.study import Study
-from ..evaluation.study_files import default_schemes, run_study, sidecar_of
+from ..evaluation.studies.files import default_schemes, run_study, sidecar_of
+from ..evaluation.studies.study import Study
 from ..evaluation.sweep import COLUMNS, summary
 from ..model.hardware import amplifier_of
 from ..model.parameters import Choice, Quantity, Switch, parse

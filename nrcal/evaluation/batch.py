@@ -4,15 +4,15 @@ from collections.abc import Generator, Iterator, Sequence
 from typing import NamedTuple
 
 from ..cache import CACHE
-from ..calibration.schemes import SCHEMES, uses_noise
+from ..calibration.schemes.table import SCHEMES, uses_noise
 from ..errors import Unavailable, shown
 from ..model.hardware import Hardware
 from ..model.settings import Settings
-from ..rates.ensemble import Ensemble
 from ..rates.link import Link
 from ..rates.methods import FORMULAS, METHODS, SIMULATIONS
 from ..rates.power_control import best_of, candidates, link_of
 from ..rates.powers import Powers
+from ..rates.simulations.ensemble import Ensemble
 from .result import Result
 
 Outcome = Result | Unavailable

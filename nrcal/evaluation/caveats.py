@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import power
-from ..calibration.schemes import SCHEMES, Trained
+from ..calibration.schemes.table import SCHEMES, Trained
 from ..model.alphabets import BITS
 from ..model.amplifier import MeasuredAmplifier
 from ..model.hardware import coupling

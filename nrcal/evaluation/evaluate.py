@@ -5,7 +5,7 @@ import warnings
 from ..model.hardware import Hardware
 from ..model.scenario import Scenario, changed, freeze
 from ..model.settings import Settings
-from ..rates.paper import RateSplit, beyond_the_paper, prop2
+from ..rates.formulas.paper import RateSplit, beyond_the_paper, prop2
 from .batch import check_names, result_of
 from .result import Result
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array, decibels
 from ..calibration.result import Calibration
-from ..calibration.schemes import training_symbols
+from ..calibration.schemes.table import training_symbols
 from ..model.hardware import Hardware
 from ..model.settings import Settings, rho_of
 from ..rates.costs import costs_of

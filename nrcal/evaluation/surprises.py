@@ -6,16 +6,16 @@ The gap in SINDR is split into factors, each in dB as a mean over the users, and
 import numpy as np
 
 from ..arrays import Array, decibels
-from ..calibration.schemes import LABELS
+from ..calibration.schemes.table import LABELS
 from ..model.precoding import power_shares
 from ..model.settings import Settings, rho_of
 from ..rates.costs import costs_of
+from ..rates.formulas.paper import ideal_powers
+from ..rates.formulas.refined import refined
 from ..rates.link import Link
 from ..rates.methods import FORMULAS, SIMULATIONS
-from ..rates.paper import ideal_powers
 from ..rates.power_control import link_of
 from ..rates.powers import Powers
-from ..rates.refined import refined
 
 BELOW = 0.25  # bit/s/Hz
 ABOVE = 0.005

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..calibration.schemes import SCHEMES
+from ..calibration.schemes.table import SCHEMES
 from ..errors import shown
 from ..model.scenario import Scenario, changed, parameter_named
 from ..model.settings import nth_draw

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, decibels
-from ..calibration.estimation import estimate_mismatch
-from ..calibration.fit import fit_curves, order_notes
 from ..calibration.measurements import Capture, MismatchEstimate
-from ..calibration.nonlinear import equalise
+from ..calibration.schemes.nonlinear import equalise
+from ..calibration.training.estimation import estimate_mismatch
+from ..calibration.training.fit import fit_curves, order_notes
 from ..errors import listed
 from ..files.load import Data
 from ..files.selection import Selection

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array
-from ..calibration.fit import FittedCurves
-from ..calibration.predistorted import LEAST_SLOPE
-from ..calibration.predistorter import POINTS, Predistorter, gain_curves
+from ..calibration.predistortion.predistorter import POINTS, Predistorter, gain_curves
+from ..calibration.schemes.predistorted import LEAST_SLOPE
 from ..calibration.slp import SlpRecord
+from ..calibration.training.fit import FittedCurves
 
 
 @dataclass(frozen=True, eq=False)

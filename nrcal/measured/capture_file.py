@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..arrays import Array
 from ..calibration.measurements import Capture
-from ..calibration.training import MOST_MEASUREMENTS
+from ..calibration.training.simulation import MOST_MEASUREMENTS
 from ..errors import Ambiguous, listed, shown
 from ..files.headings import Meaning
 from ..files.load import Data

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..arrays import Array, power
-from ..calibration.estimation import separate_levels
-from ..calibration.likelihood import relative_phases
 from ..calibration.measurements import Capture
+from ..calibration.training.estimation import separate_levels
+from ..calibration.training.likelihood import relative_phases
 
 _NOTABLE_DEG = 1.0
 

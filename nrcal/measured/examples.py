@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..calibration.training import Plan, send_pilots, uplink_statistics
+from ..calibration.training.simulation import Plan, send_pilots, uplink_statistics
 from ..files.source import Source
 from ..files.spreadsheet import csv_text
 from ..model.amplifier import Rapp

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, power
-from ..calibration.estimation import separate_levels
-from ..calibration.fit import fit_curves
-from ..calibration.likelihood import both_ways, error_bound, misfit
 from ..calibration.measurements import Capture, MismatchEstimate
+from ..calibration.training.estimation import separate_levels
+from ..calibration.training.fit import fit_curves
+from ..calibration.training.likelihood import both_ways, error_bound, misfit
 
 _NOTABLE_MISFIT = 0.015
 

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Generator
 
 from ..cache import cached
-from .ensemble import Ensemble
+from .formulas.paper import lemma1, prop1, prop3
+from .formulas.refined import refined
 from .link import Link
-from .monte_carlo import monte_carlo
-from .paper import lemma1, prop1, prop3
 from .powers import Powers
-from .refined import refined
-from .waveform import waveform
+from .simulations.ensemble import Ensemble
+from .simulations.monte_carlo import monte_carlo
+from .simulations.waveform import waveform
 
 FORMULAS: dict[str, Callable[[Link], Powers]] = {
     "lemma1": cached(lemma1),

@@ -6,11 +6,11 @@ import numpy as np
 
 from ..cache import cached
 from ..calibration.result import Calibration
-from ..calibration.schemes import SCHEMES, uses_noise
+from ..calibration.schemes.table import SCHEMES, uses_noise
 from ..model.hardware import Hardware, radio_of
 from ..model.settings import Settings, rho_of
+from .formulas.refined import refined
 from .link import Link, link_with
-from .refined import refined
 
 MOST_BACK_OFF_DB = 60
 _WORTH = 0.005  # bit/s/Hz; a smaller gain is not worth the power

@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import decibels
 from ..errors import Unavailable
 from ..evaluation.result import Result
-from ..rates.paper import prop2
+from ..rates.formulas.paper import prop2
 from .chart import Axis, Chart, Series, empty_chart, y_values
 from .common import Along
 from .diagnosis import distortion_warnings, formula_warnings

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..calibration.slp import SlpRecord
-from ..calibration.training import Plan, train
+from ..calibration.training.simulation import Plan, train
 from ..rates.link import Link
 from ..rates.power_control import link_at
 from .chart import Axis, Chart, Series, empty_chart

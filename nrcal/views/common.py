@@ -11,7 +11,7 @@ from ..evaluation.result import Result
 from ..model.parameters import axis_label
 from ..model.scenario import PARAMETERS
 from ..model.settings import Settings
-from ..rates.paper import RAPP_ONLY, beyond_the_paper
+from ..rates.formulas.paper import RAPP_ONLY, beyond_the_paper
 from .chart import Axis, Chart, Series, empty_chart, y_values
 from .diagnosis import disagreements
 from .frame import Frame, Steps, part_of

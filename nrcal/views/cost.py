@@ -10,8 +10,8 @@ from ..evaluation.batch import Batch, Request
 from ..evaluation.result import Result
 from ..model.settings import rho_of
 from ..rates.costs import ACLR_LIMIT_DB, costs_of
+from ..rates.formulas.paper import ideal_rate
 from ..rates.methods import FORMULAS
-from ..rates.paper import ideal_rate
 from ..rates.power_control import link_at
 from .chart import Axis, Bar, Chart, Series
 from .frame import Frame, Steps

@@ -11,11 +11,11 @@ from ..evaluation.result import Result
 from ..model.alphabets import alphabet
 from ..model.scenario import PARAMETERS
 from ..model.settings import rho_of
-from ..rates.ensemble import Ensemble, common_gain
 from ..rates.link import AMPLITUDES, POWER_WEIGHTS, Link
 from ..rates.power_control import link_of
+from ..rates.simulations.ensemble import Ensemble, common_gain
+from ..rates.simulations.waveform import constellation
 from ..rates.symbols import symbol_error_rate
-from ..rates.waveform import constellation
 from .chart import Axis, Chart, Series, empty_chart
 from .common import plane
 from .frame import Frame, Steps

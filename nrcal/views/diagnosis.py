@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, decibels
-from ..calibration.schemes import LABELS
+from ..calibration.schemes.table import LABELS
 from ..errors import Unavailable
 from ..evaluation.batch import Outcome, result_of
 from ..evaluation.result import Result

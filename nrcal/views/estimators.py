@@ -5,8 +5,8 @@ from collections.abc import Generator
 import numpy as np
 
 from ..arrays import decibels, power
-from ..calibration.likelihood import error_bound
-from ..calibration.training import Plan, bursts_of, paths_of, train
+from ..calibration.training.likelihood import error_bound
+from ..calibration.training.simulation import Plan, bursts_of, paths_of, train
 from ..model.hardware import radio_of
 from ..model.scenario import PARAMETERS
 from ..model.settings import Settings

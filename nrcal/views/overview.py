@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..errors import Unavailable
-from ..rates.paper import ideal_rate
+from ..rates.formulas.paper import ideal_rate
 from ..rates.power_control import link_at
 from .chart import Chart, Series, empty_chart
 from .common import RATE, Along

@@ -11,8 +11,8 @@ from nrcal.model.amplifier import Rapp
 from nrcal.model.hardware import radio_of
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.model.streams import Stream, pair_matrix
-from nrcal.rates.ensemble import Ensemble
 from nrcal.rates.power_control import link_of
+from nrcal.rates.simulations.ensemble import Ensemble
 
 
 def test_lemma_2_as_printed_overflows():

@@ -12,8 +12,8 @@ from ...evaluation.result import Result
 from ...evaluation.sweep import mean_and_error
 from ...model.scenario import DEFAULTS, changed
 from ...model.settings import Settings, nth_draw
+from ...rates.formulas.paper import prop2
 from ...rates.methods import METHODS, SIMULATIONS
-from ...rates.paper import prop2
 from ..chart import Axis, Chart, Series, y_values
 from ..common import RATE, parameter_axis
 from ..frame import part_of

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import nrcal
-from nrcal.calibration.estimation import estimate_mismatch
-from nrcal.calibration.training import Plan, send_pilots, train
+from nrcal.calibration.training.estimation import estimate_mismatch
+from nrcal.calibration.training.simulation import Plan, send_pilots, train
 from nrcal.cli import main
 from nrcal.measured.capture_export import capture_npz
 from nrcal.model.hardware import radio_of

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import nrcal
-from nrcal.calibration.pilots import shaped_powers
-from nrcal.calibration.schemes import SCHEMES, Trained
+from nrcal.calibration.schemes.table import SCHEMES, Trained
+from nrcal.calibration.training.pilots import shaped_powers
 from nrcal.model.amplifier import Amplifier
 from nrcal.model.hardware import Hardware, radio_of
 from nrcal.model.scenario import DEFAULTS, changed

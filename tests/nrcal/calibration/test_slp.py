@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 
 from benchmarks.baselines import slsqp_g0
 from nrcal.calibration import slp
-from nrcal.calibration.nonlinear import GuardedResponse, equalise
+from nrcal.calibration.schemes.nonlinear import GuardedResponse, equalise
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.rates.power_control import link_of
 

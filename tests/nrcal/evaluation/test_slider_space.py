@@ -7,7 +7,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from nrcal.calibration.schemes import SCHEMES
+from nrcal.calibration.schemes.table import SCHEMES
 from nrcal.errors import Unavailable
 from nrcal.evaluation.batch import Batch, Request, result_of
 from nrcal.model.amplifier import MeasuredAmplifier

@@ -6,7 +6,7 @@ import pytest
 
 import nrcal
 from nrcal.cli import main
-from nrcal.evaluation import study_workers as study
+from nrcal.evaluation.studies import workers as study
 
 SMALL = ["--antennas", "24", "--users", "3", "--trials", "20", "--schemes", "uncalibrated,joint_nrc"]
 GRID = ["sweep", *SMALL, "--methods", "refined,waveform", "--vary", "ibo_db=0:4:2", "--vary", "ideal_users=no,yes"]

@@ -14,7 +14,7 @@ from distributed import LocalCluster
 
 from benchmarks.harness import ROOT
 from nrcal.cli import main
-from nrcal.evaluation import study_workers
+from nrcal.evaluation.studies import workers as study_workers
 
 SWEEP = ["sweep", "--antennas", "16", "--users", "2", "--schemes", "argos", "--vary", "ibo_db=0:10:5"]
 
@@ -57,7 +57,7 @@ def test_swapped_vary_flags_are_named(tmp_path, capsys):
 
 
 def test_a_scheduler_without_workers_says_so(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("nrcal.evaluation.study_cluster.WAIT_FOR_WORKERS", 0)
+    monkeypatch.setattr("nrcal.evaluation.studies.cluster.WAIT_FOR_WORKERS", 0)
     with cluster(0) as own:
         assert main([*SWEEP, "--out", str(tmp_path / "s.csv"), "--scheduler", own.scheduler_address]) == 2
     assert "No worker has joined" in capsys.readouterr().err

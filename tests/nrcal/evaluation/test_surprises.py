@@ -7,7 +7,7 @@ import numpy as np
 
 import nrcal
 from nrcal.model.scenario import MAIN, PARAMETERS
-from nrcal.rates.paper import ideal_sinr
+from nrcal.rates.formulas.paper import ideal_sinr
 
 
 def scenarios(count):

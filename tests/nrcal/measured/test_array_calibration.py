@@ -7,7 +7,7 @@ import pytest
 from scipy.io import savemat
 
 import nrcal
-from nrcal.calibration.training import Plan, send_pilots
+from nrcal.calibration.training.simulation import Plan, send_pilots
 from nrcal.cli import main
 from nrcal.files.source import Source
 from nrcal.measured.capture_export import capture_csv, capture_npz

@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import least_squares
 
 import nrcal
-from nrcal.calibration.likelihood import likeliest_factors
+from nrcal.calibration.training.likelihood import likeliest_factors
 
 
 def panel(seed, snr_db, shape=(5, 20), more=()):

@@ -6,9 +6,9 @@ from nrcal.cache import CACHE
 from nrcal.model.precoding import received_powers
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.model.streams import fading
-from nrcal.rates.ensemble import Ensemble
 from nrcal.rates.power_control import link_of
-from nrcal.rates.waveform import constellation
+from nrcal.rates.simulations.ensemble import Ensemble
+from nrcal.rates.simulations.waveform import constellation
 from nrcal.views.diagnosis import formula_warnings
 
 SCHEMES = ["uncalibrated", "perfect_nrc"]

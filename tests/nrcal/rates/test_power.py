@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import nrcal
-from nrcal.calibration.schemes import SCHEMES
+from nrcal.calibration.schemes.table import SCHEMES
 
 SMALL = {"antennas": 64, "users": 8}
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from ..arrays import Array
-from . import slp
-from .fit import FittedCurves, fit_curves, order_notes
-from .measurements import Measurements
-from .result import Calibration
+from ...arrays import Array
+from .. import slp
+from ..measurements import Measurements
+from ..result import Calibration
+from ..training.fit import FittedCurves, fit_curves, order_notes
 
 Curves = Callable[[Array], tuple[Array, Array]]  # drives (..., M) → μ_m and dμ_m/dσ
 

@@ -8,13 +8,13 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from ..files.spreadsheet import csv_text
-from ..model.scenario import PARAMETERS, changed
-from ..model.scenario_file import scenario_document
-from ..model.settings import Settings, nth_draw
-from ..version import __version__
-from .batch import Batch, Request, check_names
-from .sweep import COLUMNS, check_draws, summary
+from ...files.spreadsheet import csv_text
+from ...model.scenario import PARAMETERS, changed
+from ...model.scenario_file import scenario_document
+from ...model.settings import Settings, nth_draw
+from ...version import __version__
+from ..batch import Batch, Request, check_names
+from ..sweep import COLUMNS, check_draws, summary
 
 FORMAT = "nrcal-study"
 VERSION = 2

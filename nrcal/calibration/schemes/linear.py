@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Array, power
-from .measurements import Measurements
-from .result import Calibration
+from ...arrays import Array, power
+from ..measurements import Measurements
+from ..result import Calibration
 
 
 def _after_precoding(factors: Array, drive: Array) -> Calibration:

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..cache import cached
-from ..model.alphabets import power_variance
-from ..model.hardware import Radio
-from ..model.settings import Settings, rho_of
+from ...cache import cached
+from ...model.alphabets import power_variance
+from ...model.hardware import Radio
+from ...model.settings import Settings, rho_of
+from ..measurements import Measurements
+from ..result import Calibration
+from ..training.simulation import Plan, train, uplink_statistics
 from .joint import joint_nrc
 from .linear import argos, linear_csi, linear_rc
-from .measurements import Measurements
 from .nonlinear import equalise, polynomial_nrc
 from .predistorted import predistorted_nrc
-from .result import Calibration
-from .training import Plan, train, uplink_statistics
 
 Scheme = Callable[[Radio, Settings], Calibration]
 _NO_SNR = 1e-12

@@ -8,15 +8,15 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
 from pathlib import Path
 
-from ..calibration.schemes import SCHEMES
-from ..files.source import open_source
-from ..files.spreadsheet import csv_text
-from ..files.versions import check_version
-from ..model.scenario import PARAMETERS
-from ..model.scenario_file import read_json
-from ..version import __version__
+from ...calibration.schemes.table import SCHEMES
+from ...files.source import open_source
+from ...files.spreadsheet import csv_text
+from ...files.versions import check_version
+from ...model.scenario import PARAMETERS
+from ...model.scenario_file import read_json
+from ...version import __version__
 from .study import FORMAT, VERSION, Study
-from .study_workers import results
+from .workers import results
 
 
 def sidecar_of(table: Path) -> Path:

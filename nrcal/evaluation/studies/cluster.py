@@ -8,7 +8,7 @@ from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from ..version import __version__
+from ...version import __version__
 from .study import Point, Study, run_point
 
 WAIT_FOR_WORKERS = 60  # seconds

@@ -9,12 +9,12 @@ from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from ..arrays import Array, power
-from ..cache import CACHE
-from ..model.settings import Settings
-from ..model.streams import BLOCK, fading
-from .link import Link
-from .powers import Powers
+from ...arrays import Array, power
+from ...cache import CACHE
+from ...model.settings import Settings
+from ...model.streams import BLOCK, fading
+from ..link import Link
+from ..powers import Powers
 
 GROUPS = 50  # of draws, for the jackknife
 _SMALL_CHANNEL = 6000  # K·M

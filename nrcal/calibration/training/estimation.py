@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.linalg import eigh
 
-from ..arrays import Array, power
+from ...arrays import Array, power
+from ..measurements import Capture, MismatchEstimate
 from .likelihood import likeliest_factors
-from .measurements import Capture, MismatchEstimate
 
 _TINY = np.float32(1e-30)
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import roots_genlaguerre
 
-from ..arrays import Array, decibels, power
-from ..cache import cached
-from ..model.amplifier import SoftLimiter
-from ..model.precoding import power_shares, received_powers, zero_forcing_load
-from .measurements import Measurements, MismatchEstimate, Uplink
-from .predistorter import POINTS, Predistorter, gain_curves, look_up
-from .result import Calibration
+from ...arrays import Array, decibels, power
+from ...cache import cached
+from ...model.amplifier import SoftLimiter
+from ...model.precoding import power_shares, received_powers, zero_forcing_load
+from ..measurements import Measurements, MismatchEstimate, Uplink
+from ..predistortion.predistorter import POINTS, Predistorter, gain_curves, look_up
+from ..result import Calibration
 
 LEAST_SLOPE = 0.04
 # The choices: how far into saturation to invert, and the least ceiling over rms drive of any antenna.

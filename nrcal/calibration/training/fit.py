@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 from scipy.special import eval_jacobi, jacobi
 
-from ..arrays import Array, horner, read_only
-from ..cache import cached
-from .measurements import MismatchEstimate
+from ...arrays import Array, horner, read_only
+from ...cache import cached
+from ..measurements import MismatchEstimate
 
 
 @dataclass(frozen=True, eq=False)

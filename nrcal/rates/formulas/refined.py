@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, power
-from ..cache import cached
-from ..model.precoding import Load, power_shares
-from .link import Link
-from .powers import Powers
-from .symbols import swing_of
+from ...arrays import Array, power
+from ...cache import cached
+from ...model.precoding import Load, power_shares
+from ..link import Link
+from ..powers import Powers
+from ..symbols import swing_of
 
 _LOG_STEP = 0.2
 _FEWEST_ANTENNAS, _FEWEST_SPARE = 32, 8

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, power, read_only
-from ..cache import cached
-from ..model.alphabets import alphabet
-from ..model.streams import BLOCK, Stream, complex_normal, fading, generator
+from ...arrays import Array, power, read_only
+from ...cache import cached
+from ...model.alphabets import alphabet
+from ...model.streams import BLOCK, Stream, complex_normal, fading, generator
+from ..link import Link
+from ..powers import Powers
 from .ensemble import Block, Ensemble, Tally, channel_error, common_gain, simulated_powers, split_error
-from .link import Link
-from .powers import Powers
 
 SYMBOLS = 16  # per user and fading draw
 

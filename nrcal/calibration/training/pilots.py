@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import xlogy
 
-from ..arrays import Array
-from ..model.streams import Stream, generator
+from ...arrays import Array
+from ...model.streams import Stream, generator
 
 
 def shaped_powers(count: int) -> Array:

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, power
-from ..cache import cached
-from ..model.precoding import received_powers, zero_forcing_load
-from .fit import FittedCurves, fit_curves, order_notes
-from .measurements import Measurements, MismatchEstimate, Uplink
-from .result import Calibration
+from ...arrays import Array, power
+from ...cache import cached
+from ...model.precoding import received_powers, zero_forcing_load
+from ..measurements import Measurements, MismatchEstimate, Uplink
+from ..result import Calibration
+from ..training.fit import FittedCurves, fit_curves, order_notes
 
 BACK_OFFS_DB = np.concatenate([np.arange(0, 10, 0.5), np.arange(10, 16, 1), np.arange(16, 31, 2)])
 _ITERATIONS = 4

@@ -5,14 +5,14 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..arrays import Array, power
-from ..cache import CACHE, PILOT_DRAWS, cached
-from ..errors import Unavailable
-from ..model.hardware import Hardware, Radio, coupling
-from ..model.settings import Settings
-from ..model.streams import Stream, pair_matrix
+from ...arrays import Array, power
+from ...cache import CACHE, PILOT_DRAWS, cached
+from ...errors import Unavailable
+from ...model.hardware import Hardware, Radio, coupling
+from ...model.settings import Settings
+from ...model.streams import Stream, pair_matrix
+from ..measurements import Capture, MismatchEstimate, Uplink
 from .estimation import combined, shapes_of
-from .measurements import Capture, MismatchEstimate, Uplink
 from .pilots import pilot_powers
 
 MOST_MEASUREMENTS = 100_000_000

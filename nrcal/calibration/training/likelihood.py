@@ -7,7 +7,7 @@ The model is y[m → i] = f_m·ψ_mi + noise, with ψ symmetric. `links` is y, (
 import numpy as np
 from scipy.linalg import eigh
 
-from ..arrays import Array, power
+from ...arrays import Array, power
 
 _TINY = 1e-300
 _MOST_STEPS = 60

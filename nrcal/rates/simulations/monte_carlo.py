@@ -4,10 +4,10 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ..arrays import Array, power
+from ...arrays import Array, power
+from ..link import Link
+from ..powers import Powers
 from .ensemble import Block, Ensemble, Tally, channel_error, common_gain, simulated_powers, split_error
-from .link import Link
-from .powers import Powers
 
 _MANY_LINKS = 8
 _LEFT_OVER = 1e-4  # of a link's deviations, by norm; it moves a rate by under 1e-4 bit/s/Hz

@@ -10,8 +10,8 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessP
 from contextlib import closing
 from itertools import islice
 
+from .cluster import Cluster
 from .study import Point, Study, run_point
-from .study_cluster import Cluster
 
 _MOST_ON_WINDOWS = 61
 

@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, power
-from ..cache import cached
-from ..errors import Unavailable
-from ..model.amplifier import Rapp
-from ..model.hardware import EDGE_PATH_GAIN, Hardware, radio_of
-from ..model.precoding import AMPLIFIER_GAIN, power_shares
-from ..model.settings import Settings, rho_of
-from .link import Link
-from .power_control import link_of
-from .powers import Powers
+from ...arrays import Array, power
+from ...cache import cached
+from ...errors import Unavailable
+from ...model.amplifier import Rapp
+from ...model.hardware import EDGE_PATH_GAIN, Hardware, radio_of
+from ...model.precoding import AMPLIFIER_GAIN, power_shares
+from ...model.settings import Settings, rho_of
+from ..link import Link
+from ..power_control import link_of
+from ..powers import Powers
 
 RAPP_ONLY = "Prop. 3 assumes a Rapp amplifier of smoothness 1, and ignores the one chosen."
 

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from ..arrays import Array, power, read_only
+from ...arrays import Array, power, read_only
 
 POINTS = 48
 _INPUTS = np.concatenate([np.linspace(0, 1, 25) ** 1.5, np.geomspace(1, 4, 12)[1:]])  # over the top level

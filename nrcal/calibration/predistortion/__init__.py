@@ -1,0 +1,1 @@
+"""Inverting each amplifier, and predicting what the inverse costs and leaves."""

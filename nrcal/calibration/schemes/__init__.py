@@ -1,0 +1,1 @@
+"""The calibration schemes: what a scheme is, the built-in ones, and a user's own."""

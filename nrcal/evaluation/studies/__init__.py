@@ -1,0 +1,1 @@
+"""Large sweeps that run in parallel, are written as they go, and can be resumed."""

@@ -1,0 +1,1 @@
+"""The closed forms: the paper's, and the refined one."""

@@ -1,0 +1,1 @@
+"""The simulations, which send fading draws through a real precoder."""
