@@ -5,8 +5,8 @@ The names in `__all__` are the public interface; every module behind them is pri
 
 from .evaluation.evaluate import evaluate, rate_split
 from .evaluation.sweep import sweep
-from .measured.amplifier_fit import fit_amplifier
-from .measured.array_calibration import calibrate
+from .measured.amplifier.fit import fit_amplifier
+from .measured.array.calibration import calibrate
 from .model.hardware import Hardware
 from .model.scenario import Scenario
 from .model.scenario_file import load_scenario, save_scenario

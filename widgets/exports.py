@@ -9,7 +9,7 @@ from nrcal.calibration.measurements import Capture
 from nrcal.calibration.training.simulation import Plan, send_pilots, uplink_statistics
 from nrcal.files.source import SIZE_LIMIT
 from nrcal.files.spreadsheet import csv_text
-from nrcal.measured.capture_export import capture_csv, capture_npz
+from nrcal.measured.array.capture_export import capture_csv, capture_npz
 from nrcal.model.hardware import radio_of
 from nrcal.model.scenario import PARAMETERS
 from nrcal.model.scenario_file import scenario_json

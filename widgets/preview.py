@@ -6,7 +6,8 @@ from nrcal.errors import Ambiguous
 from nrcal.files.selection import Selection
 from nrcal.files.source import Source
 from nrcal.files.table import load_sheet, table_of
-from nrcal.measured import amplifier_file, capture_file
+from nrcal.measured.amplifier import file as amplifier_file
+from nrcal.measured.array import capture_file
 
 _VOCABULARIES = {"amplifier": amplifier_file.VOCABULARY, "array": capture_file.VOCABULARY}
 _ROWS, _MOST_COLUMNS = 4, 100

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from nrcal.measured.amplifier_fit import AmplifierFit
-from nrcal.measured.capture_file import MeasuredArray
+from nrcal.measured.amplifier.fit import AmplifierFit
+from nrcal.measured.array.capture_file import MeasuredArray
 from nrcal.model.scenario import DEFAULTS
 from nrcal.model.settings import Settings
 from nrcal.views.options import DEFAULT_OPTIONS, Options

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from nrcal.files.recording import other_half
 from nrcal.files.selection import Selection
 from nrcal.files.source import Source, check_size
-from nrcal.measured.amplifier_fit import fit_amplifier
-from nrcal.measured.capture_file import read_capture
+from nrcal.measured.amplifier.fit import fit_amplifier
+from nrcal.measured.array.capture_file import read_capture
 from nrcal.measured.examples import example_amplifier, example_array
 from nrcal.model.scenario import PARAMETERS
 from nrcal.model.scenario_file import read_settings

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import shown
-from ..measured.amplifier_fit import fit_amplifier
-from ..measured.array_calibration import calibrate
+from ..measured.amplifier.fit import fit_amplifier
+from ..measured.array.calibration import calibrate
 from ..model.parameters import parse
 from ..model.scenario import DEFAULTS, PARAMETERS, Scenario
 from ..model.scenario_file import save_scenario

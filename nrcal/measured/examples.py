@@ -8,7 +8,7 @@ from ..files.spreadsheet import csv_text
 from ..model.amplifier import Rapp
 from ..model.hardware import radio_of
 from ..model.scenario import DEFAULTS, changed
-from .capture_export import capture_npz
+from .array.capture_export import capture_npz
 
 
 def example_amplifier() -> Source:

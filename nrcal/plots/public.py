@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from ..errors import shown
-from ..measured.amplifier_fit import AmplifierFit
-from ..measured.array_result import ArrayCalibration
+from ..measured.amplifier.fit import AmplifierFit
+from ..measured.array.result import ArrayCalibration
 from ..model.scenario import Scenario, freeze
 from ..views.chart import Chart
 from ..views.frame import last_frame

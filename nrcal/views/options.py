@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import param
 
 from ..errors import shown
-from ..measured.capture_file import MOST_SUBCARRIERS
+from ..measured.array.capture_file import MOST_SUBCARRIERS
 from ..model.parameters import Choice, Choices, Count, parse
 from ..model.scenario import AXES, PARAMETERS
 from .figures.recipes import FIGURES

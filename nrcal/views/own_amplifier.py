@@ -5,7 +5,7 @@ from html import escape
 import numpy as np
 
 from ..arrays import decibels, power
-from ..measured.amplifier_fit import MEMORYLESS, AmplifierFit
+from ..measured.amplifier.fit import MEMORYLESS, AmplifierFit
 from ..model.amplifier import Amplifier, MeasuredAmplifier
 from ..model.hardware import amplifier_of
 from ..model.scenario import PARAMETERS

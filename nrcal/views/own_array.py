@@ -6,9 +6,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..arrays import decibels
-from ..measured.array_calibration import calibrate_array
-from ..measured.array_result import ArrayCalibration
-from ..measured.capture_file import MeasuredArray
+from ..measured.array.calibration import calibrate_array
+from ..measured.array.capture_file import MeasuredArray
+from ..measured.array.result import ArrayCalibration
 from .chart import Axis, Chart, Series, empty_chart
 from .common import plane
 from .curve_chart import FITTED, PILOTS, curve_chart

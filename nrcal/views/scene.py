@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ..measured.amplifier_fit import AmplifierFit
-from ..measured.capture_file import MeasuredArray
+from ..measured.amplifier.fit import AmplifierFit
+from ..measured.array.capture_file import MeasuredArray
 from ..model.settings import Settings
 from .options import DEFAULT_OPTIONS, Options
 

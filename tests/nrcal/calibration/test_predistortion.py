@@ -6,7 +6,7 @@ import nrcal
 from nrcal.calibration.training.estimation import estimate_mismatch
 from nrcal.calibration.training.simulation import Plan, send_pilots, train
 from nrcal.cli import main
-from nrcal.measured.capture_export import capture_npz
+from nrcal.measured.array.capture_export import capture_npz
 from nrcal.model.hardware import radio_of
 from nrcal.model.scenario import DEFAULTS, changed
 

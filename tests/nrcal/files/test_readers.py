@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 import nrcal
 from nrcal.files.source import SIZE_LIMIT, Source
 from nrcal.files.spreadsheet import csv_text
-from nrcal.measured.amplifier_file import read_amplifier
-from nrcal.measured.capture_file import read_capture
+from nrcal.measured.amplifier.file import read_amplifier
+from nrcal.measured.array.capture_file import read_capture
 from nrcal.model.scenario_file import read_settings
 
 CLEAN = "I_in,Q_in,I_out,Q_out\n0.5,-0.25,1.5,2e-3\n1.25,0.75,-3.5,4.5\n"

@@ -10,7 +10,7 @@ import nrcal
 from nrcal.calibration.training.simulation import Plan, send_pilots
 from nrcal.cli import main
 from nrcal.files.source import Source
-from nrcal.measured.capture_export import capture_csv, capture_npz
+from nrcal.measured.array.capture_export import capture_csv, capture_npz
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.rates.power_control import link_of
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
-from ..calibration.predistortion.predistorter import POINTS, Predistorter, gain_curves
-from ..calibration.schemes.predistorted import LEAST_SLOPE
-from ..calibration.slp import SlpRecord
-from ..calibration.training.fit import FittedCurves
+from ...arrays import Array
+from ...calibration.predistortion.predistorter import POINTS, Predistorter, gain_curves
+from ...calibration.schemes.predistorted import LEAST_SLOPE
+from ...calibration.slp import SlpRecord
+from ...calibration.training.fit import FittedCurves
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from scipy import fft
 from scipy.ndimage import uniform_filter1d
 from scipy.optimize import minimize_scalar
 
-from ..arrays import Array, power
+from ...arrays import Array, power
 
 _EDGE = 32  # samples lost at each end to the interpolator's ringing
 _WINDOW = 48  # samples over which a signal is judged idle

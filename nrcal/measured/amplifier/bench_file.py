@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import Ambiguous, listed, shown
-from ..files.headings import Meaning
-from ..files.selection import find_field
-from ..files.table import Table
+from ...arrays import Array
+from ...errors import Ambiguous, listed, shown
+from ...files.headings import Meaning
+from ...files.selection import find_field
+from ...files.table import Table
 from .bench import Sweep
 
 _LOG_UNITS = {"dbm": 0, "dbw": 30}

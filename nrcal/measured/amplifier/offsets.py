@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, decibels, power
+from ...arrays import Array, decibels, power
 from .alignment import Aligned, turning
 from .gain_curve import fit_gain_curve
 

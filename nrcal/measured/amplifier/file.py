@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array
-from ..files.headings import Meaning
-from ..files.load import Data
-from ..files.selection import Selection
-from ..files.table import Table, Vocabulary, read_table
+from ...arrays import Array
+from ...files.headings import Meaning
+from ...files.load import Data
+from ...files.selection import Selection
+from ...files.table import Table, Vocabulary, read_table
 from .bench import Sweep, screened
 from .bench_file import BENCH_MEANINGS, is_bench, read_sweep
 

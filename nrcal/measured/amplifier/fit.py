@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..files.load import Data
-from ..files.selection import Selection
-from ..model.amplifier import MeasuredAmplifier
+from ...arrays import Array
+from ...files.load import Data
+from ...files.selection import Selection
+from ...model.amplifier import MeasuredAmplifier
 from .alignment import Aligned, align
-from .amplifier_file import AmplifierSamples, read_amplifier
+from .file import AmplifierSamples, read_amplifier
 from .gain_curve import GRID, GainCurve, fit_gain_curve, nmse_db
 from .offsets import Corrected, without_offsets
 

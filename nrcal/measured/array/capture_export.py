@@ -4,8 +4,8 @@ import io
 
 import numpy as np
 
-from ..arrays import Array
-from ..calibration.measurements import Capture
+from ...arrays import Array
+from ...calibration.measurements import Capture
 from .capture_file import UNNAMED, VERSION
 
 

@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, decibels
-from ..calibration.measurements import Capture, MismatchEstimate
-from ..calibration.schemes.nonlinear import equalise
-from ..calibration.training.estimation import estimate_mismatch
-from ..calibration.training.fit import fit_curves, order_notes
-from ..errors import listed
-from ..files.load import Data
-from ..files.selection import Selection
-from ..model.scenario import DEFAULTS, PARAMETERS
+from ...arrays import Array, decibels
+from ...calibration.measurements import Capture, MismatchEstimate
+from ...calibration.schemes.nonlinear import equalise
+from ...calibration.training.estimation import estimate_mismatch
+from ...calibration.training.fit import fit_curves, order_notes
+from ...errors import listed
+from ...files.load import Data
+from ...files.selection import Selection
+from ...model.scenario import DEFAULTS, PARAMETERS
 from . import screening
-from .array_result import ArrayCalibration
 from .capture_file import MeasuredArray, read_capture
 from .drift import level_drift_notes
+from .result import ArrayCalibration
 from .uncertainty import Uncertainty, uncertainty_of
 
 _POOR_RESIDUAL_DB = -10

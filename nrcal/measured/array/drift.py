@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..arrays import Array, power
-from ..calibration.measurements import Capture
-from ..calibration.training.estimation import separate_levels
-from ..calibration.training.likelihood import relative_phases
+from ...arrays import Array, power
+from ...calibration.measurements import Capture
+from ...calibration.training.estimation import separate_levels
+from ...calibration.training.likelihood import relative_phases
 
 _NOTABLE_DEG = 1.0
 

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.special import fdtri
 
-from ..arrays import Array, decibels, power
-from ..calibration.measurements import Capture
-from ..calibration.training.estimation import separate_levels
-from ..calibration.training.likelihood import both_ways, relative_phases
+from ...arrays import Array, decibels, power
+from ...calibration.measurements import Capture
+from ...calibration.training.estimation import separate_levels
+from ...calibration.training.likelihood import both_ways, relative_phases
 
 WEAK_DB = -20  # transmit over receive gain, against a healthy antenna's
 _HEALTHY = 0.85  # the quantile taken as healthy; the median would be dead in a half-dead array

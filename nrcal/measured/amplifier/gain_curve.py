@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import BSpline
 
-from ..arrays import Array, decibels, power
+from ...arrays import Array, decibels, power
 
 _SPANS = 8
 GRID = np.linspace(0, 1, 129)

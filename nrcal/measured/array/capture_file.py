@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
-from ..calibration.measurements import Capture
-from ..calibration.training.simulation import MOST_MEASUREMENTS
-from ..errors import Ambiguous, listed, shown
-from ..files.headings import Meaning
-from ..files.load import Data
-from ..files.selection import Selection
-from ..files.sheet import Field
-from ..files.table import Table, Vocabulary, read_table
-from ..files.versions import check_version
-from ..model.scenario import PARAMETERS
+from ...arrays import Array
+from ...calibration.measurements import Capture
+from ...calibration.training.simulation import MOST_MEASUREMENTS
+from ...errors import Ambiguous, listed, shown
+from ...files.headings import Meaning
+from ...files.load import Data
+from ...files.selection import Selection
+from ...files.sheet import Field
+from ...files.table import Table, Vocabulary, read_table
+from ...files.versions import check_version
+from ...model.scenario import PARAMETERS
 from .drift import merged_frames
 
 VERSION = 1

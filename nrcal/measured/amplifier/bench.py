@@ -6,8 +6,8 @@ import numpy as np
 from scipy.ndimage import maximum_filter, median_filter
 from scipy.optimize import least_squares
 
-from ..arrays import Array
-from ..errors import listed
+from ...arrays import Array
+from ...errors import listed
 
 _DB_PER_RADIAN = 20 / np.log(10)
 _FLOOR_BIAS_DB = 0.03  # the most that the floor may add to a row that is kept

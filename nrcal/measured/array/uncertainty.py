@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, power
-from ..calibration.measurements import Capture, MismatchEstimate
-from ..calibration.training.estimation import separate_levels
-from ..calibration.training.fit import fit_curves
-from ..calibration.training.likelihood import both_ways, error_bound, misfit
+from ...arrays import Array, power
+from ...calibration.measurements import Capture, MismatchEstimate
+from ...calibration.training.estimation import separate_levels
+from ...calibration.training.fit import fit_curves
+from ...calibration.training.likelihood import both_ways, error_bound, misfit
 
 _NOTABLE_MISFIT = 0.015
 

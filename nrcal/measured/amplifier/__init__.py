@@ -1,0 +1,1 @@
+"""A user's own amplifier, from its file to a fitted curve."""

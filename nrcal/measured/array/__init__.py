@@ -1,0 +1,1 @@
+"""A user's own array, from its capture to a calibration."""
