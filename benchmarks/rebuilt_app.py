@@ -5,7 +5,7 @@ from typing import Any
 import holoviews as hv
 import panel as pn
 
-from nrcal.views.chart import Chart
+from nrcal.views.charts.chart import Chart
 from nrcal.views.frame import Frame
 from widgets.compose import frames
 from widgets.state import State

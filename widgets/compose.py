@@ -4,7 +4,7 @@ from collections.abc import Generator
 from dataclasses import replace
 
 from nrcal.errors import Unavailable
-from nrcal.views.chart import Axis, Chart, empty_chart, y_values
+from nrcal.views.charts.chart import Axis, Chart, empty_chart, y_values
 from nrcal.views.frame import Frame, Steps
 
 from .headline import Headline

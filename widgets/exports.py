@@ -13,9 +13,9 @@ from nrcal.measured.array.capture_export import capture_csv, capture_npz
 from nrcal.model.hardware import radio_of
 from nrcal.model.scenario import PARAMETERS
 from nrcal.model.scenario_file import scenario_json
-from nrcal.views.chart import Chart
-from nrcal.views.common import Along
-from nrcal.views.own_array import calibration_of
+from nrcal.views.charts.along import Along
+from nrcal.views.charts.chart import Chart
+from nrcal.views.pages.own_array import calibration_of
 
 from .state import State
 

@@ -6,9 +6,9 @@ from html import escape
 from nrcal.evaluation.batch import Batch, Outcome, Request
 from nrcal.evaluation.result import Result
 from nrcal.rates.formulas.paper import ideal_rate
-from nrcal.views.common import notes_of
+from nrcal.views.charts.along import notes_of
+from nrcal.views.charts.style import IDEAL, SCHEME_STYLES, Style
 from nrcal.views.diagnosis import why_nrc_trails
-from nrcal.views.style import IDEAL, SCHEME_STYLES, Style
 
 from .state import State
 from .swatch import swatch

@@ -9,7 +9,7 @@ from jinja2.sandbox import SandboxedEnvironment
 
 from nrcal.errors import shown
 from nrcal.model.settings import Settings
-from nrcal.views.style import two_decimals
+from nrcal.views.charts.style import two_decimals
 
 from .address import with_texts
 from .lesson_files import Lesson, Step, read_lessons

@@ -4,9 +4,9 @@ from html import escape
 from typing import Any
 
 from nrcal.model.scenario import PARAMETERS
-from nrcal.views.chart import Chart
+from nrcal.views.charts.chart import Chart
+from nrcal.views.charts.style import Style
 from nrcal.views.frame import Frame
-from nrcal.views.style import Style
 
 from .address import query_of, texts_of
 from .plot_layers import layers_of

@@ -10,10 +10,10 @@ from nrcal.files.selection import Selection
 from nrcal.files.source import Source
 from nrcal.model.scenario import DEFAULTS, REAL_ARRAY, changed
 from nrcal.model.settings import Settings, nth_draw
-from nrcal.views.chart import Chart
+from nrcal.views.charts.chart import Chart
 from nrcal.views.figures.recipes import FIGURES
 from nrcal.views.frame import Frame
-from nrcal.views.regime_map import cell_settings
+from nrcal.views.pages.regime_map import cell_settings
 
 from .address import with_texts
 from .compose import frames

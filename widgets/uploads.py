@@ -11,7 +11,7 @@ from nrcal.measured.array.capture_file import read_capture
 from nrcal.measured.examples import example_amplifier, example_array
 from nrcal.model.scenario import PARAMETERS
 from nrcal.model.scenario_file import read_settings
-from nrcal.views.own_array import calibration_of
+from nrcal.views.pages.own_array import calibration_of
 
 from .state import State
 

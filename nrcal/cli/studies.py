@@ -21,7 +21,7 @@ from ..model.scenario import DEFAULTS, PARAMETERS, parameter_named
 from ..model.scenario_file import read_settings
 from ..model.settings import Settings
 from ..rates.methods import METHODS
-from ..views.sweep_charts import check_chart_count
+from ..views.charts.sweeps import check_chart_count
 from .pictures import add_plot_flag, write_plot
 
 _MOST_VALUES = 10_000

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..views.chart import Chart
+from ..views.charts.chart import Chart
 
 
 def axis_options(chart: Chart) -> dict[str, Any]:

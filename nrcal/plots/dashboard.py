@@ -10,7 +10,7 @@ import panel as pn
 from ..errors import Unavailable
 from ..model.parameters import Quantity, axis_label
 from ..model.scenario import MAIN, PARAMETERS, Scenario, freeze
-from ..views.chart import Chart
+from ..views.charts.chart import Chart
 from ..views.frame import Frame, Steps, last_frame
 from ..views.options import Options
 from ..views.scene import Scene

@@ -7,7 +7,7 @@ import holoviews as hv
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from ..views.chart import Chart
+from ..views.charts.chart import Chart
 from .elements import overlay_of
 from .on_paper import COLUMN_INCHES, RC, is_wide, shape
 

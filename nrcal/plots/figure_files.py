@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..files.spreadsheet import csv_text
 from ..version import __version__
-from ..views.chart import Chart
+from ..views.charts.chart import Chart
 from ..views.figures.figure import FigureRun, Judgement
 from ..views.figures.report import settings_html, verdicts_html
 from .export import picture

@@ -9,13 +9,13 @@ from ..errors import shown
 from ..measured.amplifier.fit import AmplifierFit
 from ..measured.array.result import ArrayCalibration
 from ..model.scenario import Scenario, freeze
-from ..views.chart import Chart
+from ..views.charts.chart import Chart
+from ..views.charts.sweeps import sweep_charts
 from ..views.frame import last_frame
 from ..views.options import options_from
-from ..views.own_amplifier import amplifier_charts
-from ..views.own_array import array_charts
+from ..views.pages.own_amplifier import amplifier_charts
+from ..views.pages.own_array import array_charts
 from ..views.scene import Scene
-from ..views.sweep_charts import sweep_charts
 from ..views.table import view_named
 
 

@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from .chart import Chart
+from .charts.chart import Chart
 
 T = TypeVar("T")
 

@@ -8,8 +8,8 @@ from ..errors import shown
 from ..measured.array.capture_file import MOST_SUBCARRIERS
 from ..model.parameters import Choice, Choices, Count, parse
 from ..model.scenario import AXES, PARAMETERS
+from .charts.style import SCHEME_STYLES
 from .figures.recipes import FIGURES
-from .style import SCHEME_STYLES
 
 _AXES = {name: f"{PARAMETERS[name].label} {PARAMETERS[name].symbol}".strip() for name in AXES}
 _SCHEMES = {name: style.label for name, style in SCHEME_STYLES.items()}

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..errors import shown
-from . import (
+from .frame import Steps
+from .pages import (
     accuracy,
     calibration,
     cost,
@@ -16,7 +17,6 @@ from . import (
     predistortion,
     regime_map,
 )
-from .frame import Steps
 from .scene import Scene
 
 

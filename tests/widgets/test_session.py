@@ -11,7 +11,7 @@ import pytest
 import nrcal
 from nrcal.rates.methods import SIMULATIONS
 from nrcal.views.frame import Frame
-from nrcal.views.own_array import calibration_of
+from nrcal.views.pages.own_array import calibration_of
 from widgets.runner import FAST, SLOW, Job, Lane
 from widgets.state import State
 

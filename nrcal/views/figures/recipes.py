@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..style import CYCLE, SCHEME_STYLES
+from ..charts.style import CYCLE, SCHEME_STYLES
 from . import claims
 from .figure import WEAKEST, Curve, Figure, Plot
 

@@ -5,7 +5,7 @@ import pytest
 
 import nrcal
 from nrcal.model.scenario import DEFAULTS, REAL_ARRAY, changed
-from nrcal.views.estimators import estimator_chart
+from nrcal.views.charts.estimators import estimator_chart
 from nrcal.views.frame import completed
 
 SMALL = {"antennas": 64, "users": 8}

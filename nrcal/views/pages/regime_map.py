@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ..evaluation.batch import Batch, Outcome, Request
-from ..evaluation.result import Result
-from ..model.parameters import axis_label, number_text
-from ..model.scenario import PARAMETERS
-from .chart import Axis, Cell, Chart, Series, Shading, empty_chart
-from .frame import Frame, Steps, part_of
-from .scene import Scene
-from .style import BLACK, BLUE, RED, SCHEME_STYLES, SHORT_NAMES, Style, tint, two_decimals
+from ...evaluation.batch import Batch, Outcome, Request
+from ...evaluation.result import Result
+from ...model.parameters import axis_label, number_text
+from ...model.scenario import PARAMETERS
+from ..charts.chart import Axis, Cell, Chart, Series, Shading, empty_chart
+from ..charts.style import BLACK, BLUE, RED, SCHEME_STYLES, SHORT_NAMES, Style, tint, two_decimals
+from ..frame import Frame, Steps, part_of
+from ..scene import Scene
 
 _TIE = 0.005  # bit/s/Hz; a smaller lead would be printed as 0.00
 _FULL_COLOUR = 2.0  # bit/s/Hz

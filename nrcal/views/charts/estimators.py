@@ -4,14 +4,14 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ..arrays import decibels, power
-from ..calibration.training.likelihood import error_bound
-from ..calibration.training.simulation import Plan, bursts_of, paths_of, train
-from ..model.hardware import radio_of
-from ..model.scenario import PARAMETERS
-from ..model.settings import Settings
+from ...arrays import decibels, power
+from ...calibration.training.likelihood import error_bound
+from ...calibration.training.simulation import Plan, bursts_of, paths_of, train
+from ...model.hardware import radio_of
+from ...model.scenario import PARAMETERS
+from ...model.settings import Settings
+from .along import parameter_axis
 from .chart import Axis, Chart, Series
-from .common import parameter_axis
 from .style import BLACK, CYCLE, Style
 
 TITLE = "How well the pilots are used"

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from ..errors import Unavailable
-from ..rates.formulas.paper import ideal_rate
-from ..rates.power_control import link_at
-from .chart import Chart, Series, empty_chart
-from .common import RATE, Along
-from .diagnosis import distortion_warnings, formula_warnings
-from .frame import Frame, Steps
-from .scene import Scene
-from .slp_charts import CONVERGENCE, convergence_chart
-from .style import IDEAL, METHOD_STYLES, SCHEME_STYLES
+from ...errors import Unavailable
+from ...rates.formulas.paper import ideal_rate
+from ...rates.power_control import link_at
+from ..charts.along import RATE, Along
+from ..charts.chart import Chart, Series, empty_chart
+from ..charts.slp import CONVERGENCE, convergence_chart
+from ..charts.style import IDEAL, METHOD_STYLES, SCHEME_STYLES
+from ..diagnosis import distortion_warnings, formula_warnings
+from ..frame import Frame, Steps
+from ..scene import Scene
 
 _THEORY = [("uncalibrated", "prop1"), ("uncalibrated", "prop3")]
 

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from ..calibration.slp import SlpRecord
-from ..calibration.training.simulation import Plan, train
-from ..rates.link import Link
-from ..rates.power_control import link_at
-from .chart import Axis, Chart, Series, empty_chart
-from .curve_chart import FITTED, PILOTS, TRUE, curve_chart
-from .estimators import TITLE, estimator_chart
-from .frame import Frame, Steps
-from .scene import Scene
-from .slp_charts import BOUND, binding_limit, steps_chart
-from .style import BLACK, RED, SCHEME_STYLES, Style
+from ...calibration.slp import SlpRecord
+from ...calibration.training.simulation import Plan, train
+from ...rates.link import Link
+from ...rates.power_control import link_at
+from ..charts.chart import Axis, Chart, Series, empty_chart
+from ..charts.curves import FITTED, PILOTS, TRUE, curve_chart
+from ..charts.estimators import TITLE, estimator_chart
+from ..charts.slp import BOUND, binding_limit, steps_chart
+from ..charts.style import BLACK, RED, SCHEME_STYLES, Style
+from ..frame import Frame, Steps
+from ..scene import Scene
 
 _ANTENNAS = SCHEME_STYLES["polynomial_nrc"].named("Antennas")
 

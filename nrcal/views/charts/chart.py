@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
-from ..arrays import Array
+from ...arrays import Array
 from .style import NO_RESULT, Style
 
 

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ..evaluation.batch import Batch, Request
-from ..evaluation.result import Result
-from ..model.settings import rho_of
-from ..rates.costs import ACLR_LIMIT_DB, costs_of
-from ..rates.formulas.paper import ideal_rate
-from ..rates.methods import FORMULAS
-from ..rates.power_control import link_at
-from .chart import Axis, Bar, Chart, Series
-from .frame import Frame, Steps
-from .scene import Scene
-from .style import IDEAL, SCHEME_STYLES, tint, two_decimals
+from ...evaluation.batch import Batch, Request
+from ...evaluation.result import Result
+from ...model.settings import rho_of
+from ...rates.costs import ACLR_LIMIT_DB, costs_of
+from ...rates.formulas.paper import ideal_rate
+from ...rates.methods import FORMULAS
+from ...rates.power_control import link_at
+from ..charts.chart import Axis, Bar, Chart, Series
+from ..charts.style import IDEAL, SCHEME_STYLES, tint, two_decimals
+from ..frame import Frame, Steps
+from ..scene import Scene
 
 BACK_OFFS_DB = (0, 1, 2, 3, 4, 6, 8, 10, 12, 15, 18)
 _SHOWN_ACLR_DB = 70

@@ -4,15 +4,15 @@ from html import escape
 
 import numpy as np
 
-from ..arrays import decibels, power
-from ..measured.amplifier.fit import MEMORYLESS, AmplifierFit
-from ..model.amplifier import Amplifier, MeasuredAmplifier
-from ..model.hardware import amplifier_of
-from ..model.scenario import PARAMETERS
-from .chart import Axis, Chart, Series
-from .frame import Frame, Steps
-from .scene import Scene
-from .style import BLACK, SKY, Style
+from ...arrays import decibels, power
+from ...measured.amplifier.fit import MEMORYLESS, AmplifierFit
+from ...model.amplifier import Amplifier, MeasuredAmplifier
+from ...model.hardware import amplifier_of
+from ...model.scenario import PARAMETERS
+from ..charts.chart import Axis, Chart, Series
+from ..charts.style import BLACK, SKY, Style
+from ..frame import Frame, Steps
+from ..scene import Scene
 
 _SAMPLES = Style("Samples", SKY)
 

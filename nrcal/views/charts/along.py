@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ..evaluation.batch import Batch, Outcome, Request
-from ..evaluation.result import Result
-from ..model.parameters import axis_label
-from ..model.scenario import PARAMETERS
-from ..model.settings import Settings
-from ..rates.formulas.paper import RAPP_ONLY, beyond_the_paper
+from ...evaluation.batch import Batch, Outcome, Request
+from ...evaluation.result import Result
+from ...model.parameters import axis_label
+from ...model.scenario import PARAMETERS
+from ...model.settings import Settings
+from ...rates.formulas.paper import RAPP_ONLY, beyond_the_paper
+from ..diagnosis import disagreements
+from ..frame import Frame, Steps, part_of
 from .chart import Axis, Chart, Series, empty_chart, y_values
-from .diagnosis import disagreements
-from .frame import Frame, Steps, part_of
 from .style import Style
 
 RATE = "Rate (bit/s/Hz per user)"

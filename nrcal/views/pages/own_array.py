@@ -5,17 +5,17 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..arrays import decibels
-from ..measured.array.calibration import calibrate_array
-from ..measured.array.capture_file import MeasuredArray
-from ..measured.array.result import ArrayCalibration
-from .chart import Axis, Chart, Series, empty_chart
-from .common import plane
-from .curve_chart import FITTED, PILOTS, curve_chart
-from .frame import Frame, Steps
-from .scene import Scene
-from .slp_charts import convergence_chart
-from .style import SCHEME_STYLES
+from ...arrays import decibels
+from ...measured.array.calibration import calibrate_array
+from ...measured.array.capture_file import MeasuredArray
+from ...measured.array.result import ArrayCalibration
+from ..charts.along import plane
+from ..charts.chart import Axis, Chart, Series, empty_chart
+from ..charts.curves import FITTED, PILOTS, curve_chart
+from ..charts.slp import convergence_chart
+from ..charts.style import SCHEME_STYLES
+from ..frame import Frame, Steps
+from ..scene import Scene
 
 _INVITATION = (
     "<p>Upload over-the-air training results to get your array's curves and coefficients. A file has one row "

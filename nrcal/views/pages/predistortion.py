@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..rates.power_control import link_of
-from .chart import Axis, Chart, Series
-from .frame import Frame, Steps
-from .scene import Scene
-from .style import BLACK, GREY, SCHEME_STYLES, Style
+from ...rates.power_control import link_of
+from ..charts.chart import Axis, Chart, Series
+from ..charts.style import BLACK, GREY, SCHEME_STYLES, Style
+from ..frame import Frame, Steps
+from ..scene import Scene
 
 _AFTER = SCHEME_STYLES["predistorted_nrc"]
 MEMORY = "These amplifiers have no memory. A real one's memory effects would limit a sample-by-sample predistorter."

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
-from ..model.parameters import Quantity
-from ..model.scenario import PARAMETERS
-from ..rates.methods import SIMULATIONS
+from ...arrays import Array
+from ...model.parameters import Quantity
+from ...model.scenario import PARAMETERS
+from ...rates.methods import SIMULATIONS
+from .along import RATE, parameter_axis
 from .chart import Axis, Chart, Series, empty_chart, y_values
-from .common import RATE, parameter_axis
 from .style import DASHES, METHOD_STYLES, SCHEME_STYLES
 from .sweep_rows import comparable_rows, varied
 

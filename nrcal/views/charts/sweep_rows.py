@@ -4,8 +4,8 @@ import warnings
 
 import pandas as pd
 
-from ..evaluation.batch import check_names
-from ..model.scenario import PARAMETERS
+from ...evaluation.batch import check_names
+from ...model.scenario import PARAMETERS
 
 _NEEDED = ("scheme", "method", "rate", "rate_error")
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..calibration.slp import SlpRecord
+from ...calibration.slp import SlpRecord
 from .chart import Axis, Chart, Series
 from .style import BLACK, BLUE, ORANGE, SKY, Style
 

@@ -1,11 +1,11 @@
 """The paper's figures, with a verdict on each of its statements."""
 
-from .chart import empty_chart
-from .figures.figure import FigureRun, judged
-from .figures.recipes import FIGURES
-from .figures.report import settings_html, verdicts_html
-from .frame import Frame, Steps
-from .scene import Scene
+from ..charts.chart import empty_chart
+from ..figures.figure import FigureRun, judged
+from ..figures.recipes import FIGURES
+from ..figures.report import settings_html, verdicts_html
+from ..frame import Frame, Steps
+from ..scene import Scene
 
 _LOAD = '<button data-action="load_figure">Load these settings into the sliders</button>'
 _finished: dict[int, Frame] = {}  # they depend on no setting, so all visitors share them

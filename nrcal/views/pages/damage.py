@@ -5,22 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import power
-from ..evaluation.batch import Batch, Request
-from ..evaluation.result import Result
-from ..model.alphabets import alphabet
-from ..model.scenario import PARAMETERS
-from ..model.settings import rho_of
-from ..rates.link import AMPLITUDES, POWER_WEIGHTS, Link
-from ..rates.power_control import link_of
-from ..rates.simulations.ensemble import Ensemble, common_gain
-from ..rates.simulations.waveform import constellation
-from ..rates.symbols import symbol_error_rate
-from .chart import Axis, Chart, Series, empty_chart
-from .common import plane
-from .frame import Frame, Steps
-from .scene import Scene
-from .style import BLACK, GREY, SCHEME_STYLES, SHORT_NAMES, Style, tint
+from ...arrays import power
+from ...evaluation.batch import Batch, Request
+from ...evaluation.result import Result
+from ...model.alphabets import alphabet
+from ...model.scenario import PARAMETERS
+from ...model.settings import rho_of
+from ...rates.link import AMPLITUDES, POWER_WEIGHTS, Link
+from ...rates.power_control import link_of
+from ...rates.simulations.ensemble import Ensemble, common_gain
+from ...rates.simulations.waveform import constellation
+from ...rates.symbols import symbol_error_rate
+from ..charts.along import plane
+from ..charts.chart import Axis, Chart, Series, empty_chart
+from ..charts.style import BLACK, GREY, SCHEME_STYLES, SHORT_NAMES, Style, tint
+from ..frame import Frame, Steps
+from ..scene import Scene
 
 _TILE = 3.4  # the width of one constellation, in rms symbols
 _SHOWN_SYMBOLS = 640

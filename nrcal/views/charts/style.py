@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..calibration.schemes.table import LABELS
+from ...calibration.schemes.table import LABELS
 
 BLACK, GREY, FAINT = "#1d2733", "#6b7480", "#b9c0c9"
 ORANGE, SKY, GREEN, BLUE, RED, PURPLE, OLIVE = (

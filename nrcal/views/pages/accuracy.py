@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from ..arrays import decibels
-from ..errors import Unavailable
-from ..evaluation.result import Result
-from ..rates.formulas.paper import prop2
-from .chart import Axis, Chart, Series, empty_chart, y_values
-from .common import Along
-from .diagnosis import distortion_warnings, formula_warnings
-from .frame import Frame, Steps
-from .scene import Scene
-from .style import BLACK, CYCLE, IDEAL, METHOD_STYLES
+from ...arrays import decibels
+from ...errors import Unavailable
+from ...evaluation.result import Result
+from ...rates.formulas.paper import prop2
+from ..charts.along import Along
+from ..charts.chart import Axis, Chart, Series, empty_chart, y_values
+from ..charts.style import BLACK, CYCLE, IDEAL, METHOD_STYLES
+from ..diagnosis import distortion_warnings, formula_warnings
+from ..frame import Frame, Steps
+from ..scene import Scene
 
 _TERMS = {
     "signal": "Signal",
