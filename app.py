@@ -1,5 +1,5 @@
 """The dashboard. Run it with `panel serve app.py` or `nrcal serve`."""
 
-from widgets.page import build_page
+from widgets.server.page import build_page
 
 build_page().servable(title="nrcal: reciprocity calibration", location=False)

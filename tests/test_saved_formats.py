@@ -9,8 +9,8 @@ import pytest
 
 import nrcal
 from nrcal.cli import main
-from widgets.address import texts_of
-from widgets.opening import state_of_link
+from widgets.session.address import texts_of
+from widgets.session.opening import state_of_link
 
 
 @pytest.mark.parametrize("version", [1, 2])

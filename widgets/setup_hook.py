@@ -5,4 +5,4 @@ from importlib import import_module
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))  # Panel does this for the app alone
-import_module("widgets.startup").start_up()
+import_module("widgets.server.startup").start_up()

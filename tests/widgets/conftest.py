@@ -4,7 +4,7 @@ import queue
 
 import pytest
 
-from widgets.session import Session
+from widgets.session.session import Session
 
 
 class Visit:

@@ -1,11 +1,11 @@
 import pytest
 
 import nrcal
-from widgets import lesson_files
-from widgets.lesson_files import read_lessons
-from widgets.lessons import enter_step, lesson_panel
-from widgets.opening import state_of_link
-from widgets.state import State
+from widgets.lessons import files as lesson_files
+from widgets.lessons.files import read_lessons
+from widgets.lessons.steps import enter_step, lesson_panel
+from widgets.session.opening import state_of_link
+from widgets.session.state import State
 
 LESSONS, FAULTS = read_lessons()
 STEPS = [(name, step) for name, lesson in LESSONS.items() for step in range(1, len(lesson.steps) + 1)]

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.views.options import DEFAULT_OPTIONS
-from widgets.address import query_of
-from widgets.navigation import VIEWS
-from widgets.opening import state_of_link
-from widgets.state import State
+from widgets.session.address import query_of
+from widgets.session.navigation import VIEWS
+from widgets.session.opening import state_of_link
+from widgets.session.state import State
 
 
 def opened(query):

@@ -12,8 +12,8 @@ import nrcal
 from nrcal.rates.methods import SIMULATIONS
 from nrcal.views.frame import Frame
 from nrcal.views.pages.own_array import calibration_of
-from widgets.runner import FAST, SLOW, Job, Lane
-from widgets.state import State
+from widgets.server.runner import FAST, SLOW, Job, Lane
+from widgets.session.state import State
 
 
 def markers(frame):
@@ -158,7 +158,7 @@ def test_one_click_sets_a_real_array_and_one_goes_back(visit):
 
 
 def test_under_overload_simulations_wait_and_formulas_do_not(visit, monkeypatch):
-    monkeypatch.setattr("widgets.runner.RETRY", 0.05)
+    monkeypatch.setattr("widgets.server.runner.RETRY", 0.05)
     with monkeypatch.context() as patch:
         patch.setattr(FAST, "is_overloaded", lambda: True)
         assert visit.set(view="map", map_size=3)["cards"][0]["layers"]["labels"]["text"]
@@ -171,7 +171,7 @@ def test_under_overload_simulations_wait_and_formulas_do_not(visit, monkeypatch)
 
 
 def test_only_a_crowd_overloads_a_lane_and_light_work_goes_first(monkeypatch):
-    monkeypatch.setattr("widgets.runner.BUSY", 0)
+    monkeypatch.setattr("widgets.server.runner.BUSY", 0)
     lane, gate, order = Lane("test"), threading.Event(), []
     lane.submit(gate.wait, -1)
     for name, delay in (("heavy", 60), ("light", 0)):

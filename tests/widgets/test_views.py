@@ -9,7 +9,7 @@ import pytest
 import nrcal
 from benchmarks.harness import ROOT
 from nrcal.model.scenario import AXES
-from widgets.navigation import VIEWS
+from widgets.session.navigation import VIEWS
 
 LIVE_VIEWS = ["overview", "damage", "calibration", "predistortion", "cost", "accuracy", "map", "amplifier"]
 

@@ -5,10 +5,10 @@ from functools import cache
 
 from nrcal.views.frame import Frame
 
-from .compose import frames
-from .live_plots import embedded_plots
+from ..display.live_plots import embedded_plots
+from ..session.compose import frames
+from ..session.state import State
 from .redirect import keep_query_in_redirect
-from .state import State
 
 
 @cache

@@ -11,11 +11,11 @@ from nrcal.errors import shown
 from nrcal.model.settings import Settings
 from nrcal.views.charts.style import two_decimals
 
-from .address import with_texts
-from .lesson_files import Lesson, Step, read_lessons
-from .lesson_words import vocabulary
-from .state import State
-from .text import markdown
+from ..display.text import markdown
+from ..session.address import with_texts
+from ..session.state import State
+from .files import Lesson, Step, read_lessons
+from .words import vocabulary
 
 
 def _written(value: Any) -> Any:

@@ -9,12 +9,12 @@ import panel as pn
 from bokeh.document.events import MessageSentEvent
 from jinja2 import Environment, Template
 
-from .controls import template_variables
-from .opening import state_of_link
-from .session import Message, Session
+from ..display.controls import template_variables
+from ..display.text import asset_text
+from ..session.opening import state_of_link
+from ..session.session import Message, Session
+from ..session.state import State
 from .startup import start_up
-from .state import State
-from .text import asset_text
 
 CHANNEL = "nrcal"
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from ..lessons.steps import enter_step
 from .address import implied_by_version, with_texts
-from .lessons import enter_step
 from .state import State
 
 

@@ -5,7 +5,7 @@ from html import escape
 from nrcal.views.frame import Frame, Steps
 from nrcal.views.scene import Scene
 
-from .lesson_files import read_lessons
+from ..lessons.files import read_lessons
 from .text import asset_text, markdown
 
 

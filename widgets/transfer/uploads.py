@@ -13,7 +13,7 @@ from nrcal.model.scenario import PARAMETERS
 from nrcal.model.scenario_file import read_settings
 from nrcal.views.pages.own_array import calibration_of
 
-from .state import State
+from ..session.state import State
 
 Change = Callable[[State], State]  # applied later, so that sliders moved meanwhile are kept
 _MOST_FILES = 4  # two SigMF pairs

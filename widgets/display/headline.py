@@ -10,7 +10,7 @@ from nrcal.views.charts.along import notes_of
 from nrcal.views.charts.style import IDEAL, SCHEME_STYLES, Style
 from nrcal.views.diagnosis import why_nrc_trails
 
-from .state import State
+from ..session.state import State
 from .swatch import swatch
 
 _NO_MISMATCH = "With δ² = θ = 0 all radios are alike, so calibration has nothing to correct."

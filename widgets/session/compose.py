@@ -7,8 +7,8 @@ from nrcal.errors import Unavailable
 from nrcal.views.charts.chart import Axis, Chart, empty_chart, y_values
 from nrcal.views.frame import Frame, Steps
 
-from .headline import Headline
-from .lessons import lesson_panel
+from ..display.headline import Headline
+from ..lessons.steps import lesson_panel
 from .navigation import VIEWS
 from .state import State
 

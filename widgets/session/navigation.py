@@ -3,7 +3,7 @@
 from nrcal.views import table
 from nrcal.views.table import View
 
-from . import reading
+from ..display import reading
 
 VIEWS = {
     "overview": table.VIEWS["overview"],

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from nrcal.files.source import decode, open_source
 
-from .text import ASSETS
+from ..display.text import ASSETS
 
 FOLDER = ASSETS / "lessons"
 _FIELD = re.compile(r"(set|ask|check):(.*)", re.IGNORECASE)

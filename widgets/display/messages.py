@@ -8,9 +8,9 @@ from nrcal.views.charts.chart import Chart
 from nrcal.views.charts.style import Style
 from nrcal.views.frame import Frame
 
-from .address import query_of, texts_of
+from ..session.address import query_of, texts_of
+from ..session.state import State
 from .plot_layers import layers_of
-from .state import State
 from .swatch import swatch
 
 

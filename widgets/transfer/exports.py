@@ -17,7 +17,7 @@ from nrcal.views.charts.along import Along
 from nrcal.views.charts.chart import Chart
 from nrcal.views.pages.own_array import calibration_of
 
-from .state import State
+from ..session.state import State
 
 SCENARIO_FILE = "nrcal-scenario.json"
 _CSV_ROW_BYTES = 64  # at most

@@ -15,18 +15,18 @@ from nrcal.views.figures.recipes import FIGURES
 from nrcal.views.frame import Frame
 from nrcal.views.pages.regime_map import cell_settings
 
+from ..display.messages import frame_message, state_message
+from ..lessons.steps import enter_step
+from ..server.runner import FILES, Job, Report, failure_message
+from ..transfer.exports import EXPORTS, Download, chart_download
+from ..transfer.preview import preview_message
+from ..transfer.uploads import EXAMPLES, READERS, Change, Inbox
 from .address import with_texts
 from .compose import frames
-from .exports import EXPORTS, Download, chart_download
 from .keepsake import held, keepsake, restored
-from .lessons import enter_step
-from .messages import frame_message, state_message
 from .navigation import VIEWS
 from .opening import state_of_link
-from .preview import preview_message
-from .runner import FILES, Job, Report, failure_message
 from .state import State
-from .uploads import EXAMPLES, READERS, Change, Inbox
 
 Message = dict[str, Any]
 

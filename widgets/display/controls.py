@@ -8,10 +8,10 @@ from nrcal.files.source import SIZE_LIMIT
 from nrcal.model.scenario import MAIN, PARAMETERS, REAL_ARRAY
 from nrcal.views.options import OPTIONS
 
-from .address import texts_of
+from ..session.address import texts_of
+from ..session.navigation import VIEWS
+from ..session.state import State
 from .live_plots import embedded_plots
-from .navigation import VIEWS
-from .state import State
 from .text import asset_text
 
 _GROUPS = {

@@ -1,0 +1,1 @@
+"""States and frames as the HTML and plot data that the browser shows."""

@@ -1,0 +1,1 @@
+"""The guided lessons: their files, their steps and the words that they may use."""

@@ -1,0 +1,1 @@
+"""One visitor's state, and how the page's messages change it."""

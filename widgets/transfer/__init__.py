@@ -1,0 +1,1 @@
+"""Files that a visitor uploads or takes home."""
