@@ -20,3 +20,10 @@ def alphabet(modulation: str) -> Array:
 def power_variance(modulation: str) -> float:
     """The variance of |s|²."""
     return 1.0 if modulation == "gaussian" else float(power(alphabet(modulation)).var())
+
+
+def symbol_error_rate(sent: Array, received: Array, modulation: str) -> float:
+    """The fraction of symbols whose nearest point of the alphabet is not the one sent."""
+    points = alphabet(modulation)
+    meant, decided = (np.abs(symbols[:, None] - points).argmin(axis=1) for symbols in (sent, received))
+    return float((meant != decided).mean())

@@ -1,4 +1,7 @@
-"""The refined closed form, for any symbols and any number of users. docs/model.md has its equations."""
+"""The refined closed form, for any symbols and any number of users.
+
+The symbols are those of "The refined closed form" in docs/model.md. I counts the values of the total power P.
+"""
 
 from typing import NamedTuple
 
@@ -9,9 +12,11 @@ from ...cache import cached
 from ...model.precoding import Load, power_shares
 from ..link import Link
 from ..powers import Powers
-from ..symbols import swing_of
+from ..total_power import total_power_law
+from .amplifier_moments import Moments, moments_of
 
-_LOG_STEP = 0.2
+_TINY = 1e-200
+_MOST_IN_TAIL = 30  # beyond this ratio a first-order correction means nothing, and the distortion is negligible
 _FEWEST_ANTENNAS, _FEWEST_SPARE = 32, 8
 _SMALL_ARRAY = (
     f"With under {_FEWEST_ANTENNAS} antennas, or under {_FEWEST_SPARE} more than users, the refined formula can be "
@@ -19,87 +24,88 @@ _SMALL_ARRAY = (
 )
 
 
-class _Rule(NamedTuple):
-    """For p exponential, means of f(p·P) at I totals P, from f at J shared inputs."""
+class _Scatter(NamedTuple):
+    """The error power that a user's channel picks up from the array, at each P, (I,)."""
 
-    inputs: Array  # (J,)
-    weights: Array  # (2·I + 1, J) for E[p·f] at each P, for E[p²·f]/2 at each, and for E[p·L₂(p)·f] at the last
-
-
-@cached
-def _rule(packed_totals: bytes) -> _Rule:
-    totals = np.frombuffer(packed_totals)
-    inputs = np.exp(np.arange(np.log(totals.min()) - 5, np.log(totals.max()) + 3.3, _LOG_STEP))
-    p = inputs / totals[:, None]
-    weights = np.stack([p**2, p**3]) * np.exp(-np.minimum(p, 200))
-    weights /= weights.sum(axis=2, keepdims=True)
-    laguerre = p[-1] ** 2 / 2 - 2 * p[-1] + 1
-    return _Rule(inputs, np.vstack([*weights, weights[0, -1] * (laguerre - weights[0, -1] @ laguerre)]))
+    across: Array  # S, for the part of the channel that lies across the transmitted vector
+    along: Array  # F, for the part that lies along it
 
 
 class _ArrayTerms(NamedTuple):
-    """What the array does at each total power P, each (I,)."""
+    """What the array does at each P, (I,)."""
 
-    alpha: Array  # the gain that is beamformed
-    scattered: Array  # S: mismatch and distortion
-    along: Array  # F: replaces S along the transmitted vector
+    alpha: Array  # α, the gain that is beamformed
+    scatter: _Scatter
+    distortion_alone: _Scatter  # the same for an array whose antennas all have the gain α
     radiated: Array
-    distorted: Array  # S of an array without mismatch
-    distorted_along: Array  # and its F
 
 
-def _held_back(load: Load, distortion: Array, in_tail: Array) -> Array:
-    """A factor on each antenna's distortion. Zero forcing holds back the peaks of one that carries over its share."""
-    share = load.share / load.share.sum()
-    lighter = (share - share @ share) * (1 - load.share)
-    return (1 + 4 * np.clip(in_tail / np.maximum(distortion, 1e-200), 0, 30) * np.abs(lighter)) ** -np.sign(lighter)
+def _peak_correction(load: Load, moments: Moments) -> Array:
+    """A factor on each antenna's distortion, (M,): zero forcing trims the peaks of an antenna that carries much.
+
+    To first order it is 1 − 4κ_m·E[p·L₂·|G − μ|²]/E[p·|G − μ|²]. Written as a ratio, it stays positive.
+    """
+    epsilon = load.share / load.share.sum()
+    kappa = (epsilon - epsilon @ epsilon) * (1 - load.share)
+    in_tail = np.clip(moments.tail_distortion / np.maximum(moments.distortion[-1], _TINY), 0, _MOST_IN_TAIL)
+    return (1 + 4 * in_tail * np.abs(kappa)) ** -np.sign(kappa)
 
 
 def _array_terms(link: Link, totals: Array) -> _ArrayTerms:
-    """The last of the totals must be 1."""
-    inputs, weights = _rule(totals.tobytes())
-    excess = link.excess_gain(inputs[:, None] * link.drive**2)  # (J, M)
-    # Real weights act on both parts of a complex number at once.
-    first, second = (weights @ excess.view(float)).view(excess.dtype), weights @ power(excess)
-    mean, tilted = first[: totals.size], first[totals.size : -1]
-    distortion = second[: totals.size] - power(mean)
-    k, load = link.linear_mismatch, link.load
-    held = _held_back(load, distortion[-1], second[-1] - 2 * (mean[-1].conj() * first[-1]).real)
-    spread = load.antenna_gain * load.drive**2 / k.size  # w_m
-    gain, rise = 1 + mean, tilted - mean
-    slope = rise * (2 * np.sqrt(held))  # dμ/d ln P
-    # Every term is a sum over the antennas, so the squares are multiplied out into products with three vectors.
-    sums, sizes = np.column_stack([k * load.share / load.share.sum(), k * spread]), power(k) * spread
-    (alpha, linear), (alpha_slope, linear_slope) = (gain @ sums).T, (slope @ sums).T
-    square = power(gain) @ sizes
+    """α = Σℓ_m·d_m/K, S = Σw_m·E[p·|k_m·G_m − α|²] and F = Σw_m·E|p·(k_m·G_m − α) − (d_m − α) − 2α′(p − 1)|².
 
-    def scatter(centre: Array) -> Array:
-        return square - 2 * (centre.conj() * linear).real + power(centre) * spread.sum()
+    The last of the totals must be 1. The squares are multiplied out, so that each sum over the antennas is the
+    product of an (I, M) matrix with one of three vectors.
+    """
+    moments, k, load = moments_of(link, totals), link.linear_mismatch, link.load
+    correction = _peak_correction(load, moments)
+    gain, slope = 1 + moments.mean_excess, moments.slope * np.sqrt(correction)  # μ_m and dμ_m/d ln P, (I, M)
+    w = load.antenna_gain * load.drive**2 / k.size
+    beamforming, k_w, k2_w = k * load.share / load.share.sum(), k * w, power(k) * w  # (M,)
+    alpha, alpha_slope = gain @ beamforming, slope @ beamforming
+    sum_d, sum_d_slope, sum_d2 = gain @ k_w, slope @ k_w, power(gain) @ k2_w  # Σw·d, Σw·d′ and Σw·|d|²
 
+    def mismatch_around(centre: Array) -> Array:
+        """Σw_m·|d_m − centre|²."""
+        return sum_d2 - 2 * (centre.conj() * sum_d).real + power(centre) * w.sum()
+
+    distortion, peaks = moments.distortion @ (correction * k2_w), moments.peak_distortion @ (correction * k2_w)
     centre = alpha + 2 * alpha_slope
-    peaks = 2 * (second[totals.size : -1] - power(tilted) + power(rise)) @ (held * sizes)  # of E[p²·|G − μ|²]
-    along = peaks + 2 * ((gain.conj() * slope).real @ sizes - (centre.conj() * linear_slope).real) + scatter(centre)
-    distorted = distortion @ (held * sizes)
-    distorted_along = peaks - 4 * (alpha_slope.conj() * linear_slope).real + 4 * power(alpha_slope) * spread.sum()
-    return _ArrayTerms(alpha, scatter(alpha) + distorted, along, square + distorted, distorted, distorted_along)
+    cross_term = 2 * ((gain.conj() * slope).real @ k2_w - (centre.conj() * sum_d_slope).real)
+    beamformed_part = 4 * (alpha_slope.conj() * sum_d_slope).real - 4 * power(alpha_slope) * w.sum()
+    return _ArrayTerms(
+        alpha=alpha,
+        scatter=_Scatter(mismatch_around(alpha) + distortion, mismatch_around(centre) + peaks + cross_term),
+        distortion_alone=_Scatter(distortion, peaks - beamformed_part),
+        radiated=sum_d2 + distortion,
+    )
 
 
 @cached
 def refined(link: Link) -> Powers:
+    """The signal is R_k·B_k·|gain_k|².
+
+    All the rest is R_k·(B_k·E[|s_k|²|α − gain_k|²] + E[P·S] + q_k·E[|s_k|²(F − S)]).
+    """
     q = power_shares(link.estimate_gain)
-    totals, weights = swing_of(q, link.modulation)
-    # The mean total power comes last. It only serves to tell interference from distortion.
-    terms = _array_terms(link, np.append(totals, 1))
-    alpha, scattered, along, radiated, distorted, distorted_along = (term[:-1] for term in terms)
-    gain, beam = weights @ alpha, q * q.size / link.load.eta
-    swinging = beam * (weights * power(alpha - gain[:, None])).sum(axis=1)
-    by_power = q @ weights  # E[P·f(P)] is Σ q_k·E[|s_k|²·f(P)]
-    unseen = link.blur * (by_power @ radiated)
-    rest = np.maximum(swinging + by_power @ scattered + q * (weights @ (along - scattered)), 0) + unseen
+    law = total_power_law(q, link.modulation)
+    # The mean total power is added as the last. It only serves to tell interference from distortion.
+    terms = _array_terms(link, np.append(law.totals, 1))
+    alpha, by_total = terms.alpha[:-1], q @ law.weights  # E[P·f(P)] is Σ q_k·E[|s_k|²·f(P)]
+    gain, beam = law.weights @ alpha, q * q.size / link.load.eta  # gain_k and B_k, (K,)
+    beamformed_distortion = beam * (law.weights * power(alpha - gain[:, None])).sum(axis=1)
+    unseen = link.blur * (by_total @ terms.radiated[:-1])  # through the part of the channel that the estimate misses
+
+    def received(scatter: _Scatter) -> Array:
+        across, along = scatter.across[:-1], scatter.along[:-1]
+        return np.maximum(beamformed_distortion + by_total @ across + q * (law.weights @ (along - across)), 0)
+
+    rest = received(terms.scatter) + unseen
     # The two causes interact a little, so the rest is shared as each would act alone. Subtracting the larger
     # from it would leave the smaller several dB off.
-    interference = max(terms.scattered[-1] - terms.distorted[-1], 0) + unseen
-    distortion = np.maximum(swinging + by_power @ distorted + q * (weights @ (distorted_along - distorted)), 0)
-    signal, share = link.reach * beam * power(gain), link.reach * rest / np.maximum(interference + distortion, 1e-200)
+    interference = max(terms.scatter.across[-1] - terms.distortion_alone.across[-1], 0) + unseen
+    distortion = received(terms.distortion_alone)
+    scale = link.reach * rest / np.maximum(interference + distortion, _TINY)
     is_small = link.rx.size < max(_FEWEST_ANTENNAS, q.size + _FEWEST_SPARE)
-    return Powers.of_formula(q, signal, interference * share, distortion * share, (_SMALL_ARRAY,) * is_small)
+    signal = link.reach * beam * power(gain)
+    return Powers.of_formula(q, signal, interference * scale, distortion * scale, (_SMALL_ARRAY,) * is_small)

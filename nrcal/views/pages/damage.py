@@ -8,14 +8,13 @@ import numpy as np
 from ...arrays import power
 from ...evaluation.batch import Batch, Request
 from ...evaluation.result import Result
-from ...model.alphabets import alphabet
+from ...model.alphabets import alphabet, symbol_error_rate
 from ...model.scenario import PARAMETERS
 from ...model.settings import rho_of
 from ...rates.link import AMPLITUDES, POWER_WEIGHTS, Link
 from ...rates.power_control import link_of
 from ...rates.simulations.ensemble import Ensemble, common_gain
 from ...rates.simulations.waveform import constellation
-from ...rates.symbols import symbol_error_rate
 from ..charts.along import plane
 from ..charts.chart import Axis, Chart, Series, empty_chart
 from ..charts.style import BLACK, GREY, SCHEME_STYLES, SHORT_NAMES, Style, tint

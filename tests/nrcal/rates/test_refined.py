@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy.special import erfc
 
 import nrcal
-from nrcal.model.alphabets import alphabet
-from nrcal.rates.symbols import swing_of, symbol_error_rate
+from nrcal.model.alphabets import alphabet, symbol_error_rate
+from nrcal.rates.total_power import total_power_law
 
 
 @pytest.mark.parametrize("modulation", ["gaussian", "qpsk", "16qam", "64qam"])
@@ -44,7 +44,7 @@ def test_qpsk_has_no_beamformed_distortion():
 @given(st.sampled_from([1, 2, 3, 20, 200]), st.sampled_from(["gaussian", "16qam", "64qam"]), st.integers(0, 99))
 def test_the_quadrature_over_the_symbols_has_the_exact_moments(users, modulation, seed):
     q = np.random.default_rng(seed).dirichlet(np.ones(users))
-    totals, weights = swing_of(q, modulation)
+    totals, weights = total_power_law(q, modulation)
     variance = 1 if modulation == "gaussian" else np.var(np.abs(alphabet(modulation)) ** 2)
     np.testing.assert_allclose(weights @ totals, 1 + q * variance, rtol=1e-4)
     if modulation == "gaussian":  # the Laplace transform of a sum of exponentials

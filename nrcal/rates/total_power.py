@@ -1,4 +1,4 @@
-"""Symbol errors, and how the array's total power swings with the symbols."""
+"""The law of P = Σ q_k·|s_k|²: how the array's total power swings with the symbols."""
 
 from typing import NamedTuple
 
@@ -11,57 +11,53 @@ from ..arrays import Array, power
 from ..cache import cached
 from ..model.alphabets import alphabet
 
-_NODES = 14
-_TAIL = 1e-7
-
-
-def symbol_error_rate(sent: Array, received: Array, modulation: str) -> float:
-    """The fraction of symbols whose nearest point of the alphabet is not the one sent."""
-    points = alphabet(modulation)
-    meant, decided = (np.abs(symbols[:, None] - points).argmin(axis=1) for symbols in (sent, received))
-    return float((meant != decided).mean())
+_NODES = 14  # values of P; half as many serve where it swings little
+_TAIL = 1e-7  # the probability that is left outside them, on each side
+_GAUSSIAN_POWERS, _NEGLIGIBLE = 24, 1e-10  # nodes for an exponential |s|², and the least probability worth keeping
+_FEWEST_CELLS, _CELLS_PER_USER = 1024, 8  # of the grid on which the users' laws are convolved
+_DEVIATIONS = 8  # how far above its mean that grid follows P
 
 
 @cached
 def _symbol_powers(modulation: str) -> tuple[Array, Array]:
     """The values of |s|² and their probabilities. For Gaussian symbols, a quadrature of the exponential law."""
     if modulation == "gaussian":
-        values, chances = roots_laguerre(24)
-        return values[chances > 1e-10], chances[chances > 1e-10]
+        values, chances = roots_laguerre(_GAUSSIAN_POWERS)
+        return values[chances > _NEGLIGIBLE], chances[chances > _NEGLIGIBLE]
     values, counts = np.unique(power(alphabet(modulation)).round(12), return_counts=True)
     return values, counts / counts.sum()
 
 
-class Swing(NamedTuple):
+class TotalPowerLaw(NamedTuple):
     """A quadrature over P = Σ q_k·|s_k|²: E[|s_k|²·f(P)] ≈ weights[k] @ f(totals), for any smooth f."""
 
     totals: Array  # (I,)
     weights: Array  # (K, I)
 
 
-def swing_of(shares: Array, modulation: str) -> Swing:
+def total_power_law(shares: Array, modulation: str) -> TotalPowerLaw:
     """`shares` are the q_k, (K,)."""
-    return _swing(shares.tobytes(), modulation)
+    return _total_power_law(shares.tobytes(), modulation)
 
 
 @cached
-def _swing(packed_shares: bytes, modulation: str) -> Swing:
+def _total_power_law(packed_shares: bytes, modulation: str) -> TotalPowerLaw:
     shares, (values, chances) = np.frombuffer(packed_shares), _symbol_powers(modulation)
     if values.size == 1:
-        return Swing(np.ones(1), np.ones((shares.size, 1)))
+        return TotalPowerLaw(np.ones(1), np.ones((shares.size, 1)))
     grid, masses = _laws(shares, values, chances)
     below = (shares @ masses).cumsum()
     low, high = np.sqrt(grid[np.searchsorted(below, [_TAIL, 1 - _TAIL])].clip(grid[1]))
     count = _NODES if high > 4 * low else _NODES // 2 + 1
     nodes = low + (high - low) * np.linspace(0, 1, count) ** 1.5  # closer where a hot amplifier bends most
     weights = masses @ CubicSpline(nodes, np.eye(count))(np.sqrt(grid).clip(low, high))
-    return Swing(nodes**2, weights / weights.sum(axis=1, keepdims=True))
+    return TotalPowerLaw(nodes**2, weights / weights.sum(axis=1, keepdims=True))
 
 
 def _laws(shares: Array, values: Array, chances: Array) -> tuple[Array, Array]:
     """The law of P on a grid, weighted by each user's own |s_k|², (K, grid): a convolution over the users."""
-    size = fft.next_fast_len(max(1024, 8 * shares.size), real=True)
-    reach = min(values[-1], 1 + 8 * np.linalg.norm(shares) + shares.max() * values[-1])
+    size = fft.next_fast_len(max(_FEWEST_CELLS, _CELLS_PER_USER * shares.size), real=True)
+    reach = min(values[-1], 1 + _DEVIATIONS * np.linalg.norm(shares) + shares.max() * values[-1])
     step = reach / (size - shares.size - 1)
     cell, beyond = np.divmod(shares[:, None] * values / step, 1)
     where = np.arange(shares.size)[:, None] * size + cell.astype(int)
