@@ -18,7 +18,7 @@ from ..model.settings import Settings
 from ..model.streams import Stream, generator
 
 # A quadrature for a Gaussian signal: amplitudes over the rms, and the part of its power at each.
-AMPLITUDES = (np.arange(112) + 0.5) / 20
+AMPLITUDES = (np.arange(112) + 0.5) / 20  # up to 5.6, beyond which lies 10⁻¹² of the power
 POWER_WEIGHTS = AMPLITUDES**3 * np.exp(-(AMPLITUDES**2))
 POWER_WEIGHTS /= POWER_WEIGHTS.sum()
 
@@ -105,6 +105,11 @@ class Link:
     def mismatch(self) -> Array:
         """d_m = g_m/r_m, (M,). Reciprocity holds when all are equal."""
         return self.linear_mismatch * self._bussgang[0]
+
+    @cached_property
+    def common_gain(self) -> complex:
+        """The mean of the d_m, weighted by the receive gains."""
+        return complex(self.load.antenna_gain @ self.mismatch / self.load.antenna_gain.sum())
 
     @property
     def distortion(self) -> Array:

@@ -15,7 +15,6 @@ from nrcal.rates.formulas.paper import ideal_rate, prop2
 from nrcal.rates.formulas.refined import refined
 from nrcal.rates.link import Link
 from nrcal.rates.power_control import link_at, link_of
-from nrcal.rates.simulations.ensemble import common_gain
 
 
 def vocabulary(settings: Settings) -> dict[str, Any]:
@@ -34,7 +33,7 @@ def vocabulary(settings: Settings) -> dict[str, Any]:
 
     def spread(scheme: str, **changes: Any) -> float:
         found = link(scheme, changes)
-        return float(100 * np.sqrt(power(found.mismatch / common_gain(found) - 1).mean()))
+        return float(100 * np.sqrt(power(found.mismatch / found.common_gain - 1).mean()))
 
     def without(term: str, scheme: str, **changes: Any) -> float:
         found = result(scheme, **changes)

@@ -4,7 +4,6 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -14,10 +13,9 @@ from ...cache import CACHE
 from ...model.settings import Settings
 from ...model.streams import BLOCK, fading
 from ..link import Link
-from ..powers import Powers
 
-GROUPS = 50  # of draws, for the jackknife
-_SMALL_CHANNEL = 6000  # K·M
+_SMALL_CHANNEL = 6000  # K·M; above this, BLAS itself uses all the cores
+_MOST_THREADS, _BLOCKS_AHEAD = 4, 32  # finished blocks wait in memory until their turn
 
 T = TypeVar("T")
 
@@ -75,9 +73,9 @@ class Ensemble(NamedTuple):
         if not is_small or threading.current_thread() is not threading.main_thread():
             yield from map(work, indices)
             return
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-            for start in indices[::32]:
-                yield from pool.map(work, indices[start : start + 32])
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+            for start in indices[::_BLOCKS_AHEAD]:
+                yield from pool.map(work, indices[start : start + _BLOCKS_AHEAD])
 
 
 def channel_error(block: Block, deviation: Array) -> Array:
@@ -96,39 +94,3 @@ def split_error(error: Array, stream_power: Array) -> tuple[Array, Array]:
     from_others = (stream_power / scale * (1 - np.eye(stream_power.size))).astype(np.float32).repeat(2, axis=1)
     parts = error.view(np.float32)
     return own, scale * np.einsum("...ki,...ki,ki->...k", parts, parts, from_others).astype(float)
-
-
-def common_gain(link: Link) -> complex:
-    return complex(link.load.antenna_gain @ link.mismatch / link.load.antenna_gain.sum())
-
-
-@dataclass
-class Tally:
-    """Sums of per-draw statistics by group of draws, so that memory does not grow with the trials."""
-
-    sums: Array  # (G, S, ..., K)
-    counts: Array  # (G,)
-
-    @classmethod
-    def empty(cls, ensemble: Ensemble, *shape: int) -> Self:
-        groups = min(GROUPS, ensemble.trials)
-        return cls(np.zeros((groups, *shape, ensemble.users)), np.zeros(groups))
-
-    def add(self, statistics: list[Array]) -> None:
-        """Each of the S statistics is (T, ..., K)."""
-        groups = (int(self.counts.sum()) + np.arange(len(statistics[0]))) % len(self.counts)
-        self.sums[groups] += np.stack(statistics, axis=1)
-        self.counts[groups] += 1
-
-    def means(self) -> Array:
-        """(S, 1 + G, ..., K): over all draws first, then with each group left out."""
-        total, count = self.sums.sum(axis=0), self.counts.sum()
-        left_out = (total - self.sums) / (count - self.counts).reshape(-1, *[1] * total.ndim)
-        return np.concatenate([total[None] / count, left_out]).swapaxes(0, 1)
-
-
-def simulated_powers(link: Link, signal: Array, own: Array, others: Array, distortion: Array) -> Powers:
-    """From terms of shape (1 + G, K) on the unit channel to powers at the users."""
-    signal, own, others, distortion = (link.reach * term for term in (signal, own, others, distortion))
-    replicates = np.stack([signal[1:], (own + others + distortion)[1:]])
-    return Powers(signal[0].copy(), own[0].copy(), others[0].copy(), distortion[0].copy(), replicates)

@@ -1,17 +1,29 @@
 """Monte Carlo: real zero forcing on fading draws, with Bussgang amplifiers and independent distortion."""
 
 from collections.abc import Generator
+from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Array, power
 from ..link import Link
 from ..powers import Powers
-from .ensemble import Block, Ensemble, Tally, channel_error, common_gain, simulated_powers, split_error
+from .ensemble import Block, Ensemble, channel_error, split_error
+from .tally import Tally, simulated_powers
 
-_MANY_LINKS = 8
+_MANY_LINKS = 8  # with fewer, finding their patterns costs more than it saves
 _LEFT_OVER = 1e-4  # of a link's deviations, by norm; it moves a rate by under 1e-4 bit/s/Hz
-_MOST_PATTERNS = 12
+_MOST_PATTERNS, _MOST_PATTERNS_PER_LINK = 12, 0.7  # the work grows with the square of their number
+
+
+class _Statistics(NamedTuple):
+    """Of one fading draw, for L links. Each is (T, L, K), unless stated."""
+
+    gain_error: Array  # of the user's own stream, from the common gain
+    gain_error_power: Array
+    from_others: Array  # the power that the other users' streams leak
+    distortion: Array
+    cost: Array  # (T, 1, K) the power that each beam takes
 
 
 def _few_patterns(deviations: Array) -> tuple[Array | None, Array]:
@@ -24,7 +36,7 @@ def _few_patterns(deviations: Array) -> tuple[Array | None, Array]:
         sizes = np.maximum(np.linalg.norm(deviations, axis=1, keepdims=True), 1e-300)
         left, values, patterns = np.linalg.svd(deviations / sizes, full_matrices=False)
         rank = max(int((values > _LEFT_OVER).sum()), 1)
-        if rank <= min(0.7 * len(deviations), _MOST_PATTERNS):
+        if rank <= min(_MOST_PATTERNS_PER_LINK * len(deviations), _MOST_PATTERNS):
             return sizes * left[:, :rank] * values[:rank], patterns[:rank]
     return None, deviations
 
@@ -46,12 +58,12 @@ def _errors(block: Block, weights: Array | None, patterns: Array, stream_power: 
 
 def monte_carlo(links: list[Link], ensemble: Ensemble) -> Generator[float, None, list[Powers]]:
     """The paper's Definition 2, each expectation a sample mean. The links share their users. Yields progress."""
-    weights, patterns = _few_patterns(np.stack([link.mismatch - common_gain(link) for link in links]))
+    weights, patterns = _few_patterns(np.stack([link.mismatch - link.common_gain for link in links]))
     radiated = np.stack([power(link.distortion * link.rx) * link.load.drive**2 for link in links], axis=1)
     radiated = (radiated / len(radiated)).astype(np.float32)
     stream_power = 1 / links[0].estimate_gain
 
-    def statistics(index: int) -> tuple[list[Array], Array]:
+    def statistics(index: int) -> _Statistics:
         block = ensemble.block(index)
         own, others = _errors(block, weights, patterns, stream_power)
         distortion = (np.ascontiguousarray(power(block.channel)) @ radiated).swapaxes(1, 2)
@@ -59,22 +71,23 @@ def monte_carlo(links: list[Link], ensemble: Ensemble) -> Generator[float, None,
             sent = (power(block.beams) @ stream_power) @ power(np.stack([link.mismatch for link in links], axis=1))
             others = others + sent[..., None] * links[0].blur
             distortion = distortion + radiated.sum(axis=0)[:, None] * links[0].blur
-        return [own.real, own.imag, power(own), others, distortion], block.cost
+        return _Statistics(own, power(own), others, distortion, block.cost[:, None])
 
-    tally, costs = Tally.empty(ensemble, 5, len(links)), Tally.empty(ensemble, 1)
-    for done, (found, cost) in enumerate(ensemble.map(statistics), 1):
+    tally = Tally[_Statistics](ensemble.trials)
+    for done, found in enumerate(ensemble.map(statistics), 1):
         tally.add(found)
-        costs.add([cost])
         yield done / ensemble.block_count
-    beta = (costs.means()[0] @ stream_power)[:, None]  # the measured mean of tr(WW*), which normalises the power
     means = tally.means()
-    return [_powers(link, means[:, :, column], beta) for column, link in enumerate(links)]
+    return [_powers(link, means, column) for column, link in enumerate(links)]
 
 
-def _powers(link: Link, means: Array, beta: Array) -> Powers:
-    real, imaginary, own_power, others, distortion = means
-    stream_power = 1 / link.estimate_gain
-    error = real + 1j * imaginary
-    signal = power(common_gain(link) + error) * stream_power / beta
-    own = np.maximum(own_power - power(error), 0) * stream_power / beta
-    return simulated_powers(link, signal, own, others / beta, distortion)
+def _powers(link: Link, means: _Statistics, column: int) -> Powers:
+    stream_power, error = 1 / link.estimate_gain, means.gain_error[:, column]
+    beta = means.cost @ stream_power  # the measured mean of tr(WW*), which normalises the power
+    return simulated_powers(
+        link,
+        signal=power(link.common_gain + error) * stream_power / beta,
+        own=np.maximum(means.gain_error_power[:, column] - power(error), 0) * stream_power / beta,
+        others=means.from_others[:, column] / beta,
+        distortion=means.distortion[:, column],
+    )

@@ -11,9 +11,25 @@ from ...model.alphabets import alphabet
 from ...model.streams import BLOCK, Stream, complex_normal, fading, generator
 from ..link import Link
 from ..powers import Powers
-from .ensemble import Block, Ensemble, Tally, channel_error, common_gain, simulated_powers, split_error
+from .ensemble import Block, Ensemble, channel_error, split_error
+from .tally import Tally, simulated_powers
 
 SYMBOLS = 16  # per user and fading draw
+_NORMALISING = 0.3  # the part of the progress bar for the first pass, which measures the precoder's power
+
+
+class Statistics(NamedTuple):
+    """Of one fading draw, each (T, K). The error e_k is what user k gets, less the common gain times its stream."""
+
+    correlation: Array  # the mean of e_k·s_k* over the symbols
+    error_power: Array  # of |e_k|²
+    sent_power: Array  # of |s_k|²
+    # These four only serve to name the causes of the error; its total does not depend on them.
+    gain_error: Array  # of the user's own stream, through the linear part of the amplifiers
+    gain_error_power: Array
+    from_others: Array  # the power that the other users' streams leak through that part
+    distortion: Array  # the power that the linear part does not explain
+    cost: Array  # the power that each beam takes
 
 
 @cached
@@ -55,12 +71,12 @@ def _received_error(link: Link, burst: _Burst) -> tuple[Array, Array | float]:
     to_input = (power(link.calibration.coefficients / link.rx) * link.rx.size).astype(np.float32)
     excess = link.excess_gain(burst.precoded_power.swapaxes(1, 2) * to_input).swapaxes(1, 2)
     gain = np.multiply(excess, link.linear_mismatch.astype(np.complex64)[:, None], order="C")
-    gain += (link.linear_mismatch - common_gain(link)).astype(np.complex64)[:, None]
+    gain += (link.linear_mismatch - link.common_gain).astype(np.complex64)[:, None]
     gain *= burst.precoded
     unseen: Array | float = 0.0
     if link.csi_error:
         channel = fading(link.seed, burst.number, link.blur.size, link.rx.size, Stream.UNSEEN_FADING)[: len(gain)]
-        unseen = np.sqrt(link.blur)[:, None] * (channel @ (gain + np.complex64(common_gain(link)) * burst.precoded))
+        unseen = np.sqrt(link.blur)[:, None] * (channel @ (gain + np.complex64(link.common_gain) * burst.precoded))
     return burst.block.channel @ gain, unseen
 
 
@@ -78,46 +94,54 @@ def waveform(links: list[Link], ensemble: Ensemble) -> Generator[float, None, li
     costs = []
     for cost in _costs(ensemble):
         costs.append(cost)
-        yield 0.3 * len(costs) / ensemble.block_count
+        yield _NORMALISING * len(costs) / ensemble.block_count
     stream_power = _stream_power(links[0], costs)
 
-    def statistics(index: int) -> list[list[Array]]:
+    def statistics(index: int) -> list[Statistics]:
         burst = _burst(ensemble, index, stream_power)
         return [_statistics(link, burst, stream_power) for link in links]
 
-    tallies = [Tally.empty(ensemble, 10) for _ in links]
+    tallies = [Tally[Statistics](ensemble.trials) for _ in links]
     for done, by_link in enumerate(ensemble.map(statistics), 1):
         for tally, found in zip(tallies, by_link, strict=True):
             tally.add(found)
-        yield 0.3 + 0.7 * done / ensemble.block_count
-    return [_powers(link, tally, stream_power) for link, tally in zip(links, tallies, strict=True)]
+        yield _NORMALISING + (1 - _NORMALISING) * done / ensemble.block_count
+    return [_powers(link, tally.means(), stream_power) for link, tally in zip(links, tallies, strict=True)]
 
 
-def _statistics(link: Link, burst: _Burst, stream_power: Array) -> list[Array]:
+def _statistics(link: Link, burst: _Burst, stream_power: Array) -> Statistics:
     seen, unseen = _received_error(link, burst)
     error = seen.astype(complex) + unseen
-    correlation = (error * burst.symbols.conj()).mean(axis=2)
-    # The linear part only serves to name the causes of the error; the total does not depend on it.
-    linear = channel_error(burst.block, link.mismatch - common_gain(link))
+    linear = channel_error(burst.block, link.mismatch - link.common_gain)
     own, others = split_error(linear, stream_power)
     if link.csi_error:
         others += power(np.asarray(unseen)).mean(axis=2)
-    return [
-        *(correlation.real, correlation.imag, power(error).mean(axis=2), power(burst.symbols).mean(axis=2)),
-        *(own.real, own.imag, power(own), others, power(seen - linear @ burst.streams).mean(axis=2)),
-        burst.block.cost,
-    ]
+    return Statistics(
+        correlation=(error * burst.symbols.conj()).mean(axis=2),
+        error_power=power(error).mean(axis=2),
+        sent_power=power(burst.symbols).mean(axis=2),
+        gain_error=own,
+        gain_error_power=power(own),
+        from_others=others,
+        distortion=power(seen - linear @ burst.streams).mean(axis=2),
+        cost=burst.block.cost,
+    )
 
 
-def _powers(link: Link, tally: Tally, stream_power: Array) -> Powers:
-    real, imaginary, error, sent, own_real, own_imaginary, own, others, distortion, cost = tally.means()
-    regression = (real + 1j * imaginary) / sent
-    signal = power(common_gain(link) * np.sqrt(stream_power) + regression)
-    rest = np.maximum(error - power(regression) * sent, 0)
-    own = np.maximum(own - own_real**2 - own_imaginary**2, 0) * stream_power
-    beta = (cost @ stream_power)[:, None]  # 1, except with a group left out
-    share = rest / np.maximum(own + others + distortion, 1e-300) / beta
-    return simulated_powers(link, signal / beta, own * share, others * share, distortion * share)
+def _powers(link: Link, means: Statistics, stream_power: Array) -> Powers:
+    """The gain is E[y_k·s_k*]/E|s_k|², and the rest is E|y_k − gain·s_k|², shared among its causes."""
+    regression = means.correlation / means.sent_power
+    rest = np.maximum(means.error_power - power(regression) * means.sent_power, 0)
+    own = np.maximum(means.gain_error_power - power(means.gain_error), 0) * stream_power
+    beta = (means.cost @ stream_power)[:, None]  # 1, except with a group left out
+    scale = rest / np.maximum(own + means.from_others + means.distortion, 1e-300) / beta
+    return simulated_powers(
+        link,
+        signal=power(link.common_gain * np.sqrt(stream_power) + regression) / beta,
+        own=own * scale,
+        others=means.from_others * scale,
+        distortion=means.distortion * scale,
+    )
 
 
 def constellation(link: Link, ensemble: Ensemble, rho: float, user: int) -> tuple[Array, Array]:
@@ -126,7 +150,7 @@ def constellation(link: Link, ensemble: Ensemble, rho: float, user: int) -> tupl
     bursts = [
         (
             burst.symbols[:, user],
-            common_gain(link) * burst.streams[:, user] + np.add(*_received_error(link, burst))[:, user],
+            link.common_gain * burst.streams[:, user] + np.add(*_received_error(link, burst))[:, user],
         )
         for burst in (_burst(ensemble, index, stream_power) for index in range(ensemble.block_count))
     ]

@@ -13,7 +13,7 @@ from ...model.scenario import PARAMETERS
 from ...model.settings import rho_of
 from ...rates.link import AMPLITUDES, POWER_WEIGHTS, Link
 from ...rates.power_control import link_of
-from ...rates.simulations.ensemble import Ensemble, common_gain
+from ...rates.simulations.ensemble import Ensemble
 from ...rates.simulations.waveform import constellation
 from ..charts.along import plane
 from ..charts.chart import Axis, Chart, Series, empty_chart
@@ -91,7 +91,7 @@ def _amplifier_chart(link: Link) -> Chart:
 def _mismatch_chart(links: list[Link]) -> Chart:
     series = []
     for link in links:
-        relative = link.mismatch / common_gain(link)
+        relative = link.mismatch / link.common_gain
         style = SCHEME_STYLES[link.scheme]
         if link is not links[-1]:  # paler, so that the calibrated dots show on top
             style = style._replace(color=tint(style.color, 0.35))
