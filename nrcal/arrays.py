@@ -18,6 +18,10 @@ def decibels(ratio: Any) -> Any:
     return 10 * np.log10(np.maximum(ratio, 1e-30))
 
 
+def geometric_mean(values: Array) -> float:
+    return float(np.exp(np.log(values).mean()))
+
+
 def horner(coefficients: Array, x: Array) -> tuple[Array, Array]:
     """A polynomial and its derivative. The first axis of `coefficients` runs from the highest power down."""
     value = coefficients[0] + 0 * x

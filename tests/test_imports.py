@@ -36,6 +36,12 @@ def imports_of(path):
             yield from (f"{module}.{alias.name}".split(".") for alias in node.names)
 
 
+@pytest.mark.parametrize("folder", ["nrcal", "widgets"])
+def test_a_folder_can_be_taken_in_at_a_glance(folder):
+    for init in (ROOT / folder).glob("**/__init__.py"):
+        assert len([path for path in init.parent.iterdir() if path.name[0] not in "_."]) <= 15, init.parent
+
+
 def test_every_part_has_its_layer():
     assert {path.stem for path in (ROOT / "nrcal").iterdir() if path.name[0] not in "_."} == set(LAYERS)
 

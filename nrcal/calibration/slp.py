@@ -53,6 +53,13 @@ class _Subproblem(NamedTuple):
     limiting_antenna: int | None
 
 
+class _Iteration(NamedTuple):
+    bound: float
+    gains: Array
+    amplitudes: Array
+    step: float
+
+
 def _linearise(response: Response, amplitudes: Array, drive: Array, ceiling: Array) -> _Subproblem | None:
     """The solution of P3 on the tangents at `amplitudes`; None where it would need a negative |c_m|."""
     gains, slopes = response(amplitudes)
@@ -96,11 +103,11 @@ def solve(response: Response, drive: Array, ceiling: Array) -> SlpRecord:
                 break
             step *= STEP_SHRINK
         else:
-            rows.append((current.bound, current.gains, amplitudes, 0.0))
+            rows.append(_Iteration(current.bound, current.gains, amplitudes, 0.0))
             status = "stalled"
             break
         amplitudes = amplitudes + step * direction
-        rows.append((current.bound, trial.gains, amplitudes, step))
+        rows.append(_Iteration(current.bound, trial.gains, amplitudes, step))
         current = trial
-    bound, gains, history, steps = (read_only(np.array(column)) for column in zip(*rows, strict=True))
-    return SlpRecord(bound, gains, history, steps, status, current.limiting_antenna)
+    columns = {name: read_only(np.array([getattr(row, name) for row in rows])) for name in _Iteration._fields}
+    return SlpRecord(**columns, status=status, limiting_antenna=current.limiting_antenna)

@@ -10,16 +10,21 @@ from scipy.interpolate import make_interp_spline
 
 from ..arrays import Array, horner, power
 
+# ln(σ/A), wide enough for any IBO and spread of the gains. Steps of 0.025 keep the spline at quadrature's accuracy.
 _LOG_DRIVES, _SPACING = np.linspace(-17, 11, 1121, retstep=True)
 _LOWEST = np.exp(_LOG_DRIVES[0])
 _DEGREE = 5
+_LOG_BELOW, _LOG_ABOVE = 9, 2.5  # a Gaussian signal has no power at amplitudes further than this from its rms, in ln
+_PANEL, _NODES_PER_PANEL, _KNEE_HALVINGS = 0.25, 8, 9  # the panels halve towards |x| = 1, where a sharp knee lies
+_BATCHES = 28  # of drives, each of which needs only the nodes near it
 
 
 def _nodes(corners: Array) -> tuple[Array, Array]:
     """Gauss–Legendre nodes and weights in ln|x|, with panels that end on corners and shrink at the knee."""
-    knee = 0.25 / 2.0 ** np.arange(1, 10)
-    edges = np.unique(np.concatenate([np.arange(-26, 13.5, 0.25), knee, -knee, np.log(corners)]))
-    unit_nodes, unit_weights = np.polynomial.legendre.leggauss(8)
+    knee = _PANEL / 2.0 ** np.arange(1, _KNEE_HALVINGS + 1)
+    even = np.arange(_LOG_DRIVES[0] - _LOG_BELOW, _LOG_DRIVES[-1] + _LOG_ABOVE, _PANEL)
+    edges = np.unique(np.concatenate([even, knee, -knee, np.log(corners)]))
+    unit_nodes, unit_weights = np.polynomial.legendre.leggauss(_NODES_PER_PANEL)
     half = np.diff(edges)[:, None] / 2
     return (edges[:-1, None] + half * (1 + unit_nodes)).ravel(), (half * unit_weights).ravel()
 
@@ -40,8 +45,8 @@ class BussgangTable:
         log_inputs, widths = _nodes(corners)
         excess = excess_gain(np.exp(2 * log_inputs))
         rows = []
-        for log_drives in np.array_split(_LOG_DRIVES, 28):
-            near = slice(*np.searchsorted(log_inputs, [log_drives[0] - 9, log_drives[-1] + 2.5]))
+        for log_drives in np.array_split(_LOG_DRIVES, _BATCHES):
+            near = slice(*np.searchsorted(log_inputs, [log_drives[0] - _LOG_BELOW, log_drives[-1] + _LOG_ABOVE]))
             p = np.exp(2 * (log_inputs[near] - log_drives[:, None]))
             weights = p * p * np.exp(-np.minimum(p, 600)) * widths[near]
             weights /= weights.sum(axis=1, keepdims=True)

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Array, power
 
 AMPLIFIER_GAIN = 10.0  # a0
+_MOST_NEWTON_STEPS, _SETTLED = 200, 1e-12  # it needs under ten, unless the gains span many decades
 
 
 class Load(NamedTuple):
@@ -18,18 +19,30 @@ class Load(NamedTuple):
     drive: Array  # (..., M) σ_m/σ_x
 
 
+class Prediction(NamedTuple):
+    """Received powers at ρ = 1, each (..., K)."""
+
+    signal: Array
+    interference: Array
+    distortion: Array
+
+    def rate(self, noise: float) -> Array:
+        """The mean over the users in bit/s/Hz, (...). `noise` is 1/ρ."""
+        return np.log2(1 + self.signal / (self.interference + self.distortion + noise)).mean(axis=-1)
+
+
 def zero_forcing_load(antenna_gain: Array, users: int) -> Load:
     """η solves Σℓ_m = K with ℓ_m = p_m·η/(1 + p_m·η); then σ_m² ∝ ℓ_m(1 − ℓ_m)."""
     antennas = antenna_gain.shape[-1]
     # By Jensen's inequality this start is below the root, from where Newton's method rises to it.
     eta = users / (antennas - users) / antenna_gain.mean(axis=-1, keepdims=True)
-    for _ in range(200):
+    for _ in range(_MOST_NEWTON_STEPS):
         idle = 1 / (1 + antenna_gain * eta)
         share = antenna_gain * eta * idle
         spread = share * idle
         total = spread.sum(axis=-1, keepdims=True)
         step = (users - share.sum(axis=-1, keepdims=True)) / total
-        if np.abs(step).max() < 1e-12:
+        if np.abs(step).max() < _SETTLED:
             break
         eta = eta * (1 + step)
     return Load(antenna_gain, eta, share, np.sqrt(spread * (antennas / total)))
@@ -58,8 +71,8 @@ def received_powers(
     downlink_gain: Array,
     blur: Array | float = 0.0,
     swinging: Array | None = None,
-) -> tuple[Array, Array, Array]:
-    """Signal, interference and distortion at ρ = 1, each (..., K), as a base station can predict them.
+) -> Prediction:
+    """The powers at the users, as a base station can predict them.
 
     It needs only each amplifier's gain and distortion at its mean drive. The beamformed distortion comes from
     `swinging`, the rms swing of each mismatch with the total power, or else from a third-order estimate for Gaussian
@@ -78,8 +91,8 @@ def received_powers(
         aimed_distortion = beam * power(beamformed(load, distortion)) * (2 * (q**2).sum() - q**2)
     else:
         aimed_distortion = beam * power(beamformed(load, swinging))
-    return (
-        beam * power(alpha),
-        reach * (leakage(load, mismatch - alpha) + blur * leakage(load, mismatch)),
-        reach * (1 + blur) * leakage(load, distortion) + aimed_distortion,
+    return Prediction(
+        signal=beam * power(alpha),
+        interference=reach * (leakage(load, mismatch - alpha) + blur * leakage(load, mismatch)),
+        distortion=reach * (1 + blur) * leakage(load, distortion) + aimed_distortion,
     )

@@ -14,7 +14,7 @@ from .link import Link, link_with
 
 MOST_BACK_OFF_DB = 60
 _WORTH = 0.005  # bit/s/Hz; a smaller gain is not worth the power
-_PAST_THE_TOP, _PATIENCE_DB = 0.25, 4
+_PAST_THE_TOP, _PATIENCE_DB = 0.25, 4  # the search ends this many bit/s/Hz under the best, or this many dB past it
 
 _turned_down = cached(Calibration.turned_down)
 

@@ -6,10 +6,10 @@ from nrcal.errors import Ambiguous
 from nrcal.files.selection import Selection
 from nrcal.files.source import Source
 from nrcal.files.table import load_sheet, table_of
-from nrcal.measured.amplifier import file as amplifier_file
-from nrcal.measured.array import capture_file
+from nrcal.measured.amplifier.file import VOCABULARY as AMPLIFIER_VOCABULARY
+from nrcal.measured.array.capture_file import VOCABULARY as ARRAY_VOCABULARY
 
-_VOCABULARIES = {"amplifier": amplifier_file.VOCABULARY, "array": capture_file.VOCABULARY}
+_VOCABULARIES = {"amplifier": AMPLIFIER_VOCABULARY, "array": ARRAY_VOCABULARY}
 _ROWS, _MOST_COLUMNS = 4, 100
 
 

@@ -8,8 +8,11 @@ from scipy.interpolate import PchipInterpolator
 
 from ...arrays import Array, power, read_only
 
-POINTS = 48
-_INPUTS = np.concatenate([np.linspace(0, 1, 25) ** 1.5, np.geomspace(1, 4, 12)[1:]])  # over the top level
+POINTS = 48  # in each antenna's table
+# Where the curves are evaluated, in top levels: densest at small signals, and on to four times the top.
+_INPUTS = np.concatenate([np.linspace(0, 1, 25) ** 1.5, np.geomspace(1, 4, 12)[1:]])
+_STRICTLY_RISING = 1e-9  # a slope that lets a flat stretch be inverted
+_ANTENNA_STRIDE = 2  # each antenna's outputs span 0 to 1, so laid this far apart they never overlap
 _DEEPEST = 8  # the most that 1/|g|² may have risen by the lowest level
 
 
@@ -73,8 +76,13 @@ class Predistorter:
         ceiling = outputs[highest, antennas]
         # One interpolation serves all antennas, laid end to end. A dip from noise is stepped over.
         usable = np.arange(inputs.size)[:, None] <= highest
-        rising = np.maximum.accumulate(np.minimum(outputs / ceiling, 1)) + 1e-9 * np.arange(inputs.size)[:, None]
-        known, wanted = (rising + 2 * antennas).T[usable.T], np.linspace(0, 1, POINTS) + 2 * antennas[:, None]
+        rising = (
+            np.maximum.accumulate(np.minimum(outputs / ceiling, 1)) + _STRICTLY_RISING * np.arange(inputs.size)[:, None]
+        )
+        known, wanted = (
+            (rising + _ANTENNA_STRIDE * antennas).T[usable.T],
+            np.linspace(0, 1, POINTS) + _ANTENNA_STRIDE * antennas[:, None],
+        )
         return cls(
             read_only(ceiling), read_only(np.ascontiguousarray(np.interp(wanted, known, (1 / relative).T[usable.T]).T))
         )

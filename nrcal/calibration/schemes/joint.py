@@ -4,15 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, power
+from ...arrays import Array, geometric_mean, power
 from ...cache import cached
-from ...model.precoding import received_powers, zero_forcing_load
+from ...model.precoding import Prediction, received_powers, zero_forcing_load
 from ..measurements import Measurements, MismatchEstimate, Uplink
 from ..result import Calibration
 from ..training.fit import FittedCurves, fit_curves, order_notes
 
+# The choices of power. They are closer together at the small cuts, where the best rate usually lies.
 BACK_OFFS_DB = np.concatenate([np.arange(0, 10, 0.5), np.arange(10, 16, 1), np.arange(16, 31, 2)])
-_ITERATIONS = 4
+_ITERATIONS = 4  # the curves are gentle, so the drives settle fast
 
 
 class _Candidates(NamedTuple):
@@ -21,8 +22,7 @@ class _Candidates(NamedTuple):
     curves: FittedCurves
     weights: Array  # (B, M)
     amplitude: Array  # (B,) the common coefficient
-    signal: Array  # (B, K) at ρ = 1
-    impairment: Array  # (B, K)
+    prediction: Prediction  # (B, K)
 
 
 @cached
@@ -39,14 +39,14 @@ def _candidates(pilots: MismatchEstimate, uplink: Uplink, order: int) -> _Candid
     mismatch, slope = curves(level)
     # The pilots leave the curves' common scale open; the nominal amplifier gain closes it.
     small_signal = np.abs(curves(np.zeros(1))[0]) * np.sqrt(uplink.antenna_gain)
-    scale = amplitude / np.exp(np.log(small_signal).mean())
+    scale = amplitude / geometric_mean(small_signal)
     # To third order, distortion over input power is |σ·μ′(σ)|²/8.
     distortion = scale * np.abs(level * slope / weights) / np.sqrt(8)
     # The users' own radios cannot be seen, so their downlink gains are taken as their uplink gains.
-    signal, interference, distorted = received_powers(
+    prediction = received_powers(
         load, scale * mismatch / weights, distortion, uplink.user_gain, uplink.user_gain, uplink.blur
     )
-    return _Candidates(curves, weights, amplitude[:, 0], signal, interference + distorted)
+    return _Candidates(curves, weights, amplitude[:, 0], prediction)
 
 
 @cached
@@ -65,5 +65,5 @@ def _calibration(pilots: MismatchEstimate, uplink: Uplink, order: int, choice: i
 
 def joint_nrc(measured: Measurements) -> Calibration:
     found = _candidates(measured.pilots, measured.uplink, measured.order)
-    rates = np.log1p(found.signal / (found.impairment + measured.noise)).sum(axis=1)
+    rates = found.prediction.rate(measured.noise)
     return _calibration(measured.pilots, measured.uplink, measured.order, int(rates.argmax()))

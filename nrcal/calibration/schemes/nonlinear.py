@@ -13,7 +13,7 @@ from ..training.fit import FittedCurves, fit_curves, order_notes
 
 Curves = Callable[[Array], tuple[Array, Array]]  # drives (..., M) → μ_m and dμ_m/dσ
 
-_GRID = 48
+_GRID = 48  # steps up to the peak drive, on which each curve is checked for dips
 
 
 def _output(curves: Curves, drive: Array) -> tuple[Array, Array]:

@@ -8,6 +8,10 @@ from ..measurements import Capture, MismatchEstimate
 from .likelihood import likeliest_factors
 
 _TINY = np.float32(1e-30)
+_SMALLEST_FACTOR = 1e-6  # over the largest; a collapsed estimate must still be one that a precoder can invert
+_MOST_ALTERNATIONS, _SHAPES_SETTLED = 200, 1e-10  # a mean squared change, far below any pilot noise
+_MOST_POWER_STEPS, _VECTOR_SETTLED = 60, 3e-7  # the change is then at the rounding of single precision
+_DAMPING = 0.05  # of the old vector, against the oscillation that a star-shaped array would cause
 
 
 def estimate_mismatch(capture: Capture, estimator: str = "least_squares") -> MismatchEstimate:
@@ -23,8 +27,8 @@ def combined(
         relative_factors(links) if estimator == "least_squares" else likeliest_factors(links, energy.sum(axis=1))
     )
     sizes = np.abs(constants)
-    if sizes.min() < 1e-6 * sizes.max():  # a collapsed estimate must still be one that a precoder can invert
-        constants = np.maximum(sizes, 1e-6 * sizes.max()) * np.exp(1j * np.angle(constants))
+    if sizes.min() < _SMALLEST_FACTOR * sizes.max():
+        constants = np.maximum(sizes, _SMALLEST_FACTOR * sizes.max()) * np.exp(1j * np.angle(constants))
     factors = shapes * constants[:, None]
     # Reciprocity leaves one complex constant open. It is fixed so that a typical antenna has 1 at its lowest level.
     typical = factors[np.arange(len(factors)), (energy > 0).argmax(axis=1)]
@@ -37,10 +41,10 @@ def combined(
 def shapes_of(gram: Array, weights: Array) -> Array:
     """The shapes of `separate_levels` for a complete capture, from each transmitter's z·zᴴ alone, (M, N, N)."""
     shapes = np.ones(weights.shape, complex)
-    for _ in range(200):
+    for _ in range(_MOST_ALTERNATIONS):
         fitted = np.einsum("mnk,mk->mn", gram, weights * shapes)
         previous, shapes = shapes, fitted / np.sqrt((weights * power(fitted)).sum(axis=1, keepdims=True))
-        if (weights * power(shapes - previous)).sum(axis=1).mean() < 1e-10:
+        if (weights * power(shapes - previous)).sum(axis=1).mean() < _SHAPES_SETTLED:
             break
     return shapes
 
@@ -57,14 +61,14 @@ def separate_levels(capture: Capture) -> tuple[Array, Array]:
     heard = (gains != 0).astype(np.float32)
     weights = (capture.energy / capture.energy.sum(axis=1, keepdims=True)).astype(np.float32)
     shapes = np.ones(weights.shape, np.complex64)
-    for _ in range(200):
+    for _ in range(_MOST_ALTERNATIONS):
         links = ((weights * shapes.conj())[:, None] @ gains)[:, 0]
         links /= ((weights * power(shapes))[:, None] @ heard)[:, 0] + _TINY
         fitted = (gains @ links.conj()[..., None])[..., 0]
         fitted /= (heard @ np.ascontiguousarray(power(links))[..., None])[..., 0] + _TINY
         size = np.sqrt((weights * power(fitted)).sum(axis=1, keepdims=True))
         previous, shapes = shapes, fitted / size
-        if (weights * power(shapes - previous)).sum(axis=1).mean() < 1e-10:
+        if (weights * power(shapes - previous)).sum(axis=1).mean() < _SHAPES_SETTLED:
             break
     return shapes.astype(complex), links * size
 
@@ -82,11 +86,10 @@ def relative_factors(links: Array) -> Array:
     received = np.sqrt(np.einsum("mi,mi->i", parts, parts).astype(float).reshape(-1, 2).sum(axis=1))
     # Scaled by 1/received on both sides it is Hermitian, and its top eigenvector is received·f.
     vector = received / np.linalg.norm(received) + 0j
-    for _ in range(60):
-        # A small part of the old vector damps the oscillation that a star-shaped array would cause.
-        improved = coupling @ (vector / received).astype(np.complex64) / received + 0.05 * vector
+    for _ in range(_MOST_POWER_STEPS):
+        improved = coupling @ (vector / received).astype(np.complex64) / received + _DAMPING * vector
         previous, vector = vector, improved / np.linalg.norm(improved)
-        if np.linalg.norm(vector - previous) < 3e-7:
+        if np.linalg.norm(vector - previous) < _VECTOR_SETTLED:
             return vector / received
     # Sparse or very noisy captures converge slowly.
     last = len(links) - 1

@@ -10,7 +10,8 @@ from scipy.linalg import eigh
 from ...arrays import Array, power
 
 _TINY = 1e-300
-_MOST_STEPS = 60
+_MOST_STEPS, _MOST_HALVINGS = 60, 12  # of Gauss–Newton, and of one step that fails to lower the misfit
+_SETTLED = 0.05  # of one link's mean misfit: a smaller gain is far below what the noise lets one tell
 
 
 def both_ways(links: Array) -> Array:
@@ -66,7 +67,7 @@ def likeliest_factors(links: Array, energy: Array) -> Array:
         step = _potential(_pair_weights(energy[:, None] * power(modelled)), gradient)
         step /= np.maximum(np.abs(step), 1)
         before = left.sum()
-        for _ in range(12):
+        for _ in range(_MOST_HALVINGS):
             trial, trial_left = misfit(links, energy, factors * np.exp(step))
             if trial_left.sum() <= before:
                 break
@@ -74,7 +75,7 @@ def likeliest_factors(links: Array, energy: Array) -> Array:
         else:
             break
         factors, modelled, left = factors * np.exp(step), trial, trial_left
-        if before - left.sum() < 0.05 * before / links.size:  # far below what the noise lets one tell
+        if before - left.sum() < _SETTLED * before / links.size:
             break
     return factors
 

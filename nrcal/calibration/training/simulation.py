@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ...arrays import Array, power
+from ...arrays import Array, geometric_mean, power
 from ...cache import CACHE, PILOT_DRAWS, cached
 from ...errors import Unavailable
 from ...model.hardware import Hardware, Radio, coupling
@@ -34,14 +34,14 @@ class Plan(NamedTuple):
     def of(cls, settings: Settings, rising: bool) -> Self:
         peak = settings.peak_drive if rising else None
         return cls(
-            settings.levels,
-            settings.pilots,
-            settings.pilot_kind,
-            settings.pilot_snr_db,
-            peak,
-            settings.seed,
-            settings.coupling_decay,
-            settings.estimator,
+            bursts=settings.levels,
+            pilots=settings.pilots,
+            kind=settings.pilot_kind,
+            snr_db=settings.pilot_snr_db,
+            peak=peak,
+            seed=settings.seed,
+            decay=settings.coupling_decay,
+            estimator=settings.estimator,
         )
 
 
@@ -147,5 +147,5 @@ def train(radio: Radio, plan: Plan) -> MismatchEstimate:
 def uplink_statistics(hardware: Hardware, csi_error: float = 0) -> Uplink:
     """Only the products |r_m|²·|b_k|²·φ_k can be observed, so the antennas' scale is taken as 1."""
     antenna_gain = power(hardware.rx)
-    scale = np.exp(np.log(antenna_gain).mean())
+    scale = geometric_mean(antenna_gain)
     return Uplink(antenna_gain / scale, hardware.uplink_gain * scale, hardware.blur(csi_error))

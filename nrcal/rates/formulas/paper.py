@@ -54,8 +54,15 @@ def beyond_the_paper(formula: str, csi_error: float, drift_deg: float = 0) -> tu
     return (f"{formula} ignores {' and '.join(ignored)}: that is outside the paper's model.",) if ignored else ()
 
 
-def _array_terms(link: Link) -> tuple[float, float, float]:
-    """Prop. 1's coherent gain |tr GR*|²/(M·tr RR*), its leakage (M − K)/M·ε2, and tr Σ."""
+class _ArrayTerms(NamedTuple):
+    """What the base station contributes to Prop. 1."""
+
+    coherent: float  # |tr GR*|²/(M·tr RR*)
+    leakage: float  # (M − K)/M·ε2
+    distortion: float  # tr Σ
+
+
+def _array_terms(link: Link) -> _ArrayTerms:
     r, c, t = link.rx, link.calibration.coefficients, link.tx
     antennas, users = r.size, link.hardware.path_gain.size
     drive = np.abs(c) * np.sqrt(power(r) / power(r).mean())
@@ -63,7 +70,7 @@ def _array_terms(link: Link) -> tuple[float, float, float]:
     g = c * t * gain
     coherent = abs(np.vdot(r, g)) ** 2 / (antennas * power(r).sum())
     leakage = (antennas - users) / antennas * power(g - (g / r).mean() * r).mean()
-    return coherent, leakage, (power(t) * distortion * drive**2).mean()
+    return _ArrayTerms(coherent, leakage, (power(t) * distortion * drive**2).mean())
 
 
 def prop1(link: Link) -> Powers:
