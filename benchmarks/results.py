@@ -9,15 +9,16 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import nrcal
-from nrcal.calibration.schemes.table import LABELS
+from nrcal.calibration.schemes.table import SCHEMES
 from nrcal.model.amplifier import MeasuredAmplifier
 from nrcal.model.scenario import REAL_ARRAY, freeze
 from nrcal.rates.formulas.paper import ideal_rate
+from nrcal.steps import completed
 from nrcal.views.figures.figure import FigureRun, judged
 from nrcal.views.figures.recipes import FIGURES
-from nrcal.views.frame import completed
 
 DRAWS = 12
+LABELS = {name: scheme.label for name, scheme in SCHEMES.items()}
 _SETTINGS = ((5, 0.05, 30), (5, 0.1, 30), (2, 0.05, 30), (10, 0.05, 30), (5, 0.05, 15), (10, 0.05, 10))
 # A tabulated curve like a Doherty amplifier's: the gain rises before it falls, and the phase turns.
 _INPUTS = np.linspace(0, 1.3, 33)

@@ -1,6 +1,10 @@
 """The exceptions that the library adds, and how they quote a user's value."""
 
 import numbers
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from traceback import extract_tb
 from typing import Any
 
 
@@ -36,3 +40,21 @@ class Ambiguous(ValueError):
 def listed(things: Any, most: int = 40) -> str:
     more = f" and {len(things) - most} more" if len(things) > most else ""
     return ", ".join(map(str, things[:most])) + more
+
+
+class OwnCodeError(ValueError):
+    """A user's own scheme, plugin or function failed, or returned something that cannot be used."""
+
+    @classmethod
+    @contextmanager
+    def caught(cls, subject: str) -> Iterator[None]:
+        """Name the `subject` in any fault. An `OwnCodeError` raised within completes a sentence that starts with it."""
+        try:
+            yield
+        except OwnCodeError as problem:
+            raise cls(f"{subject} {problem}") from problem.__cause__
+        except (Exception, SystemExit) as problem:
+            package = os.path.dirname(__file__) + os.sep
+            frames = [one for one in extract_tb(problem.__traceback__)[1:] if not one.filename.startswith(package)]
+            place = f" at line {frames[0].lineno} of {os.path.basename(frames[0].filename)}" if frames else ""
+            raise cls(f"{subject} failed{place} with {type(problem).__name__}: {problem}") from problem

@@ -13,6 +13,8 @@ LAYERS = [
     "errors",
     "arrays",
     "cache",
+    "steps",
+    "style",
     "files",
     "model",
     "calibration",
@@ -40,6 +42,12 @@ def imports_of(path):
 def test_a_folder_can_be_taken_in_at_a_glance(folder):
     for init in (ROOT / folder).glob("**/__init__.py"):
         assert len([path for path in init.parent.iterdir() if path.name[0] not in "_."]) <= 15, init.parent
+
+
+def test_nothing_within_the_package_imports_from_its_front_door():
+    inner = [path for path in (ROOT / "nrcal").glob("**/*.py") if path != ROOT / "nrcal/__init__.py"]
+    names = [name for path in inner for name in imports_of(path) if name[0] == "nrcal"]
+    assert [name for name in names if len(name) < 3] == []
 
 
 def test_every_part_has_its_layer():

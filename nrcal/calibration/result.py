@@ -1,28 +1,36 @@
 """What every scheme returns."""
 
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, power, read_only
-from .predistortion.predistorter import Predistorter
 from .slp import SlpRecord
 from .training.fit import FittedCurves
 
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
+    """What a scheme does to the downlink.
+
+    `predistorter` is a function from samples (M, n) after the coefficients, in units of σ_x, to the amplifiers' inputs.
+    It must treat each sample alone, by its amplitude.
+    """
+
     channel_weights: Array  # (M,) on the uplink estimate, before zero forcing
     coefficients: Array  # (M,) c_m, after zero forcing normalised to power ρ
+    predistorter: Any = None  # a `Predistorter`, once a user's function has been tabulated
+    _: KW_ONLY
+    notes: tuple[str, ...] = ()
     curves: FittedCurves | None = None
     slp: SlpRecord | None = None
-    notes: tuple[str, ...] = ()
     back_off_db: float = 0.0  # by which the coefficients turn the power down on purpose
-    predistorter: Predistorter | None = None
 
     def __post_init__(self) -> None:
-        read_only(self.channel_weights)
-        read_only(self.coefficients)
+        for name in ("channel_weights", "coefficients"):
+            object.__setattr__(self, name, read_only(np.array(getattr(self, name), complex)))
+        object.__setattr__(self, "notes", (self.notes,) if isinstance(self.notes, str) else tuple(map(str, self.notes)))
 
     def predistort(self, samples: Array) -> Array:
         """Samples (M, n) after the coefficients, in units of σ_x, as the amplifiers get them."""

@@ -20,9 +20,10 @@ def add_plot_flag(parser: Any) -> None:
     parser.add_argument("--plot", type=_picture_path, metavar="FILE", help="draw the result as .svg, .pdf or .png")
 
 
-def write_plot(thing: Any, path: Path | None) -> None:
+def write_plot(thing: Any, path: Path | None, labels: dict[str, str] | None = None) -> None:
+    """`labels` are those of a plugin's schemes, which a study's table holds only by name."""
     if path is not None:
         from ..plots.export import picture
 
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(picture(charts_of(thing), path.suffix[1:].lower()))
+        path.write_bytes(picture(charts_of(thing, labels), path.suffix[1:].lower()))

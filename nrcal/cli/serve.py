@@ -8,6 +8,9 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from ..calibration.schemes import plugins
+from .plugins import add_plugin_flag
+
 LOOPBACK = "127.0.0.1"
 
 # By default glibc hands every large array back to the system, and the next one pays for its pages again.
@@ -29,6 +32,7 @@ def add_commands(commands: Any) -> None:
     parser.add_argument(
         "--lessons", type=Path, metavar="FOLDER", help="lesson files of your own, beside the bundled ones"
     )
+    add_plugin_flag(parser)
     parser.add_argument("--show", action="store_true", help="open the page in a browser")
     parser.set_defaults(run=serve)
 
@@ -67,6 +71,9 @@ def serve(options: argparse.Namespace) -> None:
         if not options.lessons.is_dir():
             raise ValueError(f"--lessons takes a folder, and {options.lessons} is none.")
         os.environ["NRCAL_LESSONS"] = str(options.lessons.resolve())
+    own = tuple(dict.fromkeys((*plugins.plugins_of_environment(), *plugins.read_plugins(options.plugin))))
+    plugins.schemes_of(own)  # a fault shows here as one sentence, and not as a traceback in the server's log
+    os.environ[plugins.VARIABLE] = os.pathsep.join(plugin.path for plugin in own)
     for name, value in _MALLOC.items():
         os.environ.setdefault(name, value)
     command = panel_command(options)

@@ -9,9 +9,10 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..calibration.schemes.table import SCHEMES, training_symbols
+from ..calibration.schemes.plugins import read_plugins, schemes_of
+from ..calibration.schemes.table import SCHEMES, scheme_of
 from ..errors import Unavailable, shown
-from ..evaluation.batch import Batch, Request, check_names
+from ..evaluation.batch import Batch, Request
 from ..evaluation.studies.files import default_schemes, run_study, sidecar_of
 from ..evaluation.studies.study import Study
 from ..evaluation.sweep import COLUMNS, summary
@@ -23,6 +24,7 @@ from ..model.settings import Settings
 from ..rates.methods import METHODS
 from ..views.charts.sweeps import check_chart_count
 from .pictures import add_plot_flag, write_plot
+from .plugins import add_plugin_flag
 
 _MOST_VALUES = 10_000
 
@@ -53,6 +55,7 @@ def add_commands(commands: Any) -> None:
         parser.add_argument("scenario", nargs="?", metavar="SCENARIO", help="a scenario file; flags override it")
         parser.add_argument("--schemes", help=f"default: {','.join(SCHEMES)}")
         parser.add_argument("--methods", default="refined", help=f"of {','.join(METHODS)}; default: %(default)s")
+        add_plugin_flag(parser)
         _add_scenario_flags(parser.add_argument_group("scenario"))
 
 
@@ -80,8 +83,11 @@ def _names(text: str) -> list[str]:
     return list(dict.fromkeys(name.strip() for name in text.split(",") if name.strip()))
 
 
-def _schemes(options: argparse.Namespace) -> list[str]:
-    return default_schemes(options.out) if options.schemes is None else _names(options.schemes)
+def _study(options: argparse.Namespace, grid: dict[str, list[Any]], draws: int) -> Study:
+    plugins = read_plugins(options.plugin)
+    usual = options.schemes is None
+    schemes = [*default_schemes(options.out), *schemes_of(plugins)] if usual else _names(options.schemes)
+    return Study(_settings(options), grid, schemes, _names(options.methods), draws, plugins)
 
 
 def _values(parameter: Any, text: str) -> list[Any]:
@@ -121,15 +127,16 @@ def _write(study: Study, table: Path, jobs: int = 1, scheduler: str | None = Non
 
 
 def run_evaluate(options: argparse.Namespace) -> None:
-    settings, schemes, methods = _settings(options), _schemes(options), _names(options.methods)
-    check_names(schemes, methods)
-    requests = [Request(settings, scheme, method) for scheme in schemes for method in methods]
+    study = _study(options, {}, 1)
+    requests = [
+        Request(study.settings, scheme, method) for scheme in study.chosen_schemes() for method in study.methods
+    ]
     if options.out:
-        _write(Study(settings, {}, schemes, methods, 1), options.out)
+        _write(study, options.out)
     outcomes = Batch(requests).finish()
     if all(isinstance(outcome, Unavailable) for outcome in outcomes.values()):
         raise ValueError(outcomes[requests[0]])
-    rows = [(request.scheme, request.method, *summary(outcomes[request])) for request in requests]
+    rows = [(scheme_of(request.scheme).name, request.method, *summary(outcomes[request])) for request in requests]
     if options.json:
         records = [
             {key: None if cell != cell else cell for key, cell in zip(COLUMNS, row, strict=True)} for row in rows
@@ -140,15 +147,15 @@ def run_evaluate(options: argparse.Namespace) -> None:
         "scheme           method       bit/s/Hz  error  SINDR dB  back-off dB  radiated dB  efficiency  ACLR dB  pilots"
     )
     for request in requests:
-        row = summary(outcomes[request])
+        row = summary(outcome := outcomes[request])
         rates = f"{row.rate:8.3f} {row.rate_error:6.3f} {row.sindr_db:9.2f}"
         costs = f"{row.back_off_db:12.1f} {row.radiated_db:12.2f} {row.efficiency:11.1%} {row.aclr_db:8.1f}"
         numbers = (
-            f"{rates} {costs} {training_symbols(request.scheme, settings):7}"
-            if row.rate == row.rate
+            f"{rates} {costs} {outcome.training_symbols:7}"
+            if not isinstance(outcome, Unavailable)
             else f"no result: {row.note}"
         )
-        print(f"{request.scheme:16} {request.method:12} {numbers}")
+        print(f"{scheme_of(request.scheme).name:16} {request.method:12} {numbers}")
     for note in dict.fromkeys(note for one in outcomes.values() for note in getattr(one, "notes", ())):
         print(note)
 
@@ -156,16 +163,10 @@ def run_evaluate(options: argparse.Namespace) -> None:
 def run_sweep(options: argparse.Namespace) -> None:
     if not 1 <= options.jobs <= 256:
         raise ValueError(f"--jobs must be from 1 to 256, not {options.jobs}.")
-    study = Study(
-        _settings(options),
-        _grid(options.vary),
-        _schemes(options),
-        _names(options.methods),
-        options.draws,
-    )
+    study = _study(options, _grid(options.vary), options.draws)
     if options.plot:
         check_chart_count([len(values) for values in study.grid.values() if len(values) > 1])
     _write(study, options.out, options.jobs, options.scheduler)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The table mixes")  # the run has just said so
-        write_plot(options.out, options.plot)
+        write_plot(options.out, options.plot, {name: one.label for name, one in schemes_of(study.plugins).items()})

@@ -4,9 +4,9 @@ from collections.abc import Generator, Iterator, Sequence
 from typing import NamedTuple
 
 from ..cache import CACHE
-from ..calibration.schemes.table import SCHEMES, uses_noise
+from ..calibration.schemes.table import SCHEMES, SchemeLike, check_distinct, scheme_of
 from ..errors import Unavailable, shown
-from ..model.hardware import Hardware
+from ..model.channels import NOTHING_GIVEN, Given
 from ..model.settings import Settings
 from ..rates.link import Link
 from ..rates.methods import FORMULAS, METHODS, SIMULATIONS
@@ -20,27 +20,33 @@ Outcome = Result | Unavailable
 
 class Request(NamedTuple):
     settings: Settings
-    scheme: str
+    scheme: SchemeLike
     method: str
 
 
-def check_names(schemes: Sequence[str], methods: Sequence[str]) -> None:
-    for kind, names, known in (("scheme", schemes, tuple(SCHEMES)), ("method", methods, METHODS)):
-        if not names:
-            raise ValueError(f"Name at least one {kind}: {', '.join(known)}.")
-        for name in names:
-            if name not in known:
-                raise ValueError(f"{kind} must be one of {', '.join(known)}, not {shown(name)}.")
+def check_methods(methods: Sequence[str]) -> None:
+    if not methods:
+        raise ValueError(f"Name at least one method: {', '.join(METHODS)}.")
+    for method in methods:
+        if method not in METHODS:
+            raise ValueError(f"method must be one of {', '.join(METHODS)}, not {shown(method)}.")
+
+
+def check_names(schemes: Sequence[SchemeLike], methods: Sequence[str]) -> None:
+    if not schemes:
+        raise ValueError(f"Name at least one scheme: {', '.join(SCHEMES)}.")
+    check_distinct(schemes)
+    check_methods(methods)
 
 
 class Batch:
     """Iterate to do the work; each step yields the fraction done, and `outcomes` fills as it goes."""
 
-    def __init__(self, requests: Sequence[Request], hardware: Hardware | None = None) -> None:
+    def __init__(self, requests: Sequence[Request], given: Given = NOTHING_GIVEN) -> None:
         self.requests = requests
         self.outcomes: dict[Request, Outcome] = {}
-        self._hardware = hardware
-        self._links: dict[tuple[Settings, str], Link] = {}
+        self._given = given
+        self._links: dict[tuple[Settings, SchemeLike], Link] = {}
 
     def __iter__(self) -> Iterator[float]:
         waiting: dict[tuple[str, Ensemble, bytes], dict[Link, list[Request]]] = {}
@@ -50,7 +56,7 @@ class Batch:
                 if request.method in FORMULAS:
                     self._record(request, link, FORMULAS[request.method](link))
                 else:
-                    ensemble = Ensemble.of(link, request.settings)
+                    ensemble = link.ensemble(request.settings.trials)
                     if (known := CACHE.get((request.method, ensemble, link))) is not None:
                         self._record(request, link, known)
                     else:
@@ -82,16 +88,16 @@ class Batch:
             found.append(outcome)
         return found
 
-    def _link(self, settings: Settings, scheme: str) -> Generator[float, None, Link]:
+    def _link(self, settings: Settings, scheme: SchemeLike) -> Generator[float, None, Link]:
         """Looked up once for a whole SNR sweep, unless the scheme or its power adapts to the noise."""
         searching = settings.power_control == "best"
-        key = settings if searching or uses_noise(scheme) else settings._replace(snr_db=0), scheme
+        key = settings if searching or scheme_of(scheme).uses_noise else settings._replace(snr_db=0), scheme
         if key not in self._links:
             found = []
-            for candidate in candidates(settings, scheme, self._hardware) if searching else ():
+            for candidate in candidates(settings, scheme, self._given) if searching else ():
                 found.append(candidate)
                 yield self._done()
-            self._links[key] = best_of(found) if searching else link_of(settings, scheme, self._hardware)
+            self._links[key] = best_of(found) if searching else link_of(settings, scheme, self._given)
         return self._links[key]
 
     def _done(self) -> float:
@@ -107,12 +113,11 @@ class Batch:
                 return end.value
 
     def _record(self, request: Request, link: Link, powers: Powers) -> None:
-        settings, scheme, method = request
-        self.outcomes[request] = Result(scheme, method, link, powers, settings)
+        self.outcomes[request] = Result(request.method, link, powers, request.settings)
 
 
-def result_of(settings: Settings, scheme: str, method: str, hardware: Hardware | None = None) -> Result:
+def result_of(settings: Settings, scheme: SchemeLike, method: str, given: Given = NOTHING_GIVEN) -> Result:
     """One evaluation; a refusal is raised."""
-    batch = Batch([Request(settings, scheme, method)], hardware)
+    batch = Batch([Request(settings, scheme, method)], given)
     batch.finish()
     return batch.results()[0]

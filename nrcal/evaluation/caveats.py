@@ -2,30 +2,30 @@
 
 import numpy as np
 
-from ..arrays import power
-from ..calibration.schemes.table import SCHEMES, Trained
+from ..arrays import decibels, power
 from ..model.alphabets import BITS
-from ..model.amplifier import MeasuredAmplifier
-from ..model.hardware import coupling
+from ..model.channels import Channels
+from ..model.hardware import EDGE_PATH_GAIN, coupling
 from ..model.scenario import PARAMETERS
 from ..model.settings import Settings, rho_of
 from ..rates.link import AMPLITUDES, POWER_WEIGHTS, Link
 from ..rates.powers import Powers
 
 NOTABLE_FRACTION = 0.01
-_NOISY = 0.015
+_NOISY = 0.015  # a curve's relative error from which predistortion clearly suffers
+_FEW_DRAWS = 20
+_DOMINANT_DRAW = 0.25  # of the power of all draws
 
 
 def beyond_measured_range(link: Link) -> float:
     """The fraction of input samples, over all antennas, above the measured curve's top."""
-    amplifier = link.radio.amplifier
-    if not isinstance(amplifier, MeasuredAmplifier):
+    if (top := link.radio.amplifier.measured_up_to) is None:
         return 0.0
     if (inverse := link.calibration.predistorter) is not None:
         inputs = AMPLITUDES[:, None] ** 2 * link.drive**2
-        beyond = inputs * power(inverse.gain(inputs)) > (amplifier.top * link.radio.saturation) ** 2
+        beyond = inputs * power(inverse.gain(inputs)) > (top * link.radio.saturation) ** 2
         return float((POWER_WEIGHTS / AMPLITUDES**2 @ beyond).mean())
-    headroom = amplifier.top * link.radio.saturation / np.maximum(link.drive, 1e-12)
+    headroom = top * link.radio.saturation / np.maximum(link.drive, 1e-12)
     return float(np.exp(-np.minimum(headroom**2, 600)).mean())
 
 
@@ -42,11 +42,31 @@ def _noisy_curves(settings: Settings) -> tuple[str, ...]:
     )
 
 
+def _about_own_channels(link: Link, channels: Channels, settings: Settings, powers: Powers) -> tuple[str, ...]:
+    notes: tuple[str, ...] = ()
+    if (snr_db := float(decibels(rho_of(settings) * powers.signal).mean())) < 0:
+        notes += (
+            f"These channels leave no usable SNR: the users receive their signal {-snr_db:.0f} dB under the noise. The "
+            f"weakest user's mean |h|² is {decibels(channels.path_gain.min()):.0f} dB, where the model's cell edge has "
+            f"{decibels(EDGE_PATH_GAIN):.0f} dB. Scale the channels up, or raise snr_db.",
+        )
+    if len(channels.fading) < _FEW_DRAWS:
+        notes += (f"With only {len(channels.fading)} draws of the channels, the rate and its error are rough.",)
+    elif (largest := link.measured_drive.largest_draw) > _DOMINANT_DRAW:
+        notes += (
+            f"One draw of the channels takes {largest:.0%} of the power of all draws, because its users are weak or "
+            "hard to separate. The power limit holds on average, so that draw lowers the rate of all the others.",
+        )
+    return notes
+
+
 def caveats(link: Link, settings: Settings, powers: Powers) -> tuple[str, ...]:
-    notes = link.calibration.notes
-    if link.calibration.predistorter is not None:
+    notes, plan = link.calibration.notes, link.scheme.plan(settings)
+    if link.channels is not None:
+        notes += _about_own_channels(link, link.channels, settings, powers)
+    if link.calibration.predistorter is not None and link.scheme.rising_levels:
         notes += _noisy_curves(settings)
-    elif settings.pilots == 1 and settings.pilot_kind != "constant" and isinstance(SCHEMES[link.scheme], Trained):
+    elif plan is not None and plan.pilots == 1 and plan.kind != "constant":
         notes += (
             "With Q = 1 a level has a single pilot amplitude, so training measures the amplifier's "
             "AM/AM curve at that point, not the average gain that data meets.",

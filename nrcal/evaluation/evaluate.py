@@ -1,11 +1,16 @@
 """One link, one answer."""
 
 import warnings
+from collections.abc import Sequence
+from typing import Any
 
+from ..calibration.schemes.table import SchemeLike, anew
+from ..model.channels import Channels, Given
 from ..model.hardware import Hardware
 from ..model.scenario import Scenario, changed, freeze
 from ..model.settings import Settings
 from ..rates.formulas.paper import RateSplit, beyond_the_paper, prop2
+from ..rates.methods import FORMULAS
 from .batch import check_names, result_of
 from .result import Result
 
@@ -15,27 +20,43 @@ def settings_for(scenario: Scenario, trials: int | None) -> Settings:
     return settings if trials is None else changed(settings, trials=trials)
 
 
+def given_by(hardware: Hardware | None, channels: Any, trials: int | None, methods: Sequence[str]) -> Given:
+    if channels is None:
+        return Given(hardware)
+    if formulas := [method for method in methods if method in FORMULAS]:
+        raise ValueError(
+            f"{formulas[0]} is a formula for Rayleigh fading, so it cannot use your channels. "
+            'Use the method "waveform" instead.'
+        )
+    return Given(hardware, Channels.of(channels, trials))
+
+
 def evaluate(
     scenario: Scenario,
-    scheme: str = "uncalibrated",
+    scheme: SchemeLike = "uncalibrated",
     method: str = "refined",
     *,
     hardware: Hardware | None = None,
     trials: int | None = None,
+    channels: Any = None,
 ) -> Result:
     """Calibrate the scenario's link by `scheme` and find its rate by `method`.
 
-    `hardware` replaces the seeded draw, and `trials` the scenario's number of fading draws.
+    `hardware` replaces the seeded draw, and `trials` the scenario's number of fading draws. `channels`
+    replaces the Rayleigh fading of a simulation with your own draws, (draws, K, M), path gains included.
     A setting that has no result raises `ValueError` with the reason.
     """
     check_names([scheme], [method])
-    return result_of(settings_for(scenario, trials), scheme, method, hardware)
+    settings = settings_for(scenario, trials)
+    return result_of(settings, anew([scheme])[0], method, given_by(hardware, channels, trials, [method]))
 
 
-def rate_split(scenario: Scenario, scheme: str = "uncalibrated", *, hardware: Hardware | None = None) -> RateSplit:
+def rate_split(
+    scenario: Scenario, scheme: SchemeLike = "uncalibrated", *, hardware: Hardware | None = None
+) -> RateSplit:
     """Prop. 2: the ideal rate, the base station's loss and the users' loss, in bit/s/Hz."""
     check_names([scheme], ["prop1"])
     settings = freeze(scenario)
     for note in beyond_the_paper("Prop. 2", settings.csi_error):
         warnings.warn(note, stacklevel=2)
-    return prop2(settings, scheme, hardware)
+    return prop2(settings, anew([scheme])[0], hardware)

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..arrays import Array, decibels
 from ..calibration.result import Calibration
-from ..calibration.schemes.table import training_symbols
 from ..model.hardware import Hardware
 from ..model.settings import Settings, rho_of
 from ..rates.costs import costs_of
@@ -21,7 +20,6 @@ from .surprises import surprises
 class Result:
     """Powers are per user, (K,), linear, and in units of the noise power."""
 
-    scheme: str
     method: str
     _link: Link = field()
     _powers: Powers = field()
@@ -29,6 +27,14 @@ class Result:
 
     def __repr__(self) -> str:
         return f"Result(scheme={self.scheme!r}, method={self.method!r}, rate={self.rate:.3f})"
+
+    @property
+    def scheme(self) -> str:
+        return self._link.scheme.name
+
+    @property
+    def label(self) -> str:
+        return self._link.scheme.label
 
     @property
     def _rho(self) -> float:
@@ -42,13 +48,14 @@ class Result:
 
     @property
     def back_off_db(self) -> float:
-        """By how much the scheme turned its power down, itself or by `power_control`."""
+        """The whole power cut: `power_cut_db`, and what the scheme itself or `power_control` adds to it."""
         return self.calibration.back_off_db
 
     @property
     def training_symbols(self) -> int:
-        """The length of the scheme's training."""
-        return training_symbols(self.scheme, self._settings)
+        """The length of the scheme's training: the antennas take turns, each with N bursts of Q pilots."""
+        plan = self._link.scheme.plan(self._settings)
+        return 0 if plan is None else self._settings.antennas * plan.bursts * plan.pilots
 
     @property
     def radiated_db(self) -> float:

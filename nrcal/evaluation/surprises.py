@@ -6,9 +6,9 @@ The gap in SINDR is split into factors, each in dB as a mean over the users, and
 import numpy as np
 
 from ..arrays import Array, decibels
-from ..calibration.schemes.table import LABELS
+from ..model.channels import Given
 from ..model.precoding import power_shares
-from ..model.settings import Settings, rho_of
+from ..model.settings import Settings, available_rho, rho_of
 from ..rates.costs import costs_of
 from ..rates.formulas.paper import ideal_powers
 from ..rates.formulas.refined import refined
@@ -36,7 +36,7 @@ def _why_less_power(link: Link) -> str:
 
 def _below_uncalibrated(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
     formula, rho = FORMULAS["prop1" if method in ("prop1", "monte_carlo") else "refined"], rho_of(settings)
-    plain_link = link_of(settings, "uncalibrated", link.hardware)
+    plain_link = link_of(settings, "uncalibrated", Given(link.hardware))
     own, plain = formula(link), formula(plain_link)
     if min(own.rate(rho), powers.rate(rho)) > plain.rate(rho) - BELOW:
         return ()
@@ -52,17 +52,17 @@ def _below_uncalibrated(link: Link, settings: Settings, powers: Powers, method: 
     else:
         term = "distortion" if own.distortion.sum() > own.impairment.sum() / 2 else "mismatch"
         cause = f"the {term} that it leaves raises the impairments by {dirtier:.1f} dB at equal radiated power"
-    return (f"{LABELS[link.scheme]} is below no calibration here, mainly because {cause}.",)
+    return (f"{link.scheme.label} is below no calibration here, mainly because {cause}.",)
 
 
 def _above_ideal(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
     hardware, rho = link.hardware, rho_of(settings)
-    ideal = ideal_powers(hardware, link.csi_error)
-    if powers.rate(rho) < ideal.rate(rho) + ABOVE:
+    ideal, cut_db = ideal_powers(hardware, link.csi_error), settings.power_cut_db
+    if powers.rate(rho) < ideal.rate(available_rho(settings)) + ABOVE:
         return ()
     formula = refined(link)
     users = _mean_db(power_shares(link.estimate_gain) * link.reach * (link.rx.size - link.reach.size) / ideal.signal)
-    array, own = _mean_db(formula.signal / ideal.signal) - users, _mean_db(powers.signal / formula.signal)
+    array, own = _mean_db(formula.signal / ideal.signal) + cut_db - users, _mean_db(powers.signal / formula.signal)
     if link.csi_error:  # then a user radio's gain changes the impairments too
         users += _mean_db((ideal.impairment + 1 / rho) / (link.reach * link.blur + 1 / rho))
     source = "chance in the fading draws" if method in SIMULATIONS else "this formula's own error"
@@ -72,9 +72,11 @@ def _above_ideal(link: Link, settings: Settings, powers: Powers, method: str) ->
         f"{source} adds {own:.2f} dB of signal": own,
     }
     cause = max(causes, key=causes.__getitem__)
-    return (f"{LABELS[link.scheme]} is above ideal hardware, whose gains are all 1, mainly because {cause}.",)
+    return (f"{link.scheme.label} is above ideal hardware, whose gains are all 1, mainly because {cause}.",)
 
 
 def surprises(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
-    below = () if link.scheme == "uncalibrated" else _below_uncalibrated(link, settings, powers, method)
+    if link.channels is not None:  # both yardsticks come from formulas for Rayleigh fading
+        return ()
+    below = () if link.scheme.name == "uncalibrated" else _below_uncalibrated(link, settings, powers, method)
     return below + _above_ideal(link, settings, powers, method)

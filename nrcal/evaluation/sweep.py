@@ -1,21 +1,28 @@
-"""One parameter varied, as a tidy table."""
+"""Parameters varied over a grid, as a tidy table."""
 
-from collections.abc import Iterable, Sequence
-from itertools import product
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice, product
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..calibration.schemes.table import SCHEMES
+from ..calibration.schemes.scheme import Scheme
+from ..calibration.schemes.table import SCHEMES, SchemeLike, anew, scheme_of
 from ..errors import shown
-from ..model.scenario import Scenario, changed, parameter_named
-from ..model.settings import nth_draw
+from ..model.channels import Given
+from ..model.hardware import Hardware
+from ..model.scenario import Scenario, parameter_named
+from ..model.settings import Settings, nth_draw
 from .batch import Batch, Outcome, Request, check_names
-from .evaluate import settings_for
+from .evaluate import given_by, settings_for
 from .result import Result
 
 MOST_DRAWS = 10_000
+MOST_ROWS = 1_000_000
+_ROWS_AT_ONCE, _SUMMARIES_AT_ONCE = 1000, 200_000  # the first bounds the links in memory, the second the draws' rows
+_SET_BY_HARDWARE = ("delta2", "theta_deg")
 
 
 class Summary(NamedTuple):
@@ -61,40 +68,74 @@ def _over_draws(draws: Sequence[Summary]) -> Summary:
     return Summary(note=note if shared else f"Draw {index}: {note}", **means)
 
 
+def _grid(parameter: Any, values: Any, rows_per_point: int) -> dict[str, list[Any]]:
+    """The checked values of each parameter."""
+    example = 'such as {"ibo_db": [2, 6], "users": [4, 8]}'
+    if isinstance(parameter, Mapping) and values is not None:
+        raise ValueError("A dict of parameters already holds their values. Pass the schemes by name, as schemes=[…].")
+    if not isinstance(parameter, str | Mapping) or not parameter:
+        raise ValueError(f"To sweep, give one parameter's name and its values, or a dict {example}.")
+    grid = {}
+    for name, listed in parameter.items() if isinstance(parameter, Mapping) else [(parameter, values)]:
+        parameter_named(name)
+        if isinstance(listed, str) or not isinstance(listed, Iterable):
+            raise ValueError(f"values must be a list of values of {name}, not {shown(listed)}.")
+        grid[name] = list(islice(listed, MOST_ROWS + 1))
+    if math.prod(map(len, grid.values())) * rows_per_point > MOST_ROWS:
+        raise ValueError(
+            f"The sweep would have over {MOST_ROWS:,} rows, one for each point, scheme and method, which is the limit. "
+            "Use fewer values, or split it."
+        )
+    return {name: [parameter_named(name).checked(value) for value in listed] for name, listed in grid.items()}
+
+
+def _summaries(requests: Iterator[Request], draws: int, given: Given) -> Iterator[Summary]:
+    while some := list(islice(requests, min(_ROWS_AT_ONCE, _SUMMARIES_AT_ONCE // draws))):
+        by_draw = []
+        for draw in range(draws):
+            batch = Batch([one._replace(settings=nth_draw(one.settings, draw)) for one in some], given)
+            outcomes = batch.finish()
+            by_draw.append([summary(outcomes[request]) for request in batch.requests])
+        yield from map(_over_draws, zip(*by_draw, strict=True))
+
+
 def sweep(
     scenario: Scenario,
-    parameter: str,
-    values: Iterable[Any],
-    schemes: Sequence[str] | None = None,
+    parameter: str | Mapping[str, Iterable[Any]],
+    values: Iterable[Any] | None = None,
+    schemes: Sequence[SchemeLike] | None = None,
     methods: Sequence[str] = ("refined",),
     draws: int = 1,
     *,
     trials: int | None = None,
+    hardware: Hardware | None = None,
+    channels: Any = None,
 ) -> pd.DataFrame:
-    """A row for each value, scheme (all by default) and method, averaged over `draws` hardware draws.
+    """A row for each point, scheme (all by default) and method, averaged over `draws` hardware draws.
 
+    Give one `parameter` and its `values`, or a dict of several parameters' values for every combination of them.
     `rate_error` is the standard error over the hardware draws, or over the fading if there is one draw.
-    A row with no result has NaN numbers and the reason in `note`.
+    A row with no result has NaN numbers and the reason in `note`. The other arguments are those of `evaluate`.
     """
-    schemes = tuple(SCHEMES) if schemes is None else _as_list(schemes)
-    methods = _as_list(methods)
-    check_names(schemes, methods)
+    chosen, methods = anew(SCHEMES if schemes is None else _as_list(schemes)), _as_list(methods)
+    check_names(chosen, methods)
     check_draws(draws)
-    base, swept = settings_for(scenario, trials), parameter_named(parameter)
-    if isinstance(values, str) or not isinstance(values, Iterable):
-        raise ValueError(f"values must be a list of values of {parameter}, not {shown(values)}.")
-    cells = list(product([swept.checked(value) for value in values], schemes, methods))
-    by_draw = []
-    for draw in range(draws):
-        requests = [
-            Request(nth_draw(changed(base, **{parameter: value}), draw), scheme, method)
-            for value, scheme, method in cells
-        ]
-        outcomes = Batch(requests).finish()
-        by_draw.append([summary(outcomes[request]) for request in requests])
-    rows = [(*cell, *_over_draws(found)) for cell, found in zip(cells, zip(*by_draw, strict=True), strict=True)]
-    return pd.DataFrame(rows, columns=[parameter, *COLUMNS])
+    base, grid = settings_for(scenario, trials), _grid(parameter, values, len(chosen) * len(methods))
+    given = given_by(hardware, channels, trials, methods)
+    if hardware is not None and (fixed := [name for name in grid if name in _SET_BY_HARDWARE]):
+        raise ValueError(f"{fixed[0]} only shapes the random draw of the hardware, so it does nothing with hardware=.")
+
+    def at(point: Sequence[Any]) -> Settings:
+        return base._replace(**dict(zip(grid, point, strict=True)))
+
+    cells = list(product(product(*grid.values()), chosen, methods))
+    found = _summaries((Request(at(point), scheme, method) for point, scheme, method in cells), draws, given)
+    rows = [(*point, scheme_of(s).name, method, *row) for (point, s, method), row in zip(cells, found, strict=True)]
+    table = pd.DataFrame(rows, columns=[*grid, *COLUMNS])
+    if labels := {scheme.name: scheme.label for scheme in chosen if isinstance(scheme, Scheme)}:
+        table.attrs["labels"] = labels  # for `nrcal.plot`
+    return table
 
 
-def _as_list(names: Sequence[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
+def _as_list(things: Any) -> list[Any]:
+    return [things] if isinstance(things, str) or not isinstance(things, Iterable) else list(things)

@@ -3,9 +3,10 @@
 All have small-signal gain 1 and a largest output of 1, so an input is measured in saturation levels.
 """
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,11 @@ class Amplifier:
     def excess_gain(self, input_power: Array) -> Array:
         """G − 1 at each |x|²/A², where the output is G·x. Leaving out the 1 keeps weak compression exact."""
         raise NotImplementedError
+
+    @property
+    def measured_up_to(self) -> float | None:
+        """The input amplitude at which the data behind the curve end, if they do."""
+        return None
 
     def corners(self) -> Array:
         """Input amplitudes at which the curve may have a kink."""
@@ -93,7 +99,9 @@ class MeasuredAmplifier(Amplifier):
             raise ValueError(f"A measured curve needs 2 to 1024 gains, not {len(self.gains)}.")
         if not 1e-3 <= self.top <= 1e3:
             raise ValueError(f"A measured curve's top must be from 0.001 to 1000, not {self.top}.")
-        sizes = np.abs(self.gains)
+        self._check_gains(np.abs(self.gains))
+
+    def _check_gains(self, sizes: Array) -> None:
         if not np.all((sizes >= 1e-3) & (sizes <= 1e3)):
             raise ValueError("A measured curve's gains must lie within 60 dB of its small-signal gain.")
 
@@ -108,12 +116,18 @@ class MeasuredAmplifier(Amplifier):
         return {"name": self.name, "top": self.top, "gains": [[gain.real, gain.imag] for gain in self.gains]}
 
     @classmethod
-    def from_plain(cls, saved: Any) -> Self:
+    def from_plain(cls, saved: Any) -> "MeasuredAmplifier":
         try:
             top, gains = float(saved["top"]), tuple(complex(re, im) for re, im in saved["gains"])
+            lowest = float(saved["lowest"]) if "lowest" in saved else None
         except (KeyError, TypeError, ValueError, OverflowError):
             raise ValueError("measured_amplifier needs a number top and a list of [re, im] gains.") from None
-        return cls(top, gains, str(saved.get("name", "measured"))[:100])
+        name = str(saved.get("name", "measured"))[:100]
+        return cls(top, gains, name) if lowest is None else FunctionAmplifier(top, gains, name, lowest)
+
+    @property
+    def measured_up_to(self) -> float | None:
+        return self.top
 
     def corners(self) -> Array:
         return np.linspace(0, self.top, len(self.gains))[1:]
@@ -126,3 +140,48 @@ class MeasuredAmplifier(Amplifier):
         index = below.astype(np.intp)
         gain = gains[index] + np.diff(gains)[index] * (position - below)
         return gain / np.maximum(amplitude, 1) - 1
+
+
+@dataclass(frozen=True)
+class FunctionAmplifier(MeasuredAmplifier):
+    """A user's function, tabulated from `lowest` to `top` at inputs in equal ratios, so that it serves every IBO."""
+
+    lowest: float = 1e-4
+
+    __hash__ = MeasuredAmplifier.__hash__
+
+    def _check_gains(self, sizes: Array) -> None:
+        if not 1e-9 <= self.lowest < self.top:
+            raise ValueError(f"An amplifier's lowest input must be from 1e-9 up to its top, not {self.lowest}.")
+        if not 1e-3 <= sizes[0] <= 1e3:
+            raise ValueError(
+                f"The amplifier's small-signal gain is {sizes[0]:.3g}, and must be from 0.001 to 1000. Its function "
+                "must return the output, not the gain, so it gives 0 for an input of 0."
+            )
+        if not np.all(sizes <= 1e3):
+            raise ValueError(
+                f"The amplifier's gain passes 1000 at inputs of up to {self.top:g} saturation levels. A polynomial "
+                "holds only near its data, so clip its input, as with np.minimum(a, 1)."
+            )
+
+    @property
+    def measured_up_to(self) -> None:
+        return None
+
+    def plain(self) -> dict[str, Any]:
+        return {"lowest": self.lowest} | super().plain()
+
+    def corners(self) -> Array:
+        return np.geomspace(self.lowest, self.top, len(self.gains))
+
+    @cached_property
+    def _excess(self) -> Array:
+        return np.array(self.gains) - 1
+
+    def excess_gain(self, input_power: Array) -> Array:
+        excess = self._excess.astype(np.result_type(input_power, np.complex64))
+        cells_per_log = (excess.size - 1) / math.log((self.top / self.lowest) ** 2)
+        position = np.log(np.clip(input_power, self.lowest**2, self.top**2) / self.lowest**2) * cells_per_log
+        below = np.minimum(np.floor(position), excess.size - 2).clip(0)
+        index, held = below.astype(np.intp), 1 / np.maximum(np.sqrt(input_power) / self.top, 1)
+        return (excess[index] + np.diff(excess)[index] * (position - below)) * held + (held - 1)

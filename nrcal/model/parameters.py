@@ -79,7 +79,8 @@ class Choice(param.Selector):
         return value
 
     def from_text(self, text: str) -> Any:
-        return text.strip().lower()
+        wanted = text.strip().lower()
+        return next((key for key in self.choices if key.lower() == wanted), wanted)
 
     def to_text(self, value: Any) -> str:
         return str(value)
@@ -96,7 +97,7 @@ class Choices(Choice):
         return tuple(key for key in self.choices if key in value)
 
     def from_text(self, text: str) -> Any:
-        return tuple(key.strip() for key in text.lower().split(",") if key.strip())
+        return tuple(Choice.from_text(self, key) for key in text.split(",") if key.strip())
 
     def to_text(self, value: Any) -> str:
         return ",".join(value)

@@ -72,6 +72,9 @@ class Scenario(param.Parameterized):
     power_control = Choice(
         "published", choices={"published": "As published", "best": "Each at its best"},
         label="Power", doc="Whether every scheme may turn its power down.")
+    power_cut_db = Quantity(
+        0, bounds=(0, 60), softbounds=(0, 20), step=0.5, label="Power cut", unit="dB",
+        doc="Transmit this much less, through the same amplifiers and against the same noise.")
     csi_error = Quantity(
         0, bounds=(0, 100), softbounds=(0, 1), step=0.01, label="Estimate error",
         doc="Its power over a cell-edge user's channel.")
@@ -86,7 +89,7 @@ class Scenario(param.Parameterized):
         label="Estimator", doc="How the pilots become mismatch factors.")
     measured_amplifier = param.ClassSelector(
         class_=MeasuredAmplifier, default=None, label="Measured amplifier",
-        doc="The curve from `fit_amplifier`, used when `amplifier` is 'measured'.")
+        doc="The curve from `fit_amplifier` or `amplifier_from`, used when `amplifier` is 'measured'.")
     # fmt: on
 
     def __init__(self, **values: Any) -> None:
@@ -117,7 +120,7 @@ PARAMETERS: dict[str, Any] = {
 MAIN = ("snr_db", "antennas", "users", "ibo_db", "delta2", "theta_deg", "order", "levels", "pilots")
 # What sets a real array apart from the paper's, with plausible values.
 REAL_ARRAY = {"csi_error": 0.02, "drift_deg": 2, "coupling_decay": 3.7, "estimator": "maximum_likelihood"}
-AXES = (*MAIN, "csi_error", "drift_deg", "coupling_decay")
+AXES = (*MAIN, "csi_error", "drift_deg", "coupling_decay", "power_cut_db")
 
 
 def _unknown(name: str) -> str:
@@ -127,7 +130,7 @@ def _unknown(name: str) -> str:
 
 
 def parameter_named(name: str) -> Any:
-    if name not in PARAMETERS:
+    if not isinstance(name, str) or name not in PARAMETERS:
         raise ValueError(_unknown(str(name)))
     return PARAMETERS[name]
 

@@ -27,6 +27,7 @@ class Settings(NamedTuple):
     trials: int
     seed: int
     power_control: str
+    power_cut_db: float
     csi_error: float
     drift_deg: float
     coupling_decay: float
@@ -49,6 +50,11 @@ def plain_values(settings: Settings) -> dict[str, Any]:
 def rho_of(settings: Settings) -> float:
     """The transmit SNR ρ, linear."""
     return 10 ** (settings.snr_db / 10)
+
+
+def available_rho(settings: Settings) -> float:
+    """What the power cut leaves of ρ."""
+    return 10 ** ((settings.snr_db - settings.power_cut_db) / 10)
 
 
 def nth_draw(settings: Settings, draw: int) -> Settings:

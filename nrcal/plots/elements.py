@@ -9,8 +9,8 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
+from ..style import FAINT
 from ..views.charts.chart import Axis, Chart, Series
-from ..views.charts.style import FAINT
 from . import on_paper, on_screen
 
 BACKENDS = {"bokeh": on_screen, "matplotlib": on_paper}

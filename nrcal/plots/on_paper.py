@@ -8,8 +8,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
+from ..style import BLACK, DASHES, DOT_ALPHA, GRID, NO_RESULT, PINNED_ALPHA, Style
 from ..views.charts.chart import Chart, Series, Shading
-from ..views.charts.style import BLACK, DASHES, DOT_ALPHA, GRID, NO_RESULT, PINNED_ALPHA, Style
 from .axes import axis_options
 
 Options = dict[str, Any]

@@ -6,8 +6,8 @@ from typing import Any
 import holoviews.plotting.bokeh  # noqa: F401 (registers the backend without loading any script into a page)
 from bokeh.models import BasicTicker, LegendItem
 
+from ..style import BLACK, DASHES, DOT_ALPHA, GRID, NO_RESULT, OUTLINE, PINNED_ALPHA
 from ..views.charts.chart import Chart, Series, Shading
-from ..views.charts.style import BLACK, DASHES, DOT_ALPHA, GRID, NO_RESULT, OUTLINE, PINNED_ALPHA
 from .axes import axis_options
 
 Options = dict[str, Any]

@@ -38,14 +38,14 @@ def view(scenario: Scenario, name: str = "overview", **options: Any) -> Any:
     return layout
 
 
-def charts_of(thing: Any) -> list[Chart]:
+def charts_of(thing: Any, labels: dict[str, str] | None = None) -> list[Chart]:
     if isinstance(thing, str | os.PathLike):
         try:
             thing = pd.read_csv(thing)
         except (OSError, ValueError) as problem:
             raise ValueError(f"{thing}: cannot be read as a study's table ({problem}).") from None
     if isinstance(thing, pd.DataFrame):
-        return sweep_charts(thing)
+        return sweep_charts(thing, labels or thing.attrs.get("labels", {}))
     if isinstance(thing, AmplifierFit):
         return amplifier_charts(thing.amplifier, "Fitted", thing)
     if isinstance(thing, ArrayCalibration):

@@ -3,19 +3,22 @@
 At a fixed IBO every received power scales with ρ, so one link serves a whole SNR sweep.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, power
-from ..cache import cached
+from ..cache import CACHE
 from ..calibration.result import Calibration
+from ..calibration.schemes.scheme import Scheme
+from ..model.channels import Channels
 from ..model.hardware import Hardware, Radio
 from ..model.precoding import AMPLIFIER_GAIN, Load, zero_forcing_load
 from ..model.settings import Settings
 from ..model.streams import Stream, generator
+from .simulations.ensemble import Ensemble, MeasuredDrive
 
 # A quadrature for a Gaussian signal: amplitudes over the rms, and the part of its power at each.
 AMPLITUDES = (np.arange(112) + 0.5) / 20  # up to 5.6, beyond which lies 10⁻¹² of the power
@@ -26,7 +29,7 @@ POWER_WEIGHTS /= POWER_WEIGHTS.sum()
 @dataclass(frozen=True, eq=False)
 class Link:
     radio: Radio
-    scheme: str
+    scheme: Scheme
     calibration: Calibration
     modulation: str
     delta2: float  # the statistics behind the hardware, for the formulas that use only those
@@ -34,6 +37,7 @@ class Link:
     csi_error: float
     drift_deg: float
     seed: int  # of the drift
+    channels: Channels | None  # a user's own, in place of Rayleigh fading
 
     @property
     def hardware(self) -> Hardware:
@@ -69,7 +73,25 @@ class Link:
 
     @cached_property
     def load(self) -> Load:
-        return zero_forcing_load(power(self.rx), self.hardware.path_gain.size)
+        load = zero_forcing_load(power(self.rx), self.hardware.path_gain.size)
+        return load if self.channels is None else load._replace(drive=self.measured_drive.drive)
+
+    @cached_property
+    def measured_drive(self) -> MeasuredDrive:
+        return self.ensemble(0).measured_drive(1 / self.estimate_gain)
+
+    @property
+    def has_unseen_channel(self) -> bool:
+        """Whether a simulation must draw the part of the channel that the estimate misses."""
+        return bool(self.csi_error) and self.channels is None
+
+    def ensemble(self, trials: int) -> Ensemble:
+        """A user's own channels are always used whole."""
+        gain, users = power(self.rx).astype(np.float32).tobytes(), self.hardware.path_gain.size
+        if self.channels is None:
+            return Ensemble(self.seed, trials, self.modulation, users, gain)
+        draws = len(self.channels.fading)
+        return Ensemble(self.seed, draws, self.modulation, users, gain, self.channels, self.blur.tobytes())
 
     @cached_property
     def drive(self) -> Array:
@@ -97,6 +119,13 @@ class Link:
         mean = POWER_WEIGHTS @ excess
         return 1 + mean, POWER_WEIGHTS @ power(excess - mean)
 
+    def input_power(self, scale: float = 1) -> float:
+        """What the amplifiers are given in all, over ρ, if the coefficients are multiplied by `scale`."""
+        inputs, inverse = (scale * self.drive) ** 2, self.calibration.predistorter
+        if inverse is not None:
+            inputs = inputs * (POWER_WEIGHTS @ power(inverse.gain(AMPLITUDES[:, None] ** 2 * inputs)))
+        return float(inputs.mean())
+
     @cached_property
     def _bussgang(self) -> tuple[Array, Array]:
         return self.bussgang(self.drive)
@@ -117,21 +146,15 @@ class Link:
         return self.linear_mismatch * np.sqrt(self._bussgang[1])
 
 
-@cached
-def _link(*parts: Any) -> Link:
-    return Link(*parts)
+_FROM_SETTINGS = [field.name for field in fields(Link) if field.name in Settings._fields]
 
 
-def link_with(settings: Settings, radio: Radio, scheme: str, calibration: Calibration) -> Link:
+def link_with(
+    settings: Settings, radio: Radio, scheme: Scheme, calibration: Calibration, channels: Channels | None
+) -> Link:
     """Equal parts give the same object, so that later stages find their results in the cache."""
-    return _link(
-        radio,
-        scheme,
-        calibration,
-        settings.modulation,
-        settings.delta2,
-        settings.theta_deg,
-        settings.csi_error,
-        settings.drift_deg,
-        settings.seed,
+    parts: dict[str, Any] = {name: getattr(settings, name) for name in _FROM_SETTINGS}
+    return CACHE.remembered(
+        (link_with, radio, scheme, calibration, channels, *parts.values()),
+        lambda: Link(radio=radio, scheme=scheme, calibration=calibration, channels=channels, **parts),
     )

@@ -4,53 +4,41 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..cache import cached
-from ..calibration.result import Calibration
-from ..calibration.schemes.table import SCHEMES, uses_noise
-from ..model.hardware import Hardware, radio_of
+from ..calibration.schemes.table import SchemeLike, scheme_of
+from ..model.channels import NOTHING_GIVEN, Given
 from ..model.settings import Settings, rho_of
+from .calibrating import link_at
 from .formulas.refined import refined
-from .link import Link, link_with
+from .link import Link
+from .simulations.waveform import simulated
 
 MOST_BACK_OFF_DB = 60
 _WORTH = 0.005  # bit/s/Hz; a smaller gain is not worth the power
 _PAST_THE_TOP, _PATIENCE_DB = 0.25, 4  # the search ends this many bit/s/Hz under the best, or this many dB past it
 
-_turned_down = cached(Calibration.turned_down)
+
+def _true_rate(link: Link, settings: Settings) -> float:
+    """By the formula, unless the channels are a user's own, which only the simulation follows."""
+    powers = refined(link) if link.channels is None else simulated(link, link.ensemble(settings.trials))
+    return powers.rate(rho_of(settings))
 
 
-def link_at(
-    settings: Settings, scheme: str, back_off_db: float = 0, hardware: Hardware | None = None, own_choice: bool = True
-) -> Link:
-    """The scheme with its power turned down, training included, and the amplifiers and the noise unchanged.
-
-    Without `own_choice`, a scheme that would back off by itself is made to use all the power that is left.
-    """
-    radio = radio_of(settings, hardware)
-    snr_db = settings.snr_db - back_off_db if own_choice else -np.inf
-    lowered = settings._replace(snr_db=snr_db, ibo_db=settings.ibo_db + back_off_db / 2)
-    calibration = SCHEMES[scheme](radio._replace(ibo_db=lowered.ibo_db), lowered)
-    return link_with(settings, radio, scheme, _turned_down(calibration, back_off_db) if back_off_db else calibration)
-
-
-def _descent(
-    settings: Settings, scheme: str, hardware: Hardware | None, own_choice: bool
-) -> Iterator[tuple[float, Link]]:
+def _descent(settings: Settings, scheme: SchemeLike, given: Given, own_choice: bool) -> Iterator[tuple[float, Link]]:
     """Rates and links, a decibel at a time, until the rate is clearly past its top."""
     best, best_db = -np.inf, 0
     for back_off_db in range(MOST_BACK_OFF_DB + 1):
-        link = link_at(settings, scheme, back_off_db, hardware, own_choice)
-        yield (rate := refined(link).rate(rho_of(settings))), link
+        link = link_at(settings, scheme, back_off_db, given, own_choice)
+        yield (rate := _true_rate(link, settings)), link
         if rate > best + _WORTH:
             best, best_db = rate, back_off_db
         elif rate < best - _PAST_THE_TOP or back_off_db >= best_db + _PATIENCE_DB:
             return
 
 
-def candidates(settings: Settings, scheme: str, hardware: Hardware | None = None) -> Iterator[tuple[float, Link]]:
+def candidates(settings: Settings, scheme: SchemeLike, given: Given = NOTHING_GIVEN) -> Iterator[tuple[float, Link]]:
     """The steps of the search for the best back-off. Each is cached, so a caller may pause between them."""
-    for own_choice in (True, False) if uses_noise(scheme) else (True,):
-        yield from _descent(settings, scheme, hardware, own_choice)
+    for own_choice in (True, False) if scheme_of(scheme).uses_noise else (True,):
+        yield from _descent(settings, scheme, given, own_choice)
 
 
 def best_of(found: list[tuple[float, Link]]) -> Link:
@@ -58,7 +46,7 @@ def best_of(found: list[tuple[float, Link]]) -> Link:
     return next(link for rate, link in found if rate >= top - _WORTH)
 
 
-def link_of(settings: Settings, scheme: str, hardware: Hardware | None = None) -> Link:
+def link_of(settings: Settings, scheme: SchemeLike, given: Given = NOTHING_GIVEN) -> Link:
     if settings.power_control == "best":
-        return best_of(list(candidates(settings, scheme, hardware)))
-    return link_at(settings, scheme, 0, hardware)
+        return best_of(list(candidates(settings, scheme, given)))
+    return link_at(settings, scheme, 0, given)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, decibels
-from ..calibration.schemes.table import LABELS
+from ..calibration.schemes.table import SchemeLike, scheme_of
 from ..errors import Unavailable
 from ..evaluation.batch import Outcome, result_of
 from ..evaluation.result import Result
@@ -39,7 +39,7 @@ def _prop3_causes(settings: Settings, formula: Result, prop1: Result) -> dict[st
     """The steps from Prop. 3 to Prop. 1, each with the dB that it accounts for."""
     back_off_db = prop1.back_off_db  # held, so that no step mixes in a change of power
     lowered: dict[str, Any] = {"snr_db": settings.snr_db - back_off_db, "ibo_db": settings.ibo_db + back_off_db / 2}
-    ideal_users = changed(settings, ideal_users=True, power_control="published")._replace(**lowered)
+    ideal_users = changed(settings, ideal_users=True, power_control="published", power_cut_db=0)._replace(**lowered)
     this_array = result_of(ideal_users, "uncalibrated", "prop1")
     undistorted = _sindr_db(this_array.signal, this_array.interference, 0)
     average, drawn = (
@@ -58,7 +58,7 @@ def _prop3_causes(settings: Settings, formula: Result, prop1: Result) -> dict[st
 def disagreements(pairs: Iterable[tuple[Outcome | None, Outcome | None]]) -> list[str]:
     """A sentence for each scheme whose formula and simulation clearly differ."""
     return [
-        f"For {LABELS[formula.scheme]} the formula gives {formula.rate:.2f} bit/s/Hz here, and the simulation "
+        f"For {formula.label} the formula gives {formula.rate:.2f} bit/s/Hz here, and the simulation "
         f"{simulated.rate:.2f}. Trust the simulation."
         for formula, simulated in pairs
         if isinstance(formula, Result)
@@ -78,10 +78,10 @@ def why_nrc_trails(linear: Result, nrc: Result) -> list[str]:
         "its weakest amplifiers distort more": nrc.interference + linear.distortion * as_linear + 1,
     }
     cause = max(impairments, key=lambda text: np.log2(1 + nrc.signal / impairments[text]).mean())
-    return [f"{LABELS[nrc.scheme]} trails linear RC here, mainly because {cause}."]
+    return [f"{nrc.label} trails linear RC here, mainly because {cause}."]
 
 
-def distortion_warnings(settings: Settings, schemes: Sequence[str]) -> list[str]:
+def distortion_warnings(settings: Settings, schemes: Sequence[SchemeLike]) -> list[str]:
     """A sentence if beamformed distortion, which Monte Carlo lacks too, puts Prop. 1 over 1 dB off for a scheme."""
     settings, costs = settings._replace(csi_error=0), {}
     for scheme in schemes:
@@ -95,7 +95,7 @@ def distortion_warnings(settings: Settings, schemes: Sequence[str]) -> list[str]
         return []
     return [
         f"Prop. 1 and Monte Carlo leave out the distortion that is beamformed at the users. It costs "
-        f"{LABELS[worst]} about {costs[worst]:.1f} dB here."
+        f"{scheme_of(worst).label} about {costs[worst]:.1f} dB here."
     ]
 
 

@@ -1,13 +1,10 @@
 """What a view hands to the page."""
 
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
 
 from .charts.chart import Chart
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -25,19 +22,5 @@ class Frame:
 Steps = Iterator[Frame | float]
 
 
-def part_of(progress: Iterable[float], index: int, count: int) -> Iterator[float]:
-    """The progress of one of `count` equal parts, as progress of the whole."""
-    return ((index + done) / count for done in progress)
-
-
 def last_frame(steps: Steps) -> Frame:
     return deque((step for step in steps if isinstance(step, Frame)), maxlen=1).pop()
-
-
-def completed(steps: Generator[Any, None, T]) -> T:
-    """What the steps return, once all have run."""
-    while True:
-        try:
-            next(steps)
-        except StopIteration as end:
-            return end.value

@@ -1,20 +1,23 @@
 """How the views show a scenario."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import param
 
+from ..calibration.schemes.scheme import Scheme
+from ..calibration.schemes.table import SCHEMES, SchemeLike, anew
 from ..errors import shown
 from ..measured.array.capture_file import MOST_SUBCARRIERS
 from ..model.parameters import Choice, Choices, Count, parse
 from ..model.scenario import AXES, PARAMETERS
-from .charts.style import SCHEME_STYLES
 from .figures.recipes import FIGURES
 
 _AXES = {name: f"{PARAMETERS[name].label} {PARAMETERS[name].symbol}".strip() for name in AXES}
-_SCHEMES = {name: style.label for name, style in SCHEME_STYLES.items()}
+_SCHEMES = {name: scheme.label for name, scheme in SCHEMES.items()}
 _OPENING_SCHEMES = ("uncalibrated", "linear_rc", "polynomial_nrc", "joint_nrc", "predistorted_nrc")
 _PAIRS = {"refined": "Refined and waveform", "paper": "Prop. 1 and Monte Carlo"}
+_ONE_SCHEME = ("damage_scheme", "accuracy_scheme", "map_scheme", "map_baseline")
 METHOD_PAIRS = {"refined": ("refined", "waveform"), "paper": ("prop1", "monte_carlo")}
 
 
@@ -48,8 +51,8 @@ class Options(NamedTuple):
     """The frozen copy of `ViewOptions`. A test keeps the two in step."""
 
     axis: str
-    damage_scheme: str
-    accuracy_scheme: str
+    damage_scheme: SchemeLike
+    accuracy_scheme: SchemeLike
     user: int
     antenna: int
     subcarrier: int
@@ -59,11 +62,11 @@ class Options(NamedTuple):
     map_x: str
     map_y: str
     map_show: str
-    map_scheme: str
-    map_baseline: str
+    map_scheme: SchemeLike
+    map_baseline: SchemeLike
     map_size: int
     pair: str
-    schemes: tuple[str, ...]
+    schemes: tuple[SchemeLike, ...]
     figure: str
 
     @property
@@ -71,16 +74,36 @@ class Options(NamedTuple):
         """The formula and the simulation behind the rates."""
         return METHOD_PAIRS[self.pair]
 
+    def anew(self) -> "Options":
+        """For one drawing of a view, in which a user's own schemes are solved again."""
+        found: list[Any] = anew([*(getattr(self, name) for name in _ONE_SCHEME), *self.schemes])
+        return self._replace(**dict(zip(_ONE_SCHEME, found, strict=False)), schemes=tuple(found[len(_ONE_SCHEME) :]))
+
 
 DEFAULT_OPTIONS = Options(**{name: option.default for name, option in OPTIONS.items()})
 
 
+def offer(schemes: Iterable[Scheme]) -> None:
+    """Make a plugin's schemes known by name to this process, its controls and its links."""
+    for scheme in schemes:
+        SCHEMES[scheme.name] = scheme
+        for name in (*_ONE_SCHEME, "schemes"):
+            OPTIONS[name].choices[scheme.name] = scheme.label
+
+
+def _option(name: str, value: Any) -> Any:
+    parts = list(value) if isinstance(value, list | tuple) else [value]
+    own = list(dict.fromkeys(part for part in parts if isinstance(part, Scheme)))
+    text = ",".join(str(part) for part in parts if not isinstance(part, Scheme))
+    if own and name == "schemes":
+        return (*(parse(OPTIONS[name], text) if text else ()), *own)
+    if own and name in _ONE_SCHEME and len(parts) == 1:
+        return own[0]
+    return parse(OPTIONS[name], ",".join(map(str, parts)))
+
+
 def options_from(values: dict[str, Any]) -> Options:
-    """Each value is checked. It may be text, as in a link."""
+    """Each value is checked. It may be text, as in a link, and a `Scheme` may stand for a scheme's name."""
     if unknown := values.keys() - OPTIONS.keys():
         raise ValueError(f"{shown(min(unknown))} is not an option of a view. The options are {', '.join(OPTIONS)}.")
-    texts = {
-        name: ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
-        for name, value in values.items()
-    }
-    return DEFAULT_OPTIONS._replace(**{name: parse(OPTIONS[name], text) for name, text in texts.items()})
+    return DEFAULT_OPTIONS._replace(**{name: _option(name, value) for name, value in values.items()}).anew()

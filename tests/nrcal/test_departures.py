@@ -12,7 +12,6 @@ from nrcal.model.hardware import radio_of
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.model.streams import Stream, pair_matrix
 from nrcal.rates.power_control import link_of
-from nrcal.rates.simulations.ensemble import Ensemble
 
 
 def test_lemma_2_as_printed_overflows():
@@ -74,7 +73,7 @@ def test_path_gain_is_a_power():
 def test_zero_forcing_drives_the_antennas_by_the_refined_formula():
     settings = changed(DEFAULTS, antennas=64, users=32, trials=1000)
     link = link_of(settings, "uncalibrated")
-    ensemble, gain = Ensemble.of(link, settings), np.abs(link.rx) ** 2
+    ensemble, gain = link.ensemble(settings.trials), np.abs(link.rx) ** 2
     beams = np.concatenate([ensemble.block(index).beams for index in range(ensemble.block_count)])
     measured = (np.abs(beams) ** 2).mean(axis=(0, 2)) / gain
     measured /= measured.mean()

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from html import escape
 
+from nrcal.calibration.schemes.table import SchemeLike, style_of
 from nrcal.evaluation.batch import Batch, Outcome, Request
 from nrcal.evaluation.result import Result
 from nrcal.rates.formulas.paper import ideal_rate
+from nrcal.style import IDEAL, Style
 from nrcal.views.charts.along import notes_of
-from nrcal.views.charts.style import IDEAL, SCHEME_STYLES, Style
 from nrcal.views.diagnosis import why_nrc_trails
 
 from ..session.state import State
@@ -22,7 +23,7 @@ def _card(
 ) -> str:
     lowered = f'<span class="lowered">backed off <span>{back_off_db:g} dB</span></span>' if back_off_db else ""
     return (
-        f'<li data-scheme="{scheme}"><span class="name">{swatch(style, kinds)}{style.label}</span>'
+        f'<li data-scheme="{escape(scheme)}"><span class="name">{swatch(style, kinds)}{escape(style.label)}</span>'
         f'<span class="rate"><b>{rate:.2f}</b> bit/s/Hz</span>{lowered}<span class="detail">{detail}</span></li>'
     )
 
@@ -36,7 +37,7 @@ def _training(result: Result) -> str:
 class Headline:
     def __init__(self, state: State) -> None:
         self._state = state
-        self._outcomes: dict[tuple[str, str], Outcome] = {}
+        self._outcomes: dict[tuple[SchemeLike, str], Outcome] = {}
 
     def compute(self, method: str) -> Iterator[float]:
         batch = Batch([Request(self._state.settings, s, method) for s in self._state.options.schemes])
@@ -55,11 +56,11 @@ class Headline:
                 detail = f"simulated {simulated.rate:.2f} ± {max(simulated.rate_error, 0.01):.2f}"
             cards.append(
                 _card(
-                    SCHEME_STYLES[scheme],
+                    style_of(scheme),
                     {"line", "markers"},
                     result.rate,
                     f"{detail}<br>{_training(result)}",
-                    scheme,
+                    result.scheme,
                     result.back_off_db,
                 )
             )

@@ -4,8 +4,8 @@ from html import escape
 from typing import Any
 
 from nrcal.model.scenario import PARAMETERS
+from nrcal.style import Style
 from nrcal.views.charts.chart import Chart
-from nrcal.views.charts.style import Style
 from nrcal.views.frame import Frame
 
 from ..session.address import query_of, texts_of

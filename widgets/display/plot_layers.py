@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from nrcal.style import DASHES, DOT_ALPHA, FAINT, PINNED_ALPHA
 from nrcal.views.charts.chart import Chart, Series
-from nrcal.views.charts.style import DASHES, DOT_ALPHA, FAINT, PINNED_ALPHA
 
 Columns = dict[str, Any]
 

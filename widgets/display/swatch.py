@@ -1,6 +1,6 @@
 """The symbol of a curve, for the page's legends and headline cards."""
 
-from nrcal.views.charts.style import DASHES, Style
+from nrcal.style import DASHES, Style
 
 _SHAPES = {
     "circle": "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",

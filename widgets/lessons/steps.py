@@ -9,7 +9,7 @@ from jinja2.sandbox import SandboxedEnvironment
 
 from nrcal.errors import shown
 from nrcal.model.settings import Settings
-from nrcal.views.charts.style import two_decimals
+from nrcal.style import two_decimals
 
 from ..display.text import markdown
 from ..session.address import with_texts

@@ -11,10 +11,11 @@ from nrcal.evaluation.batch import check_names, result_of
 from nrcal.evaluation.result import Result
 from nrcal.model.scenario import PARAMETERS, parameter_named
 from nrcal.model.settings import Settings
+from nrcal.rates.calibrating import link_at
 from nrcal.rates.formulas.paper import ideal_rate, prop2
 from nrcal.rates.formulas.refined import refined
 from nrcal.rates.link import Link
-from nrcal.rates.power_control import link_at, link_of
+from nrcal.rates.power_control import link_of
 
 
 def vocabulary(settings: Settings) -> dict[str, Any]:
@@ -46,7 +47,7 @@ def vocabulary(settings: Settings) -> dict[str, Any]:
     def turned_down(scheme: str, decibels: float, **changes: Any) -> Result:
         check_names([scheme], ["refined"])
         found = link_at(at(changes), scheme, decibels, own_choice=False)
-        return Result(scheme, "refined", found, refined(found), at(changes))
+        return Result("refined", found, refined(found), at(changes))
 
     def matched(scheme: str, other: str, **changes: Any) -> Result:
         target, decibels = result(other, **changes).radiated_db, 0.0
@@ -55,12 +56,12 @@ def vocabulary(settings: Settings) -> dict[str, Any]:
         return turned_down(scheme, decibels, **changes)
 
     return {
+        **{name: name for name in SCHEMES},
         "without": without,
         "turned_down": turned_down,
         "matched": matched,
         "best": lambda scheme, **changes: result(scheme, **changes | {"power_control": "best"}),
         **{name: getattr(settings, name) for name in PARAMETERS},
-        **{name: name for name in SCHEMES},
         "abs": abs,
         "result": result,
         "rate": lambda *names, **changes: result(*names, **changes).rate,

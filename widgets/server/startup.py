@@ -3,7 +3,9 @@
 import gc
 from functools import cache
 
+from nrcal.calibration.schemes.plugins import plugins_of_environment, schemes_of
 from nrcal.views.frame import Frame
+from nrcal.views.options import offer
 
 from ..display.live_plots import embedded_plots
 from ..session.compose import frames
@@ -14,6 +16,7 @@ from .redirect import keep_query_in_redirect
 @cache
 def start_up() -> None:
     """`nrcal serve` runs this before it listens. Under a bare `panel serve`, the first visit does."""
+    offer(schemes_of(plugins_of_environment()).values())
     keep_query_in_redirect()
     embedded_plots()
     next(step for step in frames(State()) if isinstance(step, Frame))  # fills the cache for the opening view

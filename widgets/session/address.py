@@ -12,7 +12,7 @@ from nrcal.views.options import DEFAULT_OPTIONS, OPTIONS
 from .navigation import VIEWS
 from .state import State
 
-VERSION = 2
+VERSION = 3
 _VIEW = Choice("overview", choices={name: view.label for name, view in VIEWS.items()})
 _STEP = Count(1, bounds=(1, 99))
 _VIEW.name, _STEP.name = "view", "step"

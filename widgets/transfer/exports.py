@@ -6,6 +6,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from nrcal.calibration.measurements import Capture
+from nrcal.calibration.schemes.scheme import BuiltIn
+from nrcal.calibration.schemes.table import scheme_of
 from nrcal.calibration.training.simulation import Plan, send_pilots, uplink_statistics
 from nrcal.files.source import SIZE_LIMIT
 from nrcal.files.spreadsheet import csv_text
@@ -45,12 +47,14 @@ def snippet(state: State) -> str:
             "    # Save the scenario from the page beside this program: that file holds the curve.\n"
             f"    measured_amplifier=nrcal.load_scenario({SCENARIO_FILE!r}).measured_amplifier,\n"
         )
+    own = [str(name) for name in state.options.schemes if not isinstance(scheme_of(name), BuiltIn)]
+    advice = f"  # Replace {', '.join(own)} by the Scheme from the server's plugin file." if own else ""
     along = Along(state.settings, state.options.axis)
     return f"""import nrcal
 
 scenario = nrcal.Scenario(
 {values})
-schemes = {list(state.options.schemes)!r}
+schemes = {list(state.options.schemes)!r}{advice}
 methods = {list(state.options.methods)!r}
 
 for scheme in schemes:

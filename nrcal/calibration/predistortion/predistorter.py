@@ -1,5 +1,6 @@
 """Each amplifier's inverse, from its gain at a few constant input amplitudes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
@@ -7,10 +8,12 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from ...arrays import Array, power, read_only
+from ...errors import OwnCodeError
 
 POINTS = 48  # in each antenna's table
 # Where the curves are evaluated, in top levels: densest at small signals, and on to four times the top.
 _INPUTS = np.concatenate([np.linspace(0, 1, 25) ** 1.5, np.geomspace(1, 4, 12)[1:]])
+_OWN_POINTS = 768  # in the table of a user's function: about 64 for each rms drive
 _STRICTLY_RISING = 1e-9  # a slope that lets a flat stretch be inverted
 _ANTENNA_STRIDE = 2  # each antenna's outputs span 0 to 1, so laid this far apart they never overlap
 _DEEPEST = 8  # the most that 1/|g|² may have risen by the lowest level
@@ -59,7 +62,7 @@ class Predistorter:
     """A complex gain on each sample, by its amplitude. It is 1 for small signals, and clips at `ceiling`."""
 
     ceiling: Array  # (M,) the largest amplitude that the amplifier can follow
-    table: Array  # (POINTS, M) at even steps from 0 to the ceiling
+    table: Array  # (points, M) at even steps from 0 to the ceiling
 
     def gain(self, input_power: Array) -> Array:
         """At input powers (..., M)."""
@@ -86,3 +89,25 @@ class Predistorter:
         return cls(
             read_only(ceiling), read_only(np.ascontiguousarray(np.interp(wanted, known, (1 / relative).T[usable.T]).T))
         )
+
+    @classmethod
+    def tabulating(cls, function: Callable[[Array], Array], top: Array) -> Self:
+        """From a user's function of samples (M, n), at amplitudes up to `top`, (M,)."""
+        samples = top[:, None] * np.linspace(0, 1, _OWN_POINTS).clip(1e-6) + 0j  # the gain at 0 is a limit
+        # Shuffled and turned, the same samples must meet the same gains.
+        order, turns = np.random.default_rng(0).permutation(_OWN_POINTS), np.exp(1j * np.arange(_OWN_POINTS))
+        gains = []
+        for inputs in (samples, samples[:, order] * turns):
+            outputs = np.asarray(function(inputs.copy()), complex)
+            if outputs.shape != inputs.shape:
+                raise OwnCodeError(f"has a predistorter that turns the shape {inputs.shape} into {outputs.shape}.")
+            if not np.isfinite(outputs).all():
+                amplitude = np.abs(inputs[~np.isfinite(outputs)]).min()
+                raise OwnCodeError(
+                    f"has a predistorter that returns a NaN or an infinity at the amplitude {amplitude:.3g}. "
+                    "Clip the samples where the amplifier saturates."
+                )
+            gains.append(outputs / inputs)
+        if not np.allclose(gains[0][:, order], gains[1], 1e-4, 1e-9):
+            raise OwnCodeError("has a predistorter whose gain depends on more than each sample's own amplitude.")
+        return cls(read_only(top), read_only(np.ascontiguousarray(gains[0].T)))

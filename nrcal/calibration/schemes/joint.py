@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Array, geometric_mean, power
 from ...cache import cached
-from ...model.precoding import Prediction, received_powers, zero_forcing_load
+from ...model.precoding import Prediction, received_powers
 from ..measurements import Measurements, MismatchEstimate, Uplink
 from ..result import Calibration
 from ..training.fit import FittedCurves, fit_curves, order_notes
@@ -28,12 +28,11 @@ class _Candidates(NamedTuple):
 @cached
 def _candidates(pilots: MismatchEstimate, uplink: Uplink, order: int) -> _Candidates:
     curves = fit_curves(pilots, order)
-    users = uplink.user_gain.size
     wanted = 10 ** (-BACK_OFFS_DB[:, None] / 20)
     level = wanted * np.ones(uplink.antenna_gain.size)
     for _ in range(_ITERATIONS):  # the weights set the drives, and the drives set the weights
         weights = curves(level)[0]
-        load = zero_forcing_load(uplink.antenna_gain * power(weights), users)
+        load = uplink.load(uplink.antenna_gain * power(weights))
         amplitude = np.minimum(wanted, curves.peak / load.drive.max(axis=1, keepdims=True))
         level = amplitude * load.drive
     mismatch, slope = curves(level)
@@ -57,7 +56,7 @@ def _calibration(pilots: MismatchEstimate, uplink: Uplink, order: int, choice: i
     return Calibration(
         weights,
         coefficients,
-        found.curves,
+        curves=found.curves,
         notes=order_notes(found.curves, order),
         back_off_db=float(BACK_OFFS_DB[choice]),
     )

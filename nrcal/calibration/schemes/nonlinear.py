@@ -77,7 +77,7 @@ def equalise(curves: Curves, drive: Array, peak: float, notes: tuple[str, ...] =
     amplitudes = record.amplitudes[-1]
     coefficients = amplitudes * np.exp(-1j * np.angle(curves(amplitudes * drive)[0]))
     fitted = curves if isinstance(curves, FittedCurves) else None
-    return Calibration(np.ones_like(coefficients), coefficients, fitted, record, notes)
+    return Calibration(np.ones_like(coefficients), coefficients, curves=fitted, slp=record, notes=notes)
 
 
 def polynomial_nrc(measured: Measurements) -> Calibration:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Array, decibels, geometric_mean, power
 from ...cache import cached
-from ...model.precoding import Prediction, power_shares, received_powers, zero_forcing_load
+from ...model.precoding import Prediction, power_shares, received_powers
 from ..measurements import Measurements, MismatchEstimate, Uplink
 from ..predistortion.prediction import PowerMeter, clipping
 from ..predistortion.predistorter import Predistorter, gain_curves
@@ -76,7 +76,7 @@ def _candidates_with(
     strength = np.abs(linear) * np.sqrt(uplink.antenna_gain)  # |t_m|, up to a scale that the pilots leave open
     wanted = _filled_drives(strength, np.minimum(predistorter.ceiling / crest_factors[:, None], peak), meter)
     shares = np.sqrt(wanted / strength)  # they act on both sides of zero forcing, so the drive goes with their square
-    load = zero_forcing_load(power(strength * shares), uplink.user_gain.size)
+    load = uplink.load(power(strength * shares))
     drive = shares * load.drive
     amplitude = np.sqrt((wanted**2).mean(axis=1, keepdims=True) / (drive**2).mean(axis=1, keepdims=True))
     amplitude = np.minimum(amplitude, peak / drive.max(axis=1, keepdims=True))

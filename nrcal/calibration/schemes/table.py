@@ -1,53 +1,22 @@
-"""The table of calibration schemes, and the one place that decides what each may see."""
+"""The schemes that have a name of their own: the built-in ones, each defined here, and a served page's plugins."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Iterable
 
 import numpy as np
 
 from ...cache import cached
-from ...model.alphabets import power_variance
+from ...errors import shown
 from ...model.hardware import Radio
-from ...model.settings import Settings, rho_of
-from ..measurements import Measurements
+from ...style import BLUE, GREEN, INDIGO, OLIVE, ORANGE, PURPLE, RED, SKY, Style
+from ..measurements import Uplink
 from ..result import Calibration
-from ..training.simulation import Plan, train, uplink_statistics
 from .joint import joint_nrc
 from .linear import argos, linear_csi, linear_rc
 from .nonlinear import equalise, polynomial_nrc
 from .predistorted import predistorted_nrc
+from .scheme import BuiltIn, Reference, Scheme
 
-Scheme = Callable[[Radio, Settings], Calibration]
-_NO_SNR = 1e-12
-
-
-@dataclass(frozen=True)
-class Trained:
-    """A scheme that learns from pilots. `solve` gets the measurements and never the radio."""
-
-    solve: Callable[[Measurements], Calibration]
-    rising_levels: bool = False
-    uses_noise: bool = False  # it predicts its own rate, for which it also knows the estimates' error and the alphabet
-    pilot_kind: str | None = None  # of its own, instead of the scenario's
-
-    def plan(self, settings: Settings) -> Plan:
-        return Plan.of(settings._replace(pilot_kind=self.pilot_kind or settings.pilot_kind), self.rising_levels)
-
-    def __call__(self, radio: Radio, settings: Settings) -> Calibration:
-        # What a scheme ignores is held fixed, so that moving that slider recomputes nothing.
-        measured = Measurements(
-            train(radio, self.plan(settings)),
-            uplink_statistics(radio.hardware, settings.csi_error if self.uses_noise else 0),
-            settings.order if self.rising_levels else 0,
-            1 / max(rho_of(settings), _NO_SNR) if self.uses_noise else 1.0,
-            power_variance(settings.modulation) if self.uses_noise else 1.0,
-        )
-        return self.solve(measured) if self.uses_noise else _solved(self.solve, measured)
-
-
-@cached
-def _solved(solve: Callable[[Measurements], Calibration], measured: Measurements) -> Calibration:
-    return solve(measured)
+SchemeLike = str | Scheme
 
 
 @cached
@@ -56,39 +25,67 @@ def _untouched(antennas: int) -> Calibration:
 
 
 @cached
-def _perfect(radio: Radio, peak: float) -> Calibration:
-    return equalise(radio.mismatch, uplink_statistics(radio.hardware).drive, peak)
+def _perfect(radio: Radio, uplink: Uplink, peak: float) -> Calibration:
+    return equalise(radio.mismatch, uplink.drive, peak)
 
 
-SCHEMES: dict[str, Scheme] = {
-    "uncalibrated": lambda radio, settings: _untouched(settings.antennas),
-    "argos": Trained(argos),
-    "linear_rc": Trained(linear_rc),
-    "polynomial_nrc": Trained(polynomial_nrc, rising_levels=True),
-    "perfect_nrc": lambda radio, settings: _perfect(radio, settings.peak_drive),
-    "linear_csi": Trained(linear_csi),
-    "joint_nrc": Trained(joint_nrc, rising_levels=True, uses_noise=True),
-    "predistorted_nrc": Trained(predistorted_nrc, rising_levels=True, uses_noise=True, pilot_kind="constant"),
-}
+# A new scheme joins the end, so that a saved study's default schemes stay the first ones.
+# fmt: off
+BUILT_IN: tuple[Scheme, ...] = (
+    Reference(
+        "uncalibrated", label="Uncalibrated", solve=lambda radio, *_: _untouched(radio.hardware.tx.size),
+        abbreviation="Uncal.", look=Style("", RED, "solid", "circle")),
+    BuiltIn(
+        "argos", argos, "Argos",
+        abbreviation="Argos", look=Style("", OLIVE, "dotted", "inverted_triangle")),
+    BuiltIn(
+        "linear_rc", linear_rc, "Linear RC",
+        abbreviation="Lin. RC", look=Style("", ORANGE, "dashdot", "square")),
+    BuiltIn(
+        "polynomial_nrc", polynomial_nrc, "Polynomial NRC", rising_levels=True,
+        abbreviation="Poly.", look=Style("", SKY, "solid", "triangle")),
+    Reference(
+        "perfect_nrc", label="Perfect NRC", solve=_perfect,
+        abbreviation="Perfect", look=Style("", BLUE, "dashed", "diamond")),
+    BuiltIn(
+        "linear_csi", linear_csi, "Linear CSI",
+        abbreviation="Lin. CSI", look=Style("", PURPLE, "dotdash", "plus")),
+    BuiltIn(
+        "joint_nrc", joint_nrc, "Joint NRC", rising_levels=True, uses_noise=True,
+        abbreviation="Joint", look=Style("", GREEN, "solid", "hex")),
+    BuiltIn(
+        "predistorted_nrc", predistorted_nrc, "Predistorted NRC", rising_levels=True, uses_noise=True,
+        pilot_kind="constant", abbreviation="Predist.", look=Style("", INDIGO, "solid", "star")),
+)
+# fmt: on
+SCHEMES: dict[str, Scheme] = {scheme.name: scheme for scheme in BUILT_IN}
 
 
-LABELS = {
-    "uncalibrated": "Uncalibrated",
-    "argos": "Argos",
-    "linear_rc": "Linear RC",
-    "polynomial_nrc": "Polynomial NRC",
-    "perfect_nrc": "Perfect NRC",
-    "linear_csi": "Linear CSI",
-    "joint_nrc": "Joint NRC",
-    "predistorted_nrc": "Predistorted NRC",
-}
+def scheme_of(scheme: SchemeLike) -> Scheme:
+    if isinstance(scheme, Scheme):
+        return scheme
+    if isinstance(scheme, str) and scheme in SCHEMES:
+        return SCHEMES[scheme]
+    hint = " Wrap a function of your own as nrcal.Scheme(name, function)." if callable(scheme) else ""
+    raise ValueError(f"scheme must be one of {', '.join(SCHEMES)}, or an nrcal.Scheme, not {shown(scheme)}.{hint}")
 
 
-def uses_noise(scheme: str) -> bool:
-    """Whether the scheme's calibration depends on the SNR."""
-    return getattr(SCHEMES[scheme], "uses_noise", False)
+def style_of(scheme: SchemeLike) -> Style:
+    return scheme_of(scheme).style
 
 
-def training_symbols(scheme: str, settings: Settings) -> int:
-    """The antennas take turns, each with N bursts of Q pilots. Perfect NRC is given its curves."""
-    return settings.antennas * settings.levels * settings.pilots if isinstance(SCHEMES[scheme], Trained) else 0
+def check_distinct(schemes: Iterable[SchemeLike]) -> None:
+    """Tables tell schemes apart by their names, and plots by their labels."""
+    chosen = list(dict.fromkeys(map(scheme_of, schemes)))
+    for kind, among in (("name", dict.fromkeys([*BUILT_IN, *chosen])), ("label", chosen)):
+        texts = [getattr(scheme, kind).lower() for scheme in among]
+        if twice := [scheme for scheme, text in zip(among, texts, strict=True) if texts.count(text) > 1]:
+            raise ValueError(f"Two schemes have the {kind} {shown(getattr(twice[-1], kind))}. Give yours another.")
+
+
+def anew(schemes: Iterable[SchemeLike]) -> list[SchemeLike]:
+    """For one call of a public function: a user's own schemes are solved again, once."""
+    schemes = list(schemes)
+    check_distinct(schemes)
+    copies = {scheme: scheme.anew() for scheme in schemes if isinstance(scheme, Scheme)}
+    return [copies[scheme] if isinstance(scheme, Scheme) else scheme for scheme in schemes]

@@ -8,6 +8,7 @@ import numpy as np
 from ...arrays import Array, geometric_mean, power
 from ...cache import CACHE, PILOT_DRAWS, cached
 from ...errors import Unavailable
+from ...model.channels import Channels
 from ...model.hardware import Hardware, Radio, coupling
 from ...model.settings import Settings
 from ...model.streams import Stream, pair_matrix
@@ -144,8 +145,8 @@ def train(radio: Radio, plan: Plan) -> MismatchEstimate:
 
 
 @cached
-def uplink_statistics(hardware: Hardware, csi_error: float = 0) -> Uplink:
+def uplink_statistics(hardware: Hardware, csi_error: float = 0, channels: Channels | None = None) -> Uplink:
     """Only the products |r_m|²·|b_k|²·φ_k can be observed, so the antennas' scale is taken as 1."""
-    antenna_gain = power(hardware.rx)
+    antenna_gain = power(hardware.rx) * (1 if channels is None else channels.antenna_gain)
     scale = geometric_mean(antenna_gain)
     return Uplink(antenna_gain / scale, hardware.uplink_gain * scale, hardware.blur(csi_error))

@@ -8,6 +8,7 @@ from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from ...errors import OwnCodeError
 from ...version import __version__
 from .study import Point, Study, run_point
 
@@ -66,6 +67,8 @@ class Cluster:
     def _talking(self) -> Iterator[None]:
         try:
             yield
+        except OwnCodeError:
+            raise
         except Exception as problem:  # Dask has many types for a broken connection
             if type(problem).__name__ == "KilledWorker":
                 raise ValueError("Dask workers kept dying on one point, perhaps for lack of memory.") from None

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
 from pathlib import Path
+from typing import Any
 
 from ...calibration.schemes.table import SCHEMES
 from ...files.source import open_source
@@ -33,6 +34,14 @@ def default_schemes(table: Path | None) -> list[str]:
     return schemes
 
 
+def _digests(document: dict[str, Any]) -> list[str]:
+    """Of the plugins' code. A file may be renamed or moved."""
+    plugins = document.get("plugins", [])
+    return (
+        sorted(str(one.get("sha256")) for one in plugins if isinstance(one, dict)) if isinstance(plugins, list) else []
+    )
+
+
 def _release_of_same_study(study: Study, table: Path) -> str:
     """The release that last wrote the table, which must hold this very study."""
     sidecar, advice = sidecar_of(table), "Choose another --out, or delete the file to start again."
@@ -44,6 +53,11 @@ def _release_of_same_study(study: Study, table: Path) -> str:
     check_version(sidecar.name, saved.get("version"), VERSION)
     # A parameter added by a later release counts as its default.
     saved["scenario"] = {name: parameter.default for name, parameter in PARAMETERS.items()} | saved["scenario"]
+    if _digests(saved) != _digests(wanted):
+        raise ValueError(
+            f"{table} was computed with other plugin code than --plugin gives now, so new rows would not match its "
+            f"old ones. {advice}"
+        )
     differing = [key for key in ("scenario", "grid", "schemes", "methods") if saved.get(key) != wanted[key]]
     if differing:
         raise ValueError(f"{table} holds a study with another {' and '.join(differing)}. {advice}")

@@ -4,10 +4,14 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from ...calibration.schemes.plugins import Plugin, schemes_of
+from ...calibration.schemes.table import SCHEMES, SchemeLike, scheme_of
+from ...errors import shown
 from ...files.spreadsheet import csv_text
 from ...model.scenario import PARAMETERS, changed
 from ...model.scenario_file import scenario_document
@@ -17,7 +21,7 @@ from ..batch import Batch, Request, check_names
 from ..sweep import COLUMNS, check_draws, summary
 
 FORMAT = "nrcal-study"
-VERSION = 2
+VERSION = 3
 MOST_POINTS = 1_000_000
 
 Point = tuple[Any, ...]  # a value of each varied parameter, then the draw
@@ -30,12 +34,20 @@ class Study:
     schemes: list[str]
     methods: list[str]
     draws: int
+    plugins: tuple[Plugin, ...] = ()
 
     def __post_init__(self) -> None:
-        check_names(self.schemes, self.methods)
+        check_names(self.chosen_schemes(), self.methods)
         check_draws(self.draws)
         if self.size > MOST_POINTS:
             raise ValueError(f"The grid has {self.size:,} points, and the limit is {MOST_POINTS:,}.")
+
+    def chosen_schemes(self) -> list[SchemeLike]:
+        """A worker gets the names and the plugins' source, and makes the schemes itself."""
+        own = schemes_of(self.plugins)
+        if unknown := [name for name in self.schemes if name not in own and name not in SCHEMES]:
+            raise ValueError(f"scheme must be one of {', '.join([*SCHEMES, *own])}, not {shown(unknown[0])}.")
+        return [own.get(name, name) for name in self.schemes]
 
     @property
     def size(self) -> int:
@@ -66,16 +78,19 @@ class Study:
             "schemes": self.schemes,
             "methods": self.methods,
             "draws": self.draws,
+            "plugins": [{"file": Path(one.path).name, "sha256": one.digest} for one in self.plugins],
         }
 
 
 def run_point(study: Study, point: Point) -> str:
     """The CSV rows of one point."""
     settings = nth_draw(changed(study.settings, **dict(zip(study.grid, point, strict=False))), point[-1])
-    requests = [Request(settings, *pair) for pair in product(study.schemes, study.methods)]
+    requests = [Request(settings, *pair) for pair in product(study.chosen_schemes(), study.methods)]
     with threadpool_limits(1):  # the number of BLAS threads would change the last digits
         outcomes = Batch(requests).finish()
     values = [
         PARAMETERS[name].to_text(v) if isinstance(v, bool) else v for name, v in zip(study.grid, point, strict=False)
     ]
-    return csv_text([*values, point[-1], r.scheme, r.method, *summary(outcomes[r]), __version__] for r in requests)
+    return csv_text(
+        [*values, point[-1], scheme_of(r.scheme).name, r.method, *summary(outcomes[r]), __version__] for r in requests
+    )

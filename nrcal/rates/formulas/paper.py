@@ -6,11 +6,13 @@ import numpy as np
 
 from ...arrays import Array, power
 from ...cache import cached
+from ...calibration.schemes.table import SchemeLike
 from ...errors import Unavailable
 from ...model.amplifier import Rapp
+from ...model.channels import Given
 from ...model.hardware import EDGE_PATH_GAIN, Hardware, radio_of
 from ...model.precoding import AMPLIFIER_GAIN, power_shares
-from ...model.settings import Settings, rho_of
+from ...model.settings import Settings, available_rho, rho_of
 from ..link import Link
 from ..power_control import link_of
 from ..powers import Powers
@@ -44,7 +46,7 @@ def ideal_powers(hardware: Hardware, csi_error: float) -> Powers:
 def ideal_rate(settings: Settings) -> float:
     """NaN where zero forcing has too few antennas."""
     try:
-        return ideal_powers(radio_of(settings).hardware, settings.csi_error).rate(rho_of(settings))
+        return ideal_powers(radio_of(settings).hardware, settings.csi_error).rate(available_rho(settings))
     except Unavailable:
         return np.nan
 
@@ -83,27 +85,29 @@ def prop1(link: Link) -> Powers:
     return Powers.of_formula(shares, reach * shares * spare * coherent, reach * leakage, reach * distortion, notes)
 
 
-def prop2(settings: Settings, scheme: str, hardware: Hardware | None = None) -> RateSplit:
+def prop2(settings: Settings, scheme: SchemeLike, hardware: Hardware | None = None) -> RateSplit:
     """Proposition 2."""
-    link, rho = link_of(settings, scheme, hardware), rho_of(settings)
+    link, rho = link_of(settings, scheme, Given(hardware)), rho_of(settings)
     hardware = link.hardware
     coherent, leakage, distortion = _array_terms(link)
     impairment = AMPLIFIER_GAIN * rho * hardware.path_gain * (leakage + distortion)
-    base_station = (impairment + 1 / power(hardware.user_rx)) / coherent
+    # The power cut lowers the ideal rate too, so it is not counted as a loss.
+    base_station = (impairment + 1 / power(hardware.user_rx)) / coherent * (available_rho(settings) / rho)
     user = power(hardware.user_tx) * (1 / hardware.uplink_gain).sum() / (1 / hardware.path_gain).sum()
-    ideal = np.log2(rho * ideal_sinr(hardware))
+    ideal = np.log2(available_rho(settings) * ideal_sinr(hardware))
     return RateSplit(float(ideal), float(np.log2(base_station).mean()), float(np.log2(user).mean()))
 
 
 def _phase_coherence(link: Link, formula: str) -> float:
     """sinc(θ_t)·sinc(θ_r), for the formulas that know the hardware only by its statistics."""
-    if link.scheme != "uncalibrated":
-        raise Unavailable(f"{formula} describes the uncalibrated link only, not {link.scheme}.")
+    if link.scheme.name != "uncalibrated":
+        raise Unavailable(f"{formula} describes the uncalibrated link only, not {link.scheme.name}.")
     return float(np.sinc(link.theta_deg / 180) ** 2)
 
 
 def _statistical(link: Link, coherent: float, leakage: float, notes: tuple[str, ...]) -> Powers:
-    hardware = link.hardware
+    hardware, sent = link.hardware, 10 ** (-link.calibration.back_off_db / 10)
+    coherent, leakage = sent * coherent, sent * leakage
     signal: Array = np.full(hardware.path_gain.size, ideal_sinr(hardware) * coherent)
     spare_fraction = 1 - hardware.path_gain.size / hardware.tx.size
     interference = AMPLIFIER_GAIN * hardware.path_gain * spare_fraction * max(leakage, 0)
@@ -114,7 +118,7 @@ def prop3(link: Link) -> Powers:
     """Proposition 3: large back-off, ideal users, and the compression constant e^(2δa² + 2δr²)."""
     sinc2, delta2 = _phase_coherence(link, "Prop. 3"), link.delta2
     compression = 2 * np.exp(4 * delta2)
-    bracket = 1 - compression * 10 ** (-link.radio.ibo_db / 5)
+    bracket = 1 - compression * 10 ** (-link.radio.ibo_db / 5 - link.calibration.back_off_db / 10)
     if bracket <= 0:
         raise Unavailable(
             f"Prop. 3 is undefined below an IBO of {5 * np.log10(compression):.2f} dB at δ² = {delta2:g}: "

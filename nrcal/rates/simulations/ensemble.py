@@ -4,28 +4,35 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple, Self, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ...arrays import Array, power
 from ...cache import CACHE
-from ...model.settings import Settings
-from ...model.streams import BLOCK, fading
-from ..link import Link
+from ...errors import Unavailable
+from ...model.channels import Channels
+from ...model.streams import BLOCK, Stream, fading
 
 _SMALL_CHANNEL = 6000  # K·M; above this, BLAS itself uses all the cores
 _MOST_THREADS, _BLOCKS_AHEAD = 4, 32  # finished blocks wait in memory until their turn
+
+_WORST_CONDITION = 1e10  # of the Gram matrix; beyond it, the rounding of the stored channels decides the beams
 
 T = TypeVar("T")
 
 
 class Block(NamedTuple):
-    """T draws. The precoder is W = diag(1/r)·beams·diag(1/(b·√φ))/√β, and channel·beams = I."""
+    """T draws. The precoder is W = diag(1/r)·beams·diag(1/(b·√φ))/√β."""
 
-    channel: Array  # (T, K, M) unit Rayleigh fading
+    channel: Array  # (T, K, M) fading of unit power
     beams: Array  # (T, M, K)
-    cost: Array  # (T, K) diagonal of the inverse Gram matrix: the power that each beam takes
+    cost: Array  # (T, K) the power that each beam takes
+    miss: Array | None = None  # (T, K, K) channel·beams − I; None where the beams invert the channel
+
+    def first(self, draws: int) -> "Block":
+        miss = None if self.miss is None else self.miss[:draws]
+        return Block(self.channel[:draws], self.beams[:draws], self.cost[:draws], miss)
 
 
 def _zero_force(channel: Array, antenna_gain: bytes) -> tuple[Array, Array]:
@@ -36,6 +43,25 @@ def _zero_force(channel: Array, antenna_gain: bytes) -> tuple[Array, Array]:
     return matched @ inverse, inverse.diagonal(axis1=1, axis2=2).real.astype(float)
 
 
+def _zero_force_carefully(channel: Array, antenna_gain: bytes, first_draw: int) -> tuple[Array, Array]:
+    """In double precision, as a user's channels may be strongly correlated."""
+    matched = (channel.conj() * np.frombuffer(antenna_gain, np.float32).astype(float)).swapaxes(-1, -2)
+    gram = channel @ matched
+    strengths = np.linalg.eigvalsh(gram)
+    if (singular := strengths[:, 0] <= strengths[:, -1] / _WORST_CONDITION).any():
+        raise Unavailable(
+            f"Zero forcing cannot separate the users in the draw at index {first_draw + singular.argmax()} of "
+            "channels, because their channels are linearly dependent. Remove that draw, or serve fewer users."
+        )
+    inverse = np.linalg.inv(gram)
+    return (matched @ inverse).astype(np.complex64), inverse.diagonal(axis1=1, axis2=2).real.copy()
+
+
+class MeasuredDrive(NamedTuple):
+    drive: Array  # (M,) each antenna's rms drive, over the nominal one
+    largest_draw: float  # the largest part of all the draws' power that one of them takes
+
+
 class Ensemble(NamedTuple):
     """The draws behind a simulation. Links with equal ensembles are simulated together."""
 
@@ -44,23 +70,40 @@ class Ensemble(NamedTuple):
     modulation: str
     users: int
     antenna_gain: bytes
+    channels: Channels | None = None
+    blur: bytes = b""  # of each user's estimate, where the channels are a user's own
 
-    @classmethod
-    def of(cls, link: Link, settings: Settings) -> Self:
-        gain = power(link.rx).astype(np.float32).tobytes()
-        return cls(settings.seed, settings.trials, settings.modulation, settings.users, gain)
+    @property
+    def antennas(self) -> int:
+        return len(self.antenna_gain) // np.dtype(np.float32).itemsize
 
     @property
     def block_count(self) -> int:
         return -(-self.trials // BLOCK)
 
     def block(self, index: int) -> Block:
-        used = min(BLOCK, self.trials - index * BLOCK)
-        channel = fading(self.seed, index, self.users, len(self.antenna_gain) // 4)
-        beams, cost = CACHE.remembered(
-            (self.seed, index, self.users, self.antenna_gain), _zero_force, channel, self.antenna_gain
-        )
-        return Block(channel[:used], beams[:used], cost[:used])
+        key = self.seed, index, self.users, self.antenna_gain
+        if self.channels is not None:
+            return CACHE.remembered((*key, self.channels.serial, self.blur), self._own_block, self.channels, index)
+        channel = fading(self.seed, index, self.users, self.antennas)
+        block = Block(channel, *CACHE.remembered(key, _zero_force, channel, self.antenna_gain))
+        return block.first(self.trials - index * BLOCK)
+
+    def _own_block(self, channels: Channels, index: int) -> Block:
+        """A user's channels are the true ones, so the estimate is the one that gets an error added."""
+        channel, blur = channels.fading[index * BLOCK :][:BLOCK].copy(), np.frombuffer(self.blur)[:, None]
+        if not blur.any():
+            return Block(channel, *_zero_force_carefully(channel, self.antenna_gain, index * BLOCK))
+        error = fading(self.seed, index, self.users, self.antennas, Stream.UNSEEN_FADING)[: len(channel)]
+        estimate = (channel + np.sqrt(blur) * error) / np.sqrt(1 + blur)
+        beams, cost = _zero_force_carefully(estimate, self.antenna_gain, index * BLOCK)
+        channel *= np.sqrt(1 + blur)  # `Link.reach` is the gain along the estimate, which is that much lower
+        return Block(channel, beams, cost, channel @ beams - np.eye(self.users, dtype=np.float32))
+
+    def measured_drive(self, stream_power: Array) -> MeasuredDrive:
+        gain = np.frombuffer(self.antenna_gain, np.float32)
+        sent = np.concatenate(list(self.map(lambda index: power(self.block(index).beams) @ stream_power / gain)))
+        return MeasuredDrive(np.sqrt(sent.mean(axis=0) / sent.mean()), float(sent.sum(axis=1).max() / sent.sum()))
 
     def map(self, work: Callable[[int], T]) -> Iterator[T]:
         """The work on each block's index, in order, on several cores where that pays.
@@ -69,7 +112,7 @@ class Ensemble(NamedTuple):
         already shares them with others.
         """
         indices = range(self.block_count)
-        is_small = self.users * len(self.antenna_gain) // 4 <= _SMALL_CHANNEL
+        is_small = self.users * self.antennas <= _SMALL_CHANNEL
         if not is_small or threading.current_thread() is not threading.main_thread():
             yield from map(work, indices)
             return
@@ -78,13 +121,14 @@ class Ensemble(NamedTuple):
                 yield from pool.map(work, indices[start : start + _BLOCKS_AHEAD])
 
 
-def channel_error(block: Block, deviation: Array) -> Array:
-    """channel·diag(deviation)·beams, (T, K, K).
+def channel_error(block: Block, deviation: Array, common_gain: complex) -> Array:
+    """channel·diag(common_gain + deviation)·beams − common_gain·I, (T, K, K).
 
     Zero forcing passes the antennas' common gain exactly. Sending only each one's deviation from it
     keeps the rounding of single precision relative to the mismatch, not to the signal.
     """
-    return (block.channel * deviation.astype(np.complex64)) @ block.beams
+    error = (block.channel * deviation.astype(np.complex64)) @ block.beams
+    return error if block.miss is None else error + np.complex64(common_gain) * block.miss
 
 
 def split_error(error: Array, stream_power: Array) -> tuple[Array, Array]:

@@ -27,7 +27,7 @@ class _Statistics(NamedTuple):
 
 
 def _few_patterns(deviations: Array) -> tuple[Array | None, Array]:
-    """Weights (L, R) and patterns (R, M) whose product is `deviations`; no weights if that saves nothing.
+    """Weights (L, R) and patterns (R, M + 1) whose product is `deviations`; no weights if that saves nothing.
 
     The channel error is linear in the deviations, and along a sweep they mix a few patterns. So
     only those go through the channel.
@@ -44,9 +44,11 @@ def _few_patterns(deviations: Array) -> tuple[Array | None, Array]:
 def _errors(block: Block, weights: Array | None, patterns: Array, stream_power: Array) -> tuple[Array, Array]:
     """`split_error` of every link, each (T, L, K)."""
     if weights is None:
-        own, others = zip(*(split_error(channel_error(block, one), stream_power) for one in patterns), strict=True)
+        own, others = zip(
+            *(split_error(channel_error(block, one[:-1], one[-1]), stream_power) for one in patterns), strict=True
+        )
         return np.stack(own, axis=1), np.stack(others, axis=1)
-    errors = np.stack([channel_error(block, one) for one in patterns], axis=2)  # (T, K, R, K)
+    errors = np.stack([channel_error(block, one[:-1], one[-1]) for one in patterns], axis=2)  # (T, K, R, K)
     diagonal = weights @ errors.diagonal(axis1=1, axis2=3)
     scale = stream_power.max()
     errors *= np.sqrt(stream_power / scale * (1 - np.eye(stream_power.size)), dtype=np.float32)[:, None]
@@ -58,7 +60,10 @@ def _errors(block: Block, weights: Array | None, patterns: Array, stream_power: 
 
 def monte_carlo(links: list[Link], ensemble: Ensemble) -> Generator[float, None, list[Powers]]:
     """The paper's Definition 2, each expectation a sample mean. The links share their users. Yields progress."""
-    weights, patterns = _few_patterns(np.stack([link.mismatch - link.common_gain for link in links]))
+    # The common gain comes last. It matters only where the beams do not invert the channel.
+    misses = ensemble.block(0).miss is not None
+    deviations = [np.append(link.mismatch - link.common_gain, link.common_gain * misses) for link in links]
+    weights, patterns = _few_patterns(np.stack(deviations))
     radiated = np.stack([power(link.distortion * link.rx) * link.load.drive**2 for link in links], axis=1)
     radiated = (radiated / len(radiated)).astype(np.float32)
     stream_power = 1 / links[0].estimate_gain
@@ -67,7 +72,9 @@ def monte_carlo(links: list[Link], ensemble: Ensemble) -> Generator[float, None,
         block = ensemble.block(index)
         own, others = _errors(block, weights, patterns, stream_power)
         distortion = (np.ascontiguousarray(power(block.channel)) @ radiated).swapaxes(1, 2)
-        if links[0].csi_error:  # the unseen part of the channel is independent, so it takes the total power as it comes
+        if links[
+            0
+        ].has_unseen_channel:  # the unseen part of the channel is independent, so it takes the total power as it comes
             sent = (power(block.beams) @ stream_power) @ power(np.stack([link.mismatch for link in links], axis=1))
             others = others + sent[..., None] * links[0].blur
             distortion = distortion + radiated.sum(axis=0)[:, None] * links[0].blur

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, power, read_only
-from ...cache import cached
+from ...cache import CACHE, cached
 from ...model.alphabets import alphabet
 from ...model.streams import BLOCK, Stream, complex_normal, fading, generator
+from ...steps import completed
 from ..link import Link
 from ..powers import Powers
 from .ensemble import Block, Ensemble, channel_error, split_error
@@ -74,10 +75,13 @@ def _received_error(link: Link, burst: _Burst) -> tuple[Array, Array | float]:
     gain += (link.linear_mismatch - link.common_gain).astype(np.complex64)[:, None]
     gain *= burst.precoded
     unseen: Array | float = 0.0
-    if link.csi_error:
+    if link.has_unseen_channel:
         channel = fading(link.seed, burst.number, link.blur.size, link.rx.size, Stream.UNSEEN_FADING)[: len(gain)]
         unseen = np.sqrt(link.blur)[:, None] * (channel @ (gain + np.complex64(link.common_gain) * burst.precoded))
-    return burst.block.channel @ gain, unseen
+    seen = burst.block.channel @ gain
+    if burst.block.miss is not None:
+        seen += np.complex64(link.common_gain) * (burst.block.miss @ burst.streams)
+    return seen, unseen
 
 
 def _stream_power(link: Link, costs: list[Array]) -> Array:
@@ -109,12 +113,17 @@ def waveform(links: list[Link], ensemble: Ensemble) -> Generator[float, None, li
     return [_powers(link, tally.means(), stream_power) for link, tally in zip(links, tallies, strict=True)]
 
 
+def simulated(link: Link, ensemble: Ensemble) -> Powers:
+    """One link's waveform simulation, run to its end. A batch finds it in the cache."""
+    return CACHE.remembered(("waveform", ensemble, link), lambda: completed(waveform([link], ensemble))[0])
+
+
 def _statistics(link: Link, burst: _Burst, stream_power: Array) -> Statistics:
     seen, unseen = _received_error(link, burst)
     error = seen.astype(complex) + unseen
-    linear = channel_error(burst.block, link.mismatch - link.common_gain)
+    linear = channel_error(burst.block, link.mismatch - link.common_gain, link.common_gain)
     own, others = split_error(linear, stream_power)
-    if link.csi_error:
+    if link.has_unseen_channel:
         others += power(np.asarray(unseen)).mean(axis=2)
     return Statistics(
         correlation=(error * burst.symbols.conj()).mean(axis=2),

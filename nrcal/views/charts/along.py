@@ -6,16 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from ...calibration.schemes.table import SchemeLike
 from ...evaluation.batch import Batch, Outcome, Request
 from ...evaluation.result import Result
 from ...model.parameters import axis_label
 from ...model.scenario import PARAMETERS
 from ...model.settings import Settings
 from ...rates.formulas.paper import RAPP_ONLY, beyond_the_paper
+from ...steps import part_of
+from ...style import Style
 from ..diagnosis import disagreements
-from ..frame import Frame, Steps, part_of
+from ..frame import Frame, Steps
 from .chart import Axis, Chart, Series, empty_chart, y_values
-from .style import Style
 
 RATE = "Rate (bit/s/Hz per user)"
 _ROUGH_TRIALS = 20
@@ -32,6 +34,7 @@ _GRIDS: dict[str, Sequence[float]] = {
     "pilots": (1, 2, 3, 5, 10, 20, 50, 100, 200),
     "csi_error": (0, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1, 0.2, 0.35, 0.6, 1),
     "drift_deg": (0, 0.5, 1, 2, 3, 4, 6, 8, 12, 16, 20),
+    "power_cut_db": (0, 1, 2, 3, 4, 6, 8, 10, 12, 16, 20),
     "coupling_decay": (0, 1, 2, 2.5, 3, 3.5, 4, 4.5, 5),
 }
 
@@ -45,14 +48,14 @@ class Along:
         grid = _GRIDS[parameter]
         self.line_points = sorted({*grid, self.current})
         self.marker_points = list(range(-10, 41, 5) if parameter == "snr_db" else grid[::2])
-        self._outcomes: dict[tuple[float, str, str], Outcome] = {}
+        self._outcomes: dict[tuple[float, SchemeLike, str], Outcome] = {}
         self.is_simulated_here = False  # at the current setting, with all the trials
 
     def at(self, value: float) -> Settings:
         return self.settings.at(self.parameter, value)
 
     def compute(
-        self, points: Iterable[float], pairs: Sequence[tuple[str, str]], rough: bool = False
+        self, points: Iterable[float], pairs: Sequence[tuple[SchemeLike, str]], rough: bool = False
     ) -> Iterator[float]:
         """Evaluate each scheme and method at each point, yielding the progress."""
         places = [(value, *pair) for value in points for pair in pairs]
@@ -62,7 +65,7 @@ class Along:
         yield from batch
         self._outcomes |= zip(places, map(batch.outcomes.__getitem__, batch.requests), strict=True)
 
-    def simulate(self, pairs: Sequence[tuple[str, str]], frame: Callable[[], Frame]) -> Steps:
+    def simulate(self, pairs: Sequence[tuple[SchemeLike, str]], frame: Callable[[], Frame]) -> Steps:
         """Markers from a few trials first, with wider error bars; then from all. Near ones come first."""
         nearest_first = sorted(self.marker_points, key=lambda value: abs(value - self.current))
         # Along the SNR all points share one simulation.
@@ -74,24 +77,24 @@ class Along:
             if index != len(groups) or len(groups) > 1:
                 yield frame()
 
-    def outcome(self, scheme: str, method: str, value: float | None = None) -> Outcome | None:
+    def outcome(self, scheme: SchemeLike, method: str, value: float | None = None) -> Outcome | None:
         return self._outcomes.get((self.current if value is None else value, scheme, method))
 
-    def values(self, points: Sequence[float], scheme: str, method: str, quantity: str) -> Any:
+    def values(self, points: Sequence[float], scheme: SchemeLike, method: str, quantity: str) -> Any:
         """NaN where there is no result, or none yet."""
         outcomes = (self.outcome(scheme, method, value) for value in points)
         return np.array([getattr(one, quantity) if isinstance(one, Result) else np.nan for one in outcomes])
 
-    def line(self, style: Style, scheme: str, method: str, quantity: str) -> Series:
+    def line(self, style: Style, scheme: SchemeLike, method: str, quantity: str) -> Series:
         values = self.values(self.line_points, scheme, method, quantity)
         return Series(style, self.line_points, values, source=method)
 
-    def markers(self, style: Style, scheme: str, method: str, quantity: str) -> Series:
+    def markers(self, style: Style, scheme: SchemeLike, method: str, quantity: str) -> Series:
         points = [x for x in self.marker_points if isinstance(self.outcome(scheme, method, x), Result)]
         values, errors = (self.values(points, scheme, method, q) for q in (quantity, f"{quantity}_error"))
         return Series(style, points, values, "markers", errors, method)
 
-    def notes(self, schemes: Sequence[str], methods: tuple[str, str]) -> list[str]:
+    def notes(self, schemes: Sequence[SchemeLike], methods: tuple[str, str]) -> list[str]:
         """On the results at the current setting."""
         pairs = [(self.outcome(scheme, methods[0]), self.outcome(scheme, methods[1])) for scheme in schemes]
         return notes_of(pairs if self.is_simulated_here else [(formula, None) for formula, _ in pairs])
@@ -104,7 +107,7 @@ class Along:
         )
         return [*notes, *[RAPP_ONLY] * (end.amplifier != "rapp" or end.smoothness != 1)]
 
-    def refusals(self, scheme: str, method: str) -> list[str]:
+    def refusals(self, scheme: SchemeLike, method: str) -> list[str]:
         """Why the current setting has no result, or else why a line has a gap."""
         for value in (self.current, *reversed(self.line_points)):
             if isinstance(outcome := self.outcome(scheme, method, value), ValueError):

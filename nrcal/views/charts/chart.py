@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 
 from ...arrays import Array
-from .style import NO_RESULT, Style
+from ...style import NO_RESULT, Style
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...calibration.schemes.table import style_of
+from ...style import BLACK, RED, Style
 from .chart import Axis, Chart, Series
-from .style import BLACK, RED, SCHEME_STYLES, Style
 
 PILOTS = Style("Pilots", RED)
-FITTED = SCHEME_STYLES["polynomial_nrc"].named("Fitted")
+FITTED = style_of("polynomial_nrc").named("Fitted")
 TRUE = Style("True", BLACK, "dashed")
 
 

@@ -10,9 +10,9 @@ from ...calibration.training.simulation import Plan, bursts_of, paths_of, train
 from ...model.hardware import radio_of
 from ...model.scenario import PARAMETERS
 from ...model.settings import Settings
+from ...style import BLACK, CYCLE, Style
 from .along import parameter_axis
 from .chart import Axis, Chart, Series
-from .style import BLACK, CYCLE, Style
 
 TITLE = "How well the pilots are used"
 _PILOT_SNRS_DB = np.arange(-10, 61, 10)

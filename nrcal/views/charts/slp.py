@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...calibration.slp import SlpRecord
+from ...style import BLACK, BLUE, ORANGE, SKY, Style
 from .chart import Axis, Chart, Series
-from .style import BLACK, BLUE, ORANGE, SKY, Style
 
 BOUND = Style("Bound g₀", BLACK, "dashed")
 CONVERGENCE = "SLP levels the array"

@@ -4,7 +4,7 @@ import warnings
 
 import pandas as pd
 
-from ...evaluation.batch import check_names
+from ...evaluation.batch import check_methods
 from ...model.scenario import PARAMETERS
 
 _NEEDED = ("scheme", "method", "rate", "rate_error")
@@ -31,12 +31,12 @@ def _shared_draws(table: pd.DataFrame, point: list[str]) -> pd.DataFrame:
 def comparable_rows(table: pd.DataFrame) -> pd.DataFrame:
     if missing := [name for name in _NEEDED if name not in table.columns]:
         raise ValueError(f"This is not the table of a sweep or study: it has no column {', '.join(missing)}.")
-    check_names(list(table.scheme.unique()), list(table.method.unique()))
+    check_methods(list(table.method.unique()))
     point = [*varied(table), "scheme", "method"]
     key = [*point, "draw"] if "draw" in table.columns else point
     if gaps := [name for name in key if table[name].isna().any()]:
         raise ValueError(f"Some rows have no {', '.join(gaps)}. Fill that in, or plot each table on its own.")
-    table = table.drop_duplicates([*key, "rate"], ignore_index=True)
+    table = table.astype({"scheme": str}).drop_duplicates([*key, "rate"], ignore_index=True)
     if table.duplicated(key).any():
         raise ValueError(
             f"The table has different rates for the same {', '.join(key)}. To tell its scenarios apart, add the "

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Array
+from ...calibration.schemes.table import BUILT_IN, SCHEMES, style_of
 from ...model.parameters import Quantity
 from ...model.scenario import PARAMETERS
 from ...rates.methods import SIMULATIONS
+from ...style import DASHES, METHOD_STYLES, own_style
 from .along import RATE, parameter_axis
 from .chart import Axis, Chart, Series, empty_chart, y_values
-from .style import DASHES, METHOD_STYLES, SCHEME_STYLES
 from .sweep_rows import comparable_rows, varied
 
 MOST_CHARTS = 24
@@ -34,15 +35,17 @@ def _has_lone_point(y: Array) -> bool:
     return bool((known[1:-1] & ~known[:-2] & ~known[2:]).any())
 
 
-def _series(rows: pd.DataFrame, across: str, places: dict[Any, float], joined: bool) -> Iterator[Series]:
+def _series(
+    rows: pd.DataFrame, across: str, places: dict[Any, float], joined: bool, labels: dict[str, str]
+) -> Iterator[Series]:
     methods = list(rows.method.unique())
     for (scheme, method), part in rows.groupby(["scheme", "method"], sort=False):
         simulated = method in SIMULATIONS
         alike = [other for other in methods if (other in SIMULATIONS) == simulated or not joined]
-        style = SCHEME_STYLES[scheme]
+        style = style_of(scheme) if scheme in SCHEMES else own_style(scheme, labels.get(scheme, scheme))
         if len(alike) > 1:  # the colour tells the scheme, so the dash and marker must tell the method
             place = alike.index(method)
-            marker = list(SCHEME_STYLES.values())[place].marker
+            marker = BUILT_IN[place].style.marker
             label = f"{style.label}, {METHOD_STYLES[method].label}"
             style = style._replace(label=label, dash=list(DASHES)[place % len(DASHES)], marker=marker)
         points = part.groupby(part[across].map(places).astype(float))
@@ -54,7 +57,7 @@ def _series(rows: pd.DataFrame, across: str, places: dict[Any, float], joined: b
         yield Series(style, x, y, "line" if is_line else "markers", error if error.any() else None, method)
 
 
-def sweep_charts(table: pd.DataFrame) -> list[Chart]:
+def sweep_charts(table: pd.DataFrame, labels: dict[str, str]) -> list[Chart]:
     """The rate against the first varied parameter: one chart for each value of the others, as means over the draws."""
     table = comparable_rows(table)
     names = varied(table)
@@ -72,7 +75,7 @@ def sweep_charts(table: pd.DataFrame) -> list[Chart]:
     for fixed in product(*(table[name].unique() for name in others)):
         rows = table[(table[others] == list(fixed)).all(axis=1)] if others else table
         title = ", ".join(f"{name} = {value}" for name, value in zip(others, fixed, strict=True))
-        series = list(_series(rows, across, places, joined))
+        series = list(_series(rows, across, places, joined, labels))
         if any(np.isfinite(one.y).any() for one in series):
             y = Axis.around(RATE, y_values(series), include=[0])
             charts.append(Chart(title, "Lines: formulas. Markers: simulation. Bars: one standard error.", x, y, series))

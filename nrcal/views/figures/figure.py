@@ -14,10 +14,10 @@ from ...model.scenario import DEFAULTS, changed
 from ...model.settings import Settings, nth_draw
 from ...rates.formulas.paper import prop2
 from ...rates.methods import METHODS, SIMULATIONS
+from ...steps import part_of
+from ...style import Style
 from ..charts.along import RATE, parameter_axis
 from ..charts.chart import Axis, Chart, Series, y_values
-from ..charts.style import Style
-from ..frame import part_of
 
 DRAWS = 12
 TRIALS = 40

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..charts.style import CYCLE, SCHEME_STYLES
+from ...calibration.schemes.table import style_of
+from ...style import CYCLE
 from . import claims
 from .figure import WEAKEST, Curve, Figure, Plot
 
@@ -43,7 +44,7 @@ def _loss_curves(plot: str, **changes: float) -> list[Curve]:
 
 
 def _scheme_curves(schemes: tuple[str, ...], prefix: str = "", **changes: float) -> list[Curve]:
-    return [Curve(prefix + scheme, SCHEME_STYLES[scheme], changes, scheme) for scheme in schemes]
+    return [Curve(prefix + scheme, style_of(scheme), changes, scheme) for scheme in schemes]
 
 
 def _figure_3(ibos: tuple[int, int] = (2, 10), mismatch: Mismatch = _MISMATCH) -> Figure:
@@ -131,7 +132,7 @@ def _figure_7(ibos: list[float] = _IBOS) -> Figure:
 def _figure_8() -> Figure:
     curves = [
         Curve(f"Q {count}", style.named(f"Polynomial NRC, Q = {count}"), {"pilots": count}, "polynomial_nrc")
-        for style, count in zip((CYCLE[3], CYCLE[5], SCHEME_STYLES["polynomial_nrc"]), (2, 10, 200), strict=True)
+        for style, count in zip((CYCLE[3], CYCLE[5], style_of("polynomial_nrc")), (2, 10, 200), strict=True)
     ]
     plot = Plot(
         ": rate against polynomial order",

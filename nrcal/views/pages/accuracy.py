@@ -3,12 +3,13 @@
 import numpy as np
 
 from ...arrays import decibels
+from ...calibration.schemes.table import SchemeLike
 from ...errors import Unavailable
 from ...evaluation.result import Result
 from ...rates.formulas.paper import prop2
+from ...style import BLACK, CYCLE, IDEAL, METHOD_STYLES
 from ..charts.along import Along
 from ..charts.chart import Axis, Chart, Series, empty_chart, y_values
-from ..charts.style import BLACK, CYCLE, IDEAL, METHOD_STYLES
 from ..diagnosis import distortion_warnings, formula_warnings
 from ..frame import Frame, Steps
 from ..scene import Scene
@@ -26,7 +27,7 @@ _CAPTIONS = {
 }
 
 
-def _error_chart(along: Along, scheme: str, methods: list[str], simulation: str) -> Chart:
+def _error_chart(along: Along, scheme: SchemeLike, methods: list[str], simulation: str) -> Chart:
     truth = along.markers(METHOD_STYLES[simulation], scheme, simulation, "sindr_db")
     series = []
     for method in methods:
@@ -37,7 +38,7 @@ def _error_chart(along: Along, scheme: str, methods: list[str], simulation: str)
     return along.chart(title, _CAPTIONS[simulation], "SINDR error (dB)", series, include=[-0.5, 0.5])
 
 
-def _budget_chart(along: Along, scheme: str, methods: tuple[str, str]) -> Chart:
+def _budget_chart(along: Along, scheme: SchemeLike, methods: tuple[str, str]) -> Chart:
     title = "Each user's power budget"
     formula, simulated = (along.outcome(scheme, method) for method in methods)
     if not isinstance(formula, Result):
@@ -55,7 +56,7 @@ def _budget_chart(along: Along, scheme: str, methods: tuple[str, str]) -> Chart:
     return Chart(title, caption, x, Axis.around("Over the noise (dB)", y_values(series)), series)
 
 
-def _split_chart(along: Along, scheme: str) -> Chart:
+def _split_chart(along: Along, scheme: SchemeLike) -> Chart:
     splits = np.full((len(along.line_points), 3), np.nan)
     for row, value in zip(splits, along.line_points, strict=True):
         try:

@@ -2,19 +2,20 @@
 
 import numpy as np
 
+from ...calibration.schemes.table import style_of
 from ...calibration.slp import SlpRecord
 from ...calibration.training.simulation import Plan, train
+from ...rates.calibrating import link_at
 from ...rates.link import Link
-from ...rates.power_control import link_at
+from ...style import BLACK, RED, Style
 from ..charts.chart import Axis, Chart, Series, empty_chart
 from ..charts.curves import FITTED, PILOTS, TRUE, curve_chart
 from ..charts.estimators import TITLE, estimator_chart
 from ..charts.slp import BOUND, binding_limit, steps_chart
-from ..charts.style import BLACK, RED, SCHEME_STYLES, Style
 from ..frame import Frame, Steps
 from ..scene import Scene
 
-_ANTENNAS = SCHEME_STYLES["polynomial_nrc"].named("Antennas")
+_ANTENNAS = style_of("polynomial_nrc").named("Antennas")
 
 
 def _antenna_chart(scene: Scene, link: Link, antenna: int) -> Chart:

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from ...calibration.schemes.table import style_of
 from ...evaluation.batch import Batch, Request
 from ...evaluation.result import Result
 from ...model.settings import rho_of
+from ...rates.calibrating import link_at
 from ...rates.costs import ACLR_LIMIT_DB, costs_of
 from ...rates.formulas.paper import ideal_rate
 from ...rates.methods import FORMULAS
-from ...rates.power_control import link_at
+from ...style import IDEAL, tint, two_decimals
 from ..charts.chart import Axis, Bar, Chart, Series
-from ..charts.style import IDEAL, SCHEME_STYLES, tint, two_decimals
 from ..frame import Frame, Steps
 from ..scene import Scene
 
@@ -69,7 +70,7 @@ def _waterfall(scene: Scene) -> Generator[float, None, Chart]:
     for index, (name, scheme, power) in enumerate(WATERFALL):
         start, end = rates[index : index + 2]
         text = two_decimals(end - start, signed=True) if index else f"{end:.2f}"
-        bars.append(Bar(index, start, end, tint(SCHEME_STYLES[scheme].color, 0.8), text, ideal))
+        bars.append(Bar(index, start, end, tint(style_of(scheme).color, 0.8), text, ideal))
         rows.append((name.replace("-\n", "").replace("\n", " "), scheme, power, end, end - start))
     x = Axis.of_names("", [name for name, _, _ in WATERFALL])
     y = Axis.around("Rate (bit/s/Hz)", [[1.15 * max(*rates, ideal)]], include=[0])
@@ -83,10 +84,10 @@ def draw(scene: Scene) -> Steps:
     settings, formula = scene.settings, scene.options.methods[0]
     results = yield from _results([Request(settings, scheme, formula) for scheme in scene.options.schemes])
     series: list[list[Series]] = [[] for _ in _COSTS]
-    for done, result in enumerate(results):
-        rows, style = [], SCHEME_STYLES[result.scheme]
+    for done, (scheme, result) in enumerate(zip(scene.options.schemes, results, strict=True)):
+        rows, style = [], style_of(scheme)
         for back_off_db in BACK_OFFS_DB:
-            link = link_at(settings, result.scheme, back_off_db, own_choice=False)
+            link = link_at(settings, scheme, back_off_db, own_choice=False)
             rows.append((FORMULAS[formula](link).rate(rho_of(settings)), *costs_of(link)))
             yield done / len(results)
         rates, *along = np.array(rows).T

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import power
+from ...calibration.schemes.table import scheme_of, style_of
 from ...evaluation.batch import Batch, Request
 from ...evaluation.result import Result
 from ...model.alphabets import alphabet, symbol_error_rate
@@ -13,16 +14,15 @@ from ...model.scenario import PARAMETERS
 from ...model.settings import rho_of
 from ...rates.link import AMPLITUDES, POWER_WEIGHTS, Link
 from ...rates.power_control import link_of
-from ...rates.simulations.ensemble import Ensemble
 from ...rates.simulations.waveform import constellation
+from ...style import BLACK, GREY, Style, tint
 from ..charts.along import plane
 from ..charts.chart import Axis, Chart, Series, empty_chart
-from ..charts.style import BLACK, GREY, SCHEME_STYLES, SHORT_NAMES, Style, tint
 from ..frame import Frame, Steps
 from ..scene import Scene
 
 _TILE = 3.4  # the width of one constellation, in rms symbols
-_SHOWN_SYMBOLS = 640
+_SHOWN_SYMBOLS, _MOST_DRAWS = 640, 200
 _RECEIVED = "What one user receives"
 
 
@@ -37,17 +37,17 @@ def _constellations(scene: Scene, user: int) -> Generator[float, None, Chart]:
     for index, request in enumerate(batch.requests):
         result, link = batch.outcomes[request], link_of(settings, request.scheme)
         assert isinstance(result, Result)
-        ensemble = Ensemble.of(link, settings._replace(trials=min(settings.trials, 200)))
+        ensemble = link.ensemble(min(settings.trials, _MOST_DRAWS))
         sent, received = constellation(link, ensemble, rho_of(settings), user)
         errors, count = symbol_error_rate(sent, received, settings.modulation), sent.size
         sent, received = (part[:: max(part.size // _SHOWN_SYMBOLS, 1)] for part in (sent, received))
         inside = received[np.maximum(np.abs(received.real), np.abs(received.imag)) < _TILE / 2]
-        style, centre, evm = SCHEME_STYLES[request.scheme], index * _TILE, float(result.evm[user])
+        style, centre, evm = style_of(request.scheme), index * _TILE, float(result.evm[user])
         series += [
             Series(style.named(""), centre + inside.real, inside.imag, "dots", size=3),
             Series(Style("Sent symbols", BLACK), centre + points.real, points.imag, "dots", size=3),
         ]
-        name = style.label if len(batch.requests) <= 5 else SHORT_NAMES[request.scheme]
+        name = style.label if len(batch.requests) <= 5 else scheme_of(request.scheme).short_label
         ticks.append((centre, f"{name}\nEVM {evm:.1%}\nSER {errors:.{2 if 0 < errors < 0.01 else 0}%}"))
         rows += [
             (style.label, s.real, s.imag, r.real, r.imag, evm, errors) for s, r in zip(sent, received, strict=True)
@@ -73,7 +73,7 @@ def _amplifier_chart(link: Link) -> Chart:
     def output(amplitude: np.ndarray) -> np.ndarray:
         return amplitude * np.abs(1 + link.radio.amplifier.excess_gain(amplitude**2))
 
-    style = SCHEME_STYLES[link.scheme]
+    style = style_of(link.scheme)
     series = [
         Series(Style("Linear", GREY, "dotted"), [0, 1.2], [0, 1.2]),
         Series(Style("Amplifier", BLACK), inputs, output(inputs)),
@@ -92,7 +92,7 @@ def _mismatch_chart(links: list[Link]) -> Chart:
     series = []
     for link in links:
         relative = link.mismatch / link.common_gain
-        style = SCHEME_STYLES[link.scheme]
+        style = style_of(link.scheme)
         if link is not links[-1]:  # paler, so that the calibrated dots show on top
             style = style._replace(color=tint(style.color, 0.35))
         series.append(Series(style, relative.real, relative.imag, "dots", size=5))

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from ...calibration.schemes.table import style_of
 from ...errors import Unavailable
+from ...rates.calibrating import link_at
 from ...rates.formulas.paper import ideal_rate
-from ...rates.power_control import link_at
+from ...style import IDEAL, METHOD_STYLES
 from ..charts.along import RATE, Along
 from ..charts.chart import Chart, Series, empty_chart
 from ..charts.slp import CONVERGENCE, convergence_chart
-from ..charts.style import IDEAL, METHOD_STYLES, SCHEME_STYLES
 from ..diagnosis import distortion_warnings, formula_warnings
 from ..frame import Frame, Steps
 from ..scene import Scene
@@ -22,14 +23,16 @@ def _rate_chart(along: Along, scene: Scene) -> Chart:
     series = [Series(IDEAL, along.line_points, ideal, source="textbook zero forcing")]
     for scheme in scene.options.schemes:
         series += [
-            along.line(SCHEME_STYLES[scheme], scheme, formula, "rate"),
-            along.markers(SCHEME_STYLES[scheme], scheme, simulation, "rate"),
+            along.line(style_of(scheme), scheme, formula, "rate"),
+            along.markers(style_of(scheme), scheme, simulation, "rate"),
         ]
     reading = {
         "refined": "Lines: refined formula. Markers: waveform simulation.",
         "paper": "Lines: Prop. 1. Markers: Monte Carlo.",
     }
     caption = f"{reading[scene.options.pair]} Upright: your setting."
+    if along.parameter == "ibo_db":
+        caption += " A larger IBO means larger amplifiers. To transmit less instead, plot against the power cut."
     return along.chart("What each calibration wins back", caption, RATE, series, include=[0])
 
 

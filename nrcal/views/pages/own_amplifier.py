@@ -6,11 +6,11 @@ import numpy as np
 
 from ...arrays import decibels, power
 from ...measured.amplifier.fit import MEMORYLESS, AmplifierFit
-from ...model.amplifier import Amplifier, MeasuredAmplifier
+from ...model.amplifier import Amplifier, FunctionAmplifier, MeasuredAmplifier
 from ...model.hardware import amplifier_of
 from ...model.scenario import PARAMETERS
+from ...style import BLACK, SKY, Style
 from ..charts.chart import Axis, Chart, Series
-from ..charts.style import BLACK, SKY, Style
 from ..frame import Frame, Steps
 from ..scene import Scene
 
@@ -23,7 +23,7 @@ def _summary(fit: AmplifierFit) -> str:
 
 
 def amplifier_charts(amplifier: Amplifier, label: str, fit: AmplifierFit | None = None) -> list[Chart]:
-    top = amplifier.top if isinstance(amplifier, MeasuredAmplifier) else None
+    top = amplifier.measured_up_to
     inputs = np.linspace(0, 2.5 if top is None else 1.15 * top, 140)
     gain = 1 + amplifier.excess_gain(inputs**2)
     am_am = [Series(Style(label, BLACK), inputs, inputs * np.abs(gain))]
@@ -58,6 +58,8 @@ def draw(scene: Scene) -> Steps:
     label, html = "Fitted", "<p>This is the model chosen under “More settings”. Upload a measurement to replace it.</p>"
     if fit is not None:
         html = _summary(fit)
+    elif isinstance(amplifier, FunctionAmplifier):
+        label, html = "Your function", f"<p><b>{escape(amplifier.name)}</b>: a curve from nrcal.amplifier_from.</p>"
     elif isinstance(amplifier, MeasuredAmplifier):
         html = f"<p><b>{escape(amplifier.name)}</b>: a scenario holds the curve, not its samples. {MEMORYLESS}</p>"
     else:

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ...arrays import decibels
+from ...calibration.schemes.table import style_of
 from ...measured.array.calibration import calibrate_array
 from ...measured.array.capture_file import MeasuredArray
 from ...measured.array.result import ArrayCalibration
@@ -13,7 +14,6 @@ from ..charts.along import plane
 from ..charts.chart import Axis, Chart, Series, empty_chart
 from ..charts.curves import FITTED, PILOTS, curve_chart
 from ..charts.slp import convergence_chart
-from ..charts.style import SCHEME_STYLES
 from ..frame import Frame, Steps
 from ..scene import Scene
 
@@ -23,7 +23,7 @@ _INVITATION = (
     "The drive is an rms amplitude in any unit. Missing pairs are fine while the antennas stay connected.</p>"
     "<p>The templates hold the simulated training of the current scenario in that format.</p>"
 )
-_COEFFICIENTS, _WEIGHTS = FITTED.named("Coefficients, after ZF"), SCHEME_STYLES["joint_nrc"].named("Weights, before ZF")
+_COEFFICIENTS, _WEIGHTS = FITTED.named("Coefficients, after ZF"), style_of("joint_nrc").named("Weights, before ZF")
 _DOWNLOADS = (
     '<button data-action="export" data-what="coefficients">Coefficients and weights (CSV)</button> '
     '<button data-action="export" data-what="calibration">Full result (JSON)</button>'

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from ...calibration.schemes.table import style_of
 from ...rates.power_control import link_of
+from ...style import BLACK, GREY, Style
 from ..charts.chart import Axis, Chart, Series
-from ..charts.style import BLACK, GREY, SCHEME_STYLES, Style
 from ..frame import Frame, Steps
 from ..scene import Scene
 
-_AFTER = SCHEME_STYLES["predistorted_nrc"]
+_AFTER = style_of("predistorted_nrc")
 MEMORY = "These amplifiers have no memory. A real one's memory effects would limit a sample-by-sample predistorter."
 
 

@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from ...calibration.schemes.table import scheme_of, style_of
 from ...evaluation.batch import Batch, Outcome, Request
 from ...evaluation.result import Result
 from ...model.parameters import axis_label, number_text
 from ...model.scenario import PARAMETERS
+from ...steps import part_of
+from ...style import BLACK, BLUE, RED, Style, tint, two_decimals
 from ..charts.chart import Axis, Cell, Chart, Series, Shading, empty_chart
-from ..charts.style import BLACK, BLUE, RED, SCHEME_STYLES, SHORT_NAMES, Style, tint, two_decimals
-from ..frame import Frame, Steps, part_of
+from ..frame import Frame, Steps
 from ..scene import Scene
 
 _TIE = 0.005  # bit/s/Hz; a smaller lead would be printed as 0.00
@@ -51,7 +53,9 @@ class _Map:
         self.is_gain = options.map_show == "gain"
         self.schemes = (options.map_scheme, options.map_baseline) if self.is_gain else options.schemes
         self.cells: list[Cell] = []
-        self.rows: list[tuple[Any, ...]] = [(*self.names, *(f"{scheme} rate" for scheme in self.schemes))]
+        self.rows: list[tuple[Any, ...]] = [
+            (*self.names, *(f"{scheme_of(scheme).name} rate" for scheme in self.schemes))
+        ]
 
     def requests(self, x: int, y: int) -> list[Request]:
         settings = self.scene.settings.at(self.names[0], self.values[0][x]).at(self.names[1], self.values[1][y])
@@ -60,7 +64,7 @@ class _Map:
     def add(self, x: int, y: int, outcomes: list[Outcome]) -> None:
         rates = [one.rate if isinstance(one, Result) else np.nan for one in outcomes]
         self.rows.append((self.values[0][x], self.values[1][y], *rates))
-        tip = ", ".join(f"{SCHEME_STYLES[s].label} {r:.2f}" for s, r in zip(self.schemes, rates, strict=True))
+        tip = ", ".join(f"{style_of(s).label} {r:.2f}" for s, r in zip(self.schemes, rates, strict=True))
         if np.isnan(rates).any():
             self.cells.append(Cell(x, y, np.nan, "–", str(outcomes[int(np.isnan(rates).argmax())])))
         elif self.is_gain:
@@ -68,12 +72,12 @@ class _Map:
             self.cells.append(Cell(x, y, gain, two_decimals(gain, signed=True), tip))
         elif (lead := max(rates) - sorted(rates)[-2]) >= _TIE:
             best = int(np.argmax(rates))
-            self.cells.append(Cell(x, y, best, f"{SHORT_NAMES[self.schemes[best]]}\n+{lead:.2f}", tip))
+            self.cells.append(Cell(x, y, best, f"{scheme_of(self.schemes[best]).short_label}\n+{lead:.2f}", tip))
         else:
             self.cells.append(Cell(x, y, len(rates), "tie", tip))
 
     def chart(self) -> Chart:
-        styles = [SCHEME_STYLES[scheme] for scheme in self.schemes]
+        styles = [style_of(scheme) for scheme in self.schemes]
         if self.is_gain:
             title = f"Gain of {styles[0].label} over {styles[1].label} (bit/s/Hz per user)"
             key = [Style(f"{s.label} ahead", tint(c, 0.5)) for s, c in zip(styles, (BLUE, RED), strict=True)]

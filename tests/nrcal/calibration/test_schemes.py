@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 import nrcal
-from nrcal.calibration.schemes.table import SCHEMES, Trained
+from nrcal.calibration.schemes.table import SCHEMES
 from nrcal.calibration.training.pilots import shaped_powers
 from nrcal.model.amplifier import Amplifier
-from nrcal.model.hardware import Hardware, radio_of
+from nrcal.model.hardware import Hardware
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.rates.power_control import link_of
 
-TRAINED = [name for name, scheme in SCHEMES.items() if isinstance(scheme, Trained)]
+TRAINED = [name for name, scheme in SCHEMES.items() if scheme.plan(DEFAULTS)]
 
 
 def mean_rates(schemes, method="refined", draws=6, **values):
@@ -75,11 +75,11 @@ def test_calibration_follows_a_phase_that_moves_with_the_drive():
 @pytest.mark.parametrize("scheme", TRAINED)
 def test_a_trained_scheme_is_handed_measurements_alone(scheme):
     handed = []
-    replace(SCHEMES[scheme], solve=lambda measured: handed.append(measured))(radio_of(DEFAULTS), DEFAULTS)
+    link_of(DEFAULTS, replace(SCHEMES[scheme], solve=lambda seen: handed.append(seen) or SCHEMES[scheme].solve(seen)))
     (measured,) = handed
-    parts = [getattr(part, field.name) for part in measured[:2] for field in fields(part)]
-    assert all(isinstance(part, np.ndarray) for part in parts)
-    assert not any(isinstance(part, Hardware | Amplifier) for part in measured)
+    parts = [getattr(part, field.name) for part in (measured.pilots, measured.uplink) for field in fields(part)]
+    assert all(isinstance(part, np.ndarray | None) for part in parts)
+    assert not any(isinstance(part, Hardware | Amplifier) for part in vars(measured).values())
 
 
 @pytest.mark.parametrize("scheme", TRAINED)

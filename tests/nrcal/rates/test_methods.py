@@ -7,7 +7,6 @@ from nrcal.model.precoding import received_powers
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.model.streams import fading
 from nrcal.rates.power_control import link_of
-from nrcal.rates.simulations.ensemble import Ensemble
 from nrcal.rates.simulations.waveform import constellation
 from nrcal.views.diagnosis import formula_warnings
 
@@ -86,7 +85,7 @@ def test_evm_is_the_scatter_of_the_received_constellation(modulation, points):
     values = {"antennas": 64, "users": 8, "modulation": modulation, "snr_db": 20}
     settings = changed(DEFAULTS, **values)
     link = link_of(settings, "linear_rc")
-    sent, received = constellation(link, Ensemble.of(link, settings), 100, user=2)
+    sent, received = constellation(link, link.ensemble(settings.trials), 100, user=2)
     assert np.unique(sent).size == points
     evm = nrcal.evaluate(nrcal.Scenario(**values), "linear_rc", "waveform").evm[2]
     assert np.std(received - sent) == pytest.approx(evm, rel=0.05)

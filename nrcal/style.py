@@ -1,8 +1,6 @@
-"""One colour, dash and marker for each scheme and method, everywhere. Colours are Okabe and Ito's."""
+"""Colours, dashes and markers. The colours are Okabe and Ito's, unless stated."""
 
 from typing import NamedTuple
-
-from ...calibration.schemes.table import LABELS
 
 BLACK, GREY, FAINT = "#1d2733", "#6b7480", "#b9c0c9"
 ORANGE, SKY, GREEN, BLUE, RED, PURPLE, OLIVE = (
@@ -42,19 +40,6 @@ def tint(color: str, strength: float) -> str:
     return "#" + bytes(round(255 - strength * (255 - part)) for part in bytes.fromhex(color[1:])).hex()
 
 
-SCHEME_STYLES = {
-    "uncalibrated": Style(LABELS["uncalibrated"], RED, "solid", "circle"),
-    "argos": Style(LABELS["argos"], OLIVE, "dotted", "inverted_triangle"),
-    "linear_rc": Style(LABELS["linear_rc"], ORANGE, "dashdot", "square"),
-    "polynomial_nrc": Style(LABELS["polynomial_nrc"], SKY, "solid", "triangle"),
-    "perfect_nrc": Style(LABELS["perfect_nrc"], BLUE, "dashed", "diamond"),
-    "linear_csi": Style(LABELS["linear_csi"], PURPLE, "dotdash", "plus"),
-    "joint_nrc": Style(LABELS["joint_nrc"], GREEN, "solid", "hex"),
-    "predistorted_nrc": Style(LABELS["predistorted_nrc"], INDIGO, "solid", "star"),
-}
-SHORT_NAMES = dict(
-    zip(SCHEME_STYLES, ("Uncal.", "Argos", "Lin. RC", "Poly.", "Perfect", "Lin. CSI", "Joint", "Predist."), strict=True)
-)
 METHOD_STYLES = {
     "lemma1": Style("Lemma 1", OLIVE, "dotted"),
     "prop1": Style("Prop. 1", BLACK),
@@ -72,3 +57,20 @@ CYCLE = (
     Style("", RED, "dotted", "hex"),
     Style("", OLIVE, "solid", "plus"),
 )
+
+# For users' own schemes: more of Paul Tol's colours, with dashes and markers paired as for no built-in scheme.
+_OWN_LOOKS = (
+    Style("", "#882255", "dashed", "square"),
+    Style("", BLACK, "dashdot", "diamond"),
+    Style("", "#44aa99", "dotdash", "inverted_triangle"),
+    Style("", "#cc6677", "dotted", "hex"),
+    Style("", "#117733", "dashed", "plus"),
+    Style("", "#aa4499", "dashdot", "star"),
+    Style("", "#999933", "dotdash", "circle"),
+)
+_own_places: dict[str, int] = {}  # by name, so that a redefined scheme keeps its look
+
+
+def own_style(name: str, label: str) -> Style:
+    rounds, place = divmod(_own_places.setdefault(name, len(_own_places)), len(_OWN_LOOKS))
+    return _OWN_LOOKS[(place + rounds) % len(_OWN_LOOKS)]._replace(label=label, color=_OWN_LOOKS[place].color)

@@ -1,0 +1,126 @@
+"""What a calibration scheme is, and the one place that decides what it may see."""
+
+import re
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import partial
+from typing import Any, Self
+
+from ...cache import CACHE
+from ...errors import OwnCodeError, shown
+from ...model.alphabets import power_variance
+from ...model.hardware import Radio
+from ...model.scenario import PARAMETERS
+from ...model.settings import Settings, rho_of
+from ...style import Style, own_style
+from ..measurements import Measurements, Uplink
+from ..result import Calibration
+from ..training.simulation import Plan, send_pilots, train
+from .vetting import vetted
+
+_NAME = re.compile(r"[A-Za-z]([\w .+()-]{0,38}[\w.+)])?", re.ASCII)  # it goes into links, flags and tables
+_LONGEST_LABEL, _LONGEST_SHORT_LABEL = 60, 9
+_NO_SNR = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Scheme:
+    """A calibration scheme: `solve` turns what the base station measured into a `Calibration`.
+
+    With `rising_levels` the pilots are sent at N rising drives, and otherwise all at the nominal one. With
+    `uses_noise` the scheme may read `measured.noise`, and is solved anew at each SNR. `pilot_kind` replaces the
+    scenario's.
+    """
+
+    name: str
+    solve: Callable[[Measurements], Calibration]
+    label: str = ""
+    rising_levels: bool = False
+    _: KW_ONLY
+    uses_noise: bool = False
+    pilot_kind: str | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not _NAME.fullmatch(self.name):
+            raise ValueError(
+                "A scheme's name starts with a letter, and has up to 40 letters, digits, spaces and signs of _-+.(), "
+                f"so it cannot be {shown(self.name)}."
+            )
+        if not callable(self.solve):
+            raise ValueError(f"The scheme {self.name} needs a function as solve, not {shown(self.solve)}.")
+        if not isinstance(self.label, str) or len(self.label) > _LONGEST_LABEL or not self.label.isprintable():
+            raise ValueError(f"The label of the scheme {self.name} must be one line of up to {_LONGEST_LABEL} letters.")
+        if self.pilot_kind is not None:
+            PARAMETERS["pilot_kind"].checked(self.pilot_kind)
+        object.__setattr__(self, "label", self.label.strip() or self.name)
+
+    @property
+    def style(self) -> Style:
+        return own_style(self.name, self.label)
+
+    @property
+    def short_label(self) -> str:
+        """For a cell of the regime map."""
+        fits = len(self.label) <= _LONGEST_SHORT_LABEL
+        return self.label if fits else self.label[: _LONGEST_SHORT_LABEL - 1].rstrip() + "…"
+
+    def anew(self) -> Self:
+        """A copy that shares no cached result, as `solve` may read a notebook's variables that have since changed."""
+        return replace(self)
+
+    def plan(self, settings: Settings) -> Plan | None:
+        """Its training; None for a scheme that sends no pilots."""
+        plan = Plan.of(settings, self.rising_levels)
+        return plan._replace(kind=self.pilot_kind) if self.pilot_kind else plan
+
+    def calibrate(self, radio: Radio, settings: Settings, uplink: Uplink) -> Calibration:
+        """`solve` gets the measurements, and never the radio."""
+        plan = self.plan(settings)
+        assert plan is not None
+        # What a scheme ignores is held fixed, so that moving that slider recomputes nothing.
+        order = settings.order if self.rising_levels else 0
+        noise = 1 / max(rho_of(settings), _NO_SNR) if self.uses_noise else None
+        variance = power_variance(settings.modulation) if self.uses_noise else 1.0
+        measured = Measurements(train(radio, plan), uplink, order, variance, noise, partial(send_pilots, radio, plan))
+        return self._solved(measured)
+
+    def _solved(self, measured: Measurements) -> Calibration:
+        return CACHE.remembered((self, *measured.key), self._solve_and_vet, measured)
+
+    def _solve_and_vet(self, measured: Measurements) -> Calibration:
+        with OwnCodeError.caught(f"The scheme {self.name}"):
+            return vetted(self.solve(measured), measured.uplink)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BuiltIn(Scheme):
+    """One of ours. It has a fixed look, and the tests vouch for its output."""
+
+    look: Style
+    abbreviation: str
+
+    @property
+    def style(self) -> Style:
+        return self.look.named(self.label)
+
+    @property
+    def short_label(self) -> str:
+        return self.abbreviation
+
+    def _solved(self, measured: Measurements) -> Calibration:
+        if self.uses_noise:  # these keep their own candidates, which serve every SNR
+            return self.solve(measured)
+        return CACHE.remembered((self, *measured.key), self.solve, measured)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Reference(BuiltIn):
+    """A yardstick that sends no pilots. Its `solve` is handed the true radio, the uplink and the peak drive."""
+
+    solve: Callable[..., Any]
+
+    def plan(self, settings: Settings) -> None:
+        return None
+
+    def calibrate(self, radio: Radio, settings: Settings, uplink: Uplink) -> Calibration:
+        return self.solve(radio, uplink, settings.peak_drive)

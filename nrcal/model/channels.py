@@ -1,0 +1,91 @@
+"""A user's own fading draws."""
+
+import itertools
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from ..arrays import Array, power, read_only
+from ..cache import cached
+from .hardware import Hardware, Radio, radio_of
+from .settings import Settings
+
+_SHAPE = "(draws, users, antennas)"
+_WEAKEST, _STRONGEST = 1e-20, 1e20  # the path gains that `Hardware` takes
+_serial_numbers = itertools.count()
+
+
+@dataclass(frozen=True, eq=False)
+class Channels:
+    fading: Array  # (D, K, M), with a mean power of 1 for each user
+    path_gain: Array  # (K,) each user's mean |h|²
+    antenna_gain: Array  # (M,) the mean power of the fading at each antenna
+    serial: int = field(default_factory=_serial_numbers.__next__)  # stands for the draws in the cache's keys
+
+    @classmethod
+    def of(cls, values: Any, trials: int | None = None) -> Self:
+        """From a user's array, path gains included. `trials` keeps the first so many draws."""
+        channels = _as_array(values)
+        if trials is not None and trials > len(channels):
+            raise ValueError(f"trials is {trials}, but channels holds only {len(channels)} draws.")
+        channels = channels[:trials]
+        strength = np.zeros(channels.shape[-2:])
+        for draw in channels:  # one at a time, in double precision, as the squares of path losses are tiny
+            strength += power(draw.astype(complex)) / len(channels)
+        path_gain = strength.mean(axis=1)
+        if not (usable := (path_gain >= _WEAKEST) & (path_gain <= _STRONGEST)).all():
+            raise ValueError(
+                f"In channels, the user at index {usable.argmin()} has a mean |h|² of {path_gain[usable.argmin()]:g}. "
+                f"It must be from {_WEAKEST:g} to {_STRONGEST:g}."
+            )
+        antenna_gain = (strength / path_gain[:, None]).mean(axis=0)
+        if antenna_gain.min() < _WEAKEST:
+            raise ValueError(f"In channels, the antenna at index {antenna_gain.argmin()} reaches no user. Remove it.")
+        fading = np.multiply(channels, path_gain[:, None] ** -0.5, dtype=np.complex64, casting="unsafe", order="C")
+        return cls(read_only(fading), path_gain, antenna_gain)
+
+
+def _as_array(values: Any) -> Array:
+    try:
+        channels = np.asarray(values)
+    except (TypeError, ValueError, RuntimeError) as problem:
+        raise ValueError(f"channels must be an array of numbers of the shape {_SHAPE}: {problem}") from None
+    if channels.dtype.kind not in "fciu" or channels.ndim != 3 or 0 in channels.shape:
+        raise ValueError(
+            f"channels must be an array of numbers of the shape {_SHAPE}, but its shape is {channels.shape} "
+            f"and its type {channels.dtype}."
+        )
+    if len(channels) < 2:
+        raise ValueError("channels needs at least two draws. For one fixed channel, repeat it some 100 times.")
+    if not (finite := np.isfinite(channels)).all():
+        index = tuple(int(one) for one in np.unravel_index(finite.argmin(), finite.shape))
+        raise ValueError(f"channels holds a NaN or an infinity, first at index {index}.")
+    return channels
+
+
+@cached
+def _with_path_gains(hardware: Hardware, packed_gains: bytes) -> Hardware:
+    return replace(hardware, path_gain=np.frombuffer(packed_gains))
+
+
+class Given(NamedTuple):
+    """What a caller supplies in place of the scenario's random draws."""
+
+    hardware: Hardware | None = None
+    channels: Channels | None = None
+
+    def radio(self, settings: Settings) -> Radio:
+        if self.channels is None:
+            return radio_of(settings, self.hardware)
+        users, antennas = self.channels.fading.shape[-2:]
+        if (users, antennas) != (settings.users, settings.antennas):
+            raise ValueError(
+                f"channels has the shape {_SHAPE}, which gives it {users} users and {antennas} antennas, but the "
+                f"scenario has users={settings.users} and antennas={settings.antennas}."
+            )
+        radio = radio_of(settings, self.hardware)
+        return radio._replace(hardware=_with_path_gains(radio.hardware, self.channels.path_gain.tobytes()))
+
+
+NOTHING_GIVEN = Given()

@@ -1,0 +1,73 @@
+"""From settings and a scheme to a calibrated link at one power."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..arrays import decibels
+from ..cache import cached
+from ..calibration.measurements import Uplink
+from ..calibration.result import Calibration
+from ..calibration.schemes.scheme import BuiltIn
+from ..calibration.schemes.table import SchemeLike, scheme_of
+from ..calibration.training.simulation import uplink_statistics
+from ..errors import OwnCodeError
+from ..model.channels import NOTHING_GIVEN, Channels, Given
+from ..model.hardware import Radio
+from ..model.settings import Settings
+from .link import Link, link_with
+
+_ROUNDING = 1e-6  # of the total power
+_NOTABLE_DB = 0.05  # a built-in scheme only predicts its drives on a user's channels, and may miss by this much
+_LOWEST_SCALE = 1e-12
+
+_turned_down = cached(Calibration.turned_down)
+
+
+@cached
+def _observed(uplink: Uplink, plain: Link) -> Uplink:
+    return replace(uplink, drive_correction=plain.drive / uplink.drive)
+
+
+def _uplink(settings: Settings, radio: Radio, channels: Channels | None, uses_noise: bool) -> Uplink:
+    """The base station sees its channels, so it also knows how the precoder drives each antenna on them."""
+    uplink = uplink_statistics(radio.hardware, settings.csi_error if uses_noise else 0, channels)
+    if channels is None:
+        return uplink
+    nothing = scheme_of("uncalibrated")
+    return _observed(uplink, link_with(settings, radio, nothing, nothing.calibrate(radio, settings, uplink), channels))
+
+
+@cached
+def _within_power_limit(link: Link) -> Calibration:
+    calibration, scheme, spent = link.calibration, link.scheme, link.input_power()
+    if spent <= 1 + _ROUNDING:
+        return calibration
+    if link.input_power(_LOWEST_SCALE) >= 1:
+        raise OwnCodeError(f"The scheme {scheme.name} exceeds the total power however far it is scaled down.")
+    scale = np.exp(brentq(lambda log_scale: link.input_power(np.exp(log_scale)) - 1, np.log(_LOWEST_SCALE), 0))
+    notes, excess_db = calibration.notes, float(decibels(spent))
+    if excess_db >= _NOTABLE_DB or not isinstance(scheme, BuiltIn):
+        notes += (f"{scheme.label} asked for {excess_db:.2g} dB more than the total power, so it was scaled down.",)
+    return replace(calibration, coefficients=scale * calibration.coefficients, notes=notes)
+
+
+def link_at(
+    settings: Settings, scheme: SchemeLike, cut_db: float = 0, given: Given = NOTHING_GIVEN, own_choice: bool = True
+) -> Link:
+    """The scheme with its power cut by `cut_db` more than the settings say, training included.
+
+    The amplifiers and the noise stay as they are. Without `own_choice`, a scheme that would cut its power by itself is
+    made to use all that is left.
+    """
+    scheme, radio, cut_db = scheme_of(scheme), given.radio(settings), cut_db + settings.power_cut_db
+    lowered = settings._replace(snr_db=settings.snr_db - cut_db if own_choice else -np.inf)
+    cooler = radio._replace(ibo_db=settings.ibo_db + cut_db / 2)
+    calibration = scheme.calibrate(cooler, lowered, _uplink(settings, radio, given.channels, scheme.uses_noise))
+    # In Rayleigh fading the built-in schemes keep the limit by design.
+    if given.channels is not None or not isinstance(scheme, BuiltIn):
+        calibration = _within_power_limit(link_with(settings, cooler, scheme, calibration, given.channels))
+    if cut_db:
+        calibration = _turned_down(calibration, cut_db)
+    return link_with(settings, radio, scheme, calibration, given.channels)
