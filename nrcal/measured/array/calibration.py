@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,12 +18,20 @@ from ...model.scenario import DEFAULTS, PARAMETERS
 from . import screening
 from .capture_file import MeasuredArray, read_capture
 from .drift import level_drift_notes
-from .result import ArrayCalibration
+from .result import BEYOND_TOP, ArrayCalibration
 from .uncertainty import Uncertainty, uncertainty_of
 
-_POOR_RESIDUAL_DB = -10
-_POOR_UNCERTAINTY = 0.1
-_UNDIVIDED_SLOPE = 0.5
+_POOR_RESIDUAL_DB = -10  # a tenth of the measured power is unexplained
+_POOR_UNCERTAINTY = 0.1  # an error this large leaves interference only 20 dB below the antenna's signal
+_UNDIVIDED_SLOPE = 0.5  # dB per dB: halfway between a gain, which is flat, and a received amplitude
+_LOUD = 10  # times the median factor, which is 20 dB
+_MOST_NOTES = 10  # beyond these, further subcarriers add none, as thousands would bury the rest
+
+
+class _Screened(NamedTuple):
+    live: Array  # (M,) True for each of the file's antennas that is kept
+    capture: Capture  # of the live antennas alone
+    estimate: MismatchEstimate  # likewise
 
 
 def _connected(measured: MeasuredArray, whole: Capture, live: Array) -> Capture:
@@ -39,15 +47,15 @@ def _connected(measured: MeasuredArray, whole: Capture, live: Array) -> Capture:
     return capture
 
 
-def _screened(measured: MeasuredArray, whole: Capture) -> tuple[Array, Capture, MismatchEstimate]:
-    """Which antennas are live, and the capture and estimate of those."""
+def _screened(measured: MeasuredArray, whole: Capture) -> _Screened:
+    """Dead antennas are dropped until none is left, as each one bends the estimate that shows the others."""
     live = ~screening.silent_antennas(whole)
     while True:
         capture = _connected(measured, whole, live)
         estimate = estimate_mismatch(capture, "maximum_likelihood")
         lowest = estimate.factors[np.arange(live.sum()), (capture.energy > 0).argmax(axis=1)]
         if not (weak := screening.weak_transmitters(capture, lowest)).any():
-            return live, capture, estimate
+            return _Screened(live, capture, estimate)
         live[live] = ~weak
 
 
@@ -94,7 +102,7 @@ def _quality_notes(
         )
     if (vague := uncertainty.errors > _POOR_UNCERTAINTY).any():
         notes += (f"These antennas' factors are uncertain by over {_POOR_UNCERTAINTY:.0%}: {listed(numbers[vague])}.",)
-    if (loud := sizes > 10 * np.median(sizes)).any():
+    if (loud := sizes > _LOUD * np.median(sizes)).any():
         notes += (f"These antennas send 20 dB louder than the rest, or have a weak receiver: {listed(numbers[loud])}.",)
     return notes
 
@@ -122,19 +130,20 @@ def _calibrated(measured: MeasuredArray, whole: Capture, order: int, peak_drive:
             notes += (
                 f"With no operating_drive column, every antenna is taken to run at 1/{peak_drive:g} of the top level.",
             )
-    if curves.order and (beyond := drive > 1.001 * (capture.levels * (capture.energy > 0)).max(axis=1)).any():
+    if curves.order and (beyond := drive > BEYOND_TOP * (capture.levels * (capture.energy > 0)).max(axis=1)).any():
         notes += (
             "These antennas operate above their top level, so their weights are extrapolated, and may be far more "
             f"wrong than their uncertainty says: {listed(numbers[beyond])}.",
         )
+    # SLP counts drives in units of the nominal one, σ_x: the rms over the antennas.
     nominal = float(np.sqrt((drive**2).mean()))
     solved = equalise(replace(curves, peak=curves.peak / nominal), drive / nominal, curves.peak / nominal, notes)
     assert solved.slp is not None
-    fitted, weights = curves(capture.levels[:, None])[0].T, curves(drive)[0]
+    fitted, weights = curves(capture.levels[:, None])[0].T, curves(drive)[0]  # (M, N) and (M,)
     uncertainty = uncertainty_of(capture, estimate, order, drive, fitted)
-    left, total = screening.residual_power(capture, fitted)
-    left = np.where(np.isnan(uncertainty.errors), np.nan, left)
-    residual_db, each_db = float(decibels(left.sum() / total.sum())), decibels(left / total)
+    residual = screening.residual_power(capture, fitted)
+    left = np.where(np.isnan(uncertainty.errors), np.nan, residual.left)  # without redundancy any fit is exact
+    residual_db, each_db = float(decibels(left.sum() / residual.measured.sum())), decibels(left / residual.measured)
     return ArrayCalibration(
         antennas=numbers,
         dead=dead,
@@ -176,7 +185,7 @@ def calibrate_array(measured: MeasuredArray, order: int, peak_drive: float) -> A
         )
     seen = set(first.notes)
     for key, result in subcarriers.items():
-        if len(notes) < 10:
+        if len(notes) < _MOST_NOTES:
             notes += [f"Subcarrier {key:.10g}: {note}" for note in result.notes if note not in seen]
             seen |= set(result.notes)
     return replace(first, subcarriers=subcarriers, notes=(*first.notes, *notes))

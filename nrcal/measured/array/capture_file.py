@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,12 @@ from ...model.scenario import PARAMETERS
 from .drift import merged_frames
 
 VERSION = 1
-MOST_SUBCARRIERS = 4096
+MOST_SUBCARRIERS = 4096  # the largest FFT in 5G NR
+_SMALLEST, _LARGEST = 1e-30, 1e30  # of a drive or an energy, so that its powers stay finite
+_MOST_GAIN_DB, _MOST_DRIVE_DB = 900, 700  # decibels are clipped here, far beyond any real value, so none overflows
+_MOST_ANTENNA_NUMBER = 1e9  # fits a 32-bit integer
+_SAME = 1e-4  # the relative difference that rounding in a file may leave between equal values
+_LEAST_REPEATED = 0.4  # of the rows: two whole frames repeat half of them, and far fewer repeats are a slip
 _DECIBELS = ("db", "dbm", "dbw", "dbfs")
 _AMPLITUDES = ("", "linear", "v", "mv", "a.u.")
 VOCABULARY = Vocabulary(
@@ -46,10 +52,12 @@ VOCABULARY = Vocabulary(
     ],
     "A capture needs tx, rx, and either re and im or a complex gain. It may have drive, frame and subcarrier.",
 )
+ALL_COLUMNS = ("tx", "rx", "drive", "re", "im", "energy", "operating_drive")
+# The roles in a file without headings, by its number of columns.
 UNNAMED = {
     4: ("tx", "rx", "drive", "gain"),
     5: ("tx", "rx", "drive", "re", "im"),
-    7: ("tx", "rx", "drive", "re", "im", "energy", "operating_drive"),
+    7: ALL_COLUMNS,
 }
 
 
@@ -60,6 +68,11 @@ class MeasuredArray:
     captures: dict[float | None, Capture]  # by subcarrier; None where the file names none
     operating_drive: Array | None  # (M,) in the unit of the levels
     notes: tuple[str, ...]
+
+
+class _Measurements(NamedTuple):
+    table: Table  # with a row for each measurement
+    forms: tuple[str, ...]  # the roles that hold its gain: re and im, a complex gain, or a magnitude and a phase
 
 
 def _unfolded(table: Table, forms: tuple[str, ...]) -> Table:
@@ -90,8 +103,7 @@ def _unfolded(table: Table, forms: tuple[str, ...]) -> Table:
     )
 
 
-def _table(data: Data, selection: Selection) -> tuple[Table, tuple[str, ...]]:
-    """With a row for each measurement, and the roles that hold its gain."""
+def _table(data: Data, selection: Selection) -> _Measurements:
     table = read_table(data, VOCABULARY, selection)
     if version := re.search(r"nrcal-capture (\d{1,6})", " ".join(table.sheet.preamble)):
         check_version(table.name, int(version[1]), VERSION)
@@ -108,7 +120,7 @@ def _table(data: Data, selection: Selection) -> tuple[Table, tuple[str, ...]]:
         table = _unfolded(table, forms)
     if not (forms and table.has("tx", "rx")):
         raise table.unclear("its headings do not say where the antennas and the gains are.")
-    return table, forms
+    return _Measurements(table, forms)
 
 
 def _gains(table: Table, forms: tuple[str, ...]) -> Array:
@@ -125,7 +137,7 @@ def _gains(table: Table, forms: tuple[str, ...]) -> Array:
     )
     if forms[0] == "re":
         return np.nan_to_num(first + 1j * second)
-    size = 10 ** (first.clip(-900, 900) / 20) if forms[0] == "magnitude_db" else first
+    size = 10 ** (first.clip(-_MOST_GAIN_DB, _MOST_GAIN_DB) / 20) if forms[0] == "magnitude_db" else first
     table.require(~(size < 0), "a magnitude is never negative; for dB name it magnitude_db.")
     return np.nan_to_num(size * np.exp(1j * (np.radians(second) if forms[1] == "phase_deg" else second)))
 
@@ -133,9 +145,11 @@ def _gains(table: Table, forms: tuple[str, ...]) -> Array:
 def _per_cell(table: Table, name: str, cell: tuple[Array, ...], shape: tuple[int, ...], scope: str) -> Array:
     """A positive column that must not vary within a cell, as an array of the cells."""
     values, gathered = table.real(name).astype(float), np.zeros(shape)
-    table.require((values > 1e-30) & (values < 1e30), f"{name} must be positive.")
+    table.require((values > _SMALLEST) & (values < _LARGEST), f"{name} must be positive.")
     gathered[cell] = values
-    table.require(np.isclose(gathered[cell], values, 1e-4, 0), f"{name} must be the same in all rows {scope}.")
+    table.require(
+        np.isclose(gathered[cell], values, rtol=_SAME, atol=0), f"{name} must be the same in all rows {scope}."
+    )
     return gathered
 
 
@@ -159,7 +173,7 @@ def _repeats(table: Table, roles: list[str], cell: Array) -> Array:
                 f'or --where "{name}=VALUE" to pick one of {listed(values, 12)}.',
                 keys,
             )
-        if twice.mean() < 0.4:
+        if twice.mean() < _LEAST_REPEATED:
             table.require(
                 ~twice, "this transmitter, receiver and drive appear twice. Number the repeats in a column frame."
             )
@@ -179,16 +193,19 @@ def read_capture(
     gain = _gains(table, forms)
     ends = np.stack([table.real("tx"), table.real("rx")])
     table.require(
-        ((ends == np.round(ends)) & (np.abs(ends) < 1e9)).all(axis=0), "tx and rx must be whole antenna numbers."
+        ((ends == np.round(ends)) & (np.abs(ends) < _MOST_ANTENNA_NUMBER)).all(axis=0),
+        "tx and rx must be whole antenna numbers.",
     )
     if table.has("drive_db"):
-        drive = 10 ** (np.clip(table.real("drive_db"), -700, 700) / 20)
+        drive = 10 ** (np.clip(table.real("drive_db"), -_MOST_DRIVE_DB, _MOST_DRIVE_DB) / 20)
     else:
         drive = table.real("drive") if table.has("drive") else np.ones(gain.size)
         notes += (
             () if table.has("drive") else ("With no drive column there is one level, so the calibration is linear.",)
         )
-    table.require((drive > 1e-30) & (drive < 1e30), "drive must be a positive rms amplitude; for dB name it drive_db.")
+    table.require(
+        (drive > _SMALLEST) & (drive < _LARGEST), "drive must be a positive rms amplitude; for dB name it drive_db."
+    )
 
     antennas, levels = np.unique(ends).astype(int), np.unique(drive).astype(float)
     tones, tone = np.unique(
@@ -204,7 +221,7 @@ def read_capture(
     repeat = _repeats(table, roles, np.ravel_multi_index((tone, tx, level, rx), shape))
     if (repeat.max() + 1) * np.prod(shape, dtype=float) > MOST_MEASUREMENTS:
         raise table.error(f"antennas² × levels × subcarriers × frames may be at most {MOST_MEASUREMENTS:,}.")
-    gains = np.zeros((repeat.max() + 1, *shape), np.complex64)
+    gains = np.zeros((repeat.max() + 1, *shape), np.complex64)  # by frame, subcarrier, tx, level and rx
     gain = np.where(tx == rx, 0, gain)
     # A power of two brings any unit within single precision and changes no digit.
     gains[repeat, tone, tx, level, rx] = gain / 2.0 ** np.frexp(float(np.abs(gain).max()))[1]

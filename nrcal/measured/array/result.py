@@ -13,6 +13,8 @@ from ...calibration.schemes.predistorted import LEAST_SLOPE
 from ...calibration.slp import SlpRecord
 from ...calibration.training.fit import FittedCurves
 
+BEYOND_TOP = 1.001  # times the top level; the margin keeps rounding in a file from counting as extrapolation
+
 
 @dataclass(frozen=True, eq=False)
 class ArrayCalibration:
@@ -75,7 +77,7 @@ class ArrayCalibration:
             }
         )
         table = table.assign(gain_re=gain.real, gain_im=gain.imag, weight_re=weight.real, weight_im=weight.imag)
-        return table.assign(extrapolated=table.amplitude * np.abs(gain) > 1.001 * self.levels[-1])
+        return table.assign(extrapolated=table.amplitude * np.abs(gain) > BEYOND_TOP * self.levels[-1])
 
     def _over_subcarriers(self, table: Callable[["ArrayCalibration"], pd.DataFrame]) -> pd.DataFrame:
         return pd.concat(

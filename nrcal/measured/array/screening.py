@@ -1,5 +1,7 @@
 """Checks on a measured capture: which antennas are dead, and whether the rest hang together."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.special import fdtri
@@ -13,6 +15,25 @@ WEAK_DB = -20  # transmit over receive gain, against a healthy antenna's
 _HEALTHY = 0.85  # the quantile taken as healthy; the median would be dead in a half-dead array
 _CHANCE = 1e-4  # that noise passes for a signal
 _CLEAR = 30  # a ratio of explained to unexplained power that is a signal, however few the samples
+_MARGIN = 2  # on the textbook's F threshold, as a capture's noise need not fall with the pilot energy as assumed
+_FEWEST_PARTNERS = 4  # with fewer, noise too often agrees both ways
+_CLEAR_COHERENCE = 0.7  # is agreement, however few the partners
+_COLLAPSE = 4  # a fall of the output's amplitude by 12 dB, which compression does not explain
+_CLEARLY_BETTER = 2  # the ratio of misfits at which swapped columns are the likelier reading
+_ROUNDING = 1e-8  # of the measured power; a smaller misfit may be the file's own rounding
+_TINY = 1e-300  # keeps 0/0 and log 0 away where nothing was measured
+
+
+class _Verdict(NamedTuple):
+    """Of one test for a signal, by antenna."""
+
+    can_tell: Array  # the capture holds enough for the test
+    is_signal: Array
+
+
+class ResidualPower(NamedTuple):
+    left: Array  # (M,) by transmitter, what the model does not explain
+    measured: Array  # (M,)
 
 
 def subset(capture: Capture, keep: Array) -> Capture:
@@ -25,47 +46,56 @@ def subset(capture: Capture, keep: Array) -> Capture:
     )
 
 
-def _steady_across_levels(capture: Capture) -> tuple[Array, Array]:
-    """For sending and receiving, (2, M): whether the levels can tell, and whether they repeat a signal."""
+def _steady_across_levels(capture: Capture) -> _Verdict:
+    """Whether the levels repeat a signal, for sending and for receiving, (2, M).
+
+    This is an F test. With weights w, a link's mean over the levels explains |Σw·z|²/Σw of its power Σw·|z|².
+    In noise, explained/links over left/spare follows F(2·links, 2·spare).
+    """
     weights = (capture.energy / capture.energy.max())[:, :, None] * (capture.gains != 0)
-    explained = power((weights * capture.gains).sum(axis=1)) / np.maximum(weights.sum(axis=1), 1e-300)
+    explained = power((weights * capture.gains).sum(axis=1)) / np.maximum(weights.sum(axis=1), _TINY)
     left = np.maximum((weights * power(capture.gains)).sum(axis=1) - explained, 0)
     count = (weights > 0).sum(axis=1)
     used = count > 1
     signal, noise, links, spare = (
         np.stack([(part * used).sum(axis) for axis in (1, 0)]) for part in (explained, left, 1, count - 1)
     )
-    # Twice the textbook's threshold, as a capture's noise need not fall with the pilot energy as assumed.
-    needed = np.minimum(2 * fdtri(2 * np.maximum(links, 1), 2 * np.maximum(spare, 1), 1 - _CHANCE), _CLEAR)
-    return links > 0, signal * spare > needed * noise * links
+    needed = np.minimum(_MARGIN * fdtri(2 * np.maximum(links, 1), 2 * np.maximum(spare, 1), 1 - _CHANCE), _CLEAR)
+    return _Verdict(can_tell=links > 0, is_signal=signal * spare > needed * noise * links)
 
 
-def _agree_both_ways(links: Array, trusted: Array) -> tuple[Array, Array]:
-    """Whether an antenna has enough well-connected partners to tell, and whether its two directions agree, (M,)."""
+def _agree_both_ways(links: Array, trusted: Array) -> _Verdict:
+    """Whether what an antenna sends agrees with what it hears from trusted, well-connected partners, (M,).
+
+    The coherence of the two directions over n partners is |Σf·b*|²/(Σ|f|²·Σ|b|²). Noise exceeds c with the
+    chance (1 − c)^(n − 1).
+    """
     links = both_ways(links)
-    partners = (links != 0).sum(axis=1) >= 4
+    partners = (links != 0).sum(axis=1) >= _FEWEST_PARTNERS
     partners &= trusted
     forward, backward = links * relative_phases(links) * partners, links.T * partners
     count = (forward != 0).sum(axis=1)
     coherence = power((forward * backward.conj()).sum(axis=1)) / (
-        power(forward).sum(axis=1) * power(backward).sum(axis=1) + 1e-300
+        power(forward).sum(axis=1) * power(backward).sum(axis=1) + _TINY
     )
-    return count >= 4, coherence > np.minimum(1 - _CHANCE ** (1 / np.maximum(count - 1, 1)), 0.7)
+    needed = np.minimum(1 - _CHANCE ** (1 / np.maximum(count - 1, 1)), _CLEAR_COHERENCE)
+    return _Verdict(can_tell=count >= _FEWEST_PARTNERS, is_signal=coherence > needed)
 
 
 def silent_antennas(capture: Capture) -> Array:
     """True for an antenna that sends or receives nothing, or nothing that can be told from noise."""
     heard = (capture.gains != 0).any(axis=1)
-    can_tell, steady = _steady_across_levels(capture)
+    steady, links = _steady_across_levels(capture), _lowest_links(capture)
 
-    def is_noise(trusted: Array) -> tuple[Array, Array]:
-        can_compare, agree = _agree_both_ways(_lowest_links(capture), trusted)
-        return np.asarray(((can_tell | can_compare) & ~steady & ~(can_compare & agree)).any(axis=0)), can_compare
+    def is_noise(mutual: _Verdict) -> Array:
+        """In either direction, a test applies and neither finds a signal."""
+        found = steady.is_signal | (mutual.can_tell & mutual.is_signal)
+        return np.asarray(((steady.can_tell | mutual.can_tell) & ~found).any(axis=0))
 
-    suspects, _ = is_noise(np.ones(len(heard), bool))
+    suspects = is_noise(_agree_both_ways(links, trusted=np.ones(len(heard), bool)))
     if suspects.any():  # a strong link with a dead neighbour makes a live antenna look wrong too
-        still, compared = is_noise(~suspects)
-        suspects &= still | ~compared
+        again = _agree_both_ways(links, trusted=~suspects)
+        suspects &= is_noise(again) | ~again.can_tell
     return suspects | ~heard.any(axis=0) | ~heard.any(axis=1)
 
 
@@ -73,7 +103,7 @@ def collapsed_levels(capture: Capture) -> Array:
     """True where a transmitter's output falls by over 12 dB from one level to the next, and from there on, (M, N)."""
     outputs, sent = np.abs(separate_levels(capture)[0]) * capture.levels, capture.energy > 0
     before = np.pad(outputs[:, :-1], ((0, 0), (1, 0)))
-    return np.logical_or.accumulate(sent & (outputs < before / 4), axis=1) & sent
+    return np.logical_or.accumulate(sent & (outputs < before / _COLLAPSE), axis=1) & sent
 
 
 def _lowest_links(capture: Capture) -> Array:
@@ -96,7 +126,7 @@ def level_slope(capture: Capture) -> float:
         return 0.0
     lowest = np.argsort(~sent[several], axis=1, kind="stable")[:, :2]
     sizes = np.abs(np.take_along_axis(separate_levels(capture)[0][several], lowest, axis=1))
-    return float(np.median(np.diff(np.log(sizes + 1e-300)) / np.diff(np.log(capture.levels[lowest]))))
+    return float(np.median(np.diff(np.log(sizes + _TINY)) / np.diff(np.log(capture.levels[lowest]))))
 
 
 def looks_transposed(capture: Capture) -> bool:
@@ -110,8 +140,9 @@ def looks_transposed(capture: Capture) -> bool:
             for n, level in enumerate(capture.levels)
         )
 
-    rounding = 1e-8 * capture.levels[-1] ** 2 * float(power(capture.gains[:, -1]).sum())
-    return unexplained(capture.gains) > 2 * unexplained(capture.gains.transpose(2, 1, 0).copy()) + rounding
+    rounding = _ROUNDING * capture.levels[-1] ** 2 * float(power(capture.gains[:, -1]).sum())
+    swapped = capture.gains.transpose(2, 1, 0).copy()
+    return unexplained(capture.gains) > _CLEARLY_BETTER * unexplained(swapped) + rounding
 
 
 def cut_off(capture: Capture) -> Array:
@@ -121,15 +152,18 @@ def cut_off(capture: Capture) -> Array:
     return group != np.bincount(group).argmax()
 
 
-def residual_power(capture: Capture, curves: Array) -> tuple[Array, Array]:
-    """Per transmitter, the power that the curves (M, N) and reciprocal links leave, and the power measured."""
+def residual_power(capture: Capture, curves: Array) -> ResidualPower:
+    """What the model z[m, n, i] = μ[m, n]·ψ[m, i] leaves, with the curves μ, (M, N), and symmetric links ψ, (M, M).
+
+    With weights w, the best link is ψ = Σw·μ*·z / Σw·|μ|², summed over the levels and both directions.
+    """
     heard = capture.gains != 0
     weights = capture.energy / capture.energy.max()
     matched = np.einsum("mn,mni->mi", weights * curves.conj(), capture.gains)
     norm = np.einsum("mn,mni->mi", weights * power(curves), heard)
-    links = (matched + matched.T) / np.maximum(norm + norm.T, 1e-300)
+    links = (matched + matched.T) / np.maximum(norm + norm.T, _TINY)
     left, measured = np.zeros((2, len(curves)))
     for n in range(capture.levels.size):
         left += weights[:, n] * power(heard[:, n] * (capture.gains[:, n] - curves[:, n, None] * links)).sum(axis=1)
         measured += weights[:, n] * power(capture.gains[:, n]).sum(axis=1)
-    return left, measured
+    return ResidualPower(left, measured)

@@ -11,7 +11,8 @@ from ...calibration.training.estimation import separate_levels
 from ...calibration.training.fit import fit_curves
 from ...calibration.training.likelihood import both_ways, error_bound, misfit
 
-_NOTABLE_MISFIT = 0.015
+_NOTABLE_MISFIT = 0.015  # rms; a polynomial may miss a healthy amplifier's curve by less
+_BEYOND_NOISE = 3  # a squared misfit this many times what noise would give is no chance
 
 
 class Uncertainty(NamedTuple):
@@ -21,7 +22,11 @@ class Uncertainty(NamedTuple):
 
 
 def _curve_variance(estimate: MismatchEstimate, order: int, drive: Array, received: Array) -> Array:
-    """What fitting a curve adds to the variance of a constant, at unit noise. The fit is linear in the factors."""
+    """What fitting a curve adds to the variance of a constant, at unit noise. The fit is linear in the factors.
+
+    If level n pulls the curve at the drive by a_n, and has the pilot energy E_n, that is
+    (Σ|a_n|²/E_n − 1/ΣE_n)/received. `drive`, `received` and the result are (M,).
+    """
     variance = -1 / estimate.energy.sum(axis=1)
     for alone, energy in zip(np.eye(estimate.levels.size), estimate.energy.T, strict=True):
         pull = fit_curves(replace(estimate, factors=np.broadcast_to(alone, estimate.energy.shape)), order)(drive)[0]
@@ -30,22 +35,29 @@ def _curve_variance(estimate: MismatchEstimate, order: int, drive: Array, receiv
 
 
 def _curve_misfit(estimate: MismatchEstimate, fitted: Array, noise_over_received: Array) -> float:
+    """The rms of |factor − fitted|/|fitted| over the levels sent, or 0 if it is small or the noise explains it."""
     sent = estimate.energy > 0
     missed = (power(estimate.factors - fitted) / power(fitted))[sent].mean()
     # Each level's noise is against the antenna's mean gain, which is about the fitted one.
     by_chance = (noise_over_received[:, None] / np.where(sent, estimate.energy, 1))[sent].mean()
-    return float(np.sqrt(missed)) if missed > max(_NOTABLE_MISFIT**2, 3 * by_chance) else 0.0
+    return float(np.sqrt(missed)) if missed > max(_NOTABLE_MISFIT**2, _BEYOND_NOISE * by_chance) else 0.0
 
 
 def uncertainty_of(
     capture: Capture, estimate: MismatchEstimate, order: int, drive: Array, fitted: Array
 ) -> Uncertainty:
-    """`fitted` holds the curves' values at the levels, (M, N)."""
+    """`fitted` holds the curves' values at the levels, (M, N).
+
+    error² = noise·(the Cramér–Rao bound of a constant factor + what the curve adds) + the curves' misfit².
+    The noise is the squared misfit over its degrees of freedom: the loops of pairs, or else the spare levels.
+    """
     shapes, links = separate_levels(capture)
     energy, count = capture.energy.sum(axis=1), len(links)
     constants = (capture.energy * estimate.factors * shapes.conj()).sum(axis=1) / energy
     modelled, left = misfit(both_ways(links), energy, constants)
+    # M − 1 pairs join the array, and each further one closes a loop.
     loops = np.count_nonzero(modelled) // 2 - (count - 1)
+    # The measurements, less the links and shapes fitted to them. Each shape's scale is already in its links.
     spare = np.count_nonzero(capture.gains) - np.count_nonzero(links) - np.count_nonzero(capture.energy) + count
     if loops > 0:  # these errors hold the noise, and whatever is not reciprocal
         noise = left.sum() / loops
