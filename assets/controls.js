@@ -1,12 +1,29 @@
 // The controls: what they send, and how they follow the server's state.
 let values = {}
 let limits = {}
+let numbering = {}  // for an option that is a position from 1, the number that the visitor knows each position by
 
 const CHANGES = ["reset", "new_hardware", "pin", "lesson", "load_figure", "real_array"]
 const buttonActions = {}  // the other buttons, by their data-action
 
 function set(name, value) {
   change({action: "set", values: {[name]: value}})
+}
+
+// A slider always holds the position. Its box shows the number, and so does a screen reader.
+function showValue(input, value) {
+  const number = numbering[input.dataset.name]?.[value - 1]
+  const text = input.type === "text" ? String(number ?? value) : value
+  if (input.value !== text) input.value = text
+  if (input.type === "range") input.ariaValueText = number ?? null
+}
+
+function setByNumber(name, text) {
+  const numbers = numbering[name]
+  const position = text.trim() ? numbers.indexOf(Number(text)) + 1 : 0
+  if (position) return set(name, String(position))
+  showAlert([`The file has no ${name} "${text}". Its lowest is ${numbers[0]} and its highest is ${numbers.at(-1)}.`])
+  showValues()
 }
 
 function showBackOff(ibo) {
@@ -43,7 +60,7 @@ function showValues() {
     if (input.type === "checkbox") input.checked = text.split(",").includes(input.value)
     else if (!input.dataset.typing) {
       if (input.type === "range" && name in limits) input.max = limits[name]
-      if (input.value !== text) input.value = text
+      showValue(input, text)
     }
   }
   showBackOff(values.ibo_db)
@@ -77,7 +94,7 @@ document.addEventListener("input", ({target}) => {
   if (!name) return
   if (target.type === "text") target.dataset.typing = "yes"
   if (target.type !== "range") return
-  for (const twin of $$(`input[data-name=${name}]`)) twin.value = target.value
+  for (const twin of $$(`input[data-name=${name}]`)) showValue(twin, target.value)
   showQuickValue()
   if (name === "ibo_db") showBackOff(target.value)
   set(name, target.value)
@@ -87,6 +104,7 @@ document.addEventListener("change", ({target}) => {
   const name = target.dataset.name
   if (!name || target.type === "range") return
   delete target.dataset.typing
+  if (name in numbering) return setByNumber(name, target.value)
   if (target.type !== "checkbox") return set(name, target.value)
   const ticked = $$(`[data-name=${name}]:checked`).map((box) => box.value)
   set(name, ticked.join(",") || (target.value === "true" ? "false" : ""))

@@ -98,6 +98,7 @@ handlers.frame = (message) => {
     fill($("#prose"), message.html, "innerHTML")
     fillList($("#notes"), message.notes)
     limits = message.limits
+    numbering = message.numbering
   }
   if (!isCurrent(message)) return
   if (message.cards) showValues()

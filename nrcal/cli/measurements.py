@@ -6,9 +6,10 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ..errors import shown
+from ..errors import Unavailable, shown
 from ..measured.amplifier.fit import fit_amplifier
 from ..measured.array.calibration import calibrate
+from ..measured.array.rates import LABELS
 from ..model.parameters import parse
 from ..model.scenario import DEFAULTS, PARAMETERS, Scenario
 from ..model.scenario_file import save_scenario
@@ -85,12 +86,21 @@ def run_calibrate(options: argparse.Namespace) -> None:
     write_plot(result, options.plot)
     if options.out:
         result.table().to_csv(options.out, index=False)
+    try:
+        rates, no_rates = result.rates(), ""
+    except Unavailable as refusal:
+        rates, no_rates = None, str(refusal)
     if options.json:
-        print(json.dumps(result.summary()))
+        print(json.dumps(result.summary() | {"rates": None if rates is None else rates._asdict()}))
         return
     if not options.out:
         print(result.table().to_string(index=False, na_rep="", float_format="{:.5f}".format))
     slp = result.slp
     print(result.in_words())
     print(f"SLP: {slp.status.replace('_', ' ')} after {slp.step.size} iterations, g0 = {slp.g0:.5f}.")
+    if rates is None:
+        print(no_rates)
+    else:
+        print(*(f"{label:24}{getattr(rates, name):5.2f} bit/s/Hz per user" for name, label in LABELS.items()), sep="\n")
+        print(rates.assumptions, *rates.notes, sep="\n")
     print(*result.notes, sep="\n")

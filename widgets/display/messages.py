@@ -52,5 +52,6 @@ def frame_message(frame: Frame, view: str) -> dict[str, Any]:
         "notes": list(frame.notes),
         "html": frame.html,
         "limits": dict(frame.limits),
+        "numbering": dict(frame.numbering),
         "lesson": frame.lesson,
     }

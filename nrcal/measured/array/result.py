@@ -12,6 +12,9 @@ from ...calibration.predistortion.predistorter import POINTS, Predistorter, gain
 from ...calibration.schemes.predistorted import LEAST_SLOPE
 from ...calibration.slp import SlpRecord
 from ...calibration.training.fit import FittedCurves
+from ...model.scenario import DEFAULTS, Scenario, freeze
+from ...model.settings import Settings
+from .rates import ArrayRates, FittedArray, predict_rates
 
 BEYOND_TOP = 1.001  # times the top level; the margin keeps rounding in a file from counting as extrapolation
 
@@ -38,6 +41,10 @@ class ArrayCalibration:
     def curves(self, drives: Any) -> Array:
         """The fitted mismatch of every antenna at D drives, (M, D)."""
         return self._curves(np.asarray(drives, float).reshape(-1, 1))[0].T
+
+    def rates(self, scenario: Scenario | None = None) -> ArrayRates:
+        """The predicted rate without calibration and with each correction, for the scenario's users and SNR."""
+        return rates_of(self, DEFAULTS if scenario is None else freeze(scenario))
 
     def table(self) -> pd.DataFrame:
         """A row for each antenna; a dead one has the coefficient 0. With subcarriers, that for each."""
@@ -111,3 +118,10 @@ class ArrayCalibration:
             "notes": self.notes,
             "subcarriers": {f"{key:.10g}": one.summary() for key, one in self.subcarriers.items()},
         }
+
+
+def rates_of(result: ArrayCalibration, settings: Settings) -> ArrayRates:
+    fitted = FittedArray(
+        result._curves, result.operating_drive, result.uncertainty, result.coefficients, result.channel_weights
+    )
+    return predict_rates(fitted, settings)

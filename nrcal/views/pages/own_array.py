@@ -1,4 +1,4 @@
-"""Polynomial NRC for an uploaded capture."""
+"""The calibration of an uploaded capture, and the rates that it would give."""
 
 from html import escape
 from weakref import WeakKeyDictionary
@@ -7,9 +7,12 @@ import numpy as np
 
 from ...arrays import decibels
 from ...calibration.schemes.table import style_of
+from ...errors import Unavailable
 from ...measured.array.calibration import calibrate_array
 from ...measured.array.capture_file import MeasuredArray
-from ...measured.array.result import ArrayCalibration
+from ...measured.array.rates import LABELS
+from ...measured.array.result import ArrayCalibration, rates_of
+from ...model.settings import Settings
 from ..charts.along import plane
 from ..charts.chart import Axis, Chart, Series, empty_chart
 from ..charts.curves import FITTED, PILOTS, curve_chart
@@ -18,12 +21,14 @@ from ..frame import Frame, Steps
 from ..scene import Scene
 
 _INVITATION = (
-    "<p>Upload over-the-air training results to get your array's curves and coefficients. A file has one row "
-    "for each transmitter, receiver and drive level, with the columns <code>tx, rx, drive, re, im</code>. "
+    "<p>Upload over-the-air training results to get your array's curves, coefficients and rates. A file has one "
+    "row for each transmitter, receiver and drive level, with the columns <code>tx, rx, drive, re, im</code>. "
     "The drive is an rms amplitude in any unit. Missing pairs are fine while the antennas stay connected.</p>"
     "<p>The templates hold the simulated training of the current scenario in that format.</p>"
 )
-_COEFFICIENTS, _WEIGHTS = FITTED.named("Coefficients, after ZF"), style_of("joint_nrc").named("Weights, before ZF")
+_STILL_SIMULATED = "Only this view uses your capture. The other views still simulate the array that the sliders set."
+_COEFFICIENTS = FITTED.named(LABELS["coefficients"])
+_WEIGHTS = style_of("joint_nrc").named(LABELS["channel_weights"])
 _DOWNLOADS = (
     '<button data-action="export" data-what="coefficients">Coefficients and weights (CSV)</button> '
     '<button data-action="export" data-what="calibration">Full result (JSON)</button>'
@@ -84,6 +89,23 @@ def array_charts(result: ArrayCalibration, number: int, part: str) -> list[Chart
     ]
 
 
+def _rates_html(result: ArrayCalibration, settings: Settings) -> str:
+    """A card for each rate, then what qualifies them."""
+    try:
+        rates = rates_of(result, settings)
+    except Unavailable as refusal:
+        return f'<p class="rate-note">{escape(str(refusal))} {_STILL_SIMULATED}</p>'
+    cards = "".join(
+        f'<li><span class="name">{label}</span><b>{getattr(rates, name):.2f}</b> bit/s/Hz per user</li>'
+        for name, label in LABELS.items()
+    )
+    notes = "".join(f'<p class="rate-note">{escape(note)}</p>' for note in rates.notes)
+    return (
+        f'<ul class="array-rates" aria-label="Predicted rates of your array">{cards}</ul>{notes}'
+        f'<p class="caption">{escape(rates.assumptions)} <b>{_STILL_SIMULATED}</b></p>'
+    )
+
+
 def draw(scene: Scene) -> Steps:
     if scene.array is None:
         yield Frame(html=_INVITATION)
@@ -94,6 +116,7 @@ def draw(scene: Scene) -> Steps:
         key = list(whole.subcarriers)[: scene.options.subcarrier][-1]
         result, name = whole.subcarriers[key], f"{name}, subcarrier {key:.10g}"
     charts = array_charts(result, scene.array.antennas[: scene.options.antenna][-1], scene.options.part)
-    html = f"<p><b>{escape(name)}</b>: {result.in_words()} {_DOWNLOADS}</p>"
+    html = f"{_rates_html(result, scene.settings)}<p><b>{escape(name)}</b>: {result.in_words()} {_DOWNLOADS}</p>"
     limits = {"antenna": scene.array.antennas.size, "subcarrier": max(len(whole.subcarriers), 1)}
-    yield Frame(charts, list(dict.fromkeys((*result.notes, *whole.notes))), html, limits)
+    notes = list(dict.fromkeys((*result.notes, *whole.notes)))
+    yield Frame(charts, notes, html, limits, numbering={"antenna": scene.array.antennas.tolist()})

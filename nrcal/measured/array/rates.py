@@ -1,0 +1,180 @@
+"""The downlink rates that a measured array would reach, predicted from its fitted curves."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ...arrays import Array, decibels, power
+from ...calibration.training.fit import FittedCurves
+from ...errors import Unavailable
+from ...model.hardware import radio_of
+from ...model.precoding import AMPLIFIER_GAIN, leakage, received_powers, zero_forcing_load
+from ...model.settings import Settings, rho_of
+from ...rates.formulas.paper import ideal_rate
+
+LABELS = {
+    "uncalibrated": "Uncalibrated",
+    "coefficients": "Coefficients, after ZF",
+    "channel_weights": "Weights, before ZF",
+    "ideal": "Ideal hardware",
+}
+_LEAST_SPARE = 2  # antennas beyond the users, without which zero forcing has no finite mean power
+_FEWEST_ANTENNAS, _FEWEST_SPARE = 32, 8  # below these, the averages of a large array no longer hold
+_HOT_COMPRESSION_DB = 2.0  # beyond this, distortion of higher order than the third matters
+_SHARP_KNEE = 2.0  # compression that outgrows the input power by this factor is not of third order
+_LEAST_KNEE = 1.25  # a power gain that falls by less, 1 dB, up to the top level shows no knee
+_NOISY = 0.03  # a median uncertainty at which the noise in the slopes passes for notable distortion
+_MOST_SPREAD = 0.25  # ℓ(1 − ℓ) at its peak, ℓ = ½
+_ROUGH = "The rates are rough: "
+
+
+class ArrayRates(NamedTuple):
+    """The mean rate per user, in bit/s/Hz."""
+
+    uncalibrated: float
+    coefficients: float  # with those after zero forcing
+    channel_weights: float  # with those before it
+    ideal: float  # of as many antennas with no mismatch, compression or distortion
+    users: int
+    snr_db: float
+    assumptions: str
+    notes: tuple[str, ...]  # a lowered number of users, and whatever makes the prediction rough
+
+
+class FittedArray(NamedTuple):
+    """What the prediction knows of the M live antennas. Drives are in the file's unit."""
+
+    curves: FittedCurves  # μ_m(σ) = t_m(σ)/r_m, up to one constant
+    operating_drive: Array  # (M,)
+    uncertainty: Array  # (M,) of each curve, relative; NaN where unknown
+    coefficients: Array  # (M,)
+    channel_weights: Array  # (M,)
+
+
+def _receiver_gains(drive: Array, users: int) -> Array | None:
+    """p_m ∝ |r_m|² that give these drives under zero forcing, (M,); None if the drives do not tell.
+
+    This inverts `zero_forcing_load`: ℓ_m(1 − ℓ_m) ∝ σ_m², Σℓ_m = K and p_m ∝ ℓ_m/(1 − ℓ_m). A share above ½
+    gives the same drive as one below it, so the inverse needs all of them to be below.
+    """
+    relative = (drive / drive.max()) ** 2
+    if (relative == 1).all():
+        return relative
+
+    def shares(top_spread: float) -> Array:
+        spread = top_spread * relative
+        return 2 * spread / (1 + np.sqrt(1 - 4 * spread))
+
+    if shares(_MOST_SPREAD).sum() < users:
+        return None
+    share = shares(brentq(lambda top_spread: shares(top_spread).sum() - users, 0, _MOST_SPREAD))
+    return share / (1 - share)
+
+
+def _geometric_mean(values: Array) -> float:
+    return float(np.exp(np.log(values).mean()))
+
+
+def _rate(
+    array: FittedArray, receivers: Array, settings: Settings, weights: Array, coefficients: Array, error: Array
+) -> float:
+    """With weights w_m, coefficients c_m, and a relative error that they leave in each mismatch, all (M,)."""
+    users = radio_of(settings).hardware  # of which only the users' side is used
+    load = zero_forcing_load(receivers * power(weights), settings.users)
+    level = np.sqrt(power(array.operating_drive).mean()) * np.abs(coefficients) * load.drive
+    curve, slope = array.curves(level)
+    # The capture leaves the curves' common scale open. It is set so that the transmitters' small-signal gains,
+    # |t_m| = |μ_m(0)|·|r_m|, have the nominal gain as their geometric mean.
+    small_signal = np.abs(array.curves(np.zeros(1))[0]) * np.sqrt(receivers)
+    scale = coefficients / weights / _geometric_mean(small_signal)
+    # d_m = c_m·μ_m(σ_m)/w_m. To third order, distortion over input power is |σ·μ′(σ)|²/8.
+    mismatch, distortion = scale * curve, scale * level * slope / np.sqrt(8)
+    signal, interference, distorted = received_powers(
+        load, mismatch, distortion, users.uplink_gain, users.downlink_gain, users.blur(settings.csi_error)
+    )
+    # Independent errors do not add up in phase, so they scatter to every user as any mismatch does.
+    left_over = AMPLIFIER_GAIN * users.downlink_gain * leakage(load, error * mismatch)
+    return float(np.log2(1 + signal / (interference + distorted + left_over + 1 / rho_of(settings))).mean())
+
+
+def _compression(curves: FittedCurves, drive: Array) -> float:
+    """|μ(0)/μ(σ)|² of the median amplifier, at drives (M,) or at one for all, (1,)."""
+    return float(np.median(power(curves(np.zeros(1))[0] / curves(drive)[0])))
+
+
+def _has_sharp_knee(array: FittedArray) -> bool:
+    """To third order, compression − 1 grows as σ². This compares the top level with the operating drive."""
+    top = np.array([array.curves.peak])
+    in_service, at_top = _compression(array.curves, array.operating_drive), _compression(array.curves, top)
+    third_order = (in_service - 1) * float(np.median(top / array.operating_drive)) ** 2
+    return at_top > _LEAST_KNEE and at_top - 1 > _SHARP_KNEE * third_order
+
+
+def _reasons_for_doubt(array: FittedArray, users: int, knows_receivers: bool) -> list[str]:
+    antennas, reasons = array.operating_drive.size, []
+    if antennas < max(_FEWEST_ANTENNAS, users + _FEWEST_SPARE):
+        reasons.append(
+            f"their formula is for at least {_FEWEST_ANTENNAS} antennas, and {_FEWEST_SPARE} more than users"
+        )
+    if not np.ptp(array.operating_drive):
+        reasons.append("equal drives, as with no operating_drive column, do not tell the receivers' gains apart")
+    elif not knows_receivers:
+        reasons.append("with so many users for each antenna, the operating drives hardly tell the receivers' gains")
+    if not array.curves.order:
+        reasons.append("one level, or order 0, shows no compression or distortion, so they may be far too high")
+    elif (array.operating_drive > array.curves.peak).any():
+        reasons.append("some antennas operate above the top level, where the curves are extrapolated")
+    if (compression := decibels(_compression(array.curves, array.operating_drive))) > _HOT_COMPRESSION_DB:
+        reasons.append(
+            f"the amplifiers run hot, {compression:.1f} dB into compression, where their distortion is underestimated"
+        )
+    if _has_sharp_knee(array):
+        reasons.append("the amplifiers have a sharp knee, which distorts the peaks more than the slopes show")
+    if np.median(array.uncertainty) > _NOISY:
+        reasons.append("the curves are uncertain, and the errors of their slopes count as distortion")
+    if np.isnan(array.uncertainty).any():
+        reasons.append("with no redundancy the corrections count as exact, so they may look far too good")
+    return reasons
+
+
+def _assumptions(settings: Settings, equal_drives: bool) -> str:
+    receivers = "are taken as equally strong" if equal_drives else "have the gains that the operating drives imply"
+    users = "1 simulated user" if settings.users == 1 else f"{settings.users} simulated users"
+    return (
+        f"The rates are predicted, not measured. They assume zero forcing (ZF) to {users} in Rayleigh fading at a "
+        f"transmit SNR of {settings.snr_db:g} dB, data and pilots of Gaussian amplitude, and no drift since the "
+        f"capture. The receivers {receivers}, distortion follows from the curves' slopes, and each factor's "
+        "uncertainty stays as mismatch."
+    )
+
+
+def predict_rates(array: FittedArray, settings: Settings) -> ArrayRates:
+    """The settings give the users and the SNR. Their own antennas, amplifiers and training play no part."""
+    antennas = array.operating_drive.size
+    if antennas <= _LEAST_SPARE:
+        raise Unavailable(f"There are no rates, as zero forcing needs at least {_LEAST_SPARE + 1} live antennas.")
+    users, notes = min(settings.users, antennas - _LEAST_SPARE), []
+    if users < settings.users:
+        notes.append(
+            f"Zero forcing needs two more antennas than users, so the rates are for K = {users}, not {settings.users}."
+        )
+    settings = settings._replace(antennas=antennas, users=users, amplifier="rapp")  # one that needs no file
+
+    implied = _receiver_gains(array.operating_drive, users)
+    receivers = array.operating_drive**2 if implied is None else implied  # σ_m² ∝ p_m holds for few users
+    if reasons := _reasons_for_doubt(array, users, implied is not None):
+        notes.append(f"{_ROUGH}{'; '.join(reasons)}.")
+
+    ones, error = np.ones(antennas), np.nan_to_num(array.uncertainty)
+    return ArrayRates(
+        # The fitted curves already scatter by their error, so without a correction none is added.
+        uncalibrated=_rate(array, receivers, settings, ones, ones, np.zeros(antennas)),
+        coefficients=_rate(array, receivers, settings, ones, array.coefficients, error),
+        channel_weights=_rate(array, receivers, settings, array.channel_weights, ones, error),
+        ideal=ideal_rate(settings),
+        users=users,
+        snr_db=settings.snr_db,
+        assumptions=_assumptions(settings, equal_drives=not np.ptp(array.operating_drive)),
+        notes=tuple(notes),
+    )
