@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
+LAST_RELEASE = "a90405c"
 HOST = "127.0.0.1"
 NRCAL_SERVE = (sys.executable, "-m", "nrcal", "serve")
 _BROWSERS = (
@@ -76,6 +77,30 @@ def served(command: Sequence[str] = NRCAL_SERVE, folder: Path = ROOT, port: int 
             for child in children:
                 child.kill()
             process.wait()
+
+
+@contextmanager
+def last_release() -> Iterator[Path | None]:
+    """A folder with the code of release 0.2.0, from git's history; None where there is none."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = Path(folder, "release.zip")
+        try:
+            subprocess.run(["git", "archive", "-o", archive, LAST_RELEASE], cwd=ROOT, check=True, capture_output=True)
+        except (OSError, subprocess.CalledProcessError):
+            yield None
+            return
+        shutil.unpack_archive(archive, folder)
+        yield Path(folder)
+
+
+@contextmanager
+def last_release_served(*flags: str) -> Iterator[Server | None]:
+    with last_release() as folder:
+        if folder is None:
+            yield None
+            return
+        with served([*NRCAL_SERVE, *flags], folder) as server:
+            yield server
 
 
 def panel_serve(script: str) -> list[str]:

@@ -5,9 +5,11 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from nrcal.model.scenario import MAIN, PARAMETERS
 
-from .harness import chromium, panel_serve, served
+from .harness import chromium, last_release_served, panel_serve, served
 from .report import Row, against, milliseconds
 
 # Each position is new to the server, so no result comes from its cache.
@@ -115,10 +117,36 @@ def _other_axis(page: Any) -> Row:
     )
 
 
+def _reset(page: Any) -> None:
+    page.click("[data-action=reset]")
+    page.wait_for_selector("body[data-phase=settled]")
+
+
+def _sliders(page: Any, earlier_page: Any, rebuilt: float) -> Iterator[Row]:
+    """The two releases take turns, move by move, so that both meet the same machine."""
+    pages = [one for one in (page, earlier_page) if one is not None]
+    markers, totals = [], np.zeros(len(pages))
+    for name in MAIN:
+        for one in pages:
+            _reset(one)
+        times = np.median([[one.evaluate(_MOVE, [name, value]) for one in pages] for value in _MOVES[name]], axis=0)
+        curves, *later = times[0]
+        markers.append(later)
+        totals += times[:, 0]
+        what = f"Slider {PARAMETERS[name].symbol} to formula curves"
+        yield Row(what, milliseconds(curves), "200 ms", curves <= 0.2, f"`pn.bind`: {against(curves, rebuilt)}")
+    if earlier_page is not None:
+        ours, theirs = totals / len(MAIN)
+        baseline = f"Release 0.2.0: {against(ours, theirs)}"
+        yield Row("The mean of those nine", milliseconds(ours), "within 10%", ours <= 1.1 * theirs, baseline)
+    for kind, most, seconds in zip(("first", "final"), (0.7, 2), np.max(markers, axis=0), strict=True):
+        yield Row(f"Slowest slider to {kind} markers", f"{seconds:.2f} s", f"{most} s", seconds <= most)
+
+
 def rows() -> Iterator[Row]:
     with chromium() as browser:
         plain_opening, rebuilt = _baseline(browser)
-        with served() as server:
+        with served() as server, last_release_served() as earlier:
             opening = _opening_time(browser, server.url())
             yield Row(
                 "Page opened to first plots",
@@ -130,22 +158,7 @@ def rows() -> Iterator[Row]:
             page, _ = _open(browser, server.url())
             size = page.evaluate("performance.getEntries().reduce((sum, entry) => sum + (entry.transferSize ?? 0), 0)")
             yield Row("Bytes on a first visit, without the socket", f"{size / 1e6:.2f} MB", "1 MB", size <= 1e6)
-            markers = []
-            for name in MAIN:
-                page.click("[data-action=reset]")
-                page.wait_for_selector("body[data-phase=settled]")
-                moves = [page.evaluate(_MOVE, [name, value]) for value in _MOVES[name]]
-                curves, *later = map(statistics.median, zip(*moves, strict=True))
-                markers.append(later)
-                what = f"Slider {PARAMETERS[name].symbol} to formula curves"
-                yield Row(what, milliseconds(curves), "200 ms", curves <= 0.2, f"`pn.bind`: {against(curves, rebuilt)}")
-            for kind, most, seconds in zip(("first", "final"), (0.7, 2), zip(*markers, strict=True), strict=True):
-                yield Row(
-                    f"Slowest slider to {kind} markers",
-                    f"{max(seconds):.2f} s",
-                    f"{most} s",
-                    max(seconds) <= most,
-                )
+            yield from _sliders(page, earlier and _open(browser, earlier.url())[0], rebuilt)
             page.click("[data-action=reset]")
             yield _rapid_moves(page)
             page.click("[data-action=reset]")

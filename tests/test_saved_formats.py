@@ -13,17 +13,17 @@ from widgets.session.address import texts_of
 from widgets.session.opening import state_of_link
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_scenario_versions(data, version):
     path = data / f"formats/scenario-{version}.json"
     saved, loaded = json.loads(path.read_text())["scenario"], nrcal.load_scenario(path)
     curve = saved.pop("measured_amplifier")
     assert saved.items() <= loaded.param.values().items()
     assert loaded.measured_amplifier.gains == tuple(complex(*gain) for gain in curve["gains"])
-    assert loaded.measured_amplifier.top == curve["top"]
+    assert loaded.measured_amplifier.plain() == curve
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_link_versions(data, version):
     texts = dict(parse_qsl((data / f"formats/link-{version}.txt").read_text().strip().lstrip("?")))
     state, faults = state_of_link(texts.items())
@@ -62,13 +62,14 @@ def test_study_version_1_resumes_and_a_seed_keeps_its_meaning(data, tmp_path, ca
     assert "was complete, and keeps its numbers" in capsys.readouterr().err
 
 
-def test_study_version_2_is_kept_as_it_is(data, tmp_path):
-    for name in ("study-2.csv", "study-2.study.json"):
+@pytest.mark.parametrize("version", [2, 3])
+def test_later_study_versions_are_kept_as_they_are(data, tmp_path, version):
+    for name in (f"study-{version}.csv", f"study-{version}.study.json"):
         shutil.copy(data / "formats" / name, tmp_path)
     flags = "--antennas 16 --users 2 --vary ibo_db=2,8 --schemes linear_rc --power-control best --draws 2"
-    assert main(["sweep", *flags.split(), "--out", str(tmp_path / "study-2.csv")]) == 0
-    resumed = (tmp_path / "study-2.csv").read_text()
-    assert resumed.startswith((data / "formats/study-2.csv").read_text())
+    assert main(["sweep", *flags.split(), "--out", str(tmp_path / f"study-{version}.csv")]) == 0
+    resumed = (tmp_path / f"study-{version}.csv").read_text()
+    assert resumed.startswith((data / f"formats/study-{version}.csv").read_text())
     assert len(resumed.splitlines()) == 5
 
 

@@ -63,6 +63,11 @@ def leakage(load: Load, ratio: Array) -> Array:
     return (load.antenna_gain * load.drive**2 * power(ratio)).mean(axis=-1, keepdims=True)
 
 
+def third_order_distortion(drive: Array, slope: Array) -> Array:
+    """The distortion's amplitude over the input's, |σ·μ′(σ)|/√8, from the slope of a gain curve at a drive."""
+    return np.abs(drive * slope) / np.sqrt(8)
+
+
 def received_powers(
     load: Load,
     mismatch: Array,

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Array, geometric_mean, power
 from ...cache import cached
-from ...model.precoding import Prediction, received_powers
+from ...model.precoding import Prediction, received_powers, third_order_distortion
 from ..measurements import Measurements, MismatchEstimate, Uplink
 from ..result import Calibration
 from ..training.fit import FittedCurves, fit_curves, order_notes
@@ -39,8 +39,7 @@ def _candidates(pilots: MismatchEstimate, uplink: Uplink, order: int) -> _Candid
     # The pilots leave the curves' common scale open; the nominal amplifier gain closes it.
     small_signal = np.abs(curves(np.zeros(1))[0]) * np.sqrt(uplink.antenna_gain)
     scale = amplitude / geometric_mean(small_signal)
-    # To third order, distortion over input power is |σ·μ′(σ)|²/8.
-    distortion = scale * np.abs(level * slope / weights) / np.sqrt(8)
+    distortion = scale * third_order_distortion(level, slope / weights)
     # The users' own radios cannot be seen, so their downlink gains are taken as their uplink gains.
     prediction = received_powers(
         load, scale * mismatch / weights, distortion, uplink.user_gain, uplink.user_gain, uplink.blur

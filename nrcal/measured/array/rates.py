@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from ...arrays import Array, decibels, power
+from ...arrays import Array, decibels, geometric_mean, power
 from ...calibration.training.fit import FittedCurves
 from ...errors import Unavailable
 from ...model.hardware import radio_of
-from ...model.precoding import AMPLIFIER_GAIN, leakage, received_powers, zero_forcing_load
+from ...model.precoding import AMPLIFIER_GAIN, leakage, received_powers, third_order_distortion, zero_forcing_load
+from ...model.scenario import DEFAULTS
 from ...model.settings import Settings, rho_of
 from ...rates.formulas.paper import ideal_rate
 
@@ -26,6 +27,7 @@ _SHARP_KNEE = 2.0  # compression that outgrows the input power by this factor is
 _LEAST_KNEE = 1.25  # a power gain that falls by less, 1 dB, up to the top level shows no knee
 _NOISY = 0.03  # a median uncertainty at which the noise in the slopes passes for notable distortion
 _MOST_SPREAD = 0.25  # ℓ(1 − ℓ) at its peak, ℓ = ½
+_USED = ("snr_db", "seed", "delta2", "theta_deg", "ideal_users", "csi_error")  # they set the users and their noise
 _ROUGH = "The rates are rough: "
 
 
@@ -72,10 +74,6 @@ def _receiver_gains(drive: Array, users: int) -> Array | None:
     return share / (1 - share)
 
 
-def _geometric_mean(values: Array) -> float:
-    return float(np.exp(np.log(values).mean()))
-
-
 def _rate(
     array: FittedArray, receivers: Array, settings: Settings, weights: Array, coefficients: Array, error: Array
 ) -> float:
@@ -87,9 +85,9 @@ def _rate(
     # The capture leaves the curves' common scale open. It is set so that the transmitters' small-signal gains,
     # |t_m| = |μ_m(0)|·|r_m|, have the nominal gain as their geometric mean.
     small_signal = np.abs(array.curves(np.zeros(1))[0]) * np.sqrt(receivers)
-    scale = coefficients / weights / _geometric_mean(small_signal)
-    # d_m = c_m·μ_m(σ_m)/w_m. To third order, distortion over input power is |σ·μ′(σ)|²/8.
-    mismatch, distortion = scale * curve, scale * level * slope / np.sqrt(8)
+    scale = coefficients / weights / geometric_mean(small_signal)
+    # d_m = c_m·μ_m(σ_m)/w_m.
+    mismatch, distortion = scale * curve, scale * third_order_distortion(level, slope)
     signal, interference, distorted = received_powers(
         load, mismatch, distortion, users.uplink_gain, users.downlink_gain, users.blur(settings.csi_error)
     )
@@ -145,7 +143,7 @@ def _assumptions(settings: Settings, equal_drives: bool) -> str:
         f"The rates are predicted, not measured. They assume zero forcing (ZF) to {users} in Rayleigh fading at a "
         f"transmit SNR of {settings.snr_db:g} dB, data and pilots of Gaussian amplitude, and no drift since the "
         f"capture. The receivers {receivers}, distortion follows from the curves' slopes, and each factor's "
-        "uncertainty stays as mismatch."
+        "uncertainty stays as mismatch. The corrected rates tend to be a few tenths too high."
     )
 
 
@@ -159,7 +157,7 @@ def predict_rates(array: FittedArray, settings: Settings) -> ArrayRates:
         notes.append(
             f"Zero forcing needs two more antennas than users, so the rates are for K = {users}, not {settings.users}."
         )
-    settings = settings._replace(antennas=antennas, users=users, amplifier="rapp")  # one that needs no file
+    settings = DEFAULTS._replace(antennas=antennas, users=users, **{name: getattr(settings, name) for name in _USED})
 
     implied = _receiver_gains(array.operating_drive, users)
     receivers = array.operating_drive**2 if implied is None else implied  # σ_m² ∝ p_m holds for few users
