@@ -1,26 +1,17 @@
 """Sliders and plots for a notebook, or for a Panel app of one's own."""
 
-from collections.abc import Callable, Sequence
+import contextvars
+from collections.abc import Sequence
 from html import escape
 from typing import Any
 
-import holoviews as hv
 import panel as pn
 
-from ..errors import Unavailable
 from ..model.parameters import Quantity, axis_label
-from ..model.scenario import MAIN, PARAMETERS, Scenario, freeze
-from ..views.charts.chart import Chart
-from ..views.frame import Frame, Steps, last_frame
+from ..model.scenario import MAIN, PARAMETERS, Scenario
 from ..views.options import Options
-from ..views.scene import Scene
-from .elements import overlay_of
-
-
-def _outline(chart: Chart) -> tuple[Any, ...]:
-    """What must stay the same for a plot to take new data without being rebuilt."""
-    parts = [(one.style, one.kind, one.error is None) for one in chart.series]
-    return chart.x.label, chart.x.names, chart.square_units and chart.aspect, chart.message, chart.key, parts
+from .live_view import Draw, live_view
+from .screen import Screen
 
 
 def _controls(scenario: Scenario, names: Sequence[str]) -> Any:
@@ -34,33 +25,30 @@ def _controls(scenario: Scenario, names: Sequence[str]) -> Any:
 
 
 class Dashboard(pn.viewable.Viewer):
-    def __init__(self, scenario: Scenario, draw: Callable[[Scene], Steps], options: Options) -> None:
+    def __init__(self, scenario: Scenario, draw: Draw, options: Options) -> None:
         super().__init__()
-        self._scenario, self._draw, self._options = scenario, draw, options
-        self._outlines: list[tuple[Any, ...]] = []
-        self._pipes: list[Any] = []
+        self._view = live_view(scenario, draw, options)
         self._plots = pn.FlexBox(sizing_mode="stretch_width")
         self._notes = pn.pane.HTML(sizing_mode="stretch_width")
         more = _controls(scenario, [name for name in PARAMETERS if name not in MAIN])
         controls = pn.Column(_controls(scenario, MAIN), pn.Card(more, title="More settings", collapsed=True))
-        self._layout = pn.Row(controls, pn.Column(self._notes, self._plots), sizing_mode="stretch_width")
-        scenario.param.watch(self._update, [*PARAMETERS, "measured_amplifier"])
+        self._layout = Screen(self._view, controls, pn.Column(self._notes, self._plots))
+        self._view.param.watch(self._update, ["plots", "notes"])
         self._update()
 
     def __panel__(self) -> Any:
         return self._layout
 
     def _update(self, *events: Any) -> None:
-        try:
-            frame = last_frame(self._draw(Scene(freeze(self._scenario), self._options)))
-        except Unavailable as refusal:
-            frame = Frame(notes=[str(refusal)])
-        self._notes.object = "<br>".join(map(escape, frame.notes))
-        outlines = [_outline(chart) for chart in frame.charts]
-        if outlines == self._outlines:
-            for pipe, chart in zip(self._pipes, frame.charts, strict=True):
-                pipe.send(chart)
+        # In the context of another output's slider, Panel would put that output's stylesheets in this one, and fail.
+        contextvars.Context().run(self._fill)
+
+    def _fill(self) -> None:
+        self._notes.object = "<br>".join(map(escape, self._view.notes))
+        plots, panes = self._view.plots, self._plots.objects
+        if len(plots) != len(panes):
+            self._plots[:] = [pn.pane.HoloViews(plot, backend="bokeh", linked_axes=False) for plot in plots]
             return
-        self._outlines, self._pipes = outlines, [hv.streams.Pipe(chart) for chart in frame.charts]
-        plots = (hv.DynamicMap(lambda data: overlay_of(data), streams=[pipe]) for pipe in self._pipes)
-        self._plots[:] = [pn.pane.HoloViews(plot, backend="bokeh", linked_axes=False) for plot in plots]
+        for pane, plot in zip(panes, plots, strict=True):
+            if pane.object is not plot:
+                pane.object = plot
