@@ -40,7 +40,7 @@ def _plot_showing(chart: Chart, old: Any = None) -> Any:
         if _outline(pipe.data) == _outline(chart):
             pipe.send(chart)
             return old
-    return hv.DynamicMap(lambda data: overlay_of(data), streams=[hv.streams.Pipe(chart)])
+    return hv.DynamicMap(lambda data: overlay_of(data, ["bokeh"]), streams=[hv.streams.Pipe(chart)])
 
 
 def _running_loop() -> asyncio.AbstractEventLoop | None:
@@ -85,7 +85,7 @@ class LiveView(param.Parameterized):
     def _steps(self) -> Steps:
         """A failure becomes the last frame. Raised, it would stop the scenario's other watchers too."""
         try:
-            yield from self._draw(Scene(freeze(self._scenario), self.options))
+            yield from self._draw(Scene(freeze(self._scenario), self.options.anew()))
         except ValueError as refusal:
             yield Frame(notes=[str(refusal)])
         except Exception as fault:

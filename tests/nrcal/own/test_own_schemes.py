@@ -1,5 +1,6 @@
 import holoviews as hv
 import numpy as np
+import panel as pn
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -174,3 +175,13 @@ def test_a_table_is_plotted_with_its_label_and_from_a_file_by_its_name(tmp_path)
     assert [curve.label for curve in nrcal.plot(table)] == ["Argos", "Mine!"]
     table.to_csv(tmp_path / "table.csv")
     assert [curve.label for curve in nrcal.plot(tmp_path / "table.csv")] == ["Argos", "mine"]
+
+
+def test_the_dashboard_draws_it_and_follows_a_change_to_it():
+    scenario, notebook = nrcal.Scenario(**SMALL), {"strength": 0}
+    mine = scheme(lambda measured: nrcal.Calibration(measured.factors[:, 0] ** notebook["strength"], ONES))
+    board = pn.panel(nrcal.dashboard(scenario, schemes=[mine]))
+    notebook["strength"], scenario.snr_db = 1, 20
+    curves = board.select(pn.pane.HoloViews)[0].object[()].traverse(specs=[hv.Curve])
+    drawn = next(curve for curve in curves if curve.label == "mine")
+    assert drawn[20] == pytest.approx(nrcal.evaluate(scenario, "linear_csi").rate)
