@@ -70,11 +70,23 @@ class Scenario(param.Parameterized):
         0, bounds=(0, 2**32 - 1), label="Seed",
         doc="Picks the hardware, users, fading and noise.")
     power_control = Choice(
-        "published", choices={"published": "As published", "best": "Each at its best"},
+        "published",
+        choices={"published": "As published", "best": "Each at its best", "compliant": "Best within the ACLR limit"},
         label="Power", doc="Whether every scheme may turn its power down.")
     power_cut_db = Quantity(
         0, bounds=(0, 60), softbounds=(0, 20), step=0.5, label="Power cut", unit="dB",
         doc="Transmit this much less, through the same amplifiers and against the same noise.")
+    min_aclr_db = Quantity(
+        45, bounds=(0, 100), softbounds=(20, 70), label="ACLR limit", unit="dB",
+        doc="How far under the signal the leakage into the next channel must stay. Base stations are held to 45 dB.")
+    ofdm = Switch(
+        False, label="OFDM", doc="Send 128 subcarriers. A delay spread or memory above 0 switches this on too.")
+    delay_spread = Quantity(
+        0, bounds=(0, 100), softbounds=(0, 10), step=0.1, label="Delay spread", unit="× 1/bandwidth",
+        doc="The rms delay of the echoes, times the bandwidth: 100 ns at 20 MHz is 2.")
+    memory = Quantity(
+        0, bounds=(0, 0.5), softbounds=(0, 0.2), step=0.005, label="Amplifier memory", unit="× 1/bandwidth",
+        doc="How long the gain lags behind the input power, times the bandwidth: 2.5 ns at 20 MHz is 0.05.")
     csi_error = Quantity(
         0, bounds=(0, 100), softbounds=(0, 1), step=0.01, label="Estimate error",
         doc="Its power over a cell-edge user's channel.")
@@ -119,8 +131,8 @@ PARAMETERS: dict[str, Any] = {
 }
 MAIN = ("snr_db", "antennas", "users", "ibo_db", "delta2", "theta_deg", "order", "levels", "pilots")
 # What sets a real array apart from the paper's, with plausible values.
-REAL_ARRAY = {"csi_error": 0.02, "drift_deg": 2, "coupling_decay": 3.7, "estimator": "maximum_likelihood"}
-AXES = (*MAIN, "csi_error", "drift_deg", "coupling_decay", "power_cut_db")
+REAL_ARRAY = {"csi_error": 0.02, "drift_deg": 2, "coupling_decay": 3.7, "estimator": "maximum_likelihood", "delay_spread": 2, "memory": 0.05,}
+AXES = (*MAIN, "csi_error", "drift_deg", "coupling_decay", "power_cut_db", "delay_spread", "memory")
 
 
 def _unknown(name: str) -> str:

@@ -28,6 +28,10 @@ class Settings(NamedTuple):
     seed: int
     power_control: str
     power_cut_db: float
+    min_aclr_db: float
+    ofdm: bool
+    delay_spread: float
+    memory: float
     csi_error: float
     drift_deg: float
     coupling_decay: float
