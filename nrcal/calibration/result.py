@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, power, read_only
+from ..model.precoding import Prediction
 from .slp import SlpRecord
 from .training.fit import FittedCurves
 
@@ -26,6 +27,7 @@ class Calibration:
     curves: FittedCurves | None = None
     slp: SlpRecord | None = None
     back_off_db: float = 0.0  # by which the coefficients turn the power down on purpose
+    prediction: Prediction | None = None  # from which the scheme chose its power; only its ratios are used
 
     def __post_init__(self) -> None:
         for name in ("channel_weights", "coefficients"):

@@ -1,6 +1,6 @@
 """Many evaluations at once: they share every stage that they can, and can be stopped between steps."""
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..cache import CACHE
@@ -10,9 +10,10 @@ from ..model.channels import NOTHING_GIVEN, Given
 from ..model.settings import Settings
 from ..rates.link import Link
 from ..rates.methods import FORMULAS, METHODS, SIMULATIONS
-from ..rates.power_control import best_of, candidates, link_of
+from ..rates.power_control import search
 from ..rates.powers import Powers
 from ..rates.simulations.ensemble import Ensemble
+from ..steps import relayed
 from .result import Result
 
 Outcome = Result | Unavailable
@@ -49,7 +50,7 @@ class Batch:
         self._links: dict[tuple[Settings, SchemeLike], Link] = {}
 
     def __iter__(self) -> Iterator[float]:
-        waiting: dict[tuple[str, Ensemble, bytes], dict[Link, list[Request]]] = {}
+        waiting: dict[tuple[str, Ensemble, Hashable], dict[Link, list[Request]]] = {}
         for request in self.requests:
             try:
                 link = yield from self._link(request.settings, request.scheme)
@@ -60,7 +61,7 @@ class Batch:
                     if (known := CACHE.get((request.method, ensemble, link))) is not None:
                         self._record(request, link, known)
                     else:
-                        group = request.method, ensemble, link.estimate_gain.tobytes()
+                        group = request.method, ensemble, (link.estimate_gain.tobytes(), link.band, link.csi_error)
                         waiting.setdefault(group, {}).setdefault(link, []).append(request)
             except Unavailable as refusal:
                 self.outcomes[request] = refusal.with_traceback(None)
@@ -90,14 +91,10 @@ class Batch:
 
     def _link(self, settings: Settings, scheme: SchemeLike) -> Generator[float, None, Link]:
         """Looked up once for a whole SNR sweep, unless the scheme or its power adapts to the noise."""
-        searching = settings.power_control == "best"
+        searching = settings.power_control != "published"
         key = settings if searching or scheme_of(scheme).uses_noise else settings._replace(snr_db=0), scheme
         if key not in self._links:
-            found = []
-            for candidate in candidates(settings, scheme, self._given) if searching else ():
-                found.append(candidate)
-                yield self._done()
-            self._links[key] = best_of(found) if searching else link_of(settings, scheme, self._given)
+            self._links[key] = yield from relayed(search(settings, scheme, self._given), lambda _: self._done())
         return self._links[key]
 
     def _done(self) -> float:
@@ -106,11 +103,7 @@ class Batch:
     def _scaled(
         self, simulation: Generator[float, None, list[Powers]], weight: float
     ) -> Generator[float, None, list[Powers]]:
-        while True:
-            try:
-                yield self._done() + weight * next(simulation)
-            except StopIteration as end:
-                return end.value
+        return relayed(simulation, lambda done: self._done() + weight * done)
 
     def _record(self, request: Request, link: Link, powers: Powers) -> None:
         self.outcomes[request] = Result(request.method, link, powers, request.settings)

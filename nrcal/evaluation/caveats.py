@@ -1,13 +1,18 @@
 """Sentences about a setting that a result alone would not reveal."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arrays import decibels, power
-from ..model.alphabets import BITS
-from ..model.channels import Channels
+from ..model.alphabets import BITS, mutual_information
+from ..model.amplifier import MeasuredAmplifier, Rapp, Saleh
 from ..model.hardware import EDGE_PATH_GAIN, coupling
 from ..model.scenario import PARAMETERS
 from ..model.settings import Settings, rho_of
+from ..rates.costs import costs_of
+from ..rates.formulas.paper import beyond_the_paper
+from ..rates.formulas.refined import refined
 from ..rates.link import AMPLITUDES, POWER_WEIGHTS, Link
 from ..rates.powers import Powers
 
@@ -15,6 +20,18 @@ NOTABLE_FRACTION = 0.01
 _NOISY = 0.015  # a curve's relative error from which predistortion clearly suffers
 _FEW_DRAWS = 20
 _DOMINANT_DRAW = 0.25  # of the power of all draws
+_NOTABLE_SHAPING_LOSS, _SATURATED = 0.25, 0.005  # bit/s/Hz
+_NOTABLE_MISPREDICTION = 1.0  # bit/s/Hz; a third-order prediction is often half of this off, and its choice still good
+_NOTABLE_LEAKAGE_DB = 0.5
+# Where the refined formula with OFDM meets the accuracy in docs/results.md.
+_CHECKED_ANTENNAS, _CHECKED_SMOOTHNESS, _CHECKED_MEMORY, _CHECKED_ACLR_DB = 64, 1, 0.1, 55
+
+
+class Case(NamedTuple):
+    link: Link
+    settings: Settings
+    powers: Powers
+    method: str
 
 
 def beyond_measured_range(link: Link) -> float:
@@ -29,56 +46,143 @@ def beyond_measured_range(link: Link) -> float:
     return float(np.exp(-np.minimum(headroom**2, 600)).mean())
 
 
-def _noisy_curves(settings: Settings) -> tuple[str, ...]:
-    """The lowest level is heard worst, and every sample is corrected against it."""
-    listeners = float((coupling(settings.antennas, settings.coupling_decay) ** 2).sum(axis=1).mean())
-    energy = settings.pilots * (settings.peak_drive / settings.levels) ** 2 * listeners
-    error = 10 ** (-settings.pilot_snr_db / 20) / np.sqrt(energy)
-    if error < _NOISY and settings.pilots > 1:
-        return ()
-    few = "With Q = 1, pilot" if settings.pilots == 1 else "Pilot"
-    return (
-        f"{few} noise leaves each curve about {error:.1%} off at its lowest level, and the predistorter follows it.",
-    )
+def _training(case: Case) -> list[str]:
+    link, settings = case.link, case.settings
+    if (plan := link.scheme.plan(settings)) is None:
+        return []
+    if link.calibration.predistorter is None:
+        single = (
+            "With Q = 1 a level has a single pilot amplitude, so training measures the amplifier's "
+            "AM/AM curve at that point, not the average gain that data meets."
+        )
+        return [single] * (plan.pilots == 1 and plan.kind != "constant")
+    if plan.peak is None or plan.kind != "constant":
+        return [
+            f"{link.scheme.label} predistorts, but its pilots do not trace the amplifiers' curves. For that, define "
+            'it with rising_levels=True and pilot_kind="constant".'
+        ]
+    # The lowest level is heard worst, and every sample is corrected against it.
+    listeners = float((coupling(settings.antennas, plan.decay) ** 2).sum(axis=1).mean())
+    error = 10 ** (-plan.snr_db / 20) / np.sqrt(plan.pilots * (plan.peak / plan.bursts) ** 2 * listeners)
+    few = "With Q = 1, pilot" if plan.pilots == 1 else "Pilot"
+    noisy = f"{few} noise leaves each curve about {error:.1%} off at its lowest level, and the predistorter follows it."
+    return [noisy] * bool(error >= _NOISY or plan.pilots == 1)
 
 
-def _about_own_channels(link: Link, channels: Channels, settings: Settings, powers: Powers) -> tuple[str, ...]:
-    notes: tuple[str, ...] = ()
-    if (snr_db := float(decibels(rho_of(settings) * powers.signal).mean())) < 0:
-        notes += (
+def _own_channels(case: Case) -> list[str]:
+    if (channels := case.link.channels) is None:
+        return []
+    notes = []
+    if (snr_db := float(decibels(rho_of(case.settings) * case.powers.signal).mean())) < 0:
+        notes.append(
             f"These channels leave no usable SNR: the users receive their signal {-snr_db:.0f} dB under the noise. The "
             f"weakest user's mean |h|² is {decibels(channels.path_gain.min()):.0f} dB, where the model's cell edge has "
-            f"{decibels(EDGE_PATH_GAIN):.0f} dB. Scale the channels up, or raise snr_db.",
+            f"{decibels(EDGE_PATH_GAIN):.0f} dB. Scale the channels up, or raise snr_db."
         )
     if len(channels.fading) < _FEW_DRAWS:
-        notes += (f"With only {len(channels.fading)} draws of the channels, the rate and its error are rough.",)
-    elif (largest := link.measured_drive.largest_draw) > _DOMINANT_DRAW:
-        notes += (
+        notes.append(f"With only {len(channels.fading)} draws of the channels, the rate and its error are rough.")
+    elif (largest := case.link.measured_drive.largest_draw) > _DOMINANT_DRAW:
+        notes.append(
             f"One draw of the channels takes {largest:.0%} of the power of all draws, because its users are weak or "
-            "hard to separate. The power limit holds on average, so that draw lowers the rate of all the others.",
+            "hard to separate. The power limit holds on average, so that draw lowers the rate of all the others."
         )
+    if case.settings.delay_spread:
+        notes.append("delay_spread is not used, because your channels bring their own delays.")
     return notes
 
 
-def caveats(link: Link, settings: Settings, powers: Powers) -> tuple[str, ...]:
-    notes, plan = link.calibration.notes, link.scheme.plan(settings)
-    if link.channels is not None:
-        notes += _about_own_channels(link, link.channels, settings, powers)
-    if link.calibration.predistorter is not None and link.scheme.rising_levels:
-        notes += _noisy_curves(settings)
-    elif plan is not None and plan.pilots == 1 and plan.kind != "constant":
-        notes += (
-            "With Q = 1 a level has a single pilot amplitude, so training measures the amplifier's "
-            "AM/AM curve at that point, not the average gain that data meets.",
-        )
+def _measured_amplifier(case: Case) -> list[str]:
+    link, notes = case.link, []
     if beyond_measured_range(link) > NOTABLE_FRACTION:
-        notes += (
+        notes.append(
             f"The drive leaves the amplifier's measured range for over {NOTABLE_FRACTION:.0%} of the samples. "
-            "There the output is held at its last measured value; raise the IBO to stay inside.",
+            "There the output is held at its last measured value; raise the IBO to stay inside."
         )
-    if (bits := BITS.get(settings.modulation)) and powers.rate(rho_of(settings)) > bits:
-        notes += (
-            f"{PARAMETERS['modulation'].choices[settings.modulation]} carries {bits} bit/s/Hz at most. A higher rate "
-            "is log₂(1 + SINDR): it shows the margin that these symbols have, not data that they deliver.",
+    is_measured = isinstance(link.radio.amplifier, MeasuredAmplifier)
+    if is_measured and link.calibration.predistorter is not None and not case.settings.memory:
+        notes.append(
+            f"The ACLR of {link.scheme.label} assumes that your amplifier has no memory. A predistorter cannot undo "
+            "memory, so a real amplifier will leak more. Set the amplifier memory to see by how much."
         )
     return notes
+
+
+def _alphabet(case: Case) -> list[str]:
+    modulation, rho = case.settings.modulation, rho_of(case.settings)
+    if modulation not in BITS:
+        return []
+    name, rate = PARAMETERS["modulation"].choices[modulation], case.powers.rate(rho)
+    carried = float(mutual_information(modulation, case.powers.sindr(rho)).mean())
+    if rate <= min(carried + _NOTABLE_SHAPING_LOSS, BITS[modulation]):
+        return []
+    limit = f"{name} carries {BITS[modulation]} bit/s/Hz at most."
+    if carried < BITS[modulation] - _SATURATED:
+        limit = f"With {case.link.scheme.label} here, {name} carries {carried:.2f} bit/s/Hz at most."
+    return [f"{limit} The rate shown is log₂(1 + SINDR), which Gaussian symbols would carry at the same SINDR."]
+
+
+def _misprediction(case: Case) -> list[str]:
+    link, predicted, rho = case.link, case.link.calibration.prediction, rho_of(case.settings)
+    if predicted is None or case.settings.power_control != "published":
+        return []
+    true = case.powers if case.method == "waveform" else refined(link)
+    # The scheme cannot see the users' receivers, so its prediction is put on the scale of the true signal.
+    impairment = (predicted.interference + predicted.distortion) * true.signal / predicted.signal
+    expected = float(np.log2(1 + true.signal / (impairment + 1 / rho)).mean())
+    if true.rate(rho) > expected - _NOTABLE_MISPREDICTION:
+        return []
+    unseen = " Its pilots show neither drift nor memory." * bool(link.drift_deg or case.settings.memory)
+    return [
+        f"{link.scheme.label} chose its power by predicting {expected:.1f} bit/s/Hz from its pilots, but the true link "
+        f"gives {true.rate(rho):.1f}.{unseen} Another power may do better: the power control “Each at its best” "
+        "searches on the true link."
+    ]
+
+
+def _leakage_limit(case: Case) -> list[str]:
+    link, limit = case.link, case.settings.min_aclr_db
+    if case.settings.power_control != "compliant":
+        return []
+    found = costs_of(link, case.powers).aclr_db
+    searched = found if link.channels is not None else costs_of(link).aclr_db
+    if searched < limit:
+        return [
+            f"No power lets {link.scheme.label} meet the ACLR limit of {limit:g} dB. It is shown at the power where "
+            f"it leaks about the least, with an ACLR of {found:.1f} dB."
+        ]
+    if found >= limit - _NOTABLE_LEAKAGE_DB:
+        return []
+    return [
+        f"The power of {link.scheme.label} was chosen by the formula, and the simulation measures an ACLR of only "
+        f"{found:.1f} dB there."
+    ]
+
+
+def _wideband(case: Case) -> list[str]:
+    link, amplifier = case.link, case.link.radio.amplifier
+    if case.method == "monte_carlo":
+        return list(beyond_the_paper("Monte Carlo", 0, band=link.band))
+    if link.band is None or case.method != "refined":
+        return []
+    is_smooth = isinstance(amplifier, Saleh) or (
+        isinstance(amplifier, Rapp) and amplifier.smoothness <= _CHECKED_SMOOTHNESS
+    )
+    doubts = {
+        f"under {_CHECKED_ANTENNAS} antennas": link.rx.size < _CHECKED_ANTENNAS,
+        "a single user": link.blur.size == 1,
+        "an amplifier with a sharp or unknown knee": not is_smooth,
+        f"a memory above {_CHECKED_MEMORY}": link.band.memory > _CHECKED_MEMORY,
+        f"an ACLR above {_CHECKED_ACLR_DB} dB": costs_of(link).aclr_db > _CHECKED_ACLR_DB,
+    }
+    if not (reasons := [text for text, applies in doubts.items() if applies]):
+        return []
+    return [
+        f"With OFDM and {reasons[0]}, the refined formula is less sure: its rate can be a few tenths off, and its ACLR "
+        "several dB. Trust the waveform simulation."
+    ]
+
+
+def caveats(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
+    case = Case(link, settings, powers, method)
+    checks = (_own_channels, _training, _measured_amplifier, _alphabet, _misprediction, _leakage_limit, _wideband)
+    return (*link.calibration.notes, *(note for check in checks for note in check(case)))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..calibration.schemes.table import SchemeLike, anew
+from ..model.band import band_of
 from ..model.channels import Channels, Given
 from ..model.hardware import Hardware
 from ..model.scenario import Scenario, changed, freeze
@@ -26,9 +27,12 @@ def given_by(hardware: Hardware | None, channels: Any, trials: int | None, metho
     if formulas := [method for method in methods if method in FORMULAS]:
         raise ValueError(
             f"{formulas[0]} is a formula for Rayleigh fading, so it cannot use your channels. "
-            'Use the method "waveform" instead.'
+            'Use "waveform" instead: as method= in evaluate, or as methods= in sweep.'
         )
-    return Given(hardware, Channels.of(channels, trials))
+    own = Channels.of(channels, trials)
+    if own.has_subcarriers and "monte_carlo" in methods:
+        raise ValueError('monte_carlo has no subcarriers. Use the method "waveform", or pass channels[:, 0].')
+    return Given(hardware, own)
 
 
 def evaluate(
@@ -43,7 +47,8 @@ def evaluate(
     """Calibrate the scenario's link by `scheme` and find its rate by `method`.
 
     `hardware` replaces the seeded draw, and `trials` the scenario's number of fading draws. `channels`
-    replaces the Rayleigh fading of a simulation with your own draws, (draws, K, M), path gains included.
+    replaces the Rayleigh fading of a simulation with your own draws, path gains included. Their shape is (draws, K, M),
+    or (draws, subcarriers, K, M) for OFDM.
     A setting that has no result raises `ValueError` with the reason.
     """
     check_names([scheme], [method])
@@ -57,6 +62,6 @@ def rate_split(
     """Prop. 2: the ideal rate, the base station's loss and the users' loss, in bit/s/Hz."""
     check_names([scheme], ["prop1"])
     settings = freeze(scenario)
-    for note in beyond_the_paper("Prop. 2", settings.csi_error):
+    for note in beyond_the_paper("Prop. 2", settings.csi_error, band=band_of(settings)):
         warnings.warn(note, stacklevel=2)
     return prop2(settings, anew([scheme])[0], hardware)

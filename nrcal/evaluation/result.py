@@ -44,7 +44,7 @@ class Result:
     def notes(self) -> tuple[str, ...]:
         """Sentences on anything that the numbers alone would hide."""
         facts = self._link, self._settings, self._powers
-        return caveats(*facts) + self._powers.notes + surprises(*facts, self.method)
+        return caveats(*facts, self.method) + self._powers.notes + surprises(*facts, self.method)
 
     @property
     def back_off_db(self) -> float:
@@ -58,19 +58,25 @@ class Result:
         return 0 if plan is None else self._settings.antennas * plan.bursts * plan.pilots
 
     @property
+    def pilot_energy_db(self) -> float | None:
+        """The energy of the training, over that of as many pilots at the nominal drive; None without training."""
+        plan = self._link.scheme.plan(self._settings)
+        return None if plan is None else float(decibels((plan.levels**2).mean()))
+
+    @property
     def radiated_db(self) -> float:
         """The amplifiers' total output over ρ."""
-        return costs_of(self._link).radiated_db
+        return costs_of(self._link, self._powers).radiated_db
 
     @property
     def efficiency(self) -> float:
         """Of class-B amplifiers, from 0 to π/4."""
-        return costs_of(self._link).efficiency
+        return costs_of(self._link, self._powers).efficiency
 
     @property
     def aclr_db(self) -> float:
         """Radiated power within the channel, over that in the next one."""
-        return costs_of(self._link).aclr_db
+        return costs_of(self._link, self._powers).aclr_db
 
     @property
     def hardware(self) -> Hardware:

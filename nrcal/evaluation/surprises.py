@@ -9,6 +9,7 @@ from ..arrays import Array, decibels
 from ..model.channels import Given
 from ..model.precoding import power_shares
 from ..model.settings import Settings, available_rho, rho_of
+from ..rates.calibrating import link_at
 from ..rates.costs import costs_of
 from ..rates.formulas.paper import ideal_powers
 from ..rates.formulas.refined import refined
@@ -16,6 +17,7 @@ from ..rates.link import Link
 from ..rates.methods import FORMULAS, SIMULATIONS
 from ..rates.power_control import link_of
 from ..rates.powers import Powers
+from ..rates.simulations.waveform import simulated
 
 BELOW = 0.25  # bit/s/Hz
 ABOVE = 0.005
@@ -55,6 +57,16 @@ def _below_uncalibrated(link: Link, settings: Settings, powers: Powers, method: 
     return (f"{link.scheme.label} is below no calibration here, mainly because {cause}.",)
 
 
+def _below_on_own_channels(link: Link, settings: Settings, powers: Powers) -> tuple[str, ...]:
+    if link.scheme.name == "uncalibrated":
+        return ()
+    plain = link_at(settings, "uncalibrated", given=Given(link.hardware, link.channels))
+    rate = simulated(plain, plain.ensemble(settings.trials)).rate(rho_of(settings))
+    if powers.rate(rho_of(settings)) > rate - BELOW:
+        return ()
+    return (f"{link.scheme.label} is below no calibration here, which gets {rate:.2f} bit/s/Hz on these channels.",)
+
+
 def _above_ideal(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
     hardware, rho = link.hardware, rho_of(settings)
     ideal, cut_db = ideal_powers(hardware, link.csi_error), settings.power_cut_db
@@ -76,7 +88,7 @@ def _above_ideal(link: Link, settings: Settings, powers: Powers, method: str) ->
 
 
 def surprises(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
-    if link.channels is not None:  # both yardsticks come from formulas for Rayleigh fading
-        return ()
+    if link.channels is not None:  # the causes and the ideal rate come from formulas for Rayleigh fading
+        return _below_on_own_channels(link, settings, powers)
     below = () if link.scheme.name == "uncalibrated" else _below_uncalibrated(link, settings, powers, method)
     return below + _above_ideal(link, settings, powers, method)

@@ -11,16 +11,17 @@ from ..cache import cached
 from .hardware import Hardware, Radio, radio_of
 from .settings import Settings
 
-_SHAPE = "(draws, users, antennas)"
+_SHAPE = "(draws, users, antennas) or (draws, subcarriers, users, antennas)"
 _WEAKEST, _STRONGEST = 1e-20, 1e20  # the path gains that `Hardware` takes
 _serial_numbers = itertools.count()
 
 
 @dataclass(frozen=True, eq=False)
 class Channels:
-    fading: Array  # (D, K, M), with a mean power of 1 for each user
+    fading: Array  # (D, F, K, M) for F subcarriers, with a mean power of 1 for each user
     path_gain: Array  # (K,) each user's mean |h|²
     antenna_gain: Array  # (M,) the mean power of the fading at each antenna
+    has_subcarriers: bool  # whether the user gave that axis, which asks for OFDM
     serial: int = field(default_factory=_serial_numbers.__next__)  # stands for the draws in the cache's keys
 
     @classmethod
@@ -29,10 +30,11 @@ class Channels:
         channels = _as_array(values)
         if trials is not None and trials > len(channels):
             raise ValueError(f"trials is {trials}, but channels holds only {len(channels)} draws.")
-        channels = channels[:trials]
+        has_subcarriers = channels.ndim == 4
+        channels = channels[:trials] if has_subcarriers else channels[:trials, None]
         strength = np.zeros(channels.shape[-2:])
         for draw in channels:  # one at a time, in double precision, as the squares of path losses are tiny
-            strength += power(draw.astype(complex)) / len(channels)
+            strength += power(draw.astype(complex)).mean(axis=0) / len(channels)
         path_gain = strength.mean(axis=1)
         if not (usable := (path_gain >= _WEAKEST) & (path_gain <= _STRONGEST)).all():
             raise ValueError(
@@ -43,7 +45,7 @@ class Channels:
         if antenna_gain.min() < _WEAKEST:
             raise ValueError(f"In channels, the antenna at index {antenna_gain.argmin()} reaches no user. Remove it.")
         fading = np.multiply(channels, path_gain[:, None] ** -0.5, dtype=np.complex64, casting="unsafe", order="C")
-        return cls(read_only(fading), path_gain, antenna_gain)
+        return cls(read_only(fading), path_gain, antenna_gain, has_subcarriers)
 
 
 def _as_array(values: Any) -> Array:
@@ -51,7 +53,7 @@ def _as_array(values: Any) -> Array:
         channels = np.asarray(values)
     except (TypeError, ValueError, RuntimeError) as problem:
         raise ValueError(f"channels must be an array of numbers of the shape {_SHAPE}: {problem}") from None
-    if channels.dtype.kind not in "fciu" or channels.ndim != 3 or 0 in channels.shape:
+    if channels.dtype.kind not in "fciu" or channels.ndim not in (3, 4) or 0 in channels.shape:
         raise ValueError(
             f"channels must be an array of numbers of the shape {_SHAPE}, but its shape is {channels.shape} "
             f"and its type {channels.dtype}."
@@ -81,7 +83,7 @@ class Given(NamedTuple):
         users, antennas = self.channels.fading.shape[-2:]
         if (users, antennas) != (settings.users, settings.antennas):
             raise ValueError(
-                f"channels has the shape {_SHAPE}, which gives it {users} users and {antennas} antennas, but the "
+                f"The last two axes of channels give it {users} users and {antennas} antennas, but the "
                 f"scenario has users={settings.users} and antennas={settings.antennas}."
             )
         radio = radio_of(settings, self.hardware)

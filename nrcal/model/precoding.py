@@ -26,6 +26,9 @@ class Prediction(NamedTuple):
     interference: Array
     distortion: Array
 
+    def pick(self, index: int) -> "Prediction":
+        return Prediction(*(term[index].copy() for term in self))
+
     def rate(self, noise: float) -> Array:
         """The mean over the users in bit/s/Hz, (...). `noise` is 1/ρ."""
         return np.log2(1 + self.signal / (self.interference + self.distortion + noise)).mean(axis=-1)

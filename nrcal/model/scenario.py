@@ -109,6 +109,11 @@ class Scenario(param.Parameterized):
             parameter_named(name)
         if isinstance(values.get("measured_amplifier"), dict):
             values["measured_amplifier"] = MeasuredAmplifier.from_plain(values["measured_amplifier"])
+        if callable(values.get("measured_amplifier")) or not isinstance(values.get("amplifier", ""), str):
+            raise ValueError(
+                f"amplifier must be one of {', '.join(PARAMETERS['amplifier'].choices)}. For an amplifier of your "
+                "own, pass measured_amplifier=nrcal.amplifier_from(function), or a fit's .amplifier."
+            )
         if values.get("measured_amplifier") is not None:
             values.setdefault("amplifier", "measured")
         super().__init__(**values)
@@ -131,7 +136,14 @@ PARAMETERS: dict[str, Any] = {
 }
 MAIN = ("snr_db", "antennas", "users", "ibo_db", "delta2", "theta_deg", "order", "levels", "pilots")
 # What sets a real array apart from the paper's, with plausible values.
-REAL_ARRAY = {"csi_error": 0.02, "drift_deg": 2, "coupling_decay": 3.7, "estimator": "maximum_likelihood", "delay_spread": 2, "memory": 0.05,}
+REAL_ARRAY = {
+    "csi_error": 0.02,
+    "drift_deg": 2,
+    "coupling_decay": 3.7,
+    "estimator": "maximum_likelihood",
+    "delay_spread": 2,
+    "memory": 0.05,
+}
 AXES = (*MAIN, "csi_error", "drift_deg", "coupling_decay", "power_cut_db", "delay_spread", "memory")
 
 

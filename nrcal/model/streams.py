@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array, read_only
 from ..cache import PILOT_DRAWS, cached
+from .alphabets import alphabet
 
 BLOCK = 20  # fading draws made and processed together
 
@@ -26,6 +27,10 @@ class Stream(IntEnum):
     RECEIVER_NOISE = 7
     DRIFT = 8
     UNSEEN_FADING = 9
+    MULTIPATH = 10
+    UNSEEN_MULTIPATH = 11
+    SUBCARRIER_SYMBOLS = 12
+    ESTIMATE_ERROR = 13
 
 
 def generator(seed: int, stream: Stream, *index: int) -> np.random.Generator:
@@ -37,6 +42,13 @@ def complex_normal(source: np.random.Generator, *shape: int) -> Array:
     parts = source.standard_normal((*shape, 2), dtype=np.float32)
     parts *= np.float32(0.5**0.5)
     return parts.view(np.complex64)[..., 0]
+
+
+def random_symbols(source: np.random.Generator, modulation: str, *shape: int) -> Array:
+    """Of unit mean power, in single precision."""
+    if modulation == "gaussian":
+        return complex_normal(source, *shape)
+    return source.choice(alphabet(modulation), shape).astype(np.complex64)
 
 
 @cached

@@ -13,9 +13,11 @@ from ..calibration.schemes.scheme import BuiltIn
 from ..calibration.schemes.table import SchemeLike, scheme_of
 from ..calibration.training.simulation import uplink_statistics
 from ..errors import OwnCodeError
+from ..model.band import band_of
 from ..model.channels import NOTHING_GIVEN, Channels, Given
 from ..model.hardware import Radio
 from ..model.settings import Settings
+from .emission import input_power
 from .link import Link, link_with
 
 _ROUNDING = 1e-6  # of the total power
@@ -41,12 +43,12 @@ def _uplink(settings: Settings, radio: Radio, channels: Channels | None, uses_no
 
 @cached
 def _within_power_limit(link: Link) -> Calibration:
-    calibration, scheme, spent = link.calibration, link.scheme, link.input_power()
+    calibration, scheme, spent = link.calibration, link.scheme, input_power(link)
     if spent <= 1 + _ROUNDING:
         return calibration
-    if link.input_power(_LOWEST_SCALE) >= 1:
+    if input_power(link, _LOWEST_SCALE) >= 1:
         raise OwnCodeError(f"The scheme {scheme.name} exceeds the total power however far it is scaled down.")
-    scale = np.exp(brentq(lambda log_scale: link.input_power(np.exp(log_scale)) - 1, np.log(_LOWEST_SCALE), 0))
+    scale = np.exp(brentq(lambda log_scale: input_power(link, np.exp(log_scale)) - 1, np.log(_LOWEST_SCALE), 0))
     notes, excess_db = calibration.notes, float(decibels(spent))
     if excess_db >= _NOTABLE_DB or not isinstance(scheme, BuiltIn):
         notes += (f"{scheme.label} asked for {excess_db:.2g} dB more than the total power, so it was scaled down.",)
@@ -62,6 +64,9 @@ def link_at(
     made to use all that is left.
     """
     scheme, radio, cut_db = scheme_of(scheme), given.radio(settings), cut_db + settings.power_cut_db
+    if given.channels is not None:  # they bring their own delays, and with subcarriers they ask for OFDM
+        is_ofdm = band_of(settings) is not None or given.channels.has_subcarriers
+        settings = settings._replace(ofdm=is_ofdm, delay_spread=0)
     lowered = settings._replace(snr_db=settings.snr_db - cut_db if own_choice else -np.inf)
     cooler = radio._replace(ibo_db=settings.ibo_db + cut_db / 2)
     calibration = scheme.calibrate(cooler, lowered, _uplink(settings, radio, given.channels, scheme.uses_noise))

@@ -1,60 +1,57 @@
 """What a link's rate costs: radiated power, efficiency and leakage into the next channel.
 
-Each antenna's input is taken as a Gaussian signal at its mean drive.
+Each antenna's input is a Gaussian signal whose power fades with its channels. The costs are averaged over that fading.
 """
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import BSpline
-from scipy.special import eval_genlaguerre
 
-from ..arrays import Array, decibels, power
+from ..arrays import Array, decibels
 from ..cache import cached
-from .link import AMPLITUDES, POWER_WEIGHTS, Link
-
-OCCUPIED = 0.9  # of the channel spacing
-ACLR_LIMIT_DB = 45
-_HIGHEST_ACLR_DB = 150  # beyond this lies rounding
-_ORDERS = 24
+from .emission import emission_of
+from .link import Link
+from .powers import Costs, Powers
+from .spectrum import memory_densities, memory_parts, order_densities, order_parts
 
 
-class Costs(NamedTuple):
-    radiated_db: float  # Σ E|t_m·f_m(x_m)|² over ρ
-    efficiency: float  # class B: (π/4)·Σ E|f_m|² / Σ A_m·E|f_m|
-    aclr_db: float
+class _Mean(NamedTuple):
+    """An `Emission`, averaged over the fading."""
 
+    linear: float
+    orders: Array
+    lag: Array
+    radiated: float
+    efficiency: float
 
-@cache
-def _laguerre() -> tuple[Array, Array]:
-    """The projections onto the distortion's orders 3, 5, …, and each order's part within and beside the channel.
-
-    The orders are uncorrelated, and order n has the n-fold convolution of the flat spectrum: a B-spline.
-    """
-    n, p = np.arange(1, _ORDERS + 1)[:, None], AMPLITUDES**2
-    projections = eval_genlaguerre(n, 1, p) / np.sqrt(n + 1) * POWER_WEIGHTS
-    # `integrate` would hand these high degrees to FITPACK, which crashes on them.
-    below = [BSpline.basis_element(np.arange(2 * one + 2) - one - 0.5).antiderivative() for one in n.ravel()]
-    edges = np.array([[-0.5, 0.5], [-1 / OCCUPIED - 0.5, -1 / OCCUPIED + 0.5]])
-    parts = [[np.diff(one(band.clip(-one.k / 2))).item() for one in below] for band in edges]
-    return projections, np.array(parts)
+    @property
+    def within(self) -> float:
+        return self.linear + self.orders @ order_parts().within + self.lag @ memory_parts().within
 
 
 @cached
-def costs_of(link: Link) -> Costs:
-    p, drive = AMPLITUDES**2, link.drive
-    excess = link.excess_gain(p[:, None] * drive**2)  # (J, M)
-    mean = POWER_WEIGHTS @ excess
-    linear, distortion = power(1 + mean), POWER_WEIGHTS @ power(excess - mean)
-    projections, parts = _laguerre()
-    radiating = power(link.hardware.tx) * drive**2
-    orders = power(projections @ (excess - mean)) @ radiating
-    orders[-1] += max(distortion @ radiating - orders.sum(), 0)  # all higher orders spread as the last does
-    within, beside = parts @ orders
-    supply = (link.radio.saturation * drive) @ ((POWER_WEIGHTS / AMPLITUDES) @ np.abs(1 + excess))
-    return Costs(
-        float(decibels((linear + distortion) @ radiating / drive.size)),
-        float(np.pi / 4 * (linear + distortion) @ drive**2 / supply),
-        min(-float(decibels(beside / (linear @ radiating + within))), _HIGHEST_ACLR_DB),
+def _mean_emission(link: Link) -> _Mean:
+    law, sent, found = link.fading_law, link.sent_power_law, emission_of(link)
+    return _Mean(
+        linear=float(law.by_power @ found.linear),
+        orders=(law.by_power @ found.orders).clip(0),
+        lag=np.zeros(2) if found.lag is None else law.by_power @ found.lag.scattered,
+        radiated=float(sent.by_power @ (found.linear + found.orders.sum(axis=1))),  # memory only moves power about
+        efficiency=np.pi / 4 * (sent.by_power @ found.output) / (sent.by_amplitude @ found.supply),
     )
+
+
+def costs_of(link: Link, powers: Powers | None = None) -> Costs:
+    """By formula, unless the simulation behind `powers` measured them."""
+    if powers is not None and powers.costs is not None:
+        return powers.costs
+    mean = _mean_emission(link)
+    beside = mean.orders @ order_parts().beside + mean.lag @ memory_parts().beside
+    return Costs.of(mean.radiated, mean.efficiency, beside / mean.within)
+
+
+def spectrum_db(link: Link, frequencies: Array) -> Array:
+    """The radiated power density at frequencies in bandwidths, over its mean within the signal's band."""
+    mean = _mean_emission(link)
+    distortion = mean.orders @ order_densities(frequencies) + mean.lag @ memory_densities(frequencies)
+    return decibels((mean.linear * (np.abs(frequencies) <= 0.5) + distortion) / mean.within)

@@ -13,12 +13,15 @@ from ..arrays import Array, power
 from ..cache import CACHE
 from ..calibration.result import Calibration
 from ..calibration.schemes.scheme import Scheme
+from ..model.band import Band, band_of
 from ..model.channels import Channels
 from ..model.hardware import Hardware, Radio
-from ..model.precoding import AMPLIFIER_GAIN, Load, zero_forcing_load
+from ..model.precoding import AMPLIFIER_GAIN, Load, power_shares, zero_forcing_load
 from ..model.settings import Settings
 from ..model.streams import Stream, generator
+from .fading_power import FadingLaw, law_of_samples, rayleigh_law
 from .simulations.ensemble import Ensemble, MeasuredDrive
+from .total_power import total_power_law
 
 # A quadrature for a Gaussian signal: amplitudes over the rms, and the part of its power at each.
 AMPLITUDES = (np.arange(112) + 0.5) / 20  # up to 5.6, beyond which lies 10⁻¹² of the power
@@ -38,6 +41,7 @@ class Link:
     drift_deg: float
     seed: int  # of the drift
     channels: Channels | None  # a user's own, in place of Rayleigh fading
+    band: Band | None  # None without OFDM
 
     @property
     def hardware(self) -> Hardware:
@@ -78,12 +82,33 @@ class Link:
 
     @cached_property
     def measured_drive(self) -> MeasuredDrive:
-        return self.ensemble(0).measured_drive(1 / self.estimate_gain)
+        return self.ensemble(0).measured_drive(power_shares(self.estimate_gain))
+
+    @property
+    def beam_cost(self) -> float:
+        """The mean power that the precoder spends on a stream of unit power."""
+        return float(self.load.eta[0]) / self.blur.size if self.channels is None else self.measured_drive.beam_cost
+
+    @cached_property
+    def fading_law(self) -> FadingLaw:
+        """Of each antenna's power, as its channels fade."""
+        if self.channels is not None:
+            return law_of_samples(self.measured_drive.fading_power)
+        return rayleigh_law(power_shares(self.estimate_gain), self.band.delay_spread if self.band else 0).law
 
     @property
     def has_unseen_channel(self) -> bool:
         """Whether a simulation must draw the part of the channel that the estimate misses."""
         return bool(self.csi_error) and self.channels is None
+
+    @cached_property
+    def sent_power_law(self) -> FadingLaw:
+        """The same for the samples that are really sent. Without OFDM, an alphabet's power swings less than that."""
+        law, shares = self.fading_law, power_shares(self.estimate_gain)
+        if self.band is not None or self.channels is not None or self.modulation == "gaussian":
+            return law
+        symbols = total_power_law(shares, self.modulation)
+        return law.reweighted(symbols.totals, shares @ symbols.weights)
 
     def ensemble(self, trials: int) -> Ensemble:
         """A user's own channels are always used whole."""
@@ -103,13 +128,22 @@ class Link:
         """c_m·t_m/r_m: the mismatch that small signals meet, (M,)."""
         return self.calibration.coefficients * self.tx / self.rx
 
-    def excess_gain(self, input_power: Array) -> Array:
-        """G − 1 of each antenna's predistorter and amplifier together, at input powers (..., M) in units of σ_x²."""
+    def stage_gains(self, input_power: Array) -> tuple[Any, Array]:
+        """The predistorter's gain D, and G − 1 of the amplifier behind it, at input powers (..., M) over σ_x²."""
         to_saturation, amplifier = (self.radio.saturation**-2).astype(input_power.dtype), self.radio.amplifier
         if self.calibration.predistorter is None:
-            return amplifier.excess_gain(input_power * to_saturation)
-        before = self.calibration.predistorter.gain(input_power)
-        return before * (1 + amplifier.excess_gain(input_power * power(before) * to_saturation)) - 1
+            return 1, amplifier.excess_gain(input_power * to_saturation)
+        inverse = self.calibration.predistorter.gain(input_power)
+        return inverse, amplifier.excess_gain(input_power * power(inverse) * to_saturation)
+
+    def excess_gain(self, input_power: Array, earlier_power: Array | None = None) -> Array:
+        """G − 1 of predistorter and amplifier together. With memory, the amplifier follows `earlier_power`."""
+        inverse, excess = self.stage_gains(input_power if earlier_power is None else earlier_power)
+        if self.calibration.predistorter is None:
+            return excess
+        if earlier_power is not None:
+            inverse = self.calibration.predistorter.gain(input_power)
+        return inverse * (1 + excess) - 1
 
     def bussgang(self, drive: Array) -> tuple[Array, Array]:
         """That pair's gain μ and distortion over input power, at Gaussian drives (M,)."""
@@ -118,13 +152,6 @@ class Link:
         excess = self.excess_gain(AMPLITUDES[:, None] ** 2 * drive**2)
         mean = POWER_WEIGHTS @ excess
         return 1 + mean, POWER_WEIGHTS @ power(excess - mean)
-
-    def input_power(self, scale: float = 1) -> float:
-        """What the amplifiers are given in all, over ρ, if the coefficients are multiplied by `scale`."""
-        inputs, inverse = (scale * self.drive) ** 2, self.calibration.predistorter
-        if inverse is not None:
-            inputs = inputs * (POWER_WEIGHTS @ power(inverse.gain(AMPLITUDES[:, None] ** 2 * inputs)))
-        return float(inputs.mean())
 
     @cached_property
     def _bussgang(self) -> tuple[Array, Array]:
@@ -154,6 +181,7 @@ def link_with(
 ) -> Link:
     """Equal parts give the same object, so that later stages find their results in the cache."""
     parts: dict[str, Any] = {name: getattr(settings, name) for name in _FROM_SETTINGS}
+    parts["band"] = band_of(settings)
     return CACHE.remembered(
         (link_with, radio, scheme, calibration, channels, *parts.values()),
         lambda: Link(radio=radio, scheme=scheme, calibration=calibration, channels=channels, **parts),

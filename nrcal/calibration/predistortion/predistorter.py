@@ -94,8 +94,9 @@ class Predistorter:
     def tabulating(cls, function: Callable[[Array], Array], top: Array) -> Self:
         """From a user's function of samples (M, n), at amplitudes up to `top`, (M,)."""
         samples = top[:, None] * np.linspace(0, 1, _OWN_POINTS).clip(1e-6) + 0j  # the gain at 0 is a limit
-        # Shuffled and turned, the same samples must meet the same gains.
-        order, turns = np.random.default_rng(0).permutation(_OWN_POINTS), np.exp(1j * np.arange(_OWN_POINTS))
+        # The weaker half alone, shuffled and turned, must meet the same gains.
+        order = np.random.default_rng(0).permutation(_OWN_POINTS // 2)
+        turns = np.exp(1j * order)
         gains = []
         for inputs in (samples, samples[:, order] * turns):
             outputs = np.asarray(function(inputs.copy()), complex)

@@ -58,6 +58,7 @@ def _calibration(pilots: MismatchEstimate, uplink: Uplink, order: int, choice: i
         curves=found.curves,
         notes=order_notes(found.curves, order),
         back_off_db=float(BACK_OFFS_DB[choice]),
+        prediction=found.prediction.pick(choice),
     )
 
 

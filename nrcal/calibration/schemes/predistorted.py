@@ -1,6 +1,7 @@
 """Predistorted NRC: invert each amplifier, calibrate before zero forcing, and share the power by headroom.
 
-"Predistortion" in docs/schemes.md describes the steps. B counts the choices of crest factor.
+"Predistortion" in docs/schemes.md describes the steps. B counts the choices of crest factor. Learning a predistorter
+from pilots between the antennas is due to Sheikhi, Edfors and Vidal Alegría (arXiv:2411.04689).
 """
 
 from typing import NamedTuple
@@ -128,6 +129,7 @@ def _calibration(pilots: MismatchEstimate, uplink: Uplink, swing: float, depth: 
         notes=_notes(pilots, found),
         back_off_db=back_off_db * (back_off_db >= _NOTABLE_BACK_OFF_DB),
         predistorter=found.predistorter,
+        prediction=found.prediction.pick(choice),
     )
 
 

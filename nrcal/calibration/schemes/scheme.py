@@ -9,6 +9,7 @@ from typing import Any, Self
 from ...cache import CACHE
 from ...errors import OwnCodeError, shown
 from ...model.alphabets import power_variance
+from ...model.band import band_of, power_swing
 from ...model.hardware import Radio
 from ...model.scenario import PARAMETERS
 from ...model.settings import Settings, rho_of
@@ -21,6 +22,11 @@ from .vetting import vetted
 _NAME = re.compile(r"[A-Za-z]([\w .+()-]{0,38}[\w.+)])?", re.ASCII)  # it goes into links, flags and tables
 _LONGEST_LABEL, _LONGEST_SHORT_LABEL = 60, 9
 _NO_SNR = 1e-12
+
+
+def _power_variance(settings: Settings) -> float:
+    """Of one user's share of the power. OFDM's samples are Gaussian whatever the alphabet, and multipath evens them."""
+    return power_variance(settings.modulation) if band_of(settings) is None else power_swing(settings.delay_spread)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +86,7 @@ class Scheme:
         # What a scheme ignores is held fixed, so that moving that slider recomputes nothing.
         order = settings.order if self.rising_levels else 0
         noise = 1 / max(rho_of(settings), _NO_SNR) if self.uses_noise else None
-        variance = power_variance(settings.modulation) if self.uses_noise else 1.0
+        variance = _power_variance(settings) if self.uses_noise else 1.0
         measured = Measurements(train(radio, plan), uplink, order, variance, noise, partial(send_pilots, radio, plan))
         return self._solved(measured)
 

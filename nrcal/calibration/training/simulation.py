@@ -31,6 +31,10 @@ class Plan(NamedTuple):
     decay: float
     estimator: str
 
+    @property
+    def levels(self) -> Array:
+        return np.ones(1) if self.peak is None else self.peak * np.arange(1, self.bursts + 1) / self.bursts
+
     @classmethod
     def of(cls, settings: Settings, rising: bool) -> Self:
         peak = settings.peak_drive if rising else None
@@ -67,7 +71,7 @@ def _powers(kind: str, pilots: int, antennas: int, bursts: int, seed: int) -> Ar
 def bursts_of(radio: Radio, plan: Plan) -> Bursts:
     """The pilots pass through the real amplifiers."""
     hardware, antennas = radio.hardware, radio.hardware.tx.size
-    levels = np.ones(1) if plan.peak is None else plan.peak * np.arange(1, plan.bursts + 1) / plan.bursts
+    levels = plan.levels
     if antennas**2 * levels.size > MOST_MEASUREMENTS:
         raise Unavailable(
             f"Training {antennas} antennas at {levels.size} levels takes too much memory: "

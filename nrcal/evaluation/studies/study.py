@@ -46,7 +46,8 @@ class Study:
         """A worker gets the names and the plugins' source, and makes the schemes itself."""
         own = schemes_of(self.plugins)
         if unknown := [name for name in self.schemes if name not in own and name not in SCHEMES]:
-            raise ValueError(f"scheme must be one of {', '.join([*SCHEMES, *own])}, not {shown(unknown[0])}.")
+            known = ", ".join([*SCHEMES, *own])
+            raise ValueError(f"scheme must be one of {known}, not {shown(unknown[0])}. Add your own with --plugin.")
         return [own.get(name, name) for name in self.schemes]
 
     @property

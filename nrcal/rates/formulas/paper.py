@@ -9,6 +9,7 @@ from ...cache import cached
 from ...calibration.schemes.table import SchemeLike
 from ...errors import Unavailable
 from ...model.amplifier import Rapp
+from ...model.band import Band
 from ...model.channels import Given
 from ...model.hardware import EDGE_PATH_GAIN, Hardware, radio_of
 from ...model.precoding import AMPLIFIER_GAIN, power_shares
@@ -51,9 +52,15 @@ def ideal_rate(settings: Settings) -> float:
         return np.nan
 
 
-def beyond_the_paper(formula: str, csi_error: float, drift_deg: float = 0) -> tuple[str, ...]:
+def beyond_the_paper(formula: str, csi_error: float, drift_deg: float = 0, band: Band | None = None) -> tuple[str, ...]:
     ignored = ["the estimates' error"] * bool(csi_error) + ["the drift"] * bool(drift_deg)
-    return (f"{formula} ignores {' and '.join(ignored)}: that is outside the paper's model.",) if ignored else ()
+    if band is not None:
+        ignored += ["OFDM", *["the delay spread"] * bool(band.delay_spread), *["the memory"] * bool(band.memory)]
+    if not ignored:
+        return ()
+    *others, last = ignored
+    listed = f"{', '.join(others)} and {last}" if others else last
+    return (f"{formula} ignores {listed}: that is outside the paper's model.",)
 
 
 class _ArrayTerms(NamedTuple):
@@ -81,7 +88,7 @@ def prop1(link: Link) -> Powers:
     coherent, leakage, distortion = _array_terms(link)
     reach = AMPLIFIER_GAIN * hardware.downlink_gain
     spare = hardware.tx.size - hardware.path_gain.size
-    shares, notes = power_shares(hardware.uplink_gain), beyond_the_paper("Prop. 1", link.csi_error)
+    shares, notes = power_shares(hardware.uplink_gain), beyond_the_paper("Prop. 1", link.csi_error, band=link.band)
     return Powers.of_formula(shares, reach * shares * spare * coherent, reach * leakage, reach * distortion, notes)
 
 
@@ -130,7 +137,7 @@ def prop3(link: Link) -> Powers:
         link,
         sinc2**2 * bracket,
         epsilon3 * bracket,
-        (RAPP_ONLY,) * other_amplifier + beyond_the_paper("Prop. 3", link.csi_error, link.drift_deg),
+        (RAPP_ONLY,) * other_amplifier + beyond_the_paper("Prop. 3", link.csi_error, link.drift_deg, link.band),
     )
 
 
@@ -139,5 +146,8 @@ def lemma1(link: Link) -> Powers:
     sinc2, delta2 = _phase_coherence(link, "Lemma 1"), link.delta2
     epsilon1 = 2 * np.exp(2 * delta2) - 2 * sinc2 * np.exp(delta2)
     return _statistical(
-        link, sinc2**2 * np.exp(-delta2), epsilon1, beyond_the_paper("Lemma 1", link.csi_error, link.drift_deg)
+        link,
+        sinc2**2 * np.exp(-delta2),
+        epsilon1,
+        beyond_the_paper("Lemma 1", link.csi_error, link.drift_deg, link.band),
     )

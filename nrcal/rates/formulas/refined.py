@@ -12,8 +12,8 @@ from ...cache import cached
 from ...model.precoding import Load, power_shares
 from ..link import Link
 from ..powers import Powers
-from ..total_power import total_power_law
 from .amplifier_moments import Moments, moments_of
+from .signals import narrowband_signal, ofdm_signal
 
 _TINY = 1e-200
 _MOST_IN_TAIL = 30  # beyond this ratio a first-order correction means nothing, and the distortion is negligible
@@ -81,6 +81,10 @@ def _array_terms(link: Link, totals: Array) -> _ArrayTerms:
     )
 
 
+def _small_array_notes(link: Link) -> tuple[str, ...]:
+    return (_SMALL_ARRAY,) * (link.rx.size < max(_FEWEST_ANTENNAS, link.blur.size + _FEWEST_SPARE))
+
+
 @cached
 def refined(link: Link) -> Powers:
     """The signal is R_k·B_k·|gain_k|².
@@ -88,17 +92,20 @@ def refined(link: Link) -> Powers:
     All the rest is R_k·(B_k·E[|s_k|²|α − gain_k|²] + E[P·S] + q_k·E[|s_k|²(F − S)]).
     """
     q = power_shares(link.estimate_gain)
-    law = total_power_law(q, link.modulation)
+    sent = narrowband_signal(link, q) if link.band is None else ofdm_signal(link, link.band, q)
     # The mean total power is added as the last. It only serves to tell interference from distortion.
-    terms = _array_terms(link, np.append(law.totals, 1))
-    alpha, by_total = terms.alpha[:-1], q @ law.weights  # E[P·f(P)] is Σ q_k·E[|s_k|²·f(P)]
-    gain, beam = law.weights @ alpha, q * q.size / link.load.eta  # gain_k and B_k, (K,)
-    beamformed_distortion = beam * (law.weights * power(alpha - gain[:, None])).sum(axis=1)
-    unseen = link.blur * (by_total @ terms.radiated[:-1])  # through the part of the channel that the estimate misses
+    terms = _array_terms(link, np.append(sent.totals, 1))
+    alpha, by_total = terms.alpha[:-1], q @ sent.weights  # E[P·f(P)] is Σ q_k·E[|s_k|²·f(P)]
+    gain, beam = sent.weights @ alpha, q / link.beam_cost  # gain_k and B_k, (K,)
+    swing = (sent.weights * power(alpha - gain[:, None])).sum(axis=1)
+    beamformed_distortion = beam * (sent.beamformed_part * swing + sent.beamformed_lag)
+    # What falls outside the band reaches no user, and memory adds distortion of its own.
+    outside = _Scatter(*((1 - sent.in_band) * term[:-1] - sent.lag for term in terms.distortion_alone))
+    unseen = link.blur * (by_total @ (terms.radiated[:-1] - outside.across))  # where the estimate misses the channel
 
     def received(scatter: _Scatter) -> Array:
-        across, along = scatter.across[:-1], scatter.along[:-1]
-        return np.maximum(beamformed_distortion + by_total @ across + q * (law.weights @ (along - across)), 0)
+        across, along = scatter.across[:-1] - outside.across, scatter.along[:-1] - outside.along
+        return np.maximum(beamformed_distortion + by_total @ across + q * (sent.along @ (along - across)), 0)
 
     rest = received(terms.scatter) + unseen
     # The two causes interact a little, so the rest is shared as each would act alone. Subtracting the larger
@@ -106,6 +113,5 @@ def refined(link: Link) -> Powers:
     interference = max(terms.scatter.across[-1] - terms.distortion_alone.across[-1], 0) + unseen
     distortion = received(terms.distortion_alone)
     scale = link.reach * rest / np.maximum(interference + distortion, _TINY)
-    is_small = link.rx.size < max(_FEWEST_ANTENNAS, q.size + _FEWEST_SPARE)
-    signal = link.reach * beam * power(gain)
-    return Powers.of_formula(q, signal, interference * scale, distortion * scale, (_SMALL_ARRAY,) * is_small)
+    signal, notes = link.reach * beam * power(gain), _small_array_notes(link)
+    return Powers.of_formula(q, signal, interference * scale, distortion * scale, notes)

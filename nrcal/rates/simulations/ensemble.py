@@ -12,7 +12,8 @@ from ...arrays import Array, power
 from ...cache import CACHE
 from ...errors import Unavailable
 from ...model.channels import Channels
-from ...model.streams import BLOCK, Stream, fading
+from ...model.precoders import Precoder, matched_filters, zero_force
+from ...model.streams import BLOCK, Stream, complex_normal, fading, generator
 
 _SMALL_CHANNEL = 6000  # K·M; above this, BLAS itself uses all the cores
 _MOST_THREADS, _BLOCKS_AHEAD = 4, 32  # finished blocks wait in memory until their turn
@@ -35,30 +36,25 @@ class Block(NamedTuple):
         return Block(self.channel[:draws], self.beams[:draws], self.cost[:draws], miss)
 
 
-def _zero_force(channel: Array, antenna_gain: bytes) -> tuple[Array, Array]:
-    gain = np.frombuffer(antenna_gain, np.float32)
-    conjugating = np.column_stack([gain, -gain]).ravel()  # scales and conjugates in one real product
-    matched = (channel.view(np.float32) * conjugating).view(np.complex64).transpose(0, 2, 1)
-    inverse = np.linalg.inv(channel @ matched)
-    return matched @ inverse, inverse.diagonal(axis1=1, axis2=2).real.astype(float)
+def _rayleigh_beams(channel: Array, antenna_gain: bytes) -> tuple[Array, Array]:
+    precoder = zero_force(channel, antenna_gain)
+    return precoder.beams, precoder.cost
 
 
-def _zero_force_carefully(channel: Array, antenna_gain: bytes, first_draw: int) -> tuple[Array, Array]:
-    """In double precision, as a user's channels may be strongly correlated."""
-    matched = (channel.conj() * np.frombuffer(antenna_gain, np.float32).astype(float)).swapaxes(-1, -2)
-    gram = channel @ matched
-    strengths = np.linalg.eigvalsh(gram)
+def _check_separable(estimate: Array, antenna_gain: bytes, first_draw: int, draws: int) -> None:
+    strengths = np.linalg.eigvalsh(estimate @ matched_filters(estimate, antenna_gain))
     if (singular := strengths[:, 0] <= strengths[:, -1] / _WORST_CONDITION).any():
+        index = first_draw + singular.argmax() * draws // len(estimate)
         raise Unavailable(
-            f"Zero forcing cannot separate the users in the draw at index {first_draw + singular.argmax()} of "
-            "channels, because their channels are linearly dependent. Remove that draw, or serve fewer users."
+            f"Zero forcing cannot separate the users in the draw at index {index} of channels, because their "
+            "channels are linearly dependent. Remove that draw, or serve fewer users."
         )
-    inverse = np.linalg.inv(gram)
-    return (matched @ inverse).astype(np.complex64), inverse.diagonal(axis1=1, axis2=2).real.copy()
 
 
 class MeasuredDrive(NamedTuple):
     drive: Array  # (M,) each antenna's rms drive, over the nominal one
+    beam_cost: float  # the mean power that a beam takes
+    fading_power: Array  # (D, M) each antenna's power in each draw, over its mean
     largest_draw: float  # the largest part of all the draws' power that one of them takes
 
 
@@ -86,32 +82,50 @@ class Ensemble(NamedTuple):
         if self.channels is not None:
             return CACHE.remembered((*key, self.channels.serial, self.blur), self._own_block, self.channels, index)
         channel = fading(self.seed, index, self.users, self.antennas)
-        block = Block(channel, *CACHE.remembered(key, _zero_force, channel, self.antenna_gain))
+        block = Block(channel, *CACHE.remembered(key, _rayleigh_beams, channel, self.antenna_gain))
         return block.first(self.trials - index * BLOCK)
 
     def _own_block(self, channels: Channels, index: int) -> Block:
-        """A user's channels are the true ones, so the estimate is the one that gets an error added."""
-        channel, blur = channels.fading[index * BLOCK :][:BLOCK].copy(), np.frombuffer(self.blur)[:, None]
-        if not blur.any():
-            return Block(channel, *_zero_force_carefully(channel, self.antenna_gain, index * BLOCK))
-        error = fading(self.seed, index, self.users, self.antennas, Stream.UNSEEN_FADING)[: len(channel)]
-        estimate = (channel + np.sqrt(blur) * error) / np.sqrt(1 + blur)
-        beams, cost = _zero_force_carefully(estimate, self.antenna_gain, index * BLOCK)
-        channel *= np.sqrt(1 + blur)  # `Link.reach` is the gain along the estimate, which is that much lower
-        return Block(channel, beams, cost, channel @ beams - np.eye(self.users, dtype=np.float32))
+        used = channels.fading[index * BLOCK :][:BLOCK, 0]
+        channel, precoder = self.own_precoder(used, index * BLOCK, len(used))
+        return Block(channel, precoder.beams, precoder.cost, precoder.miss)
 
-    def measured_drive(self, stream_power: Array) -> MeasuredDrive:
-        gain = np.frombuffer(self.antenna_gain, np.float32)
-        sent = np.concatenate(list(self.map(lambda index: power(self.block(index).beams) @ stream_power / gain)))
-        return MeasuredDrive(np.sqrt(sent.mean(axis=0) / sent.mean()), float(sent.sum(axis=1).max() / sent.sum()))
+    def own_precoder(self, channel: Array, first_draw: int, draws: int) -> tuple[Array, Precoder]:
+        """For a user's channels (T, K, M), which are the true ones, so it is the estimate that gets an error added."""
+        blur = np.frombuffer(self.blur)[:, None]
+        estimate = channel.astype(complex, order="C")  # in double precision, as they may be strongly correlated
+        if blur.any():
+            error = complex_normal(generator(self.seed, Stream.ESTIMATE_ERROR, first_draw), *channel.shape)
+            estimate = (estimate + np.sqrt(blur) * error) / np.sqrt(1 + blur)
+        _check_separable(estimate, self.antenna_gain, first_draw, draws)
+        precoder = zero_force(estimate, self.antenna_gain)
+        # `Link.reach` is the gain along the estimate, which is lower than the true one by 1 + blur.
+        channel = channel * np.sqrt(1 + blur, dtype=np.float32)
+        if blur.any():
+            precoder = precoder._replace(miss=channel @ precoder.beams - np.eye(self.users, dtype=np.float32))
+        return channel, precoder
 
-    def map(self, work: Callable[[int], T]) -> Iterator[T]:
-        """The work on each block's index, in order, on several cores where that pays.
+    def measured_drive(self, shares: Array) -> MeasuredDrive:
+        """On a user's channels, for streams with these shares q_k of the power."""
+        assert self.channels is not None
+        fading, gain = self.channels.fading, np.frombuffer(self.antenna_gain, np.float32)
+        if fading.shape[1] == 1:
+            sent = np.concatenate(list(self.map(lambda index: power(self.block(index).beams) @ shares)))
+        else:
+            precoders = (self.own_precoder(draw, index, 1)[1] for index, draw in enumerate(fading))
+            sent = np.stack([(power(one.beams) @ shares).mean(axis=0) for one in precoders])
+        sent = sent / gain  # (D, M)
+        mean = sent.mean(axis=0)
+        largest = float(sent.sum(axis=1).max() / sent.sum())
+        return MeasuredDrive(np.sqrt(mean / mean.mean()), float(mean.sum()), sent / np.maximum(mean, 1e-300), largest)
+
+    def map(self, work: Callable[[int], T], count: int | None = None) -> Iterator[T]:
+        """The work on each block's index, or on each of `count` indices, in order, on several cores where that pays.
 
         BLAS spreads only large matrices over the cores. A caller that is itself a worker thread
         already shares them with others.
         """
-        indices = range(self.block_count)
+        indices = range(self.block_count if count is None else count)
         is_small = self.users * self.antennas <= _SMALL_CHANNEL
         if not is_small or threading.current_thread() is not threading.main_thread():
             yield from map(work, indices)

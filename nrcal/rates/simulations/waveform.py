@@ -7,12 +7,12 @@ import numpy as np
 
 from ...arrays import Array, power, read_only
 from ...cache import CACHE, cached
-from ...model.alphabets import alphabet
-from ...model.streams import BLOCK, Stream, complex_normal, fading, generator
+from ...model.streams import BLOCK, Stream, complex_normal, fading, generator, random_symbols
 from ...steps import completed
 from ..link import Link
 from ..powers import Powers
 from .ensemble import Block, Ensemble, channel_error, split_error
+from .ofdm import ofdm_symbols, ofdm_waveform
 from .tally import Tally, simulated_powers
 
 SYMBOLS = 16  # per user and fading draw
@@ -36,11 +36,7 @@ class Statistics(NamedTuple):
 @cached
 def _symbols(seed: int, block: int, users: int, modulation: str) -> Array:
     """(BLOCK, K, SYMBOLS), unit power."""
-    source = generator(seed, Stream.SYMBOLS, block)
-    if modulation == "gaussian":
-        symbols = complex_normal(source, users, BLOCK, SYMBOLS)
-    else:
-        symbols = source.choice(alphabet(modulation), (users, BLOCK, SYMBOLS)).astype(np.complex64)
+    symbols = random_symbols(generator(seed, Stream.SYMBOLS, block), modulation, users, BLOCK, SYMBOLS)
     return read_only(np.ascontiguousarray(symbols.transpose(1, 0, 2)))
 
 
@@ -93,8 +89,10 @@ def _stream_power(link: Link, costs: list[Array]) -> Array:
 def waveform(links: list[Link], ensemble: Ensemble) -> Generator[float, None, list[Powers]]:
     """The useful gain is the regression of y_k on s_k over all draws and symbols. Yields its progress.
 
-    The links must share their users.
+    The links must share their users and their band.
     """
+    if links[0].band is not None:
+        return (yield from ofdm_waveform(links, ensemble))
     costs = []
     for cost in _costs(ensemble):
         costs.append(cost)
@@ -153,16 +151,17 @@ def _powers(link: Link, means: Statistics, stream_power: Array) -> Powers:
     )
 
 
+def _narrowband_symbols(link: Link, ensemble: Ensemble, user: int) -> Iterator[tuple[Array, Array]]:
+    stream_power = _stream_power(link, list(_costs(ensemble)))
+    for index in range(ensemble.block_count):
+        burst = _burst(ensemble, index, stream_power)
+        error = np.add(*_received_error(link, burst))[:, user]
+        yield burst.symbols[:, user], link.common_gain * burst.streams[:, user] + error
+
+
 def constellation(link: Link, ensemble: Ensemble, rho: float, user: int) -> tuple[Array, Array]:
     """One user's sent symbols, and the received ones with noise, divided by the useful gain."""
-    stream_power = _stream_power(link, list(_costs(ensemble)))
-    bursts = [
-        (
-            burst.symbols[:, user],
-            link.common_gain * burst.streams[:, user] + np.add(*_received_error(link, burst))[:, user],
-        )
-        for burst in (_burst(ensemble, index, stream_power) for index in range(ensemble.block_count))
-    ]
+    bursts = (_narrowband_symbols if link.band is None else ofdm_symbols)(link, ensemble, user)
     sent, received = (np.concatenate(part).ravel().astype(complex) for part in zip(*bursts, strict=True))
     received *= np.sqrt(rho * link.reach[user])
     gain = np.vdot(sent, received) / np.vdot(sent, sent)

@@ -46,7 +46,7 @@ def test_each_surprise_in_a_scan_is_explained_and_its_cause_holds():
     assert min(seen[cause] for cause in ("power", "users", "transmitters")) > 0
 
 
-def test_a_rate_above_the_alphabets_bits_is_explained():
-    for modulation, noted in (("qpsk", True), ("64qam", False), ("gaussian", False)):
+def test_a_rate_above_what_the_alphabet_carries_is_explained():
+    for modulation, noted in (("qpsk", True), ("64qam", True), ("gaussian", False)):
         notes = nrcal.evaluate(nrcal.Scenario(modulation=modulation)).notes
         assert any("bit/s/Hz at most" in note for note in notes) == noted

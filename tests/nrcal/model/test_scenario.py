@@ -6,6 +6,7 @@ import panel as pn
 import pytest
 
 import nrcal
+from nrcal.calibration.schemes.table import SchemeLike
 from nrcal.errors import BadValue
 from nrcal.model.amplifier import MeasuredAmplifier
 from nrcal.model.scenario import PARAMETERS, freeze
@@ -18,6 +19,7 @@ CURVE = MeasuredAmplifier(1.25, (1 + 0j, 0.9 + 0.1j), "it's mine")
 @pytest.mark.parametrize(("frozen", "parameters"), [(Settings, PARAMETERS), (Options, OPTIONS)])
 def test_the_typed_copies_are_in_step_with_their_parameters(frozen, parameters):
     hints = {name: getattr(hint, "__origin__", hint) for name, hint in get_type_hints(frozen).items()}
+    hints |= {name: str for name, hint in hints.items() if hint == SchemeLike}
     hints.pop("measured_amplifier", None)
     assert hints == {name: type(parameter.checked(parameter.default)) for name, parameter in parameters.items()}
 

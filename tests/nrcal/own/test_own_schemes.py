@@ -94,6 +94,7 @@ def test_a_scheme_that_uses_the_noise_is_solved_at_each_snr():
         (lambda m: nrcal.Calibration(ONES, ONES, lambda x: x.T), "predistorter that turns the shape"),
         (lambda m: nrcal.Calibration(ONES, ONES, lambda x: np.where(abs(x) < 2, x, np.nan)), "at the amplitude 2"),
         (lambda m: nrcal.Calibration(ONES, ONES, lambda x: np.roll(x, 1, 1)), "more than each sample's own amplitude"),
+        (lambda m: nrcal.Calibration(ONES, ONES, lambda x: x / abs(x).max()), "more than each sample's own"),
         (lambda m: nrcal.Calibration(ONES, ONES, lambda x: x.real), "more than each sample's own amplitude"),
     ],
 )

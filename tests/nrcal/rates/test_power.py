@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy.stats import qmc
 
 import nrcal
 from nrcal.calibration.schemes.table import SCHEMES
+from nrcal.model.streams import random_symbols
 
 SMALL = {"antennas": 64, "users": 8}
 
@@ -45,16 +47,32 @@ def test_linear_rc_turned_down_beats_the_papers_best():
 @pytest.mark.parametrize(("amplifier", "ibo_db"), [("rapp", 2), ("saleh", 2), ("limiter", 0)])
 def test_the_costs_are_those_of_an_oversampled_signal(amplifier, ibo_db, scheme):
     result = nrcal.evaluate(nrcal.Scenario(antennas=8, users=2, amplifier=amplifier, ibo_db=ibo_db, snr_db=15), scheme)
-    link, count = result._link, 2**18
+    link, draws, count = result._link, 2**10, 2**9
     frequency = np.fft.fftfreq(count, 1 / 8)  # in channel spacings
-    spectrum = np.random.default_rng(0).standard_normal((count, 8, 2)) @ [1, 1j] * (np.abs(frequency) < 0.45)[:, None]
-    sent = np.fft.ifft(spectrum, axis=0)
+    random, shares = np.random.default_rng(0), 1 / result.hardware.uplink_gain
+    streams = random.standard_normal((draws, count, 2, 2)) @ [1, 1j] * (np.abs(frequency) < 0.45)[:, None]
+    # The beams fade with the channels. Sobol points cover the rare strong ones evenly.
+    beams = np.sqrt(-np.log(qmc.Sobol(16, seed=0).random(draws)).reshape(draws, 2, 8) * shares[:, None])
+    sent = (np.fft.ifft(streams, axis=1) @ beams).reshape(-1, 8)
     sent *= link.drive / sent.std(axis=0)
     sent = result.calibration.predistort(sent.T).T
     output = sent * (1 + link.radio.amplifier.excess_gain(np.abs(sent / link.radio.saturation) ** 2))
-    radiated = (np.abs(np.fft.fft(output * result.hardware.tx, axis=0)) ** 2).sum(axis=1) / count**2
+    spectra = np.fft.fft((output * result.hardware.tx).reshape(draws, count, 8), axis=1)
+    radiated = (np.abs(spectra) ** 2).sum(axis=2).mean(axis=0) / count**2
     aclr = radiated[np.abs(frequency) < 0.45].sum() / radiated[np.abs(np.abs(frequency) - 1) < 0.45].sum() * 2
     supply = (np.abs(output) * link.radio.saturation).sum()
     assert result.aclr_db == pytest.approx(10 * np.log10(aclr), abs=0.3)
     assert result.radiated_db == pytest.approx(10 * np.log10(radiated.sum() / 8), abs=0.02)
     assert result.efficiency == pytest.approx(np.pi / 4 * (np.abs(output) ** 2).sum() / supply, rel=0.01)
+
+
+@pytest.mark.parametrize("modulation", ["qpsk", "16qam", "gaussian"])
+def test_radiated_power_and_efficiency_are_those_of_the_symbols_sent(modulation):
+    result = nrcal.evaluate(nrcal.Scenario(antennas=64, users=1, ibo_db=0, modulation=modulation), "linear_csi")
+    random, link = np.random.default_rng(0), result._link
+    inputs = random_symbols(random, modulation, 20_000, 1) * random_symbols(random, "gaussian", 20_000, 64) * link.drive
+    outputs = np.abs(inputs) / np.sqrt(1 + np.abs(inputs / link.radio.saturation) ** 2)
+    assert result.radiated_db == pytest.approx(10 * np.log10((np.abs(outputs * link.tx) ** 2).mean()), abs=0.05)
+    assert result.efficiency == pytest.approx(
+        np.pi / 4 * (outputs**2).sum() / (outputs * link.radio.saturation).sum(), 0.01
+    )

@@ -1,0 +1,72 @@
+"""A signal with a bandwidth. "OFDM, multipath and memory" in docs/model.md has the model.
+
+Frequencies are measured in bandwidths B of the signal, and times in 1/B.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.integrate import quad
+from scipy.linalg import toeplitz
+
+from ..arrays import Array, power
+from ..cache import cached
+from .settings import Settings
+
+SUBCARRIERS = 128
+OVERSAMPLING = 4  # third-order products span three bandwidths, so they do not alias
+OCCUPIED = 0.9  # the bandwidth over the channel spacing
+_WEAKEST_MODE = 1e-5  # of the channel's power; weaker ones change no result
+
+
+class Band(NamedTuple):
+    """OFDM is on. Without it, a link has no band."""
+
+    delay_spread: float = 0.0
+    memory: float = 0.0
+
+
+def band_of(settings: Settings) -> Band | None:
+    is_on = settings.ofdm or settings.delay_spread or settings.memory
+    return Band(settings.delay_spread, settings.memory) if is_on else None
+
+
+def correlation(delay_spread: float, distance: Array) -> Array:
+    """C(Δ) = 1/(1 + j·2π·s·Δ), between the channels at two frequencies, for an exponential delay profile."""
+    return 1 / (1 + 2j * np.pi * delay_spread * distance)
+
+
+class Modes(NamedTuple):
+    """The channel across the band, as a sum of J independent Rayleigh modes, the strongest first."""
+
+    shares: Array  # (J,) λ_j, each mode's part of the power
+    shapes: Array  # (F, J) its response on each subcarrier; F is 1 in flat fading
+
+
+@cached
+def modes_of(delay_spread: float) -> Modes:
+    """The eigenvalues and eigenvectors of the band's correlation matrix."""
+    if not delay_spread:
+        return Modes(np.ones(1), np.ones((1, 1), np.complex64))
+    values, vectors = np.linalg.eigh(toeplitz(correlation(delay_spread, np.arange(SUBCARRIERS) / SUBCARRIERS)))
+    kept = np.flatnonzero(values > _WEAKEST_MODE * SUBCARRIERS)[::-1]
+    shares = values[kept] / values[kept].sum()
+    # Each vector's phase is arbitrary. Fixing it lets the same draws glide as the delay spread moves.
+    shapes = vectors[:, kept] * np.exp(-1j * np.angle(vectors[0, kept])) * np.sqrt(SUBCARRIERS * shares)
+    return Modes(shares, shapes.astype(np.complex64, order="C"))
+
+
+def power_swing(delay_spread: float) -> float:
+    """Σλ_j²: the variance of one user's power at one antenna, summed over the band. It is 1 in flat fading."""
+    shares = modes_of(delay_spread).shares
+    return float(shares @ shares)
+
+
+@cached
+def beamformed_part(delay_spread: float) -> float:
+    """∫(1 − Δ)²|C|⁴ / ∫(1 − Δ)|C|²: what reaches a user in band, of the distortion that the swing of power causes."""
+
+    def integral(exponent: int) -> float:
+        return quad(lambda gap: ((1 - gap) * power(correlation(delay_spread, np.array(gap)))) ** exponent, 0, 1)[0]
+
+    return integral(2) / integral(1)

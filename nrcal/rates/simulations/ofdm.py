@@ -1,0 +1,191 @@
+"""The waveform simulation with OFDM: a precoder for each subcarrier, and the amplifiers on the time samples.
+
+The cyclic prefix is taken as long enough, so the channel acts on each subcarrier alone.
+"""
+
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Array, power
+from ...model.band import OVERSAMPLING
+from ...model.precoding import power_shares
+from ..link import Link
+from ..powers import Costs, Powers, Spectrum
+from ..spectrum import NEIGHBOUR
+from .ensemble import Ensemble
+from .ofdm_draws import Draw, draw_of, in_frequency, subcarrier_frequencies
+from .tally import Tally, simulated_powers
+
+# A narrowband trial sends 16 symbols to each user and an OFDM symbol sends 128, so this keeps their number.
+TRIALS_PER_DRAW = 8
+_FEWEST_DRAWS = 3
+
+
+class _Statistics(NamedTuple):
+    """Of one draw, each (1, K) unless stated.
+
+    The error e is what a user gets, less the common gain times its stream.
+    f is the subcarrier's frequency. A receiver follows a small delay, and so a gain that is linear in f.
+    """
+
+    correlation: Array  # (1, 2, K) the means of e·s* and of f·e·s*
+    sent_power: Array  # (1, 3, K) of |s|², f·|s|² and f²·|s|²
+    error_power: Array
+    interference: Array  # the error through the amplifiers' linear part; like the next, it only names the causes
+    distortion: Array
+    cost: Array
+    spectrum: Array  # (1, S) the radiated power in each bin, summed over the antennas
+    precoded: Array  # (1,) the power that leaves the precoder, over ρ
+    output: Array  # (1,) Σ|f_m|²
+    supply: Array  # (1,) ΣA_m·|f_m|
+
+
+class _Amplified(NamedTuple):
+    error: Array  # (F, K, R)
+    linear_error: Array  # (F, K, R)
+    bins: Array  # (M, S) the amplifiers' outputs in frequency, on the scale of `Draw.spectra`
+    gain: Array  # (S, M) of predistorter and amplifier
+
+
+def _to_input(link: Link) -> Array:
+    """From the power of `Draw.samples` to that of the input, in units of σ_x², (M,)."""
+    return (power(link.calibration.coefficients / link.rx) * link.rx.size).astype(np.float32)
+
+
+def _amplified(link: Link, draw: Draw) -> _Amplified:
+    scale, (channels, _, repeats) = _to_input(link), draw.symbols.shape
+    earlier = None if draw.earlier_power is None else draw.earlier_power * scale
+    excess = link.excess_gain(draw.sample_power * scale, earlier)
+    bins = in_frequency(excess.T * draw.samples)
+    in_band = bins[:, : channels * repeats]
+
+    def through(channel: Array, *signals: Array) -> list[Array]:
+        """Signals (M, N) at the users, (F, K, R). One product serves them all, as the channel is large."""
+        parts = [signal.reshape(-1, channels, repeats).swapaxes(0, 1) for signal in signals]
+        return np.split(channel @ np.concatenate(parts, axis=2), len(signals), axis=2)
+
+    def column(values: Array) -> Array:
+        return values.astype(np.complex64)[:, None]
+
+    # As in `channel_error`, only the deviation from the common gain goes through the channel.
+    deviation = column(link.linear_mismatch) * in_band + column(link.linear_mismatch - link.common_gain) * draw.spectra
+    error, linear = through(draw.channel, deviation, column(link.mismatch - link.common_gain) * draw.spectra)
+    beside_beams = 0 if draw.missed is None else link.common_gain * draw.missed
+    if draw.unseen is not None:
+        (picked_up,) = through(draw.unseen, deviation + np.complex64(link.common_gain) * draw.spectra)
+        beside_beams = beside_beams + np.sqrt(link.blur)[:, None] * picked_up
+    in_band += draw.spectra
+    return _Amplified(error.astype(complex) + beside_beams, linear.astype(complex) + beside_beams, bins, 1 + excess)
+
+
+def _frequencies(draw: Draw) -> Array:
+    channels, _, repeats = draw.symbols.shape
+    return subcarrier_frequencies(channels * repeats).reshape(channels, 1, repeats)
+
+
+def _statistics(link: Link, draw: Draw) -> _Statistics:
+    def mean(values: Array) -> Array:
+        return values.mean(axis=(0, 2))
+
+    found, f, scale = _amplified(link, draw), _frequencies(draw), _to_input(link)
+    outputs = power(found.gain) * draw.sample_power
+    sent, input_power = power(draw.symbols), draw.sample_power.mean(axis=0, dtype=float)
+    statistics = _Statistics(
+        correlation=np.stack([mean(f**n * found.error * draw.symbols.conj()) for n in range(2)]),
+        sent_power=np.stack([mean(f**n * sent) for n in range(3)]),
+        error_power=mean(power(found.error)),
+        interference=mean(power(found.linear_error)),
+        distortion=mean(power(found.error - found.linear_error)),
+        cost=draw.cost,
+        spectrum=(power(link.hardware.tx) * scale / scale.size).astype(np.float32) @ power(found.bins) / f.size,
+        precoded=input_power @ (1 / power(link.rx)),
+        output=outputs.mean(axis=0) @ scale,
+        supply=np.sqrt(outputs).mean(axis=0) @ (link.radio.saturation * np.sqrt(scale)),
+    )
+    return _Statistics(*(np.asarray(one)[None] for one in statistics))
+
+
+def _measured(means: _Statistics) -> tuple[Costs, Spectrum]:
+    radiated = means.spectrum[0]
+    subcarriers = radiated.size // OVERSAMPLING
+    frequencies = (
+        (np.arange(radiated.size) + 0.5) / subcarriers - 0.5 + OVERSAMPLING / 2
+    ) % OVERSAMPLING - OVERSAMPLING / 2
+    in_neighbours = ((0.5 - np.abs(np.abs(frequencies) - NEIGHBOUR)) * subcarriers + 0.5).clip(0, 1)  # of each bin
+    within, order = radiated[:subcarriers].sum(), frequencies.argsort()
+    costs = Costs.of(
+        radiated.sum() / means.precoded[0],  # which takes out the chance in the symbols' own power
+        np.pi / 4 * means.output[0] / means.supply[0],
+        radiated @ in_neighbours / 2 / within,
+    )
+    return costs, Spectrum(frequencies[order], radiated[order] * subcarriers / within)
+
+
+def _gains(link: Link, correlation: Array, sent_power: Array) -> tuple[Array, Array]:
+    """The regression of the error on s and on (f − f̄)·s, which are orthogonal: the gain, and the power of the slope."""
+    total, moment, square = np.moveaxis(sent_power, -2, 0)
+    gain = correlation[..., 0, :] / total
+    if link.band is None or not link.band.memory:
+        return gain, np.zeros(gain.shape)
+    return gain, power(correlation[..., 1, :] - gain * moment) / (square - moment**2 / total)
+
+
+def _powers(link: Link, means: _Statistics, stream_power: Array) -> Powers:
+    gain, followed = _gains(link, means.correlation, means.sent_power)
+    explained = power(gain) * means.sent_power[:, 0]
+    beta = (means.cost @ stream_power)[:, None]  # what these draws spend, over the mean of all fading
+    rest = np.maximum(means.error_power - explained - followed, 0) / beta
+    interference, distortion = np.maximum(means.interference - explained, 0), np.maximum(means.distortion - followed, 0)
+    interference = rest * interference / np.maximum(interference + distortion, 1e-300)
+    own = interference * np.minimum(power_shares(link.estimate_gain), 1)  # every stream leaks alike
+    signal = (power(link.common_gain * np.sqrt(stream_power) + gain) + followed) / beta
+    powers = simulated_powers(link, signal=signal, own=own, others=interference - own, distortion=rest - interference)
+    costs, spectrum = _measured(means)
+    return replace(powers, costs=costs, spectrum=spectrum)
+
+
+def _draw_count(ensemble: Ensemble) -> int:
+    if ensemble.channels is not None:
+        return len(ensemble.channels.fading)
+    return max(-(-ensemble.trials // TRIALS_PER_DRAW), _FEWEST_DRAWS)
+
+
+def _stream_power(link: Link) -> Array:
+    """1/(|b_k|²·φ_k·β), (K,). One pass must do, so β is the mean over all fading, and `_powers` corrects for it."""
+    return power_shares(link.estimate_gain) / link.beam_cost
+
+
+def _draw(link: Link, ensemble: Ensemble, index: int) -> Draw:
+    assert link.band is not None
+    return draw_of(ensemble, link.band, index, _stream_power(link), link.has_unseen_channel)
+
+
+def ofdm_waveform(links: list[Link], ensemble: Ensemble) -> Generator[float, None, list[Powers]]:
+    """The links must share their users and their band. Yields its progress."""
+    count = _draw_count(ensemble)
+
+    def statistics(index: int) -> list[_Statistics]:
+        draw = _draw(links[0], ensemble, index)
+        return [_statistics(link, draw) for link in links]
+
+    tallies = [Tally[_Statistics](count) for _ in links]
+    for done, by_link in enumerate(ensemble.map(statistics, count), 1):
+        for tally, found in zip(tallies, by_link, strict=True):
+            tally.add(found)
+        yield done / count
+    return [_powers(link, tally.means(), _stream_power(link)) for link, tally in zip(links, tallies, strict=True)]
+
+
+def ofdm_symbols(link: Link, ensemble: Ensemble, user: int) -> Iterator[tuple[Array, Array]]:
+    """For each draw, one user's sent symbols and what it receives without noise, once it has followed the delay."""
+    amplitude = link.common_gain * np.sqrt(_stream_power(link)[user])
+    for index in range(_draw_count(ensemble)):
+        draw = _draw(link, ensemble, index)
+        sent, error = draw.symbols[:, user].ravel(), _amplified(link, draw).error[:, user].ravel()
+        if draw.earlier_power is not None:
+            tilted = _frequencies(draw).ravel() * sent
+            error -= tilted * np.vdot(tilted, error) / np.vdot(tilted, tilted)
+        yield sent, amplitude * sent + error

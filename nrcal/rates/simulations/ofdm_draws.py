@@ -1,0 +1,86 @@
+"""One draw of the OFDM simulation: its channels, and one OFDM symbol on its way to the amplifiers.
+
+There are F different channels across the band, and each serves R neighbouring subcarriers. In flat fading F is 1.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from ...arrays import Array, power, read_only
+from ...cache import cached
+from ...model.band import OVERSAMPLING, SUBCARRIERS, Band, modes_of
+from ...model.precoders import zero_force
+from ...model.streams import Stream, complex_normal, generator, random_symbols
+from .ensemble import Ensemble
+
+
+class Draw(NamedTuple):
+    """N = F·R subcarriers, and S = 4N time samples. The antennas' signals are r_m times their inputs."""
+
+    channel: Array  # (F, K, M) fading of unit power
+    unseen: Array | None  # (F, K, M) the part of the channel that the estimate misses, of unit power
+    symbols: Array  # (F, K, R)
+    missed: Array | None  # (F, K, R) what ideal hardware would deliver, less the users' own streams
+    cost: Array  # (K,) the power that each beam takes
+    spectra: Array  # (M, N)
+    samples: Array  # (M, S) moved up by half the bandwidth, which no amplifier notices
+    sample_power: Array  # (S, M)
+    earlier_power: Array | None  # (S, M) the same, one lag of the amplifiers' memory earlier
+
+
+@cached
+def _mode_gains(seed: int, stream: Stream, index: int, modes: int, users: int, antennas: int) -> Array:
+    """(J, K·M). A mode keeps its gains as others join, so that markers glide with the delay spread."""
+    return read_only(complex_normal(generator(seed, stream, index), modes, users * antennas))
+
+
+def _rayleigh(ensemble: Ensemble, band: Band, index: int, stream: Stream) -> Array:
+    shapes, users, antennas = modes_of(band.delay_spread).shapes, ensemble.users, ensemble.antennas
+    gains = _mode_gains(ensemble.seed, stream, index, shapes.shape[1], users, antennas)
+    return (shapes @ gains).reshape(-1, users, antennas)
+
+
+def subcarrier_frequencies(count: int) -> Array:
+    """In bandwidths from the centre."""
+    return (np.arange(count) + 0.5) / count - 0.5
+
+
+def _in_time(spectra: Array) -> Array:
+    return fft.ifft(spectra * np.float32(spectra.shape[1] ** -0.5), OVERSAMPLING * spectra.shape[1], norm="forward")
+
+
+def in_frequency(samples: Array) -> Array:
+    """The inverse of `_in_time`, with all S bins. The first N are the signal's subcarriers."""
+    bins = fft.fft(samples, norm="forward", overwrite_x=True)
+    bins *= np.float32((samples.shape[1] / OVERSAMPLING) ** 0.5)
+    return bins
+
+
+def draw_of(ensemble: Ensemble, band: Band, index: int, stream_power: Array, has_unseen: bool) -> Draw:
+    if ensemble.channels is None:
+        channel = _rayleigh(ensemble, band, index, Stream.MULTIPATH)
+        precoder = zero_force(channel, ensemble.antenna_gain)
+    else:
+        channel, precoder = ensemble.own_precoder(ensemble.channels.fading[index], index, 1)
+    repeats = -(-SUBCARRIERS // len(channel))
+    source = generator(ensemble.seed, Stream.SUBCARRIER_SYMBOLS, index)
+    symbols = random_symbols(source, ensemble.modulation, ensemble.users, len(channel), repeats).swapaxes(0, 1)
+    streams = symbols * np.sqrt(stream_power, dtype=np.float32)[:, None]
+    spectra = precoder.precode(streams).swapaxes(0, 1).reshape(ensemble.antennas, -1)
+    samples, earlier_power = _in_time(spectra), None
+    if band.memory:
+        delay = np.exp(-2j * np.pi * band.memory * subcarrier_frequencies(spectra.shape[1])).astype(np.complex64)
+        earlier_power = np.ascontiguousarray(power(_in_time(spectra * delay))).T
+    return Draw(
+        channel=channel,
+        unseen=_rayleigh(ensemble, band, index, Stream.UNSEEN_MULTIPATH) if has_unseen else None,
+        symbols=symbols,
+        missed=None if precoder.miss is None else precoder.miss @ streams,
+        cost=precoder.cost.mean(axis=0),
+        spectra=spectra,
+        samples=samples,
+        sample_power=np.ascontiguousarray(power(samples)).T,
+        earlier_power=earlier_power,
+    )

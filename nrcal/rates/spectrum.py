@@ -1,0 +1,59 @@
+"""How distortion spreads in frequency, for a Gaussian signal with a flat spectrum one bandwidth wide."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.interpolate import BSpline
+
+from ..arrays import Array
+from ..model.band import OCCUPIED
+
+ORDERS = 24  # of the Laguerre expansion: the products of order 3, 5, …, 49
+NEIGHBOUR = 1 / OCCUPIED  # the centre of the next channel
+_FINE = np.linspace(-0.5, 0.5, 1001)
+
+
+class Parts(NamedTuple):
+    """Of a spectrum's power."""
+
+    within: Any  # the signal's own band
+    beside: Any  # the same band of one neighbouring channel
+
+
+@cache
+def _order_shapes() -> list[Any]:
+    """The orders are uncorrelated, and order 2n + 1 has the (2n + 1)-fold convolution of the spectrum: a B-spline."""
+    return [BSpline.basis_element(np.arange(2 * n + 2) - n - 0.5, extrapolate=False) for n in range(1, ORDERS + 1)]
+
+
+def order_densities(frequencies: Array) -> Array:
+    """(ORDERS, F), each of unit power."""
+    return np.nan_to_num([shape(frequencies) for shape in _order_shapes()])
+
+
+def memory_densities(frequencies: Array) -> Array:
+    """(2, F), each of unit power: of x·d|x|²/dt, and of the third-order distortion that the lag takes away.
+
+    The product at f = f₁ + f₂ − f₃ is weighted by (f − f₃)² in the first, and by (f₁ − f₃)² in the second.
+    """
+    at = np.asarray(frequencies)[:, None]
+    pairs = np.maximum(1 - np.abs(at + np.stack([_FINE, -_FINE])[:, None]), 0)  # the densities of f₁ + f₂ and f₁ − f₃
+    return np.trapezoid((at - _FINE) ** 2 * pairs, _FINE) / [[6 / 12], [2 / 12]]  # the means of those two weights
+
+
+def _parts(density: Callable[[Array], Array]) -> Parts:
+    return Parts(*(np.trapezoid(density(centre + _FINE), _FINE) for centre in (0, NEIGHBOUR)))
+
+
+@cache
+def order_parts() -> Parts:
+    """Each is (ORDERS,)."""
+    return _parts(order_densities)
+
+
+@cache
+def memory_parts() -> Parts:
+    """Each is (2,)."""
+    return _parts(memory_densities)
