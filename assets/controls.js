@@ -64,7 +64,7 @@ function showValues() {
     }
   }
   showBackOff(values.ibo_db)
-  $("#real summary b").hidden = $$("#real [type=range]").every(({id}) => Number(values[id]) === 0)
+  $("#real summary b").hidden = $$("#real [type=range]").every(({id}) => Number(values[id]) === 0) && values.ofdm === "false"
   showQuickValue()
   showView()
 }

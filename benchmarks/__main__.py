@@ -1,4 +1,4 @@
-"""`python -m benchmarks [library] [page] [notebook] [classroom]` prints the table of docs/performance.md."""
+"""`python -m benchmarks [wideband] [library] [page] [notebook] [classroom]` prints the table of docs/performance.md."""
 
 import os
 import platform
@@ -8,7 +8,7 @@ from importlib.metadata import version
 
 from .report import HEADER
 
-PARTS = ("library", "page", "notebook", "classroom")
+PARTS = ("wideband", "library", "page", "notebook", "classroom")
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -27,7 +27,7 @@ from .report import Row, against, median_time, milliseconds
 _POINTS, _DRAWS = 25, 500
 
 
-def _forget() -> None:
+def forget() -> None:
     """Empty the cache, but for the amplifier's table, which a process builds once."""
     CACHE.clear()
     PILOT_DRAWS.clear()
@@ -49,11 +49,11 @@ def _monte_carlo() -> Iterator[Row]:
     scenario, ibos = nrcal.Scenario(trials=_DRAWS), np.linspace(0, 20, _POINTS)
 
     def draw_channels() -> None:
-        _forget()
+        forget()
         for block in range(_DRAWS // BLOCK):
             fading(scenario.seed, block, scenario.users, scenario.antennas)
 
-    cases = (("channels given, as for Sionna", draw_channels), ("drawing the channels too", _forget))
+    cases = (("channels given, as for Sionna", draw_channels), ("drawing the channels too", forget))
     for case, before in cases:
         with threadpool_limits(1):
             ours = median_time(lambda: nrcal.sweep(scenario, "ibo_db", ibos, "uncalibrated", "monte_carlo"), 9, before)
@@ -81,11 +81,11 @@ def _calibration() -> Iterator[Row]:
     general = median_time(lambda: slsqp_g0(response, drive, response.ceiling), 3)
 
     def trained() -> None:
-        _forget()
+        forget()
         train(radio_of(DEFAULTS), Plan.of(DEFAULTS, rising=True))
 
     with threadpool_limits(1):
-        whole = median_time(lambda: link_of(DEFAULTS, "polynomial_nrc"), 11, _forget)
+        whole = median_time(lambda: link_of(DEFAULTS, "polynomial_nrc"), 11, forget)
         alone = median_time(lambda: slp.solve(response, drive, response.ceiling), 21)
         joint = median_time(lambda: link_of(DEFAULTS, "joint_nrc"), 11, trained)
     yield Row(
@@ -111,8 +111,8 @@ def _at_size(antennas: int, users: int) -> tuple[float, float, float]:
     """Seconds to train, seconds to simulate, and the peak bytes of this process."""
     scenario = nrcal.Scenario(antennas=antennas, users=users)
     with threadpool_limits(1):
-        training = median_time(lambda: nrcal.evaluate(scenario, "polynomial_nrc"), 3, _forget)
-        simulation = median_time(lambda: nrcal.evaluate(scenario, method="monte_carlo"), 1, _forget)
+        training = median_time(lambda: nrcal.evaluate(scenario, "polynomial_nrc"), 3, forget)
+        simulation = median_time(lambda: nrcal.evaluate(scenario, method="monte_carlo"), 1, forget)
         nrcal.evaluate(scenario, "joint_nrc", "waveform")
     unit = 1 if sys.platform == "darwin" else 1024
     return training, simulation, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit

@@ -30,14 +30,15 @@ window.until = async (test) => { while (!test()) await new Promise((next) => set
 window.plotViews = () => [...window.Bokeh?.index?.query((view) => /^(Plot|Figure)$/.test(view.model.type)) ?? []]
 window.drawn = async () => { for (const view of plotViews()) await view.ready; await painted() }
 """
-_MOVE = """async ([name, value]) => {
+_MOVE = """async ([name, value, toTheEnd = true]) => {
     const markers = plotViews().find((view) => view.model.name === "figure0").model.renderers
         .find((layer) => layer.name === "markers").data_source
     const slider = document.getElementById(name), start = performance.now(), times = []
     const phase = () => document.body.dataset.phase
     slider.value = value
     slider.dispatchEvent(new Event("input", {bubbles: true}))
-    for (const test of [() => phase() !== "waiting", () => markers.get_length(), () => phase() === "settled"]) {
+    const tests = [() => phase() !== "waiting", () => markers.get_length(), () => phase() === "settled"]
+    for (const test of tests.slice(0, toTheEnd ? 3 : 2)) {
         await until(test)
         await drawn()
         times.push((performance.now() - start) / 1000)
@@ -117,6 +118,14 @@ def _other_axis(page: Any) -> Row:
     )
 
 
+def _with_ofdm(page: Any) -> Row:
+    page.evaluate(_MOVE, ["delay_spread", 2, False])
+    moves = [page.evaluate(_MOVE, ["ibo_db", value, False]) for value in _MOVES["ibo_db"]]
+    curves, first = map(statistics.median, zip(*moves, strict=True))
+    measured, met = f"{milliseconds(curves)}, {first:.1f} s", curves <= 0.2 and first <= 2
+    return Row("Slider IBO with a delay spread of 2: curves, first markers", measured, "200 ms, 2 s", met)
+
+
 def _reset(page: Any) -> None:
     page.click("[data-action=reset]")
     page.wait_for_selector("body[data-phase=settled]")
@@ -163,3 +172,5 @@ def rows() -> Iterator[Row]:
             yield _rapid_moves(page)
             page.click("[data-action=reset]")
             yield _other_axis(page)
+            _reset(page)
+            yield _with_ofdm(page)

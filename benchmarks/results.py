@@ -9,6 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import nrcal
+from nrcal.calibration.schemes.headroom import HEADROOM_ALONE
 from nrcal.calibration.schemes.table import SCHEMES
 from nrcal.model.amplifier import MeasuredAmplifier
 from nrcal.model.scenario import REAL_ARRAY, freeze
@@ -32,7 +33,7 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     print(flush=True)
 
 
-def _means(schemes: Sequence[str] | None = None, **values: Any) -> Any:
+def _means(schemes: Sequence[Any] | None = None, **values: Any) -> Any:
     return nrcal.sweep(nrcal.Scenario(**values), "seed", [0], schemes, "waveform", DRAWS)
 
 
@@ -51,12 +52,61 @@ def schemes() -> None:
     _table(("IBO", "δ²", "SNR", "Power", *LABELS.values()), rows)
     best = _means(power_control="best")
     costs = (
-        ("Back-off (dB)", best.back_off_db),
+        ("Power cut (dB)", best.back_off_db),
         ("Radiated (dB)", best.radiated_db),
         ("Efficiency (%)", 100 * best.efficiency),
         ("ACLR (dB)", best.aclr_db),
     )
     _table(("At the best power", *LABELS.values()), [(name, *(f"{v:.1f}" for v in values)) for name, values in costs])
+
+
+def headline() -> None:
+    """The README's table."""
+    names = ["uncalibrated", "linear_rc", "perfect_nrc", "linear_csi", "joint_nrc", "predistorted_nrc"]
+    columns = []
+    for values in ({}, REAL_ARRAY):
+        best, limited = (_means(names, power_control=power, trials=80, **values) for power in ("best", "compliant"))
+        ideal = np.mean([ideal_rate(freeze(nrcal.Scenario(**values, seed=seed))) for seed in range(DRAWS)])
+        columns += [[*best.rate, ideal], [*(f"{one:.1f}" for one in best.aclr_db), ""], [*limited.rate, ideal]]
+    header = [f"{array}: {what}" for array in ("Paper", "Real") for what in ("rate", "ACLR", "rate at 45 dB")]
+    _table(("Scheme", *header), zip([*(LABELS[name] for name in names), "Ideal hardware"], *columns, strict=True))
+
+
+def causes() -> None:
+    rows, steps = [], ["joint_nrc", HEADROOM_ALONE, "predistorted_nrc"]
+    for name, values in (
+        ("Rapp, p = 1", {}),
+        ("Rapp, p = 3", {"smoothness": 3}),
+        ("Limiter", {"amplifier": "limiter"}),
+    ):
+        joint, sharing, both = _means(steps, power_control="best", trials=60, **values).rate
+        rows.append((name, joint, sharing, both, f"{(sharing - joint) / (both - joint):.0%}"))
+    _table(("Amplifier", "Joint NRC", "Sharing by headroom alone", "Predistorted NRC", "Owed to sharing"), rows)
+    louder_db, leads = nrcal.evaluate(nrcal.Scenario(), "joint_nrc").pilot_energy_db or 0, []
+    for decay in (0, 3.7):
+        joint, linear, equal = (
+            _means([scheme], power_control="best", trials=60, coupling_decay=decay, pilot_snr_db=20 + more).rate[0]
+            for scheme, more in (("joint_nrc", 0), ("linear_csi", 0), ("linear_csi", louder_db))
+        )
+        leads.append((str(decay), joint - linear, joint - equal))
+    _table(("κ", "Joint NRC's lead over linear CSI, with as many pilots", "With as much pilot energy"), leads)
+
+
+def wideband() -> None:
+    rows, bands = [], ((0, 0), (0, 0.1), (2, 0), (2, 0.05), (10, 0.1))
+    for users in ((1,), (2, 4), (8, 20, 48)):
+        rates, aclrs = [], []
+        for k, amplifier, (spread, memory), ibo_db in product(users, ("rapp", "saleh"), bands, (2, 7)):
+            values = {"users": k, "amplifier": amplifier, "delay_spread": spread, "memory": memory, "ibo_db": ibo_db}
+            trials = max(80, (600 if spread else 2400) // k)
+            scenario = nrcal.Scenario(antennas=64, snr_db=40, ofdm=True, trials=trials, **values)
+            for scheme in ("linear_rc", "linear_csi", "predistorted_nrc"):
+                formula, simulated = (nrcal.evaluate(scenario, scheme, method) for method in ("refined", "waveform"))
+                rates.append(formula.rate - simulated.rate)
+                aclrs += [formula.aclr_db - simulated.aclr_db] * (formula.aclr_db < 55)
+        spans = (f"{min(one):+.2f} to {max(one):+.2f}".replace("-", "−") for one in (rates, aclrs))
+        rows.append((", ".join(map(str, users)), *spans))
+    _table(("K", "Rate (bit/s/Hz)", "ACLR (dB), where under 55 dB"), rows)
 
 
 def _largest_deficit(scheme: str, rivals: Sequence[str], **values: Any) -> tuple[float, str]:
@@ -165,7 +215,7 @@ def verdicts() -> None:
     _table(("Fig.", "Statement", "Verdict", "Evidence"), others)
 
 
-TABLES = {table.__name__: table for table in (schemes, real, trailing, refined, verdicts)}
+TABLES = {table.__name__: table for table in (headline, schemes, causes, wideband, real, trailing, refined, verdicts)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - TABLES.keys():

@@ -1,3 +1,4 @@
+import asyncio
 import json
 import os
 from pathlib import Path
@@ -67,3 +68,16 @@ def write_table(tmp_path):
 def amplifier_file(amplifier_capture, write_table):
     sent, received = amplifier_capture(delay=2.5, gain=3j)
     return write_table("amplifier.csv", "I_in,Q_in,I_out,Q_out", sent.real, sent.imag, received.real, received.imag)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_pyfunc_call(pyfuncitem):
+    """Playwright leaves its event loop running on this thread, and a dashboard would wait for that loop in vain."""
+    loop = None if "browser" in pyfuncitem.fixturenames else asyncio._get_running_loop()
+    if loop:
+        asyncio._set_running_loop(None)
+    try:
+        return (yield)
+    finally:
+        if loop:
+            asyncio._set_running_loop(loop)

@@ -13,6 +13,7 @@ from ..calibration.schemes.plugins import read_plugins, schemes_of
 from ..calibration.schemes.table import SCHEMES, scheme_of
 from ..errors import Unavailable, shown
 from ..evaluation.batch import Batch, Request
+from ..evaluation.result import Result
 from ..evaluation.studies.files import default_schemes, run_study, sidecar_of
 from ..evaluation.studies.study import Study
 from ..evaluation.sweep import COLUMNS, summary
@@ -126,6 +127,10 @@ def _write(study: Study, table: Path, jobs: int = 1, scheduler: str | None = Non
         print(f"Wrote {table} and {sidecar_of(table)}", file=sys.stderr)
 
 
+def _energy(result: Result) -> str:
+    return "" if result.pilot_energy_db is None else f"{result.pilot_energy_db:+.1f}"
+
+
 def run_evaluate(options: argparse.Namespace) -> None:
     study = _study(options, {}, 1)
     requests = [
@@ -144,14 +149,15 @@ def run_evaluate(options: argparse.Namespace) -> None:
         print(json.dumps(records, indent=1))
         return
     print(
-        "scheme           method       bit/s/Hz  error  SINDR dB  back-off dB  radiated dB  efficiency  ACLR dB  pilots"
+        "scheme           method       bit/s/Hz  error  SINDR dB power cut dB  radiated dB  efficiency  ACLR dB  pilots"
+        "  pilot energy dB"
     )
     for request in requests:
         row = summary(outcome := outcomes[request])
         rates = f"{row.rate:8.3f} {row.rate_error:6.3f} {row.sindr_db:9.2f}"
         costs = f"{row.back_off_db:12.1f} {row.radiated_db:12.2f} {row.efficiency:11.1%} {row.aclr_db:8.1f}"
         numbers = (
-            f"{rates} {costs} {outcome.training_symbols:7}"
+            f"{rates} {costs} {outcome.training_symbols:7} {_energy(outcome):>16}"
             if not isinstance(outcome, Unavailable)
             else f"no result: {row.note}"
         )

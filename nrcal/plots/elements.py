@@ -65,6 +65,9 @@ def overlay_of(chart: Chart, backends: Iterable[str] = tuple(BACKENDS)) -> Any:
         elements.append(_part(hv.Labels([(0.5, 0.5, textwrap.fill(chart.message, 48))], [x, y], "text"), "labels"))
     if chart.cells:
         elements += _cell_elements(chart, x, y)
+    if chart.regions:
+        boxes = [(one.left, one.bottom, one.right, one.top, one.color) for one in chart.regions]
+        elements.append(_part(hv.Rectangles(boxes, [x, y, "right", "top"], "color"), "steps"))
     if chart.bars:
         boxes = [(*bar.box, bar.color) for bar in chart.bars]
         elements.append(_part(hv.Rectangles(boxes, [x, y, "right", "top"], "color"), "steps"))
@@ -72,6 +75,8 @@ def overlay_of(chart: Chart, backends: Iterable[str] = tuple(BACKENDS)) -> Any:
         elements.append(_part(hv.Labels(texts, [x, y], "text"), "labels"))
     for series in chart.series:
         elements += _series_elements(chart, series, x, y)
+    if chart.labels:
+        elements.append(_part(hv.Labels([tuple(label) for label in chart.labels], [x, y], "text"), "labels"))
     if chart.current is not None:
         elements.append(_part(hv.VLine(chart.current, kdims=[x, y]), "upright", FAINT))
     # With `framewise`, the axes follow the data within a DynamicMap.

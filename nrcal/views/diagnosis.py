@@ -10,6 +10,7 @@ from ..calibration.schemes.table import SchemeLike, scheme_of
 from ..errors import Unavailable
 from ..evaluation.batch import Outcome, result_of
 from ..evaluation.result import Result
+from ..model.band import band_of
 from ..model.scenario import changed
 from ..model.settings import Settings
 
@@ -84,6 +85,8 @@ def why_nrc_trails(linear: Result, nrc: Result) -> list[str]:
 def distortion_warnings(settings: Settings, schemes: Sequence[SchemeLike]) -> list[str]:
     """A sentence if beamformed distortion, which Monte Carlo lacks too, puts Prop. 1 over 1 dB off for a scheme."""
     settings, costs = settings._replace(csi_error=0), {}
+    if band_of(settings) is not None:  # their own notes then say that they ignore OFDM altogether
+        return []
     for scheme in schemes:
         try:
             paper, refined = (result_of(settings, scheme, method) for method in ("prop1", "refined"))

@@ -25,6 +25,7 @@ class ViewOptions(param.Parameterized):
     """The names are part of a link, and of `nrcal.view`."""
 
     axis = Choice("snr_db", choices=_AXES, label="Against")
+    leakage_axis = Choice("power_cut_db", choices=_AXES, label="Against")
     damage_scheme = Choice("polynomial_nrc", choices=_SCHEMES, label="Drives and mismatch of")
     accuracy_scheme = Choice("uncalibrated", choices=_SCHEMES, label="Scheme")
     user = Count(1, bounds=(1, PARAMETERS["users"].softbounds[1]), label="User")
@@ -51,6 +52,7 @@ class Options(NamedTuple):
     """The frozen copy of `ViewOptions`. A test keeps the two in step."""
 
     axis: str
+    leakage_axis: str
     damage_scheme: SchemeLike
     accuracy_scheme: SchemeLike
     user: int

@@ -16,6 +16,7 @@ from .pages import (
     paper_figures,
     predistortion,
     regime_map,
+    spectrum,
 )
 from .scene import Scene
 
@@ -40,6 +41,7 @@ VIEWS = {
     ),
     "predistortion": View("Predistortion", "Look closer", predistortion.draw, ("antenna",), True, True),
     "cost": View("Cost", "Look closer", cost.draw, ("schemes", "pair"), True, True),
+    "spectrum": View("Spectrum", "Look closer", spectrum.draw, ("leakage_axis", "schemes"), True, True),
     "accuracy": View("Accuracy", "Look closer", accuracy.draw, ("axis", "accuracy_scheme", "pair"), True, True),
     "map": View("Regime map", "Look closer", regime_map.draw, _MAP_OPTIONS, True, simulates=False),
     "figures": View("Paper figures", "Paper figures", paper_figures.draw, ("figure",)),

@@ -19,6 +19,7 @@ _GROUPS = {
     "Hardware": ("ibo_db", "delta2", "theta_deg"),
     "Training": ("order", "levels", "pilots"),
 }
+_REAL_ARRAY = (*REAL_ARRAY, "ofdm")
 _SCRIPTS = (
     "channel.js",
     "controls.js",
@@ -41,8 +42,8 @@ def _fixed_variables() -> dict[str, Any]:
         "parameters": PARAMETERS | OPTIONS,
         "kinds": {name: type(parameter).__name__ for name, parameter in (PARAMETERS | OPTIONS).items()},
         "slider_groups": _GROUPS,
-        "folded": [name for name in PARAMETERS if name not in (*MAIN, "power_control", *REAL_ARRAY)],
-        "real_array": list(REAL_ARRAY),
+        "folded": [name for name in PARAMETERS if name not in (*MAIN, "power_control", *_REAL_ARRAY)],
+        "real_array": _REAL_ARRAY,
         "views": VIEWS,
         "view_groups": groups,
         "option_views": {name: [v for v, view in VIEWS.items() if name in view.options] for name in OPTIONS},

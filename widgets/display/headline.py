@@ -30,7 +30,8 @@ def _card(
 
 def _training(result: Result) -> str:
     if result.training_symbols:
-        return f"{result.training_symbols:,} pilot symbols"
+        louder = f" at {result.pilot_energy_db:+.1f} dB" if result.pilot_energy_db else ""
+        return f"{result.training_symbols:,} pilots{louder}"
     return "no training" if result.scheme == "uncalibrated" else "is given the curves"
 
 

@@ -44,7 +44,9 @@ def _line(chart: Chart, series: Series) -> tuple[Any, ...]:
 
 
 def layers_of(chart: Chart) -> dict[str, Columns]:
-    rows: dict[str, list[tuple[Any, ...]]] = {layer: [] for layer in COLUMNS}
+    rows: dict[str, list[Any]] = {layer: [] for layer in COLUMNS}
+    rows["cells"] += chart.regions
+    rows["labels"] += chart.labels
     if chart.shading is not None:
         for x, y, value, text, tip in chart.cells:
             rows["cells"].append((x - 0.5, x + 0.5, y - 0.5, y + 0.5, chart.shading.color(value), tip))

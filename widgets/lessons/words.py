@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from nrcal.arrays import power
+from nrcal.calibration.schemes.headroom import HEADROOM_ALONE
 from nrcal.calibration.schemes.table import SCHEMES
 from nrcal.errors import shown
 from nrcal.evaluation.batch import check_names, result_of
@@ -63,6 +64,7 @@ def vocabulary(settings: Settings) -> dict[str, Any]:
         "best": lambda scheme, **changes: result(scheme, **changes | {"power_control": "best"}),
         **{name: getattr(settings, name) for name in PARAMETERS},
         "abs": abs,
+        "headroom_alone": HEADROOM_ALONE,
         "result": result,
         "rate": lambda *names, **changes: result(*names, **changes).rate,
         "ideal": lambda **changes: ideal_rate(at(changes)),

@@ -89,7 +89,7 @@ class Session:
         self._change_settings(nth_draw(self.state.settings, 1))
 
     def _on_real_array(self, message: Message) -> None:
-        papers = {name: getattr(DEFAULTS, name) for name in REAL_ARRAY}
+        papers = {name: getattr(DEFAULTS, name) for name in (*REAL_ARRAY, "ofdm")}
         self._change_settings(changed(self.state.settings, **(REAL_ARRAY if message["real"] == "yes" else papers)))
 
     def _on_pin(self, message: Message) -> None:

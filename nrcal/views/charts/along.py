@@ -9,6 +9,7 @@ import numpy as np
 from ...calibration.schemes.table import SchemeLike
 from ...evaluation.batch import Batch, Outcome, Request
 from ...evaluation.result import Result
+from ...model.band import band_of
 from ...model.parameters import axis_label
 from ...model.scenario import PARAMETERS
 from ...model.settings import Settings
@@ -93,8 +94,10 @@ class Along:
 
     def markers(self, style: Style, scheme: SchemeLike, method: str, quantity: str) -> Series:
         points = [x for x in self.marker_points if isinstance(self.outcome(scheme, method, x), Result)]
-        values, errors = (self.values(points, scheme, method, q) for q in (quantity, f"{quantity}_error"))
-        return Series(style, points, values, "markers", errors, method)
+        errors = (
+            self.values(points, scheme, method, f"{quantity}_error") if hasattr(Result, f"{quantity}_error") else None
+        )
+        return Series(style, points, self.values(points, scheme, method, quantity), "markers", errors, method)
 
     def notes(self, schemes: Sequence[SchemeLike], methods: tuple[str, str]) -> list[str]:
         """On the results at the current setting."""
@@ -104,7 +107,7 @@ class Along:
     def outside_the_paper(self) -> list[str]:
         """What the paper's formulas ignore, here or along the axis."""
         end = self.at(self.line_points[-1])
-        notes = beyond_the_paper("The paper's theory", end.csi_error) + beyond_the_paper(
+        notes = beyond_the_paper("The paper's theory", end.csi_error, band=band_of(end)) + beyond_the_paper(
             "Prop. 3, like Lemma 1,", 0, end.drift_deg
         )
         return [*notes, *[RAPP_ONLY] * (end.amplifier != "rapp" or end.smoothness != 1)]

@@ -114,6 +114,25 @@ class Bar(NamedTuple):
         return (self.rule if top < self.rule < top + 2 * gap else top) + gap
 
 
+class Region(NamedTuple):
+    """A shaded rectangle behind the data."""
+
+    left: float
+    right: float
+    bottom: float
+    top: float
+    color: str
+    tip: str
+
+
+class Label(NamedTuple):
+    """Text that is centred on a point."""
+
+    x: float
+    y: float
+    text: str
+
+
 class Shading(NamedTuple):
     """The colours of a heat map, for equal steps of value from `low` to `high`."""
 
@@ -139,6 +158,8 @@ class Chart:
     current: float | None = None  # the x of the current setting
     cells: Sequence[Cell] = ()
     bars: Sequence[Bar] = ()
+    regions: Sequence[Region] = ()
+    labels: Sequence[Label] = ()
     shading: Shading | None = None
     key: Sequence[Style] = ()  # the legend of the cells
     rows: Sequence[Sequence[Any]] = ()  # the export, header first, where the series would not say it all

@@ -79,7 +79,7 @@ def draw(scene: Scene) -> Steps:
         _limits_chart(link, record, scene.settings.peak_drive),
     ]
     notes = list(link.calibration.notes)
-    if scene.settings.power_control == "best":
+    if scene.settings.power_control != "published":
         notes.append("These plots show polynomial NRC at the published power, before any back-off.")
     if scene.options.detail == "steps":
         yield Frame([*charts, steps_chart(record, iteration)], notes, limits=limits)

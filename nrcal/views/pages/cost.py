@@ -2,16 +2,17 @@
 
 from collections.abc import Generator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...calibration.schemes.table import style_of
+from ...calibration.schemes.headroom import HEADROOM_ALONE
+from ...calibration.schemes.table import SchemeLike, scheme_of, style_of
 from ...evaluation.batch import Batch, Request
 from ...evaluation.result import Result
 from ...model.settings import rho_of
 from ...rates.calibrating import link_at
-from ...rates.costs import ACLR_LIMIT_DB, costs_of
+from ...rates.costs import costs_of
 from ...rates.formulas.paper import ideal_rate
 from ...rates.methods import FORMULAS
 from ...style import IDEAL, tint, two_decimals
@@ -21,36 +22,59 @@ from ..scene import Scene
 
 BACK_OFFS_DB = (0, 1, 2, 3, 4, 6, 8, 10, 12, 15, 18)
 _SHOWN_ACLR_DB = 70
-# Each step changes one thing. Its name, and the scheme and power after it.
+
+
+class _Step(NamedTuple):
+    """Each step of the waterfall changes one thing."""
+
+    name: str
+    scheme: SchemeLike
+    power_control: str
+
+
 WATERFALL = (
-    ("None", "uncalibrated", "published"),
-    ("Linear\ncalibration", "linear_rc", "published"),
-    ("Back-off", "linear_rc", "best"),
-    ("Before\nZF", "linear_csi", "best"),
-    ("Curves", "joint_nrc", "best"),
-    ("Pre-\ndistortion", "predistorted_nrc", "best"),
+    _Step("None", "uncalibrated", "published"),
+    _Step("Linear\ncalibration", "linear_rc", "published"),
+    _Step("Power\ncut", "linear_rc", "best"),
+    _Step("Before\nprecoder", "linear_csi", "best"),
+    _Step("Curves", "joint_nrc", "best"),
+    _Step("Share by\nheadroom", HEADROOM_ALONE, "best"),
+    _Step("Pre-\ndistortion", "predistorted_nrc", "best"),
 )
-# Title, axis, the scale of that cost, and caption.
+
+
+class _Cost(NamedTuple):
+    title: str
+    axis: str
+    scale: float
+    caption: str
+
+
 _COSTS = (
-    (
+    _Cost(
         "Rate against radiated power",
         "Radiated power (dB over ρ)",
         1,
-        "Along a line the power falls by 18 dB. Dots: your setting.",
+        "Each line cuts a scheme's power by 0 to 18 dB. The dot marks your setting.",
     ),
-    (
+    _Cost(
         "Rate against efficiency",
         "Class-B efficiency (%)",
         100,
         "At a lower power, a larger share of the supply becomes heat.",
     ),
-    (
+    _Cost(
         "Rate against leakage",
         "ACLR (dB)",
         1,
-        f"Upright: the {ACLR_LIMIT_DB} dB that base stations are usually held to.",
+        "A higher ACLR means less leakage. The vertical line marks the limit.",
     ),
 )
+_OFF_THE_LINE = (
+    "The dot of {label} lies off its own lines. Along a line the scheme must spend all the power that is left, and "
+    "so it clips more peaks. At the dot it chooses how much to clip."
+)
+_NOTABLE_GAP = 0.1  # bit/s/Hz
 
 
 def _results(requests: list[Request]) -> Generator[float, None, list[Result]]:
@@ -71,7 +95,7 @@ def _waterfall(scene: Scene) -> Generator[float, None, Chart]:
         start, end = rates[index : index + 2]
         text = two_decimals(end - start, signed=True) if index else f"{end:.2f}"
         bars.append(Bar(index, start, end, tint(style_of(scheme).color, 0.8), text, ideal))
-        rows.append((name.replace("-\n", "").replace("\n", " "), scheme, power, end, end - start))
+        rows.append((name.replace("-\n", "").replace("\n", " "), scheme_of(scheme).name, power, end, end - start))
     x = Axis.of_names("", [name for name, _, _ in WATERFALL])
     y = Axis.around("Rate (bit/s/Hz)", [[1.15 * max(*rates, ideal)]], include=[0])
     caption = f"Each step adds one idea, up to {rates[-1]:.2f}. Another order would share the gain differently."
@@ -81,7 +105,8 @@ def _waterfall(scene: Scene) -> Generator[float, None, Chart]:
 
 
 def draw(scene: Scene) -> Steps:
-    settings, formula = scene.settings, scene.options.methods[0]
+    settings, formula, limit = scene.settings, scene.options.methods[0], scene.settings.min_aclr_db
+    notes = []
     results = yield from _results([Request(settings, scheme, formula) for scheme in scene.options.schemes])
     series: list[list[Series]] = [[] for _ in _COSTS]
     for done, (scheme, result) in enumerate(zip(scene.options.schemes, results, strict=True)):
@@ -91,6 +116,11 @@ def draw(scene: Scene) -> Steps:
             rows.append((FORMULAS[formula](link).rate(rho_of(settings)), *costs_of(link)))
             yield done / len(results)
         rates, *along = np.array(rows).T
+        if (
+            result.calibration.predistorter
+            and abs(result.rate - np.interp(result.aclr_db, along[2], rates)) > _NOTABLE_GAP
+        ):
+            notes.append(_OFF_THE_LINE.format(label=style.label))
         here = result.radiated_db, result.efficiency, result.aclr_db
         for found, (_, _, scale, _), costs, cost in zip(series, _COSTS, along, here, strict=True):
             found.append(Series(style, scale * costs, rates, source=formula))
@@ -101,5 +131,5 @@ def draw(scene: Scene) -> Steps:
         for (title, label, _, caption), found in zip(_COSTS, series, strict=True)
     )
     shown = [np.minimum(one.x, _SHOWN_ACLR_DB) if one.kind == "line" else one.x for one in leakage.series]
-    leakage = replace(leakage, x=Axis.around(leakage.x.label, shown, include=[ACLR_LIMIT_DB]), current=ACLR_LIMIT_DB)
-    yield Frame([radiated, efficiency, leakage, (yield from _waterfall(scene))])
+    leakage = replace(leakage, x=Axis.around(leakage.x.label, shown, include=[limit]), current=limit)
+    yield Frame([radiated, efficiency, leakage, (yield from _waterfall(scene))], notes)

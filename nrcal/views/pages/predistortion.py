@@ -10,7 +10,7 @@ from ..frame import Frame, Steps
 from ..scene import Scene
 
 _AFTER = style_of("predistorted_nrc")
-MEMORY = "These amplifiers have no memory. A real one's memory effects would limit a sample-by-sample predistorter."
+MEMORY = "These curves leave out the amplifiers' memory, which a predistorter cannot undo. The Spectrum view shows it."
 
 
 def draw(scene: Scene) -> Steps:

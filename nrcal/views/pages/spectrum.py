@@ -1,0 +1,86 @@
+"""What each scheme radiates into the neighbouring channels."""
+
+import numpy as np
+
+from ...arrays import decibels
+from ...calibration.schemes.table import style_of
+from ...evaluation.result import Result
+from ...model.band import band_of
+from ...rates.costs import spectrum_db
+from ...rates.spectrum import NEIGHBOUR
+from ...style import BLACK, ORANGE, SKY, Style, tint
+from ..charts.along import Along
+from ..charts.chart import Axis, Chart, Label, Region, Series, empty_chart
+from ..frame import Frame, Steps
+from ..scene import Scene
+
+_TITLE = "The radiated spectrum"
+_REACH = NEIGHBOUR + 0.6  # in bandwidths, to just beyond the neighbouring channels
+_EDGES = np.array([-0.501, -0.5, 0.5, 0.501])
+_FREQUENCIES = np.sort(np.concatenate([np.linspace(-_REACH, _REACH, 70), _EDGES]))
+_BINS_AT_ONCE = 16  # of the simulation's spectrum, for each marker; the band's edges then fall between two markers
+_FLOOR_DB, _TOP_DB = -80, 10
+_CHANNELS = {"Lower neighbour": -NEIGHBOUR, "Own channel": 0, "Upper neighbour": NEIGHBOUR}
+
+
+def _simulated(result: Result) -> Series:
+    spectrum = result._powers.spectrum
+    assert spectrum is not None
+    frequencies, density = (values.reshape(-1, _BINS_AT_ONCE).mean(axis=1) for values in spectrum)
+    return Series(style_of(result._link.scheme), frequencies, decibels(density), "markers", source="waveform")
+
+
+def _spectrum_chart(along: Along, scene: Scene, limit: Style) -> Chart:
+    series, edges = [], [-NEIGHBOUR - 0.5, -NEIGHBOUR + 0.5, 0, NEIGHBOUR - 0.5, NEIGHBOUR + 0.5]
+    for scheme in scene.options.schemes:
+        if not isinstance(result := along.outcome(scheme, "refined"), Result):
+            return empty_chart(_TITLE, str(result))
+        series.append(Series(style_of(scheme), _FREQUENCIES, spectrum_db(result._link, _FREQUENCIES), source="refined"))
+        if isinstance(simulated := along.outcome(scheme, "waveform"), Result):
+            series.append(_simulated(simulated))
+    series.append(Series(limit, edges, -scene.settings.min_aclr_db * np.array([1, 1, np.nan, 1, 1])))
+    floor = min(_FLOOR_DB, -scene.settings.min_aclr_db - 15)
+    return Chart(
+        _TITLE,
+        "Distortion spills out of the signal's own channel. A scheme meets the limit if its power in each neighbour "
+        "is, on average, below the dashed line.",
+        Axis("Frequency from the carrier (bandwidths)", -_REACH, _REACH),
+        Axis("Power density over the own channel's (dB)", floor, _TOP_DB),
+        series,
+        regions=[
+            Region(centre - 0.5, centre + 0.5, floor, _TOP_DB, tint(ORANGE if centre else SKY, 0.1), name)
+            for name, centre in _CHANNELS.items()
+        ],
+        labels=[Label(centre, _TOP_DB / 2, name) for name, centre in _CHANNELS.items()],
+    )
+
+
+def _aclr_chart(along: Along, scene: Scene, limit: Style, has_markers: bool) -> Chart:
+    ends = along.line_points[:: len(along.line_points) - 1]
+    series = [Series(limit, ends, [scene.settings.min_aclr_db] * 2)]
+    for scheme in scene.options.schemes:
+        series.append(along.line(style_of(scheme), scheme, "refined", "aclr_db"))
+        series += [along.markers(style_of(scheme), scheme, "waveform", "aclr_db")] * has_markers
+    caption = (
+        "The ACLR says how far the leakage lies under the signal, so a scheme above the dashed line meets the limit. "
+    )
+    caption += (
+        "Lines are the formula, and markers the simulation." if has_markers else "Switch on OFDM to simulate it too."
+    )
+    return along.chart("The leakage of each scheme", caption, "ACLR (dB)", series)
+
+
+def draw(scene: Scene) -> Steps:
+    along, schemes = Along(scene.settings, scene.options.leakage_axis), scene.options.schemes
+    limit = Style(f"Limit of {scene.settings.min_aclr_db:g} dB", BLACK, "dashed")
+    has_markers = band_of(scene.settings) is not None  # only the OFDM simulation has a spectrum
+    yield from along.compute(along.line_points, [(scheme, "refined") for scheme in schemes])
+
+    def frame() -> Frame:
+        charts = [_spectrum_chart(along, scene, limit), _aclr_chart(along, scene, limit, has_markers)]
+        return Frame(charts, along.notes(schemes, ("refined", "waveform")))
+
+    yield frame()
+    if has_markers:
+        along.marker_points = [x for x in along.marker_points if band_of(along.at(x)) is not None]
+        yield from along.simulate([(scheme, "waveform") for scheme in schemes], frame)
