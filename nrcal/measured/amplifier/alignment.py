@@ -12,6 +12,15 @@ from ...arrays import Array, power
 _EDGE = 32  # samples lost at each end to the interpolator's ringing
 _WINDOW = 48  # samples over which a signal is judged idle
 _IDLE = 0.01  # of the power while it is on
+# A pause of steady noise shows as two low quantiles of the level that are alike. The fades of a signal are not.
+_LOW_QUANTILES, _ALIKE = (0.03, 0.2), 1.8
+_LOUDEST_NOISE = 0.1  # of the power while it is on; anything louder may be signal
+_ABOVE_NOISE = 2.5  # times a pause's level, which its own fluctuation does not reach
+_PADDING = 4  # of a spectrum, so that a line between two bins keeps its size
+_MIRROR_HANDICAP = 0.95  # a real input is its own mirror image, and then the plain reading must win
+# The input was looped if the output beyond its end follows it nearly as well as within, and well in itself.
+_LOOP_LIKENESS, _LOOP_COHERENCE = 0.9, 0.5
+_FEWEST_LOOPED = 4 * _EDGE  # samples beyond the end; fewer may agree by chance
 
 
 class Aligned(NamedTuple):
@@ -23,6 +32,19 @@ class Aligned(NamedTuple):
     mirrored: bool
     looped: bool
     idle: int  # samples left out
+
+
+class _Tone(NamedTuple):
+    size: float
+    frequency: float  # cycles per sample
+
+
+class _Reading(NamedTuple):
+    """One guess at how the output was recorded. The guess with the highest score wins."""
+
+    score: float
+    mirrored: bool
+    frequency: float  # cycles per sample
 
 
 def turning(frequency: float, times: Array) -> Array:
@@ -40,13 +62,13 @@ def _overlap(sent: Array, received: Array, lag: int) -> tuple[Array, Array]:
     return sent[: received.size], received[: sent.size]
 
 
-def _tone(product: Array) -> tuple[float, float]:
-    """The size and frequency of the strongest line."""
-    spectrum = np.abs(fft.fft(product, fft.next_fast_len(4 * product.size)))
-    return float(spectrum.max()), float(fft.fftfreq(spectrum.size)[spectrum.argmax()])
+def _tone(product: Array) -> _Tone:
+    """The strongest line of the spectrum."""
+    spectrum = np.abs(fft.fft(product, fft.next_fast_len(_PADDING * product.size)))
+    return _Tone(float(spectrum.max()), float(fft.fftfreq(spectrum.size)[spectrum.argmax()]))
 
 
-def _coarse(sent: Array, received: Array) -> tuple[bool, float]:
+def _coarse(sent: Array, received: Array) -> _Reading:
     """Whether the output is mirrored, and its frequency offset. Neither changes an envelope, so that gives the lag."""
     sent, received = sent - sent.mean(), received - received.mean()
     envelopes = np.abs(sent), np.abs(received)
@@ -55,10 +77,9 @@ def _coarse(sent: Array, received: Array) -> tuple[bool, float]:
     for lag in {_lag(*envelopes), _lag(*details), _lag(sent, received)}:
         x, y = _overlap(sent, received, lag)
         for mirrored in (False, True):
-            size, frequency = _tone(x.conj() * (y.conj() if mirrored else y))
-            # A real input is its own mirror image, and then the plain reading wins.
-            found.append((size * (0.95 if mirrored else 1), mirrored, frequency))
-    return max(found)[1:]
+            tone = _tone(x.conj() * (y.conj() if mirrored else y))
+            found.append(_Reading(tone.size * (_MIRROR_HANDICAP if mirrored else 1), mirrored, tone.frequency))
+    return max(found)
 
 
 def _delay(sent: Array, received: Array) -> float:
@@ -72,7 +93,7 @@ def _delay(sent: Array, received: Array) -> float:
     return whole + float(best.x)
 
 
-def _delayed(signal: Array, delay: float, size: int) -> Array:
+def delayed(signal: Array, delay: float, size: int) -> Array:
     """Around a circle of `size` samples."""
     return fft.ifft(fft.fft(signal, size) * turning(-delay, fft.fftfreq(size)))
 
@@ -83,29 +104,30 @@ def _coherence(x: Array, y: Array) -> float:
 
 def _is_on(signal: Array) -> Array:
     level = uniform_filter1d(power(signal - signal.mean()), _WINDOW).clip(0)
-    on, (low, high) = (level @ level) / max(level.sum(), 1e-300), np.quantile(level, [0.03, 0.2])
-    is_steady_noise = high < min(1.8 * low, 0.1 * on)  # the fades of a signal are not so alike
-    is_idle = level < max(_IDLE * on, 2.5 * high * is_steady_noise)
+    on = (level @ level) / max(level.sum(), 1e-300)  # weighted by itself, so that pauses hardly count
+    low, high = np.quantile(level, _LOW_QUANTILES)
+    is_steady_noise = high < min(_ALIKE * low, _LOUDEST_NOISE * on)
+    is_idle = level < max(_IDLE * on, _ABOVE_NOISE * high * is_steady_noise)
     return uniform_filter1d(is_idle.astype(float), _WINDOW + 2) < 1e-9  # the window blurs where a pause ends
 
 
 def align(sent: Array, received: Array) -> Aligned:
     """The input is the one to shift: distortion widens the output's spectrum, which may then alias."""
-    mirrored, frequency = _coarse(sent, received)
+    _, mirrored, frequency = _coarse(sent, received)
     received, times = received.conj() if mirrored else received, np.arange(received.size)
     still = (received - received.mean()) * turning(-frequency, times)
     delay = _delay(sent, still)
-    edge = min(_EDGE, min(sent.size, received.size) // 16)
+    edge = min(_EDGE, min(sent.size, received.size) // 16)  # a short capture must keep most of its samples
     inside = (times >= round(delay) + edge) & (times < round(delay) + sent.size - edge)
-    circling = _delayed(sent, delay, sent.size)[times % sent.size]
+    circling = delayed(sent, delay, sent.size)[times % sent.size]
     beyond = (times < delay) | (times >= delay + sent.size)
-    looped = beyond.sum() > 4 * _EDGE and _coherence(circling[beyond], still[beyond]) > max(
-        0.9 * _coherence(circling[inside], still[inside]), 0.5
+    looped = beyond.sum() > _FEWEST_LOOPED and _coherence(circling[beyond], still[beyond]) > max(
+        _LOOP_LIKENESS * _coherence(circling[inside], still[inside]), _LOOP_COHERENCE
     )
     if looped:
         shifted, inside = circling, np.ones(times.size, bool)
     else:
-        shifted = _delayed(sent, delay, fft.next_fast_len(sent.size + received.size))[: received.size]
+        shifted = delayed(sent, delay, fft.next_fast_len(sent.size + received.size))[: received.size]
         inside &= (times >= edge) & (times < received.size - edge)
     times = times[inside]
     on = _is_on(shifted[times]) & _is_on(received[times]) if times.size else np.zeros(0, bool)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,12 +15,32 @@ from .file import AmplifierSamples, read_amplifier
 from .gain_curve import GRID, GainCurve, fit_gain_curve, nmse_db
 from .offsets import Corrected, without_offsets
 
-_SHOWN_SAMPLES = 1500
-_FEWEST_SAMPLES = {True: 64, False: 3}  # by is_waveform
-_WORST_NMSE_DB, _FAR_DB = -6, 0.6
-_NOTABLE_BEND = 0.02
-_POOR_NMSE_DB = {True: -15, False: -25}
+_SHOWN_SAMPLES = 1500  # more dots only cover each other
+_WORST_NMSE_DB = -6  # with a quarter of the output unexplained, the signals hardly belong together
+_FAR_DB = 0.6  # a miss of a table's row that is more than a power meter's error
+_NOTABLE_BEND = 0.02  # of the small-signal gain, or about 0.2 dB
+_STEADY_QUANTILE, _STEADY_LEVEL = 0.05, 0.9  # an input with all but so few samples this near its peak traces no curve
+_RISING_DB = 1  # amplifiers compress, so a gain that ends this much higher suggests swapped columns
+_LONGEST_NAME = 100  # characters that a scenario keeps of a file's name
 MEMORYLESS = "Memory effects are not modelled: the curve is memoryless, and they stay in the residual."
+
+
+class _Demands(NamedTuple):
+    """What one kind of measurement must meet."""
+
+    fewest_samples: int
+    poor_nmse_db: float
+    likely_cause: str  # of a poorer fit
+
+
+# A waveform must be long enough to align, and is noisy. A meter's readings are averages, so a few will do.
+_WAVEFORM = _Demands(fewest_samples=64, poor_nmse_db=-15, likely_cause="noise, memory or a drifting clock")
+_TABLE = _Demands(fewest_samples=3, poor_nmse_db=-25, likely_cause="several frequencies or runs in one table")
+
+
+class _CompressionPoint(NamedTuple):
+    input_db: float
+    phase_deg: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +91,12 @@ class AmplifierFit:
         }
 
 
+def _demands(samples: AmplifierSamples) -> _Demands:
+    return _WAVEFORM if samples.is_waveform else _TABLE
+
+
 def _check(samples: AmplifierSamples) -> None:
-    sent, received, fewest = samples.sent, samples.received, _FEWEST_SAMPLES[samples.is_waveform]
+    sent, received, fewest = samples.sent, samples.received, _demands(samples).fewest_samples
     if (count := min(sent.size, received.size)) < fewest:
         raise ValueError(
             " ".join([f"{samples.name}: {count} rows are too few for a curve; it needs {fewest}.", *samples.notes])
@@ -84,7 +108,7 @@ def _check(samples: AmplifierSamples) -> None:
 
 
 def _check_varies(name: str, sent: Array) -> None:
-    if np.quantile(np.abs(sent), 0.05) > 0.9 * np.abs(sent).max():
+    if np.quantile(np.abs(sent), _STEADY_QUANTILE) > _STEADY_LEVEL * np.abs(sent).max():
         raise ValueError(f"{name}: the input amplitude hardly varies, so it traces no curve.")
 
 
@@ -112,7 +136,7 @@ def _corrections(aligned: Aligned, corrected: Corrected, sample_rate: float | No
     return notes
 
 
-def _compression_point(curve: GainCurve) -> tuple[float, float] | None:
+def _compression_point(curve: GainCurve) -> _CompressionPoint | None:
     """The input in dB at which the gain has first fallen by 1 dB, and the phase shift there."""
     relative = curve.gains / curve.gains[0]
     fall = -20 * np.log10(np.abs(relative))
@@ -120,11 +144,35 @@ def _compression_point(curve: GainCurve) -> tuple[float, float] | None:
         return None
     near = slice((first := int((fall >= 1).argmax())) - 1, first + 1)
     amplitude, phase = (np.interp(1, fall[near], values[near]) for values in (GRID, np.unwrap(np.angle(relative))))
-    return float(20 * np.log10(amplitude * curve.largest)), float(np.degrees(phase))
+    return _CompressionPoint(float(20 * np.log10(amplitude * curve.largest)), float(np.degrees(phase)))
+
+
+def _doubts(samples: AmplifierSamples, curve: GainCurve, residual_db: float) -> list[str]:
+    """Reasons not to trust the figures."""
+    notes, demands = [], _demands(samples)
+    if 20 * np.log10(abs(curve.gains[-1] / curve.gains[0])) > _RISING_DB:
+        notes.append("The gain rises up to the highest input. Are the input and the output swapped?")
+    if curve.hidden_bend > _NOTABLE_BEND:
+        notes.append(
+            "The gain still changes at the weakest samples that are clear of noise, so the small-signal gain, P1dB "
+            "and AM/PM are uncertain. Measure again at a lower drive."
+        )
+    if not samples.is_waveform:
+        miss_db = np.abs(20 * np.log10(np.abs(curve.output(samples.sent) / samples.received)))
+        if miss_db.max() > _FAR_DB:
+            where = 20 * np.log10(abs(samples.sent[miss_db.argmax()]))
+            notes.append(
+                f"The curve misses the table by {miss_db.max():.1f} dB at an input of {where:.1f} dBm. Check that row."
+            )
+    if residual_db > demands.poor_nmse_db:
+        notes.append(
+            f"The curve explains the data poorly, so its figures are uncertain. Look for {demands.likely_cause}."
+        )
+    return notes
 
 
 def _fitted(samples: AmplifierSamples) -> AmplifierFit:
-    sent, received, notes = samples.sent, samples.received, samples.notes
+    sent, received = samples.sent, samples.received
     curve = fit_gain_curve(sent, received, samples.is_waveform)
     residual_db = nmse_db(curve.output(sent), received)
     if residual_db > _WORST_NMSE_DB:
@@ -132,38 +180,16 @@ def _fitted(samples: AmplifierSamples) -> AmplifierFit:
             f"{samples.name}: the output does not follow the input (NMSE {residual_db:.1f} dB at best). "
             "Check that they belong together, and have the same sample rate."
         )
-    if residual_db > _POOR_NMSE_DB[samples.is_waveform]:
-        cause = (
-            "noise, memory or a drifting clock" if samples.is_waveform else "several frequencies or runs in one table"
-        )
-        notes = (f"The curve explains the data poorly, so its figures are uncertain. Look for {cause}.", *notes)
-    if (
-        not samples.is_waveform
-        and (off := np.abs(20 * np.log10(np.abs(curve.output(sent) / received)))).max() > _FAR_DB
-    ):
-        where = 20 * np.log10(abs(sent[off.argmax()]))
-        notes = (
-            f"The curve misses the table by {off.max():.1f} dB at an input of {where:.1f} dBm. Check that row.",
-            *notes,
-        )
-    if curve.hidden_bend > _NOTABLE_BEND:
-        notes = (
-            "The gain still changes at the weakest samples that are clear of noise, so the small-signal gain, P1dB "
-            "and AM/PM are uncertain. Measure again at a lower drive.",
-            *notes,
-        )
     small_signal, gains = curve.gains[0], curve.gains / curve.gains[0]
     largest_output = float((GRID * np.abs(gains)).max())
     try:
-        amplifier = MeasuredAmplifier(1 / largest_output, tuple(gains.tolist()), samples.name[:100])
+        amplifier = MeasuredAmplifier(1 / largest_output, tuple(gains.tolist()), samples.name[:_LONGEST_NAME])
     except ValueError:
         raise ValueError(
             f"{samples.name}: its gain changes by over 60 dB. Check the columns and their units."
         ) from None
     saturation, gain_db = curve.largest * largest_output, float(20 * np.log10(abs(small_signal)))
     p1db, am_pm = _compression_point(curve) or (None, None)
-    if 20 * np.log10(abs(gains[-1])) > 1:
-        notes = ("The gain rises up to the highest input. Are the input and the output swapped?", *notes)
     return AmplifierFit(
         amplifier=amplifier,
         nmse_db=residual_db,
@@ -176,7 +202,7 @@ def _fitted(samples: AmplifierSamples) -> AmplifierFit:
         p1db_input=p1db,
         p1db_output=None if p1db is None else p1db + gain_db - 1,
         am_pm_deg=am_pm,
-        notes=(*notes, *_limits(p1db is not None, 1 / largest_output)),
+        notes=(*_doubts(samples, curve, residual_db), *samples.notes, *_limits(p1db is not None, 1 / largest_output)),
         sent=sent / saturation,
         received=received / (saturation * small_signal),
     )
@@ -198,7 +224,7 @@ def fit_amplifier(
     if not samples.is_waveform:
         return _fitted(samples)
     aligned = align(samples.sent, samples.received)
-    if aligned.times.size < _FEWEST_SAMPLES[True] // 2 or not aligned.received.any():
+    if aligned.times.size < _WAVEFORM.fewest_samples // 2 or not aligned.received.any():
         raise ValueError(f"{samples.name}: input and output hardly overlap at their best delay, {aligned.delay:.0f}.")
     _check_varies(samples.name, aligned.sent)
     corrected = without_offsets(aligned)
