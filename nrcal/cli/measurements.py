@@ -67,7 +67,7 @@ def run_fit(options: argparse.Namespace) -> None:
     fit = fit_amplifier(options.input, options.output, **_selection(options))
     write_plot(fit, options.plot)
     if options.save:
-        save_scenario(Scenario(measured_amplifier=fit.amplifier), options.save)
+        save_scenario(Scenario(measured_amplifier=fit.amplifier, memory=fit.memory or 0), options.save)
     if options.json:
         print(json.dumps(fit.summary(), indent=1))
         return

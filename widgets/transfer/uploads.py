@@ -68,8 +68,9 @@ def _amplifier(files: Sequence[Source], state: State, selection: Selection) -> C
     fit = fit_amplifier(
         files[0], files[1] if len(files) > 1 else None, columns=selection.columns, where=selection.where
     ).thinned()
+    memory = min(fit.memory or 0.0, PARAMETERS["memory"].softbounds[1])  # the fit's notes tell of either change
     return lambda now: now._replace(
-        settings=now.settings._replace(amplifier="measured", measured_amplifier=fit.amplifier), fit=fit
+        settings=now.settings._replace(amplifier="measured", measured_amplifier=fit.amplifier, memory=memory), fit=fit
     )
 
 

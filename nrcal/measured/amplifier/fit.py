@@ -1,4 +1,4 @@
-"""A memoryless curve through an amplifier's measured input and output."""
+"""A curve through an amplifier's measured input and output, and the memory that the curve misses."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
@@ -11,8 +11,10 @@ from ...files.load import Data
 from ...files.selection import Selection
 from ...model.amplifier import MeasuredAmplifier
 from .alignment import Aligned, align
+from .band import longest_stretch
 from .file import AmplifierSamples, read_amplifier
 from .gain_curve import GRID, GainCurve, fit_gain_curve, nmse_db
+from .memory import OF_A_TABLE, Memory, Response, measure_memory
 from .offsets import Corrected, without_offsets
 
 _SHOWN_SAMPLES = 1500  # more dots only cover each other
@@ -22,7 +24,6 @@ _NOTABLE_BEND = 0.02  # of the small-signal gain, or about 0.2 dB
 _STEADY_QUANTILE, _STEADY_LEVEL = 0.05, 0.9  # an input with all but so few samples this near its peak traces no curve
 _RISING_DB = 1  # amplifiers compress, so a gain that ends this much higher suggests swapped columns
 _LONGEST_NAME = 100  # characters that a scenario keeps of a file's name
-MEMORYLESS = "Memory effects are not modelled: the curve is memoryless, and they stay in the residual."
 
 
 class _Demands(NamedTuple):
@@ -64,6 +65,10 @@ class AmplifierFit:
     frequency_offset: float = 0.0  # cycles per sample
     dc_offset_db: float | None = None  # over the output's power
     mirrored: bool = False
+    # These are None where they could not be measured.
+    memory: float | None = None  # the gain's lag times the bandwidth, for Scenario(memory=...)
+    memory_nmse_db: float | None = None  # on held-out samples, with the response and the lag
+    response: Response | None = field(default=None, repr=False)
 
     def thinned(self) -> "AmplifierFit":
         """With no more samples than a plot can show."""
@@ -83,12 +88,17 @@ class AmplifierFit:
         if self.p1db_input is not None:
             found["P1dB"] = f"{self.p1db_output:.2f} {unit} out, {self.p1db_input:.2f} {unit} in"
             found["AM/PM at P1dB"] = f"{self.am_pm_deg:+.1f} degrees"
-        return found | {
+        memory = "not measured" if self.memory is None else f"{self.memory:.3f} over the bandwidth"
+        found |= {
             "Largest output": f"{self.largest_output:.2f} {unit}",
             "Saturation level": f"{self.saturation:.4g}, as an input amplitude",
             "NMSE": f"{self.nmse_db:.2f} dB ({self.linear_nmse_db:.2f} dB for a constant gain)",
             "Delay": f"{round(self.delay_samples, 3) + 0:.3f} samples",
+            "Memory": memory,
         }
+        if self.memory_nmse_db is not None:
+            found["NMSE with memory"] = f"{self.memory_nmse_db:.2f} dB"
+        return found
 
 
 def _demands(samples: AmplifierSamples) -> _Demands:
@@ -208,6 +218,11 @@ def _fitted(samples: AmplifierSamples) -> AmplifierFit:
     )
 
 
+def _with_memory(fit: AmplifierFit, memory: Memory) -> AmplifierFit:
+    notes = (*fit.notes, *memory.notes)
+    return replace(fit, memory=memory.value, memory_nmse_db=memory.nmse_db, response=memory.response, notes=notes)
+
+
 def fit_amplifier(
     input: Data,
     output: Data | None = None,
@@ -222,7 +237,7 @@ def fit_amplifier(
     samples = read_amplifier(input, output, Selection.of(columns, where))
     _check(samples)
     if not samples.is_waveform:
-        return _fitted(samples)
+        return _with_memory(_fitted(samples), OF_A_TABLE)
     aligned = align(samples.sent, samples.received)
     if aligned.times.size < _WAVEFORM.fewest_samples // 2 or not aligned.received.any():
         raise ValueError(f"{samples.name}: input and output hardly overlap at their best delay, {aligned.delay:.0f}.")
@@ -230,8 +245,9 @@ def fit_amplifier(
     corrected = without_offsets(aligned)
     notes = (*samples.notes, *_corrections(aligned, corrected, samples.sample_rate))
     fit = _fitted(replace(samples, sent=corrected.sent, received=corrected.received, notes=notes))
+    memory = measure_memory(longest_stretch(corrected.sent, corrected.received, aligned.times))
     return replace(
-        fit,
+        _with_memory(fit, memory),
         delay_samples=aligned.delay,
         frequency_offset=corrected.frequency,
         dc_offset_db=corrected.dc_db,
@@ -247,7 +263,6 @@ def _limits(compresses: bool, top: float) -> tuple[str, ...]:
             "the true saturation level is higher."
         )
     return (
-        MEMORYLESS,
         saturation,
         f"The measured range ends at {top:.2f} times that level. Above it the output is held at its last value.",
     )

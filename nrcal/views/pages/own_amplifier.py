@@ -5,21 +5,39 @@ from html import escape
 import numpy as np
 
 from ...arrays import decibels, power
-from ...measured.amplifier.fit import MEMORYLESS, AmplifierFit
+from ...measured.amplifier.fit import AmplifierFit
+from ...measured.amplifier.memory import Response
 from ...model.amplifier import Amplifier, FunctionAmplifier, MeasuredAmplifier
 from ...model.hardware import amplifier_of
 from ...model.scenario import PARAMETERS
-from ...style import BLACK, SKY, Style
+from ...style import BLACK, ORANGE, SKY, Style
 from ..charts.chart import Axis, Chart, Series
 from ..frame import Frame, Steps
 from ..scene import Scene
 
 _SAMPLES = Style("Samples", SKY)
+_DEGREES_PER_UNIT = 10  # an error of 10° is about as large as one of 1 dB, so the two can share an axis
 
 
-def _summary(fit: AmplifierFit) -> str:
+def _memory_in_use(memory: float) -> str:
+    return f"The page simulates this curve with “{PARAMETERS['memory'].label}” at {memory:g}."
+
+
+def _summary(fit: AmplifierFit, memory: float) -> str:
     figures = " ".join(f"{name}: <b>{text}</b>." for name, text in fit.figures().items())
-    return f"<p><b>{escape(fit.amplifier.name)}</b>. {figures}</p><p>{escape(' '.join(fit.notes))}</p>"
+    notes = escape(" ".join(fit.notes))
+    return f"<p><b>{escape(fit.amplifier.name)}</b>. {figures} {_memory_in_use(memory)}</p><p>{notes}</p>"
+
+
+def _response_chart(response: Response) -> Chart:
+    series = [  # dots, because a band may have gaps
+        Series(Style("Gain", BLACK), response.frequency, response.gain_db, "dots"),
+        Series(Style("Phase", ORANGE), response.frequency, response.phase_deg / _DEGREES_PER_UNIT, "dots"),
+    ]
+    x = Axis.spanning("Frequency (sample rates)", response.frequency[0], response.frequency[-1])
+    y = Axis.around(f"Gain (dB), phase ({_DEGREES_PER_UNIT}°)", [one.y for one in series], least=1)
+    caption = "The linear part of the memory." if response.is_clear else "It cannot be told from a flat one."
+    return Chart("Frequency response", caption, x, y, series)
 
 
 def amplifier_charts(amplifier: Amplifier, label: str, fit: AmplifierFit | None = None) -> list[Chart]:
@@ -28,7 +46,7 @@ def amplifier_charts(amplifier: Amplifier, label: str, fit: AmplifierFit | None 
     gain = 1 + amplifier.excess_gain(inputs**2)
     am_am = [Series(Style(label, BLACK), inputs, inputs * np.abs(gain))]
     am_pm = [Series(Style(label, BLACK), inputs, np.degrees(np.angle(gain)))]
-    phases, residual = [am_pm[0].y], []
+    phases, misfit = [am_pm[0].y], []
     x = Axis.spanning("Input amplitude (saturation levels)", 0, inputs[-1])
     if fit is not None:
         fit = fit.thinned()
@@ -41,7 +59,9 @@ def amplifier_charts(amplifier: Amplifier, label: str, fit: AmplifierFit | None 
         left_db = np.maximum(decibels(left / power(fit.received).mean()), -80)
         y = Axis.around("Over the mean output (dB)", [left_db])
         dots = [Series(_SAMPLES, sent, left_db, "dots", size=size)]
-        residual = [Chart("Residual", "What the curve misses: memory and noise.", x, y, dots, top)]
+        misfit = [Chart("Residual", "What the curve misses: memory and noise.", x, y, dots, top)]
+        if fit.response is not None:
+            misfit.append(_response_chart(fit.response))
     end = "" if top is None else " The upright line ends the measured range."
     amplitudes = Axis.around("Output (saturation levels)", [one.y for one in am_am], include=[0])
     degrees = Axis.around("Phase shift (°)", phases, least=2)
@@ -49,7 +69,7 @@ def amplifier_charts(amplifier: Amplifier, label: str, fit: AmplifierFit | None 
         Chart("AM/AM", f"Where it bends, the gain falls.{end}", x, amplitudes, am_am, top),
         Chart("AM/PM", "Calibration must follow a phase that moves with the drive.", x, degrees, am_pm, top),
     ]
-    return [*charts, *residual]
+    return [*charts, *misfit]
 
 
 def draw(scene: Scene) -> Steps:
@@ -57,11 +77,12 @@ def draw(scene: Scene) -> Steps:
     fit = scene.fit if scene.fit is not None and scene.fit.amplifier == amplifier else None
     label, html = "Fitted", "<p>This is the model chosen under “More settings”. Upload a measurement to replace it.</p>"
     if fit is not None:
-        html = _summary(fit)
+        html = _summary(fit, scene.settings.memory)
     elif isinstance(amplifier, FunctionAmplifier):
         label, html = "Your function", f"<p><b>{escape(amplifier.name)}</b>: a curve from nrcal.amplifier_from.</p>"
     elif isinstance(amplifier, MeasuredAmplifier):
-        html = f"<p><b>{escape(amplifier.name)}</b>: a scenario holds the curve, not its samples. {MEMORYLESS}</p>"
+        memory = _memory_in_use(scene.settings.memory)
+        html = f"<p><b>{escape(amplifier.name)}</b>: a scenario holds the curve, not its samples. {memory}</p>"
     else:
         label = PARAMETERS["amplifier"].choices[scene.settings.amplifier]
     yield Frame(amplifier_charts(amplifier, label, fit), html=html)

@@ -50,7 +50,7 @@ def test_both_layouts_give_the_same_json(amplifier_capture, write_table, capsys)
     assert printed[0] == printed[1]
     assert printed[0]["delay_samples"] == pytest.approx(7.25, abs=0.02)
     assert "The gain still changes" in printed[0]["notes"][0]  # Saleh's phase turns from the weakest samples on
-    assert "Memory effects are not modelled" in printed[0]["notes"][1]
+    assert printed[0]["memory"] == 0
 
 
 def test_a_bench_table_of_a_rapp_amplifier_gives_rapps_rates(write_table):
