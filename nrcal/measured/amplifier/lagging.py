@@ -16,12 +16,12 @@ REACH = 16  # taps on each side of the filter's middle one
 EDGE = 2 * REACH  # samples at each end that the filter and the interpolator spoil
 BLOCKS = 48  # fitted and held out in turn. Neighbouring samples share their noise, and blocks hardly do.
 _MOST_STEPS = 12  # a fit takes about four, and more for a long lag
-_SETTLED = 0.99  # a step that leaves more of the residual than this is the last
+# The last step leaves this much of the residual, and moves the lag and the delay by less than a result shows.
+_SETTLED, _STILL = 0.99, 3e-4
 _LONGEST_STEP = 0.15  # of the lag, times the bandwidth; the linearised model holds no further
 _INNER_BAND = 0.9  # of the bandwidth, which keeps clear of its edges
 _NUDGE = 1e-3  # samples, for the output's derivative by the lag
 _DAMPING = 1e-7  # holds still what the data leave open, such as the filter outside the band
-_DELAY_DAMPING = 1e-5  # the same for the delay, which a filter after the curve can mimic
 _PASSING = np.eye(2 * REACH + 1)[REACH]  # the taps of a filter that changes nothing
 
 
@@ -36,16 +36,6 @@ class Model(NamedTuple):
 class LagEvidence(NamedTuple):
     error: float  # the lag's standard error in samples
     sensitivity: float  # the power that a lag of one sample adds and nothing else can mimic, over the output's
-
-
-class _Linearised(NamedTuple):
-    """The residual and the derivative by the lag, less what the gains, the taps and the delay can take up."""
-
-    miss: Array
-    slope: Array
-    delay_for_miss: float  # the change of delay that takes up its share of each
-    delay_for_lag: float
-    solved: Array  # the same for the gains and taps, with a column for each of the targets
 
 
 def _solve(columns: Array, targets: Array) -> Array:
@@ -64,16 +54,16 @@ class LaggingFit:
         self._sent = stretch.sent / np.abs(stretch.sent[self._fitted]).max()
         self._received = stretch.received * np.sqrt(power(self._sent).sum() / power(stretch.received).sum())
         self._knots = spline_knots(np.abs(self._sent[self._fitted]))
-        self._longest_step = _LONGEST_STEP / stretch.bandwidth
+        self._bandwidth = stretch.bandwidth
         off_centre = fft.fftfreq(stretch.sent.size) - (stretch.band.centre - stretch.shift) * stretch.step
         self._in_band = np.abs(off_centre) < _INNER_BAND * stretch.bandwidth / 2
 
+    def _late(self, delay: float) -> Array:
+        return delayed(self._sent, delay, fft.next_fast_len(self._sent.size + EDGE))[: self._sent.size]
+
     def _basis(self, model: Model) -> Array:
         """The input times each of the spline's functions of the earlier amplitude."""
-        size = self._sent.size
-        sent, earlier = (
-            delayed(self._sent, model.delay + lag, fft.next_fast_len(size + EDGE))[:size] for lag in (0, model.lag)
-        )
+        sent, earlier = self._late(model.delay), self._late(model.delay + model.lag)
         amplitude = np.abs(earlier).clip(self._knots[0], 1)
         return BSpline.design_matrix(amplitude, self._knots, 3, extrapolate=True).toarray() * sent[:, None]
 
@@ -94,44 +84,47 @@ class LaggingFit:
         by_tap = sliding_window_view(filter_input, model.taps.size)[self._fitted - REACH, ::-1]
         return np.column_stack([by_gain[self._fitted], by_tap])
 
-    def _targets(self, model: Model) -> Array:
-        """Three columns: the residual, and the output's derivatives by the delay and by the lag."""
-        output = self._output(model)
-        nudged = model._replace(delay=model.delay + _NUDGE), model._replace(lag=model.lag + _NUDGE)
-        slopes = [(self._output(one) - output) / _NUDGE for one in nudged]
-        return np.column_stack([self._received - output, *slopes])[self._fitted]
+    def _miss_and_slope(self, model: Model) -> Array:
+        """Two columns: the residual, and the output's derivative by the lag."""
+        output, nudged = self._output(model), self._output(model._replace(lag=model.lag + _NUDGE))
+        return np.column_stack([self._received - output, (nudged - output) / _NUDGE])[self._fitted]
 
-    def _linearised(self, model: Model, moves_taps: bool = True) -> _Linearised:
-        columns, targets = self._columns(model), self._targets(model)
-        moved = columns if moves_taps else columns[:, : model.gains.size]
-        solved = _solve(moved, targets)
-        miss, by_delay, by_lag = (targets - moved @ solved).T
-        weight = power(by_delay).sum() + _DELAY_DAMPING * power(targets[:, 1]).sum() + 1e-300
-        for_miss, for_lag = (np.vdot(by_delay, target).real / weight for target in (miss, by_lag))
-        solved = np.pad(solved, [(0, columns.shape[1] - moved.shape[1]), (0, 0)])
-        return _Linearised(miss - for_miss * by_delay, by_lag - for_lag * by_delay, for_miss, for_lag, solved)
+    def _limited(self, samples: float) -> float:
+        return float(np.clip(samples * self._bandwidth, -_LONGEST_STEP, _LONGEST_STEP)) / self._bandwidth
 
-    def _stepped(self, model: Model, moves_lag: bool, moves_taps: bool) -> Model:
-        """One Gauss–Newton step. The delay and the lag are real, so they are solved for after the rest."""
-        near, limits = self._linearised(model, moves_taps), (-self._longest_step, self._longest_step)
-        wanted = np.vdot(near.slope, near.miss).real / max(power(near.slope).sum(), 1e-300) if moves_lag else 0
-        lag = float(np.clip(wanted, *limits))
-        delay = float(np.clip(near.delay_for_miss - lag * near.delay_for_lag, *limits))
-        gains, taps = np.split(near.solved @ [1, -delay, -lag], [model.gains.size])
-        return Model(model.gains + gains, model.taps + taps, model.lag + lag, model.delay + delay, model.is_beside)
+    def _filters_delay(self, model: Model) -> float:
+        """How much later than the curve's input a weak signal comes out. The lag must count from there."""
+        late = self._late(model.delay)
+        if model.is_beside:
+            weak = model.gains[0] * late + np.convolve(self._sent, model.taps, "same")
+        else:
+            weak = np.convolve(late, model.taps, "same")
+        slope = (self._late(model.delay + _NUDGE) - late) / _NUDGE
+        gain, delayed_gain = _solve(np.column_stack([late, slope])[self._fitted], weak[self._fitted])
+        return float((delayed_gain / gain).real)
 
-    def curve(self, *, is_beside: bool = False) -> Model:
-        """The best model without memory."""
-        basis = self._basis(Model(np.zeros(0), _PASSING))
-        gains = _solve(basis[self._fitted], self._received[self._fitted])
-        return Model(gains, 0 * _PASSING if is_beside else _PASSING, is_beside=is_beside)
+    def _stepped(self, model: Model, moves_lag: bool) -> Model:
+        """One Gauss–Newton step. The lag is real, so it is solved for in what the complex unknowns leave."""
+        model = model._replace(delay=model.delay + self._limited(self._filters_delay(model)))
+        columns, targets = self._columns(model), self._miss_and_slope(model)
+        solved = _solve(columns, targets)
+        miss, slope = (targets - columns @ solved).T
+        later = self._limited(np.vdot(slope, miss).real / max(power(slope).sum(), 1e-300)) if moves_lag else 0
+        gains, taps = np.split(solved @ [1, -later], [model.gains.size])
+        return model._replace(gains=model.gains + gains, taps=model.taps + taps, lag=model.lag + later)
 
-    def refined(self, model: Model, *, moves_lag: bool, moves_taps: bool = True) -> Model:
+    def curve(self, *, lag: float = 0.0, delay: float = 0.0, is_beside: bool = False) -> Model:
+        """The best model with a flat response."""
+        model = Model(np.zeros(0), 0 * _PASSING if is_beside else _PASSING, lag, delay, is_beside)
+        return model._replace(gains=_solve(self._basis(model)[self._fitted], self._received[self._fitted]))
+
+    def refined(self, model: Model, *, moves_lag: bool) -> Model:
         left = np.inf
         for _ in range(_MOST_STEPS):
-            model = self._stepped(model, moves_lag, moves_taps)
+            last, model = model, self._stepped(model, moves_lag)
             before, left = left, power(self._received - self._output(model))[self._fitted].sum()
-            if left > _SETTLED * before:
+            moved = abs(model.lag - last.lag) + abs(model.delay - last.delay)
+            if left > _SETTLED * before and moved * self._bandwidth < _STILL:
                 break
         return model
 
@@ -153,8 +146,8 @@ class LaggingFit:
 
     def lag_evidence(self, model: Model) -> LagEvidence:
         """The error comes from the scatter between blocks, so it holds for noise that is not white."""
-        near = self._linearised(model)
-        miss, slope = near.miss, near.slope
+        columns, targets = self._columns(model), self._miss_and_slope(model)
+        miss, slope = (targets - columns @ _solve(columns, targets)).T
         pulls = (slope.conj() * miss).real.reshape(BLOCKS // 2, -1).sum(axis=1)
         energy = max(power(slope).sum(), 1e-300)
         return LagEvidence(float(np.linalg.norm(pulls) / energy), energy / power(self._received[self._fitted]).sum())

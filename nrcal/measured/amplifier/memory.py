@@ -103,7 +103,8 @@ def _found(memory: float, error: float, gain_db: float, bandwidth: float) -> _La
 
 def _not_found(bound: float) -> _Lag:
     if bound > _RESOLUTION:
-        return _Lag(None, _unmeasured("the capture is too noisy or too short for the little distortion that it shows"))
+        reason = f"the capture is too noisy or short to tell a lag of up to {bound:.2f} over the bandwidth from none"
+        return _Lag(None, _unmeasured(reason))
     return _Lag(
         0.0,
         f"No lag of the gain stands out from the noise: it is under {max(bound, _SHORTEST):.3f} over the bandwidth. "
@@ -131,7 +132,7 @@ def measure_memory(stretch: Stretch) -> Memory:
     filtered, lagging = beside if _is_better(fit.misfit(beside.lagging), fit.misfit(after.lagging)) else after
     curve_misfit, filtered_misfit, lagging_misfit = map(fit.misfit, (fit.curve(), filtered, lagging))
     # Outside the band a filter also gains by removing the input's noise, which is no response of the amplifier.
-    flat = fit.refined(fit.curve(), moves_lag=True, moves_taps=False)
+    flat = fit.curve(lag=lagging.lag, delay=lagging.delay)
     has_response = _is_better(fit.misfit(lagging, in_band=True), fit.misfit(flat, in_band=True), _FAINTEST_RESPONSE)
     evidence = fit.lag_evidence(lagging)
     memory, error = lagging.lag * bandwidth, evidence.error * bandwidth
