@@ -50,7 +50,7 @@ def test_an_amplifier_file_gives_the_truth(folder, names, choices, words):
     assert (fit.saturation, fit.largest_output / 20) == pytest.approx((0.975, 0.99), abs=0.015)
     assert fit.am_pm_deg == pytest.approx(0 if words == "no phase" else 12 / (1 + 10 ** (-p1db / 10)), abs=0.4)
     assert words in " ".join(fit.notes)
-    assert words or len(fit.notes) == 3
+    assert words or len(fit.notes) == 3 + (fit.response is not None)  # the limits, and memory
     assert fit.power_unit == ("dBm" if "bench" in names else "dB")
 
 
