@@ -21,7 +21,7 @@ _IBOS_DB = (2, 4, 6, 8, 10)
 
 
 def _sionna(points: int) -> float | None:
-    """Given the channels: precode, modulate, amplify, demodulate, and pass the channel. The points share the first two."""
+    """Given the channels: precode, modulate, amplify, demodulate, and pass the channel. Points share the precoding."""
     try:
         import torch
         from sionna.phy.mimo import rzf_precoding_matrix

@@ -15,6 +15,7 @@ from ..frame import Frame, Steps
 from ..scene import Scene
 
 _TITLE = "The radiated spectrum"
+_FAR_MEMORY = " Far out, the lines miss part of what memory adds."
 _REACH = NEIGHBOUR + 0.6  # in bandwidths, to just beyond the neighbouring channels
 _EDGES = np.array([-0.501, -0.5, 0.5, 0.501])
 _FREQUENCIES = np.sort(np.concatenate([np.linspace(-_REACH, _REACH, 70), _EDGES]))
@@ -43,7 +44,7 @@ def _spectrum_chart(along: Along, scene: Scene, limit: Style) -> Chart:
     return Chart(
         _TITLE,
         "Distortion spills out of the signal's own channel. A scheme meets the limit if its power in each neighbour "
-        "is, on average, below the dashed line.",
+        "is, on average, below the dashed line." + _FAR_MEMORY * bool(scene.settings.memory),
         Axis("Frequency from the carrier (bandwidths)", -_REACH, _REACH),
         Axis("Power density over the own channel's (dB)", floor, _TOP_DB),
         series,
