@@ -6,6 +6,7 @@ The names in `__all__` are the public interface; every module behind them is pri
 from .calibration.result import Calibration
 from .calibration.schemes.scheme import Scheme
 from .evaluation.evaluate import evaluate, rate_split
+from .evaluation.pattern import pattern
 from .evaluation.sweep import sweep
 from .measured.amplifier.fit import fit_amplifier
 from .measured.array.calibration import calibrate
@@ -28,6 +29,7 @@ __all__ = [
     "evaluate",
     "fit_amplifier",
     "load_scenario",
+    "pattern",
     "plot",
     "rate_split",
     "save_scenario",

@@ -18,6 +18,10 @@ class Unavailable(ValueError):
     """Each setting is valid, but together they have no result. The message says why."""
 
 
+class Inseparable(Unavailable):
+    """Zero forcing was asked to separate users whose channels are linearly dependent."""
+
+
 class BadValue(ValueError):
     """A value that a parameter refuses. `problem` completes a sentence that starts with its name or label."""
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array
-from ..model.precoding import Load, zero_forcing_load
+from ..model.precoding import Load, precoder_load
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +38,11 @@ class Uplink:
     blur: Array  # (K,) the power of each user's estimation error, over that of its channel
     # (M,) the drives measured on a user's own channels, over those that Rayleigh fading would give
     drive_correction: Array | None = None
+    regularisation: float = 0.0  # of the precoder
 
     def load(self, antenna_gain: Array) -> Load:
-        """How zero forcing would spread, if channel weights made the antennas' gains these, (..., M)."""
-        load = zero_forcing_load(antenna_gain, self.user_gain.size)
+        """How the precoder would spread, if channel weights made the antennas' gains these, (..., M)."""
+        load = precoder_load(antenna_gain, self.user_gain.size, self.regularisation)
         if self.drive_correction is None:
             return load
         drive = load.drive * self.drive_correction

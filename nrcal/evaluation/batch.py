@@ -90,9 +90,9 @@ class Batch:
         return found
 
     def _link(self, settings: Settings, scheme: SchemeLike) -> Generator[float, None, Link]:
-        """Looked up once for a whole SNR sweep, unless the scheme or its power adapts to the noise."""
-        searching = settings.power_control != "published"
-        key = settings if searching or scheme_of(scheme).uses_noise else settings._replace(snr_db=0), scheme
+        """Looked up once for a whole SNR sweep, unless the scheme, its power or the precoder adapts to the noise."""
+        adapts = settings.power_control != "published" or settings.precoder == "rzf"
+        key = settings if adapts or scheme_of(scheme).uses_noise else settings._replace(snr_db=0), scheme
         if key not in self._links:
             self._links[key] = yield from relayed(search(settings, scheme, self._given), lambda _: self._done())
         return self._links[key]

@@ -11,9 +11,10 @@ from ..model.hardware import EDGE_PATH_GAIN, coupling
 from ..model.scenario import PARAMETERS
 from ..model.settings import Settings, rho_of
 from ..rates.costs import costs_of
-from ..rates.formulas.paper import beyond_the_paper
+from ..rates.formulas.paper import beyond_the_paper, zero_forcing_only
 from ..rates.formulas.refined import refined
 from ..rates.link import AMPLITUDES, POWER_WEIGHTS, Link
+from ..rates.methods import PAPERS_FORMULAS
 from ..rates.powers import Powers
 
 NOTABLE_FRACTION = 0.01
@@ -24,7 +25,7 @@ _NOTABLE_SHAPING_LOSS, _SATURATED = 0.25, 0.005  # bit/s/Hz
 _NOTABLE_MISPREDICTION = 1.0  # bit/s/Hz; a third-order prediction is often half of this off, and its choice still good
 _NOTABLE_LEAKAGE_DB = 0.5
 # Where the refined formula with OFDM meets the accuracy in docs/results.md.
-_CHECKED_ANTENNAS, _CHECKED_SMOOTHNESS, _CHECKED_MEMORY, _CHECKED_ACLR_DB = 64, 1, 0.1, 55
+_CHECKED_ANTENNAS, _CHECKED_USERS, _CHECKED_SMOOTHNESS, _CHECKED_MEMORY, _CHECKED_ACLR_DB = 64, 4, 1, 0.1, 55
 
 
 class Case(NamedTuple):
@@ -70,7 +71,7 @@ def _training(case: Case) -> list[str]:
 
 
 def _own_channels(case: Case) -> list[str]:
-    if (channels := case.link.channels) is None:
+    if (channels := case.link.channels) is None or not channels.are_own:
         return []
     notes = []
     if (snr_db := float(decibels(rho_of(case.settings) * case.powers.signal).mean())) < 0:
@@ -158,6 +159,11 @@ def _leakage_limit(case: Case) -> list[str]:
     ]
 
 
+def _precoder(case: Case) -> list[str]:
+    name = PAPERS_FORMULAS.get(case.method)
+    return [] if name is None else list(zero_forcing_only(name, case.settings))
+
+
 def _wideband(case: Case) -> list[str]:
     link, amplifier = case.link, case.link.radio.amplifier
     if case.method == "monte_carlo":
@@ -169,7 +175,7 @@ def _wideband(case: Case) -> list[str]:
     )
     doubts = {
         f"under {_CHECKED_ANTENNAS} antennas": link.rx.size < _CHECKED_ANTENNAS,
-        "a single user": link.blur.size == 1,
+        f"under {_CHECKED_USERS} users": link.blur.size < _CHECKED_USERS,
         "an amplifier with a sharp or unknown knee": not is_smooth,
         f"a memory above {_CHECKED_MEMORY}": link.band.memory > _CHECKED_MEMORY,
         f"an ACLR above {_CHECKED_ACLR_DB} dB": costs_of(link).aclr_db > _CHECKED_ACLR_DB,
@@ -184,5 +190,14 @@ def _wideband(case: Case) -> list[str]:
 
 def caveats(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
     case = Case(link, settings, powers, method)
-    checks = (_own_channels, _training, _measured_amplifier, _alphabet, _misprediction, _leakage_limit, _wideband)
+    checks = (
+        _own_channels,
+        _training,
+        _measured_amplifier,
+        _alphabet,
+        _misprediction,
+        _leakage_limit,
+        _precoder,
+        _wideband,
+    )
     return (*link.calibration.notes, *(note for check in checks for note in check(case)))

@@ -7,6 +7,8 @@ import numpy as np
 
 from ..arrays import Array, decibels
 from ..model.channels import Given
+from ..model.hardware import EDGE_PATH_GAIN
+from ..model.precoders import AMPLIFIER_GAIN
 from ..model.precoding import power_shares
 from ..model.settings import Settings, available_rho, rho_of
 from ..rates.calibrating import link_at
@@ -14,7 +16,7 @@ from ..rates.costs import costs_of
 from ..rates.formulas.paper import ideal_powers
 from ..rates.formulas.refined import refined
 from ..rates.link import Link
-from ..rates.methods import FORMULAS, SIMULATIONS
+from ..rates.methods import FORMULAS, PAPERS_FORMULAS, SIMULATIONS
 from ..rates.power_control import link_of
 from ..rates.powers import Powers
 from ..rates.simulations.waveform import simulated
@@ -37,7 +39,10 @@ def _why_less_power(link: Link) -> str:
 
 
 def _below_uncalibrated(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
-    formula, rho = FORMULAS["prop1" if method in ("prop1", "monte_carlo") else "refined"], rho_of(settings)
+    formula, rho = (
+        FORMULAS["prop1" if method in ("prop1", "monte_carlo") and not link.regularisation else "refined"],
+        rho_of(settings),
+    )
     plain_link = link_of(settings, "uncalibrated", Given(link.hardware))
     own, plain = formula(link), formula(plain_link)
     if min(own.rate(rho), powers.rate(rho)) > plain.rate(rho) - BELOW:
@@ -69,11 +74,13 @@ def _below_on_own_channels(link: Link, settings: Settings, powers: Powers) -> tu
 
 def _above_ideal(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
     hardware, rho = link.hardware, rho_of(settings)
-    ideal, cut_db = ideal_powers(hardware, link.csi_error), settings.power_cut_db
+    ideal, cut_db = ideal_powers(hardware, settings), settings.power_cut_db
     if powers.rate(rho) < ideal.rate(available_rho(settings)) + ABOVE:
         return ()
     formula = refined(link)
-    users = _mean_db(power_shares(link.estimate_gain) * link.reach * (link.rx.size - link.reach.size) / ideal.signal)
+    estimates = hardware.path_gain + EDGE_PATH_GAIN * link.csi_error  # with ideal user radios
+    ideal_reach = AMPLIFIER_GAIN * hardware.path_gain**2 / estimates
+    users = _mean_db(power_shares(link.estimate_gain) * link.reach / (power_shares(estimates) * ideal_reach))
     array, own = _mean_db(formula.signal / ideal.signal) + cut_db - users, _mean_db(powers.signal / formula.signal)
     if link.csi_error:  # then a user radio's gain changes the impairments too
         users += _mean_db((ideal.impairment + 1 / rho) / (link.reach * link.blur + 1 / rho))
@@ -90,5 +97,7 @@ def _above_ideal(link: Link, settings: Settings, powers: Powers, method: str) ->
 def surprises(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
     if link.channels is not None:  # the causes and the ideal rate come from formulas for Rayleigh fading
         return _below_on_own_channels(link, settings, powers)
+    if link.regularisation and method in PAPERS_FORMULAS:  # its own note says that it does not apply
+        return ()
     below = () if link.scheme.name == "uncalibrated" else _below_uncalibrated(link, settings, powers, method)
     return below + _above_ideal(link, settings, powers, method)

@@ -9,13 +9,17 @@ import numpy as np
 from scipy.integrate import quad
 from scipy.linalg import toeplitz
 
-from ..arrays import Array, power
+from ..arrays import Array, power, read_only
 from ..cache import cached
 from .settings import Settings
+from .streams import Stream, complex_normal, generator
 
 SUBCARRIERS = 128
 OVERSAMPLING = 4  # third-order products span three bandwidths, so they do not alias
 OCCUPIED = 0.9  # the bandwidth over the channel spacing
+# A narrowband trial sends 16 symbols to each user and an OFDM symbol sends 128, so this keeps their number.
+TRIALS_PER_DRAW = 8
+_FEWEST_DRAWS = 3
 _WEAKEST_MODE = 1e-5  # of the channel's power; weaker ones change no result
 
 
@@ -70,3 +74,21 @@ def beamformed_part(delay_spread: float) -> float:
         return quad(lambda gap: ((1 - gap) * power(correlation(delay_spread, np.array(gap)))) ** exponent, 0, 1)[0]
 
     return integral(2) / integral(1)
+
+
+@cached
+def _mode_gains(seed: int, stream: Stream, index: int, modes: int, users: int, antennas: int) -> Array:
+    """(J, K·M). A mode keeps its gains as others join, so that markers glide with the delay spread."""
+    return read_only(complex_normal(generator(seed, stream, index), modes, users * antennas))
+
+
+def multipath(
+    seed: int, index: int, delay_spread: float, users: int, antennas: int, stream: Stream = Stream.MULTIPATH
+) -> Array:
+    """One draw of Rayleigh fading across the band, (F, K, M)."""
+    shapes = modes_of(delay_spread).shapes
+    return (shapes @ _mode_gains(seed, stream, index, shapes.shape[1], users, antennas)).reshape(-1, users, antennas)
+
+
+def ofdm_draws(trials: int) -> int:
+    return max(-(-trials // TRIALS_PER_DRAW), _FEWEST_DRAWS)

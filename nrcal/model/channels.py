@@ -8,11 +8,15 @@ import numpy as np
 
 from ..arrays import Array, power, read_only
 from ..cache import cached
+from .band import SUBCARRIERS, band_of, multipath, ofdm_draws
 from .hardware import Hardware, Radio, radio_of
+from .precoders import PrecoderFunction
 from .settings import Settings
+from .streams import BLOCK, fading
 
 _SHAPE = "(draws, users, antennas) or (draws, subcarriers, users, antennas)"
 _WEAKEST, _STRONGEST = 1e-20, 1e20  # the path gains that `Hardware` takes
+_MOST_DRAWN = 100_000_000  # 0.8 GB
 _serial_numbers = itertools.count()
 
 
@@ -22,7 +26,11 @@ class Channels:
     path_gain: Array  # (K,) each user's mean |h|²
     antenna_gain: Array  # (M,) the mean power of the fading at each antenna
     has_subcarriers: bool  # whether the user gave that axis, which asks for OFDM
-    serial: int = field(default_factory=_serial_numbers.__next__)  # stands for the draws in the cache's keys
+    precoder: PrecoderFunction | None = None  # a user's own, whose drives must be measured on the draws too
+    are_own: bool = True  # False for Rayleigh draws that were made for such a precoder
+    serial: int = field(
+        default_factory=_serial_numbers.__next__, init=False
+    )  # stands for the draws in the cache's keys
 
     @classmethod
     def of(cls, values: Any, trials: int | None = None) -> Self:
@@ -44,8 +52,27 @@ class Channels:
         antenna_gain = (strength / path_gain[:, None]).mean(axis=0)
         if antenna_gain.min() < _WEAKEST:
             raise ValueError(f"In channels, the antenna at index {antenna_gain.argmin()} reaches no user. Remove it.")
-        fading = np.multiply(channels, path_gain[:, None] ** -0.5, dtype=np.complex64, casting="unsafe", order="C")
-        return cls(read_only(fading), path_gain, antenna_gain, has_subcarriers)
+        unit = np.multiply(channels, path_gain[:, None] ** -0.5, dtype=np.complex64, casting="unsafe", order="C")
+        return cls(read_only(unit), path_gain, antenna_gain, has_subcarriers)
+
+
+def with_precoder(function: PrecoderFunction, settings: Settings, given: "Given") -> Channels:
+    """The given channels, or else the scenario's own Rayleigh draws, for a user's precoder."""
+    if given.channels is not None:
+        return replace(given.channels, precoder=function)
+    path_gain, band = given.radio(settings).hardware.path_gain, band_of(settings)
+    seed, size = settings.seed, (settings.users, settings.antennas)
+    draws = settings.trials if band is None else ofdm_draws(settings.trials)
+    if draws * (SUBCARRIERS if settings.delay_spread else 1) * size[0] * size[1] > _MOST_DRAWN:
+        raise ValueError(
+            f"A precoder of your own needs all fading draws in memory, and they would hold over {_MOST_DRAWN:,} "
+            "channels. Use fewer trials."
+        )
+    if band is None:
+        drawn = np.concatenate([fading(seed, block, *size) for block in range(-(-draws // BLOCK))])[:draws, None]
+    else:
+        drawn = np.stack([multipath(seed, index, band.delay_spread, *size) for index in range(draws)])
+    return Channels(drawn, path_gain, np.ones(settings.antennas), band is not None, function, are_own=False)
 
 
 def _as_array(values: Any) -> Array:
@@ -86,7 +113,7 @@ class Given(NamedTuple):
                 f"The last two axes of channels give it {users} users and {antennas} antennas, but the "
                 f"scenario has users={settings.users} and antennas={settings.antennas}."
             )
-        radio = radio_of(settings, self.hardware)
+        radio = radio_of(settings, self.hardware, not self.channels.are_own)
         return radio._replace(hardware=_with_path_gains(radio.hardware, self.channels.path_gain.tobytes()))
 
 

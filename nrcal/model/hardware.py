@@ -141,7 +141,8 @@ def amplifier_of(settings: Settings) -> Amplifier:
     return settings.measured_amplifier
 
 
-def radio_of(settings: Settings, hardware: Hardware | None = None) -> Radio:
+def radio_of(settings: Settings, hardware: Hardware | None = None, is_rayleigh: bool = True) -> Radio:
+    """Rayleigh fading needs spare antennas, or the mean power of zero forcing has no finite error."""
     antennas, users = settings.antennas, settings.users
     if hardware is None:
         hardware = draw_hardware(antennas, users, settings.delta2, settings.theta_deg, settings.seed)
@@ -152,9 +153,10 @@ def radio_of(settings: Settings, hardware: Hardware | None = None) -> Radio:
             f"The hardware has {hardware.tx.size} antennas and {hardware.path_gain.size} users, "
             f"but the scenario has antennas={antennas} and users={users}."
         )
-    if users >= antennas - 1:
+    if is_rayleigh and users >= antennas - 1:
+        subject = "Zero forcing" if settings.precoder == "zf" else "The model"
         raise Unavailable(
-            f"Zero forcing needs at least two more antennas than users, and {antennas} antennas can serve "
+            f"{subject} needs at least two more antennas than users, and {antennas} antennas can serve "
             f"at most {antennas - 2} users, not {users}. Raise M or lower K."
         )
     if settings.ideal_users:

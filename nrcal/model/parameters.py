@@ -103,6 +103,29 @@ class Choices(Choice):
         return ",".join(value)
 
 
+class Angles(param.Parameter):
+    """From one to `most` angles in degrees, from −90 to 90."""
+
+    __slots__ = ["most"]
+
+    def __init__(self, default: Any = (0.0,), *, most: int, **options: Any) -> None:
+        self.most = most
+        super().__init__(default=default, **options)
+
+    def checked(self, value: Any, on_page: bool = False) -> tuple[float, ...]:
+        if isinstance(value, str) or not 1 <= len(value) <= self.most or not all(abs(one) <= 90 for one in value):
+            problem = f"must be 1 to {self.most} angles from −90 to 90, joined by commas, not {shown(value)}."
+            raise BadValue(self.name, problem)
+        return tuple(map(float, value))
+
+    def from_text(self, text: str) -> Any:
+        parts = [part.strip().replace("−", "-") for part in text.split(",")]
+        return tuple(map(float, parts)) if all(map(_NUMBER.fullmatch, parts)) else text
+
+    def to_text(self, value: Any) -> str:
+        return ",".join(map(number_text, value))
+
+
 class Switch(param.Boolean):
     def _validate(self, value: Any) -> None:
         self.checked(value)

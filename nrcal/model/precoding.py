@@ -1,21 +1,22 @@
-"""What zero forcing does on average: each antenna's drive, and the powers that reach the users."""
+"""What the precoder does on average: each antenna's drive, and the powers that reach the users."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, power
+from .precoders import AMPLIFIER_GAIN
 
-AMPLIFIER_GAIN = 10.0  # a0
 _MOST_NEWTON_STEPS, _SETTLED = 200, 1e-12  # it needs under ten, unless the gains span many decades
 
 
 class Load(NamedTuple):
-    """How zero forcing spreads over the array. Leading axes are batches."""
+    """How the precoder spreads over the array in Rayleigh fading. Leading axes are batches."""
 
     antenna_gain: Array  # (..., M) p_m = |r_m|², channel weights included
-    eta: Array  # (..., 1)
-    share: Array  # (..., M) ℓ_m, sums to K
+    share: Array  # (..., M) ℓ_m, which sums to K with zero forcing
+    aim: Array  # (..., M) ℓ_m/K, each antenna's weight in what adds up at a user
+    beam_cost: Array  # (..., 1) the mean power of a beam: η/K with zero forcing
     drive: Array  # (..., M) σ_m/σ_x
 
 
@@ -34,31 +35,37 @@ class Prediction(NamedTuple):
         return np.log2(1 + self.signal / (self.interference + self.distortion + noise)).mean(axis=-1)
 
 
-def zero_forcing_load(antenna_gain: Array, users: int) -> Load:
-    """η solves Σℓ_m = K with ℓ_m = p_m·η/(1 + p_m·η); then σ_m² ∝ ℓ_m(1 − ℓ_m)."""
-    antennas = antenna_gain.shape[-1]
+def precoder_load(antenna_gain: Array, users: int, regularisation: float = 0) -> Load:
+    """η solves Σℓ_m + ξη = K with ℓ_m = p_m·η/(1 + p_m·η). Then σ_m² ∝ ℓ_m(1 − ℓ_m), whose sum is U.
+
+    A beam costs η·U/(U + ξη)/K. `regularisation` is ξ over the mean of p, as in `precoders`.
+    """
+    antennas, mean_gain = antenna_gain.shape[-1], antenna_gain.mean(axis=-1, keepdims=True)
+    # Only a user's own channels can serve as many users as antennas. Predictions for them get the fullest load.
+    served, xi = min(users, antennas - 1), regularisation * mean_gain
     # By Jensen's inequality this start is below the root, from where Newton's method rises to it.
-    eta = users / (antennas - users) / antenna_gain.mean(axis=-1, keepdims=True)
+    eta = served / (antennas + regularisation - served * (not regularisation)) / mean_gain
     for _ in range(_MOST_NEWTON_STEPS):
         idle = 1 / (1 + antenna_gain * eta)
         share = antenna_gain * eta * idle
-        spread = share * idle
+        spread, lost = share * idle, xi * eta
         total = spread.sum(axis=-1, keepdims=True)
-        step = (users - share.sum(axis=-1, keepdims=True)) / total
+        step = (served - lost - share.sum(axis=-1, keepdims=True)) / (total + lost)
         if np.abs(step).max() < _SETTLED:
             break
         eta = eta * (1 + step)
-    return Load(antenna_gain, eta, share, np.sqrt(spread * (antennas / total)))
+    cost = eta * total / (total + lost) / served
+    return Load(antenna_gain, share, share / served, cost, np.sqrt(spread * (antennas / total)))
 
 
 def power_shares(uplink_gain: Array) -> Array:
-    """q_k, the part of the transmit power that zero forcing spends on each user, (K,)."""
+    """q_k, the part of the transmit power that the precoder spends on each user, (K,)."""
     return 1 / (uplink_gain * (1 / uplink_gain).sum())
 
 
 def beamformed(load: Load, ratio: Array) -> Array:
     """α: the part of a gain at each antenna, (..., M), that adds up in phase at the users, (..., 1)."""
-    return (load.share * ratio).sum(axis=-1, keepdims=True) / load.share.sum(axis=-1, keepdims=True)
+    return (load.aim * ratio).sum(axis=-1, keepdims=True)
 
 
 def leakage(load: Load, ratio: Array) -> Array:
@@ -89,12 +96,11 @@ def received_powers(
     `mismatch` is d_m = g_m/r_m and `distortion` is e_m, the same ratio for the distortion's
     amplitude, both (..., M). `blur` is each user's estimation error over its channel.
     """
-    users = uplink_gain.size
     q = power_shares(uplink_gain * (1 + blur))
 
     alpha = beamformed(load, mismatch)
     reach = AMPLIFIER_GAIN * downlink_gain / (1 + blur)
-    beam = reach * q * users / load.eta
+    beam = reach * q / load.beam_cost
     if swinging is None:
         aimed_distortion = beam * power(beamformed(load, distortion)) * (2 * (q**2).sum() - q**2)
     else:

@@ -21,7 +21,7 @@ class Scenario(param.Parameterized):
         doc="Size of the base-station array.")
     users = Count(
         20, bounds=(1, 512), softbounds=(1, 64), label="Users", symbol="K",
-        doc="Served at once, by zero forcing.")
+        doc="How many are served at once.")
     snr_db = Quantity(
         30, bounds=(-40, 80), softbounds=(-10, 40), label="Transmit SNR", symbol="ρ", unit="dB",
         doc="Total transmit power over the noise.")
@@ -73,6 +73,9 @@ class Scenario(param.Parameterized):
         "published",
         choices={"published": "As published", "best": "Each at its best", "compliant": "Best within the ACLR limit"},
         label="Power", doc="Whether every scheme may turn its power down.")
+    precoder = Choice(
+        "zf", choices={"zf": "Zero forcing", "rzf": "Regularised ZF", "mr": "Maximum ratio"},
+        label="Precoder", doc="How the base station forms its beams from the channel estimate.")
     power_cut_db = Quantity(
         0, bounds=(0, 60), softbounds=(0, 20), step=0.5, label="Power cut", unit="dB",
         doc="Transmit this much less, through the same amplifiers and against the same noise.")

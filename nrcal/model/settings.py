@@ -27,6 +27,7 @@ class Settings(NamedTuple):
     trials: int
     seed: int
     power_control: str
+    precoder: str
     power_cut_db: float
     min_aclr_db: float
     ofdm: bool

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
-from ..arrays import decibels
+from ..arrays import decibels, power
 from ..cache import cached
 from ..calibration.measurements import Uplink
 from ..calibration.result import Calibration
@@ -15,7 +15,8 @@ from ..calibration.training.simulation import uplink_statistics
 from ..errors import OwnCodeError
 from ..model.band import band_of
 from ..model.channels import NOTHING_GIVEN, Channels, Given
-from ..model.hardware import Radio
+from ..model.hardware import Hardware, Radio
+from ..model.precoders import regularisation_of
 from ..model.settings import Settings
 from .emission import input_power
 from .link import Link, link_with
@@ -27,18 +28,28 @@ _LOWEST_SCALE = 1e-12
 _turned_down = cached(Calibration.turned_down)
 
 
+def _regularisation(settings: Settings, hardware: Hardware, snr_db: float) -> float:
+    if settings.precoder == "zf":
+        return 0.0
+    estimate_gain = hardware.uplink_gain * (1 + hardware.blur(settings.csi_error))
+    return regularisation_of(settings.precoder, 10 ** (snr_db / 10), estimate_gain, power(hardware.rx))
+
+
 @cached
 def _observed(uplink: Uplink, plain: Link) -> Uplink:
     return replace(uplink, drive_correction=plain.drive / uplink.drive)
 
 
-def _uplink(settings: Settings, radio: Radio, channels: Channels | None, uses_noise: bool) -> Uplink:
+def _uplink(
+    settings: Settings, radio: Radio, channels: Channels | None, regularisation: float, uses_noise: bool
+) -> Uplink:
     """The base station sees its channels, so it also knows how the precoder drives each antenna on them."""
-    uplink = uplink_statistics(radio.hardware, settings.csi_error if uses_noise else 0, channels)
+    uplink = uplink_statistics(radio.hardware, settings.csi_error if uses_noise else 0, channels, regularisation)
     if channels is None:
         return uplink
     nothing = scheme_of("uncalibrated")
-    return _observed(uplink, link_with(settings, radio, nothing, nothing.calibrate(radio, settings, uplink), channels))
+    untouched = nothing.calibrate(radio, settings, uplink)
+    return _observed(uplink, link_with(settings, radio, nothing, untouched, channels, regularisation))
 
 
 @cached
@@ -66,13 +77,18 @@ def link_at(
     scheme, radio, cut_db = scheme_of(scheme), given.radio(settings), cut_db + settings.power_cut_db
     if given.channels is not None:  # they bring their own delays, and with subcarriers they ask for OFDM
         is_ofdm = band_of(settings) is not None or given.channels.has_subcarriers
-        settings = settings._replace(ofdm=is_ofdm, delay_spread=0)
+        settings = settings._replace(ofdm=is_ofdm, delay_spread=0 if given.channels.are_own else settings.delay_spread)
     lowered = settings._replace(snr_db=settings.snr_db - cut_db if own_choice else -np.inf)
+    regularisation = _regularisation(settings, radio.hardware, settings.snr_db - cut_db)
     cooler = radio._replace(ibo_db=settings.ibo_db + cut_db / 2)
-    calibration = scheme.calibrate(cooler, lowered, _uplink(settings, radio, given.channels, scheme.uses_noise))
+    calibration = scheme.calibrate(
+        cooler, lowered, _uplink(settings, radio, given.channels, regularisation, scheme.uses_noise)
+    )
     # In Rayleigh fading the built-in schemes keep the limit by design.
     if given.channels is not None or not isinstance(scheme, BuiltIn):
-        calibration = _within_power_limit(link_with(settings, cooler, scheme, calibration, given.channels))
+        calibration = _within_power_limit(
+            link_with(settings, cooler, scheme, calibration, given.channels, regularisation)
+        )
     if cut_db:
         calibration = _turned_down(calibration, cut_db)
-    return link_with(settings, radio, scheme, calibration, given.channels)
+    return link_with(settings, radio, scheme, calibration, given.channels, regularisation)

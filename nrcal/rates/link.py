@@ -16,7 +16,8 @@ from ..calibration.schemes.scheme import Scheme
 from ..model.band import Band, band_of
 from ..model.channels import Channels
 from ..model.hardware import Hardware, Radio
-from ..model.precoding import AMPLIFIER_GAIN, Load, power_shares, zero_forcing_load
+from ..model.precoders import AMPLIFIER_GAIN, beam_scale
+from ..model.precoding import Load, power_shares, precoder_load
 from ..model.settings import Settings
 from ..model.streams import Stream, generator
 from .fading_power import FadingLaw, law_of_samples, rayleigh_law
@@ -42,6 +43,7 @@ class Link:
     seed: int  # of the drift
     channels: Channels | None  # a user's own, in place of Rayleigh fading
     band: Band | None  # None without OFDM
+    regularisation: float  # of the precoder; 0 for zero forcing
 
     @property
     def hardware(self) -> Hardware:
@@ -62,7 +64,7 @@ class Link:
 
     @cached_property
     def estimate_gain(self) -> Array:
-        """The power of each user's channel estimate, which zero forcing inverts, (K,)."""
+        """The power of each user's channel estimate, which the precoder inverts, (K,)."""
         return self.hardware.uplink_gain * (1 + self.blur)
 
     @cached_property
@@ -77,7 +79,7 @@ class Link:
 
     @cached_property
     def load(self) -> Load:
-        load = zero_forcing_load(power(self.rx), self.hardware.path_gain.size)
+        load = precoder_load(power(self.rx), self.hardware.path_gain.size, self.regularisation)
         return load if self.channels is None else load._replace(drive=self.measured_drive.drive)
 
     @cached_property
@@ -86,8 +88,10 @@ class Link:
 
     @property
     def beam_cost(self) -> float:
-        """The mean power that the precoder spends on a stream of unit power."""
-        return float(self.load.eta[0]) / self.blur.size if self.channels is None else self.measured_drive.beam_cost
+        """The mean power that the simulated precoder spends on a stream of unit power."""
+        if self.channels is not None:
+            return self.measured_drive.beam_cost
+        return float(self.load.beam_cost[0]) * beam_scale(self.regularisation, self.rx.size) ** 2
 
     @cached_property
     def fading_law(self) -> FadingLaw:
@@ -114,9 +118,11 @@ class Link:
         """A user's own channels are always used whole."""
         gain, users = power(self.rx).astype(np.float32).tobytes(), self.hardware.path_gain.size
         if self.channels is None:
-            return Ensemble(self.seed, trials, self.modulation, users, gain)
+            return Ensemble(self.seed, trials, self.modulation, users, gain, self.regularisation)
         draws = len(self.channels.fading)
-        return Ensemble(self.seed, draws, self.modulation, users, gain, self.channels, self.blur.tobytes())
+        radios = np.append(self.rx, np.sqrt(self.estimate_gain) * np.exp(1j * np.angle(self.hardware.user_tx)))
+        own = self.channels, self.blur.tobytes(), b"" if self.channels.precoder is None else radios.tobytes()
+        return Ensemble(self.seed, draws, self.modulation, users, gain, self.regularisation, *own)
 
     @cached_property
     def drive(self) -> Array:
@@ -177,11 +183,16 @@ _FROM_SETTINGS = [field.name for field in fields(Link) if field.name in Settings
 
 
 def link_with(
-    settings: Settings, radio: Radio, scheme: Scheme, calibration: Calibration, channels: Channels | None
+    settings: Settings,
+    radio: Radio,
+    scheme: Scheme,
+    calibration: Calibration,
+    channels: Channels | None,
+    regularisation: float,
 ) -> Link:
     """Equal parts give the same object, so that later stages find their results in the cache."""
     parts: dict[str, Any] = {name: getattr(settings, name) for name in _FROM_SETTINGS}
-    parts["band"] = band_of(settings)
+    parts |= {"band": band_of(settings), "regularisation": regularisation}
     return CACHE.remembered(
         (link_with, radio, scheme, calibration, channels, *parts.values()),
         lambda: Link(radio=radio, scheme=scheme, calibration=calibration, channels=channels, **parts),

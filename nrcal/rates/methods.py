@@ -22,3 +22,4 @@ SIMULATIONS: dict[str, Callable[[list[Link], Ensemble], Generator[float, None, l
     "waveform": waveform,
 }
 METHODS = (*FORMULAS, *SIMULATIONS)
+PAPERS_FORMULAS = {"lemma1": "Lemma 1", "prop1": "Prop. 1", "prop3": "Prop. 3"}

@@ -9,7 +9,8 @@ from ...arrays import Array, decibels, geometric_mean, power
 from ...calibration.training.fit import FittedCurves
 from ...errors import Unavailable
 from ...model.hardware import radio_of
-from ...model.precoding import AMPLIFIER_GAIN, leakage, received_powers, third_order_distortion, zero_forcing_load
+from ...model.precoders import AMPLIFIER_GAIN
+from ...model.precoding import leakage, precoder_load, received_powers, third_order_distortion
 from ...model.scenario import DEFAULTS
 from ...model.settings import Settings, rho_of
 from ...rates.formulas.paper import ideal_rate
@@ -57,7 +58,7 @@ class FittedArray(NamedTuple):
 def _receiver_gains(drive: Array, users: int) -> Array | None:
     """p_m ∝ |r_m|² that give these drives under zero forcing, (M,); None if the drives do not tell.
 
-    This inverts `zero_forcing_load`: ℓ_m(1 − ℓ_m) ∝ σ_m², Σℓ_m = K and p_m ∝ ℓ_m/(1 − ℓ_m). A share above ½
+    This inverts `precoder_load`: ℓ_m(1 − ℓ_m) ∝ σ_m², Σℓ_m = K and p_m ∝ ℓ_m/(1 − ℓ_m). A share above ½
     gives the same drive as one below it, so the inverse needs all of them to be below.
     """
     relative = (drive / drive.max()) ** 2
@@ -79,7 +80,7 @@ def _rate(
 ) -> float:
     """With weights w_m, coefficients c_m, and a relative error that they leave in each mismatch, all (M,)."""
     users = radio_of(settings).hardware  # of which only the users' side is used
-    load = zero_forcing_load(receivers * power(weights), settings.users)
+    load = precoder_load(receivers * power(weights), settings.users)
     level = np.sqrt(power(array.operating_drive).mean()) * np.abs(coefficients) * load.drive
     curve, slope = array.curves(level)
     # The capture leaves the curves' common scale open. It is set so that the transmitters' small-signal gains,

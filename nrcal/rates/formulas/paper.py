@@ -12,7 +12,8 @@ from ...model.amplifier import Rapp
 from ...model.band import Band
 from ...model.channels import Given
 from ...model.hardware import EDGE_PATH_GAIN, Hardware, radio_of
-from ...model.precoding import AMPLIFIER_GAIN, power_shares
+from ...model.precoders import AMPLIFIER_GAIN, regularisation_of
+from ...model.precoding import power_shares, precoder_load
 from ...model.settings import Settings, available_rho, rho_of
 from ..link import Link
 from ..power_control import link_of
@@ -36,20 +37,33 @@ def ideal_sinr(hardware: Hardware) -> float:
 
 
 @cached
-def ideal_powers(hardware: Hardware, csi_error: float) -> Powers:
-    """Textbook zero forcing with ideal radios, for the same users and the same error in the estimates."""
-    path, spare = hardware.path_gain, hardware.tx.size - hardware.path_gain.size
+def _ideal_powers(hardware: Hardware, csi_error: float, regularisation: float) -> Powers:
+    path = hardware.path_gain
     known = path / (path + EDGE_PATH_GAIN * csi_error)  # γ_k
-    shares, reach = power_shares(path / known), AMPLIFIER_GAIN * path
-    return Powers.of_formula(shares, reach * known * shares * spare, reach * (1 - known), 0 * path)
+    load = precoder_load(np.ones(hardware.tx.size), path.size, regularisation)
+    shares, reach, alpha = power_shares(path / known), AMPLIFIER_GAIN * path, load.aim.sum()
+    signal = reach * known * shares * alpha**2 / load.beam_cost  # with zero forcing, α = 1 and the cost is 1/(M − K)
+    return Powers.of_formula(shares, signal, reach * (1 - known + known * (1 - alpha) ** 2), 0 * path)
+
+
+def ideal_powers(hardware: Hardware, settings: Settings) -> Powers:
+    """The same precoder with ideal radios, for the same users and the same error in the estimates."""
+    estimate_gain, antennas = hardware.path_gain + EDGE_PATH_GAIN * settings.csi_error, np.ones(hardware.tx.size)
+    regularisation = regularisation_of(settings.precoder, available_rho(settings), estimate_gain, antennas)
+    return _ideal_powers(hardware, settings.csi_error, regularisation)
 
 
 def ideal_rate(settings: Settings) -> float:
-    """NaN where zero forcing has too few antennas."""
+    """NaN where there are too few antennas."""
     try:
-        return ideal_powers(radio_of(settings).hardware, settings.csi_error).rate(available_rho(settings))
+        return ideal_powers(radio_of(settings).hardware, settings).rate(available_rho(settings))
     except Unavailable:
         return np.nan
+
+
+def zero_forcing_only(formula: str, settings: Settings) -> tuple[str, ...]:
+    note = f"{formula} holds for zero forcing only, so it does not describe the precoder that you chose."
+    return (note,) * (settings.precoder != "zf")
 
 
 def beyond_the_paper(formula: str, csi_error: float, drift_deg: float = 0, band: Band | None = None) -> tuple[str, ...]:

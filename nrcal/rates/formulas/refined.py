@@ -45,8 +45,7 @@ def _peak_correction(load: Load, moments: Moments) -> Array:
 
     To first order it is 1 − 4κ_m·E[p·L₂·|G − μ|²]/E[p·|G − μ|²]. Written as a ratio, it stays positive.
     """
-    epsilon = load.share / load.share.sum()
-    kappa = (epsilon - epsilon @ epsilon) * (1 - load.share)
+    kappa = (load.aim - load.aim @ load.aim) * (1 - load.share)
     in_tail = np.clip(moments.tail_distortion / np.maximum(moments.distortion[-1], _TINY), 0, _MOST_IN_TAIL)
     return (1 + 4 * in_tail * np.abs(kappa)) ** -np.sign(kappa)
 
@@ -61,7 +60,7 @@ def _array_terms(link: Link, totals: Array) -> _ArrayTerms:
     correction = _peak_correction(load, moments)
     gain, slope = 1 + moments.mean_excess, moments.slope * np.sqrt(correction)  # μ_m and dμ_m/d ln P, (I, M)
     w = load.antenna_gain * load.drive**2 / k.size
-    beamforming, k_w, k2_w = k * load.share / load.share.sum(), k * w, power(k) * w  # (M,)
+    beamforming, k_w, k2_w = k * load.aim, k * w, power(k) * w  # (M,)
     alpha, alpha_slope = gain @ beamforming, slope @ beamforming
     sum_d, sum_d_slope, sum_d2 = gain @ k_w, slope @ k_w, power(gain) @ k2_w  # Σw·d, Σw·d′ and Σw·|d|²
 
@@ -96,7 +95,7 @@ def refined(link: Link) -> Powers:
     # The mean total power is added as the last. It only serves to tell interference from distortion.
     terms = _array_terms(link, np.append(sent.totals, 1))
     alpha, by_total = terms.alpha[:-1], q @ sent.weights  # E[P·f(P)] is Σ q_k·E[|s_k|²·f(P)]
-    gain, beam = sent.weights @ alpha, q / link.beam_cost  # gain_k and B_k, (K,)
+    gain, beam = sent.weights @ alpha, q / link.load.beam_cost  # gain_k and B_k, (K,)
     swing = (sent.weights * power(alpha - gain[:, None])).sum(axis=1)
     beamformed_distortion = beam * (sent.beamformed_part * swing + sent.beamformed_lag)
     # What falls outside the band reaches no user, and memory adds distortion of its own.

@@ -30,7 +30,7 @@ def narrowband_signal(link: Link, shares: Array) -> Signal:
 
 def _beamformed_lag(link: Link, band: Band, lag: Lag, shares: Array, weights: Array) -> Array:
     """To third order: (π²/3)·memory²·(Σq² + q_k²)·(2·|E[(p − 1)·v]|² + |E[p·v]|²)/P², with v beamformed like α."""
-    beamforming = link.linear_mismatch * link.load.share / link.load.share.sum()
+    beamforming = link.linear_mismatch * link.load.aim
     mean, by_power = lag.mean @ beamforming, lag.by_power @ beamforming
     size = weights @ (2 * power(by_power - mean) + power(by_power)) / (weights @ link.fading_law.totals**2)
     multipath = power_swing(band.delay_spread) * beamformed_part(band.delay_spread) / beamformed_part(0)

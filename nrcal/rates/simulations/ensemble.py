@@ -1,26 +1,31 @@
-"""Real zero forcing on batches of fading draws, shared by all links with the same receive gains."""
+"""A real precoder on batches of fading draws, shared by all links with the same receive gains."""
 
 import os
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from ...arrays import Array, power
 from ...cache import CACHE
-from ...errors import Unavailable
+from ...errors import Inseparable
 from ...model.channels import Channels
-from ...model.precoders import Precoder, matched_filters, zero_force
+from ...model.precoders import Precoder, PrecoderFunction, matched_filters, own_beams, precoder_for
 from ...model.streams import BLOCK, Stream, complex_normal, fading, generator
 
 _SMALL_CHANNEL = 6000  # K·M; above this, BLAS itself uses all the cores
 _MOST_THREADS, _BLOCKS_AHEAD = 4, 32  # finished blocks wait in memory until their turn
 
 _WORST_CONDITION = 1e10  # of the Gram matrix; beyond it, the rounding of the stored channels decides the beams
+_LEAST_DRIVE = 1e-6  # for an antenna that a user's precoder leaves silent, as the schemes divide by the drive
 
 T = TypeVar("T")
+
+_blas = cache(ThreadpoolController)  # finding the libraries takes longer than a small simulation
 
 
 class Block(NamedTuple):
@@ -36,16 +41,16 @@ class Block(NamedTuple):
         return Block(self.channel[:draws], self.beams[:draws], self.cost[:draws], miss)
 
 
-def _rayleigh_beams(channel: Array, antenna_gain: bytes) -> tuple[Array, Array]:
-    precoder = zero_force(channel, antenna_gain)
-    return precoder.beams, precoder.cost
+def _rayleigh_block(channel: Array, antenna_gain: bytes, regularisation: float) -> tuple[Array, Array, Array | None]:
+    precoder = precoder_for(channel, antenna_gain, regularisation)
+    return precoder.beams, precoder.cost, precoder.miss
 
 
 def _check_separable(estimate: Array, antenna_gain: bytes, first_draw: int, draws: int) -> None:
     strengths = np.linalg.eigvalsh(estimate @ matched_filters(estimate, antenna_gain))
     if (singular := strengths[:, 0] <= strengths[:, -1] / _WORST_CONDITION).any():
         index = first_draw + singular.argmax() * draws // len(estimate)
-        raise Unavailable(
+        raise Inseparable(
             f"Zero forcing cannot separate the users in the draw at index {index} of channels, because their "
             "channels are linearly dependent. Remove that draw, or serve fewer users."
         )
@@ -66,8 +71,10 @@ class Ensemble(NamedTuple):
     modulation: str
     users: int
     antenna_gain: bytes
+    regularisation: float
     channels: Channels | None = None
     blur: bytes = b""  # of each user's estimate, where the channels are a user's own
+    radios: bytes = b""  # r_m and then b_k·√φ_k, where the precoder is a user's own and may look at their phases
 
     @property
     def antennas(self) -> int:
@@ -78,11 +85,13 @@ class Ensemble(NamedTuple):
         return -(-self.trials // BLOCK)
 
     def block(self, index: int) -> Block:
-        key = self.seed, index, self.users, self.antenna_gain
+        key = self.seed, index, self.users, self.antenna_gain, self.regularisation
         if self.channels is not None:
-            return CACHE.remembered((*key, self.channels.serial, self.blur), self._own_block, self.channels, index)
+            return CACHE.remembered(
+                (*key, self.channels.serial, self.blur, self.radios), self._own_block, self.channels, index
+            )
         channel = fading(self.seed, index, self.users, self.antennas)
-        block = Block(channel, *CACHE.remembered(key, _rayleigh_beams, channel, self.antenna_gain))
+        block = Block(channel, *CACHE.remembered(key, _rayleigh_block, channel, self.antenna_gain, self.regularisation))
         return block.first(self.trials - index * BLOCK)
 
     def _own_block(self, channels: Channels, index: int) -> Block:
@@ -97,13 +106,29 @@ class Ensemble(NamedTuple):
         if blur.any():
             error = complex_normal(generator(self.seed, Stream.ESTIMATE_ERROR, first_draw), *channel.shape)
             estimate = (estimate + np.sqrt(blur) * error) / np.sqrt(1 + blur)
-        _check_separable(estimate, self.antenna_gain, first_draw, draws)
-        precoder = zero_force(estimate, self.antenna_gain)
+        assert self.channels is not None
+        if (function := self.channels.precoder) is not None:
+            precoder = self._by_function(function, estimate, self.channels)
+        else:
+            if not self.regularisation:
+                _check_separable(estimate, self.antenna_gain, first_draw, draws)
+            precoder = precoder_for(estimate, self.antenna_gain, self.regularisation)
         # `Link.reach` is the gain along the estimate, which is lower than the true one by 1 + blur.
         channel = channel * np.sqrt(1 + blur, dtype=np.float32)
-        if blur.any():
+        if blur.any() or function is not None:
             precoder = precoder._replace(miss=channel @ precoder.beams - np.eye(self.users, dtype=np.float32))
         return channel, precoder
+
+    def _by_function(self, function: PrecoderFunction, estimate: Array, channels: Channels) -> Precoder:
+        """The function may use any scale. One factor for all draws brings its beams to that of the built-in ones."""
+        rx, user_gain = np.split(np.frombuffer(self.radios, complex), [self.antennas])
+
+        def cost_of_first_draw() -> float:
+            return float(own_beams(function, channels.fading[0, :1].astype(complex), rx, user_gain)[1].mean())
+
+        scale = 1 / (CACHE.remembered((channels.serial, self.radios), cost_of_first_draw) * power(rx).sum())
+        beams, cost = own_beams(function, estimate, rx, user_gain)
+        return Precoder(np.sqrt(scale) * beams, np.eye(self.users), scale * cost)
 
     def measured_drive(self, shares: Array) -> MeasuredDrive:
         """On a user's channels, for streams with these shares q_k of the power."""
@@ -117,7 +142,9 @@ class Ensemble(NamedTuple):
         sent = sent / gain  # (D, M)
         mean = sent.mean(axis=0)
         largest = float(sent.sum(axis=1).max() / sent.sum())
-        return MeasuredDrive(np.sqrt(mean / mean.mean()), float(mean.sum()), sent / np.maximum(mean, 1e-300), largest)
+        return MeasuredDrive(
+            np.sqrt(mean / mean.mean()).clip(_LEAST_DRIVE), float(mean.sum()), sent / np.maximum(mean, 1e-300), largest
+        )
 
     def map(self, work: Callable[[int], T], count: int | None = None) -> Iterator[T]:
         """The work on each block's index, or on each of `count` indices, in order, on several cores where that pays.
@@ -132,7 +159,9 @@ class Ensemble(NamedTuple):
             return
         with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
             for start in indices[::_BLOCKS_AHEAD]:
-                yield from pool.map(work, indices[start : start + _BLOCKS_AHEAD])
+                with _blas().limit(limits=1):  # its own threads would only fight these
+                    finished = list(pool.map(work, indices[start : start + _BLOCKS_AHEAD]))
+                yield from finished
 
 
 def channel_error(block: Block, deviation: Array, common_gain: complex) -> Array:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, power
-from ...model.band import OVERSAMPLING
+from ...model.band import OVERSAMPLING, ofdm_draws
 from ...model.precoding import power_shares
 from ..link import Link
 from ..powers import Costs, Powers, Spectrum
@@ -18,10 +18,6 @@ from ..spectrum import NEIGHBOUR
 from .ensemble import Ensemble
 from .ofdm_draws import Draw, draw_of, in_frequency, subcarrier_frequencies
 from .tally import Tally, simulated_powers
-
-# A narrowband trial sends 16 symbols to each user and an OFDM symbol sends 128, so this keeps their number.
-TRIALS_PER_DRAW = 8
-_FEWEST_DRAWS = 3
 
 
 class _Statistics(NamedTuple):
@@ -150,7 +146,7 @@ def _powers(link: Link, means: _Statistics, stream_power: Array) -> Powers:
 def _draw_count(ensemble: Ensemble) -> int:
     if ensemble.channels is not None:
         return len(ensemble.channels.fading)
-    return max(-(-ensemble.trials // TRIALS_PER_DRAW), _FEWEST_DRAWS)
+    return ofdm_draws(ensemble.trials)
 
 
 def _stream_power(link: Link) -> Array:

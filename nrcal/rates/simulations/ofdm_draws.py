@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from ...arrays import Array, power, read_only
-from ...cache import cached
-from ...model.band import OVERSAMPLING, SUBCARRIERS, Band, modes_of
-from ...model.precoders import zero_force
-from ...model.streams import Stream, complex_normal, generator, random_symbols
+from ...arrays import Array, power
+from ...model.band import OVERSAMPLING, SUBCARRIERS, Band, multipath
+from ...model.precoders import precoder_for
+from ...model.streams import Stream, generator, random_symbols
 from .ensemble import Ensemble
 
 
@@ -30,16 +29,8 @@ class Draw(NamedTuple):
     earlier_power: Array | None  # (S, M) the same, one lag of the amplifiers' memory earlier
 
 
-@cached
-def _mode_gains(seed: int, stream: Stream, index: int, modes: int, users: int, antennas: int) -> Array:
-    """(J, K·M). A mode keeps its gains as others join, so that markers glide with the delay spread."""
-    return read_only(complex_normal(generator(seed, stream, index), modes, users * antennas))
-
-
 def _rayleigh(ensemble: Ensemble, band: Band, index: int, stream: Stream) -> Array:
-    shapes, users, antennas = modes_of(band.delay_spread).shapes, ensemble.users, ensemble.antennas
-    gains = _mode_gains(ensemble.seed, stream, index, shapes.shape[1], users, antennas)
-    return (shapes @ gains).reshape(-1, users, antennas)
+    return multipath(ensemble.seed, index, band.delay_spread, ensemble.users, ensemble.antennas, stream)
 
 
 def subcarrier_frequencies(count: int) -> Array:
@@ -61,7 +52,7 @@ def in_frequency(samples: Array) -> Array:
 def draw_of(ensemble: Ensemble, band: Band, index: int, stream_power: Array, has_unseen: bool) -> Draw:
     if ensemble.channels is None:
         channel = _rayleigh(ensemble, band, index, Stream.MULTIPATH)
-        precoder = zero_force(channel, ensemble.antenna_gain)
+        precoder = precoder_for(channel, ensemble.antenna_gain, ensemble.regularisation)
     else:
         channel, precoder = ensemble.own_precoder(ensemble.channels.fading[index], index, 1)
     repeats = -(-SUBCARRIERS // len(channel))
