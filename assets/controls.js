@@ -57,7 +57,8 @@ function showValues() {
   for (const input of $$("[data-name]")) {
     const name = input.dataset.name
     const text = name in limits ? String(Math.min(values[name], limits[name])) : values[name]
-    if (input.type === "checkbox") input.checked = text.split(",").includes(input.value)
+    if (input.type === "radio") input.checked = input.value === text
+    else if (input.type === "checkbox") input.checked = text.split(",").includes(input.value)
     else if (!input.dataset.typing) {
       if (input.type === "range" && name in limits) input.max = limits[name]
       showValue(input, text)

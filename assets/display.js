@@ -47,19 +47,21 @@ async function typeset(element) {
   }
 }
 
-function showCards(cards, view) {
+function showCards(cards, view, isNewest) {
   const grid = {layout: view, count: cards.length}
   if (differs($("#cards"), grid)) Object.assign($("#cards").dataset, grid)
   $$(".card").forEach((element, index) => {
     const card = cards[index]
     element.hidden = !card
-    if (!card) return
+    if (!card) return $(".handles", element).replaceChildren()
     fill($("h2", element), card.title)
     fill($(".caption", element), card.caption)
     fill($(".message", element), card.message)
     fill($(".legend", element), card.legend, "innerHTML")
     element.classList.toggle("empty", Boolean(card.message))
     element.classList.toggle("square", card.aspect > 0)
+    element.classList.toggle("bare", card.bare)
+    showHandles($(".handles", element), card, isNewest)
     element.style.setProperty("--aspect", card.aspect)
     drawPlot(index, card, view)
   })
@@ -93,7 +95,7 @@ function showLesson(lesson) {
 handlers.frame = (message) => {
   if (message.cards) {
     showLesson(message.lesson)
-    showCards(message.cards, message.view)
+    showCards(message.cards, message.view, isCurrent(message))
     fill($("#headline"), message.headline, "innerHTML")
     fill($("#prose"), message.html, "innerHTML")
     fillList($("#notes"), message.notes)

@@ -47,6 +47,14 @@ function watchZoom(index) {
   if (matchMedia("(pointer: coarse)").matches) plot.toolbar.tools[0].active = false  // a finger must scroll the page
 }
 
+// A bare plot has no axes and no borders. It cannot be zoomed, as its handles would not follow.
+function drawFrame(plot, bare) {
+  if (!differs(plot, bare)) return
+  plot.borders ??= Object.fromEntries(["left", "right", "top", "bottom"].map((side) => [`min_border_${side}`, plot[`min_border_${side}`]]))
+  for (const part of [...plot.below, ...plot.left, ...plot.center.filter(({type}) => type === "Grid")]) part.visible = !bare
+  plot.setv({outline_line_alpha: bare ? 0 : 1, ...Object.fromEntries(Object.entries(plot.borders).map(([side, size]) => [side, bare ? 0 : size]))})
+}
+
 function drawPlot(index, card, view) {
   const plot = figure(index), before = drawn[index]
   if (!before) watchZoom(index)
@@ -56,6 +64,7 @@ function drawPlot(index, card, view) {
   drawn[index] = {card, subject, hidden: same ? before.hidden : new Set()}
   if (!card.message) {
     const keepZoom = same && isZoomed(plot)
+    drawFrame(plot, card.bare)
     drawAxis(plot, "x", card.x, keepZoom)
     drawAxis(plot, "y", card.y, keepZoom)
   }

@@ -9,7 +9,7 @@ import numpy as np
 
 from nrcal.model.scenario import MAIN, PARAMETERS
 
-from .harness import chromium, last_release_served, panel_serve, served
+from .harness import Server, chromium, last_release_served, panel_serve, served
 from .report import Row, against, milliseconds
 
 # Each position is new to the server, so no result comes from its cache.
@@ -51,6 +51,15 @@ _MOVE_BASELINE = """async (value) => {
     slider.value = value
     const isNew = (view) => view.model.title.text.endsWith(` ${value}`) && view.has_finished()
     await until(() => plotViews().filter(isNew).length === 3)
+    await drawn()
+    return (performance.now() - start) / 1000
+}"""
+_DRAG = """async (pixels) => {
+    const handle = document.querySelectorAll(".handle")[1], box = handle.getBoundingClientRect()
+    handle.setPointerCapture = () => {}  // a made-up pointer cannot be captured
+    const at = {clientX: box.x + box.width / 2 + pixels, clientY: box.y + box.height / 2}, start = performance.now()
+    for (const type of ["pointerdown", "pointermove"]) handle.dispatchEvent(new PointerEvent(type, at))
+    await until(() => document.body.dataset.phase !== "waiting")
     await drawn()
     return (performance.now() - start) / 1000
 }"""
@@ -126,6 +135,20 @@ def _with_ofdm(page: Any) -> Row:
     return Row("Slider IBO with a delay spread of 2: curves, first markers", measured, "200 ms, 2 s", met)
 
 
+def _drags(browser: Any, server: Server) -> Iterator[Row]:
+    for what, query in (
+        ("16 antennas", ""),
+        ("64 antennas, predistorted", "&beam_antennas=64&beam_scheme=predistorted_nrc"),
+    ):
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        page.add_init_script(_HELPERS)
+        page.goto(server.url(f"view=beams{query}"))
+        page.wait_for_selector("body[data-phase=settled]")
+        seconds = statistics.median(page.evaluate(_DRAG, 8) for _ in range(11))
+        page.close()
+        yield Row(f"A user dragged in the Beams view, {what}", milliseconds(seconds), "100 ms", seconds <= 0.1)
+
+
 def _reset(page: Any) -> None:
     page.click("[data-action=reset]")
     page.wait_for_selector("body[data-phase=settled]")
@@ -174,3 +197,5 @@ def rows() -> Iterator[Row]:
             yield _other_axis(page)
             _reset(page)
             yield _with_ofdm(page)
+            page.close()
+            yield from _drags(browser, server)

@@ -94,7 +94,7 @@ def causes() -> None:
 
 def wideband() -> None:
     rows, bands = [], ((0, 0), (0, 0.1), (2, 0), (2, 0.05), (10, 0.1))
-    for users in ((1,), (2, 4), (8, 20, 48)):
+    for users in ((1,), (2,), (4,), (8, 20, 48)):
         rates, aclrs = [], []
         for k, amplifier, (spread, memory), ibo_db in product(users, ("rapp", "saleh"), bands, (2, 7)):
             values = {"users": k, "amplifier": amplifier, "delay_spread": spread, "memory": memory, "ibo_db": ibo_db}

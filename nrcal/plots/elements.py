@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import holoviews as hv
 import numpy as np
 
-from ..style import FAINT
+from ..style import FAINT, Style
 from ..views.charts.chart import Axis, Chart, Series
 from . import on_paper, on_screen
 
@@ -41,6 +41,9 @@ def _part(element: Any, role: str, *arguments: Any) -> _Part:
 
 def _series_elements(chart: Chart, series: Series, x: Any, y: Any) -> Iterator[_Part]:
     data = chart.x.drawable(series.x), chart.y.drawable(series.y)
+    if series.kind == "area":
+        yield _part(hv.Polygons([np.column_stack(data)], [x, y]), "area", series)
+        return
     label = "" if series.faint else series.style.label
     kind = hv.Curve if series.kind == "line" else hv.Scatter
     yield _part(kind(data, x, y, label=label), series.kind, series)
@@ -75,8 +78,13 @@ def overlay_of(chart: Chart, backends: Iterable[str] = tuple(BACKENDS)) -> Any:
         elements.append(_part(hv.Labels(texts, [x, y], "text"), "labels"))
     for series in chart.series:
         elements += _series_elements(chart, series, x, y)
+    for handle in chart.handles:
+        elements += _series_elements(
+            chart, Series(Style("", handle.color), [handle.x], [handle.y], "dots", size=14), x, y
+        )
+    users = [one.label._replace(text=f"User {one.name}: {one.label.text}".rstrip(": ")) for one in chart.handles]
     if chart.labels:
-        elements.append(_part(hv.Labels([tuple(label) for label in chart.labels], [x, y], "text"), "labels"))
+        elements.append(_part(hv.Labels([tuple(label) for label in (*chart.labels, *users)], [x, y], "text"), "labels"))
     if chart.current is not None:
         elements.append(_part(hv.VLine(chart.current, kdims=[x, y]), "upright", FAINT))
     # With `framewise`, the axes follow the data within a DynamicMap.

@@ -8,7 +8,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
-from ..style import BLACK, DASHES, DOT_ALPHA, GRID, NO_RESULT, PINNED_ALPHA, Style
+from ..style import AREA_ALPHA, BLACK, DASHES, DOT_ALPHA, GRID, NO_RESULT, PINNED_ALPHA, Style
 from ..views.charts.chart import Chart, Series, Shading
 from .axes import axis_options
 
@@ -35,7 +35,12 @@ def _dashes(style: Style) -> Any:
 
 def line(series: Series) -> Options:
     alpha = PINNED_ALPHA if series.faint else 1
-    return {"color": series.style.color, "linestyle": _dashes(series.style), "linewidth": _LINE_WIDTH, "alpha": alpha}
+    return {
+        "color": series.style.color,
+        "linestyle": _dashes(series.style),
+        "linewidth": _LINE_WIDTH * series.width,
+        "alpha": alpha,
+    }
 
 
 def markers(series: Series) -> Options:
@@ -49,6 +54,10 @@ def markers(series: Series) -> Options:
 
 def dots(series: Series) -> Options:
     return {"color": series.style.color, "s": (series.size / 2) ** 2, "alpha": DOT_ALPHA, "linewidth": 0}
+
+
+def area(series: Series) -> Options:
+    return {"facecolor": series.style.color, "alpha": AREA_ALPHA, "linewidth": 0}
 
 
 def bars(series: Series) -> Options:
@@ -89,7 +98,7 @@ def shape(chart: Chart) -> float:
 
 def is_wide(chart: Chart) -> bool:
     """Whether it needs both columns."""
-    return bool(chart.cells or chart.bars) or (chart.square_units and chart.aspect > 2)
+    return bool(chart.cells or chart.bars or chart.bare) or (chart.square_units and chart.aspect > 2)
 
 
 def frame(chart: Chart) -> Options:
@@ -101,7 +110,7 @@ def frame(chart: Chart) -> Options:
         for drawn, axis in ((axes.xaxis, chart.x), (axes.yaxis, chart.y)):
             if axis.whole:
                 drawn.set_major_locator(MaxNLocator(6, integer=True))
-        if not (chart.x.whole or chart.x.log or chart.x.names or chart.message):
+        if not (chart.x.whole or chart.x.log or chart.x.names or chart.message or chart.bare):
             axes.locator_params("x", nbins=6)  # signed decimals would touch
         # HoloViews would list a scheme's line and its markers apart, and over the data.
         if entries := [_legend_entry(*entry) for entry in chart.legend]:
@@ -109,7 +118,7 @@ def frame(chart: Chart) -> Options:
                 entries.append(Line2D([], [], lw=_LINE_WIDTH, color=BLACK, alpha=PINNED_ALPHA, label="Faint: pinned"))
             longest = max(len(style.label) for style, _ in chart.legend)
             columns = (2 if longest <= 24 else 1) * (1 + is_wide(chart))
-            below = axes.transAxes + ScaledTranslation(0, -0.38, axes.figure.dpi_scale_trans)
+            below = axes.transAxes + ScaledTranslation(0, 0 if chart.bare else -0.38, axes.figure.dpi_scale_trans)
             place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
             axes.legend(handles=entries, ncols=columns, frameon=False, fontsize=7, handlelength=3, **place)
 
@@ -120,7 +129,7 @@ def frame(chart: Chart) -> Options:
         "fig_rcparams": RC,
         "fontsize": {"title": 8, "labels": 8, "ticks": 7},
         "gridstyle": {"grid_color": GRID},
-        "show_frame": True,
+        "show_frame": not chart.bare,
         "show_legend": False,
         "hooks": [finish],
     }

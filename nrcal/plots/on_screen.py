@@ -6,7 +6,7 @@ from typing import Any
 import holoviews.plotting.bokeh  # noqa: F401 (registers the backend without loading any script into a page)
 from bokeh.models import BasicTicker, LegendItem
 
-from ..style import BLACK, DASHES, DOT_ALPHA, GRID, NO_RESULT, OUTLINE, PINNED_ALPHA
+from ..style import AREA_ALPHA, BLACK, DASHES, DOT_ALPHA, GRID, NO_RESULT, OUTLINE, PINNED_ALPHA
 from ..views.charts.chart import Chart, Series, Shading
 from .axes import axis_options
 
@@ -17,7 +17,13 @@ LINE_WIDTH, BAR_WIDTH, MARKER_SIZE = 2, 1.5, 9
 def line(series: Series) -> Options:
     style, alpha = series.style, PINNED_ALPHA if series.faint else 1
     dash = list(DASHES[style.dash]) or "solid"
-    return {"color": style.color, "line_dash": dash, "line_width": LINE_WIDTH, "alpha": alpha, "tools": ["hover"]}
+    return {
+        "color": style.color,
+        "line_dash": dash,
+        "line_width": LINE_WIDTH * series.width,
+        "alpha": alpha,
+        "tools": ["hover"],
+    }
 
 
 def markers(series: Series) -> Options:
@@ -26,6 +32,10 @@ def markers(series: Series) -> Options:
 
 def dots(series: Series) -> Options:
     return {"color": series.style.color, "size": series.size, "alpha": DOT_ALPHA}
+
+
+def area(series: Series) -> Options:
+    return {"fill_color": series.style.color, "fill_alpha": AREA_ALPHA, "line_color": None}
 
 
 def bars(series: Series) -> Options:
@@ -84,7 +94,7 @@ def frame(chart: Chart) -> Options:
 
     size = {"width": 720, "height": 520} if chart.cells else {"width": 460, "height": 390}
     if chart.square_units:
-        width = min(round(260 * chart.aspect), 640)
+        width = min(round((340 if chart.bare else 260) * chart.aspect), 640)
         size = {"frame_width": width, "frame_height": round(width / chart.aspect)}
     legend = {"legend_position": "bottom", "legend_cols": 3}
     return {**axis_options(chart), **size, **legend, "active_tools": ["box_zoom"], "hooks": [finish]}

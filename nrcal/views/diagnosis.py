@@ -85,7 +85,7 @@ def why_nrc_trails(linear: Result, nrc: Result) -> list[str]:
 def distortion_warnings(settings: Settings, schemes: Sequence[SchemeLike]) -> list[str]:
     """A sentence if beamformed distortion, which Monte Carlo lacks too, puts Prop. 1 over 1 dB off for a scheme."""
     settings, costs = settings._replace(csi_error=0), {}
-    if band_of(settings) is not None:  # their own notes then say that they ignore OFDM altogether
+    if band_of(settings) is not None or settings.precoder != "zf":  # the formulas' own notes then say more
         return []
     for scheme in schemes:
         try:
@@ -105,7 +105,9 @@ def distortion_warnings(settings: Settings, schemes: Sequence[SchemeLike]) -> li
 def formula_warnings(settings: Settings) -> list[str]:
     """A sentence for Prop. 1 and for Prop. 3, if it is over 1 dB off Monte Carlo, with the main cause."""
     warnings, causes = [], {}
-    if settings.csi_error or settings.drift_deg:  # the formulas' own notes then say what they ignore
+    if (
+        settings.csi_error or settings.drift_deg or settings.precoder != "zf"
+    ):  # the formulas' own notes then say what they ignore
         return []
     try:
         simulated, prop1 = (result_of(settings, "uncalibrated", m) for m in ("monte_carlo", "prop1"))

@@ -3,8 +3,17 @@
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from .charts.chart import Chart
+
+
+class Card(NamedTuple):
+    """A rate in the headline, for a view that has its own."""
+
+    name: str
+    rate: float
+    detail: str
 
 
 @dataclass(frozen=True)
@@ -14,6 +23,7 @@ class Frame:
     html: str = ""  # shown with the charts; the view escapes what it puts in
     limits: Mapping[str, int] = field(default_factory=dict)  # the highest useful value of an option
     headline: str = ""
+    cards: Sequence[Card] = ()
     lesson: Mapping[str, object] | None = None
     # For an option that is a position from 1: the number that the visitor sees and types for each position.
     numbering: Mapping[str, Sequence[int]] = field(default_factory=dict)

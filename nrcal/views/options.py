@@ -3,13 +3,15 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+import numpy as np
 import param
 
 from ..calibration.schemes.scheme import Scheme
 from ..calibration.schemes.table import SCHEMES, SchemeLike, anew
 from ..errors import shown
+from ..evaluation.pattern import DIRECTIONS
 from ..measured.array.capture_file import MOST_SUBCARRIERS
-from ..model.parameters import Choice, Choices, Count, parse
+from ..model.parameters import Angles, Choice, Choices, Count, parse
 from ..model.scenario import AXES, PARAMETERS
 from .figures.recipes import FIGURES
 
@@ -17,7 +19,8 @@ _AXES = {name: f"{PARAMETERS[name].label} {PARAMETERS[name].symbol}".strip() for
 _SCHEMES = {name: scheme.label for name, scheme in SCHEMES.items()}
 _OPENING_SCHEMES = ("uncalibrated", "linear_rc", "polynomial_nrc", "joint_nrc", "predistorted_nrc")
 _PAIRS = {"refined": "Refined and waveform", "paper": "Prop. 1 and Monte Carlo"}
-_ONE_SCHEME = ("damage_scheme", "accuracy_scheme", "map_scheme", "map_baseline")
+_MOST_BEAMS = 4
+_ONE_SCHEME = ("beam_scheme", "damage_scheme", "accuracy_scheme", "map_scheme", "map_baseline")
 METHOD_PAIRS = {"refined": ("refined", "waveform"), "paper": ("prop1", "monte_carlo")}
 
 
@@ -25,6 +28,10 @@ class ViewOptions(param.Parameterized):
     """The names are part of a link, and of `nrcal.view`."""
 
     axis = Choice("snr_db", choices=_AXES, label="Against")
+    beam_scheme = Choice("uncalibrated", choices=_SCHEMES, label="Calibration")
+    beam_antennas = Count(16, bounds=(4, 64), label="Antennas")
+    beam_user = Count(1, bounds=(1, _MOST_BEAMS), label="Beam for user")
+    directions = Angles(DIRECTIONS, most=_MOST_BEAMS, label="Directions of the users")
     leakage_axis = Choice("power_cut_db", choices=_AXES, label="Against")
     damage_scheme = Choice("polynomial_nrc", choices=_SCHEMES, label="Drives and mismatch of")
     accuracy_scheme = Choice("uncalibrated", choices=_SCHEMES, label="Scheme")
@@ -52,6 +59,10 @@ class Options(NamedTuple):
     """The frozen copy of `ViewOptions`. A test keeps the two in step."""
 
     axis: str
+    beam_scheme: SchemeLike
+    beam_antennas: int
+    beam_user: int
+    directions: tuple[float, ...]
     leakage_axis: str
     damage_scheme: SchemeLike
     accuracy_scheme: SchemeLike
@@ -94,7 +105,7 @@ def offer(schemes: Iterable[Scheme]) -> None:
 
 
 def _option(name: str, value: Any) -> Any:
-    parts = list(value) if isinstance(value, list | tuple) else [value]
+    parts = list(value) if isinstance(value, list | tuple | np.ndarray) else [value]
     own = list(dict.fromkeys(part for part in parts if isinstance(part, Scheme)))
     text = ",".join(str(part) for part in parts if not isinstance(part, Scheme))
     if own and name == "schemes":

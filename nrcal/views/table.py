@@ -7,6 +7,7 @@ from ..errors import shown
 from .frame import Steps
 from .pages import (
     accuracy,
+    beams,
     calibration,
     cost,
     damage,
@@ -35,6 +36,7 @@ _MAP_OPTIONS = ("map_x", "map_y", "map_show", "map_scheme", "map_baseline", "map
 
 VIEWS = {
     "overview": View("Overview", "Overview", overview.draw, ("axis", "pair", "schemes"), True, True),
+    "beams": View("Beams", "Beams", beams.draw, ("beam_scheme", "beam_antennas", "beam_user", "directions")),
     "damage": View("Damage", "Look closer", damage.draw, ("damage_scheme", "user", "schemes"), True),
     "calibration": View(
         "Calibration", "Look closer", calibration.draw, ("antenna", "part", "iteration", "detail"), True, True

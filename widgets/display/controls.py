@@ -27,6 +27,7 @@ _SCRIPTS = (
     "display.js",
     "files.js",
     "preview.js",
+    "beams.js",
     "newcomers.js",
     "connection.js",
 )
@@ -46,7 +47,9 @@ def _fixed_variables() -> dict[str, Any]:
         "real_array": _REAL_ARRAY,
         "views": VIEWS,
         "view_groups": groups,
-        "option_views": {name: [v for v, view in VIEWS.items() if name in view.options] for name in OPTIONS},
+        "option_views": {
+            name: [v for v, view in VIEWS.items() if name in view.options] for name in OPTIONS if name != "directions"
+        },
         "plots_script": plots_script,
         "plot_elements": plot_elements,
         "bokeh_version": version("bokeh"),

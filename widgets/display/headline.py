@@ -1,6 +1,6 @@
 """The row of rates at the current setting."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from html import escape
 
 from nrcal.calibration.schemes.table import SchemeLike, style_of
@@ -10,6 +10,7 @@ from nrcal.rates.formulas.paper import ideal_rate
 from nrcal.style import IDEAL, Style
 from nrcal.views.charts.along import notes_of
 from nrcal.views.diagnosis import why_nrc_trails
+from nrcal.views.frame import Card
 
 from ..session.state import State
 from .swatch import swatch
@@ -25,6 +26,14 @@ def _card(
     return (
         f'<li data-scheme="{escape(scheme)}"><span class="name">{swatch(style, kinds)}{escape(style.label)}</span>'
         f'<span class="rate"><b>{rate:.2f}</b> bit/s/Hz</span>{lowered}<span class="detail">{detail}</span></li>'
+    )
+
+
+def cards_html(cards: Sequence[Card]) -> str:
+    return "".join(
+        f'<li class="wordy"><span class="name">{escape(card.name)}</span><span class="rate"><b>{card.rate:.2f}</b> '
+        f'bit/s/Hz</span><span class="detail">{escape(card.detail)}</span></li>'
+        for card in cards
     )
 
 

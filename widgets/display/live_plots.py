@@ -11,9 +11,10 @@ import holoviews as hv
 from bokeh.core.property.vectorization import field
 from bokeh.embed import components
 from bokeh.events import Tap
-from bokeh.models import BoxZoomTool, CustomJS, CustomJSHover, HoverTool, ResetTool
+from bokeh.models import BoxZoomTool, CustomJS, CustomJSHover, HoverTool, Patches, ResetTool
 
 from nrcal.plots import on_screen
+from nrcal.style import AREA_ALPHA
 
 from .plot_layers import COLUMNS
 from .text import asset_text
@@ -27,6 +28,7 @@ def _overlay() -> Any:
     """One element for each layer, in the order of COLUMNS. An element for each curve would paint four times slower."""
     layers = [
         hv.Rectangles([(0, 0, 1, 1)]).opts(line_color="white"),
+        hv.Polygons([[(0, 0), (1, 1), (1, 0)]]),
         hv.Labels([(0, 0, "")]).opts(**on_screen.labels()),
         hv.Segments([(0, 0, 1, 1)]).opts(line_width=on_screen.BAR_WIDTH),
         hv.Points([(0, 0)]).opts(line_color=None),
@@ -65,6 +67,8 @@ def _figure(name: str) -> Any:
     figure = plot.state
     figure.update(name=name, title=None, **{f"min_border_{side}": size for side, size in _BORDERS.items()})
     for renderer, (layer, columns) in zip(figure.renderers, COLUMNS.items(), strict=True):
+        if layer == "areas":  # HoloViews draws polygons that may have holes, which are slower
+            renderer.glyph = Patches(line_color=None, fill_alpha=AREA_ALPHA)
         renderer.update(name=layer, selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None)
         renderer.data_source.data = {column: [] for column in columns}
         renderer.glyph.update(**{column: field(column) for column in columns if column in renderer.glyph.properties()})

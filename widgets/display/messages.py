@@ -40,7 +40,8 @@ def _legend_entry(style: Style, kinds: set[str]) -> str:
 def _card(chart: Chart) -> dict[str, Any]:
     legend = "".join(_legend_entry(*entry) for entry in chart.legend)
     texts = {"title": chart.title, "caption": chart.caption, "message": chart.message}
-    plot = {"layers": layers_of(chart), "x": vars(chart.x), "y": vars(chart.y)}
+    plot: dict[str, Any] = {"layers": layers_of(chart), "x": vars(chart.x), "y": vars(chart.y)}
+    plot |= {"bare": chart.bare, "handles": [one._asdict() | {"label": one.label._asdict()} for one in chart.handles]}
     return {**texts, **plot, "legend": legend, "aspect": chart.aspect if chart.square_units else 0}
 
 

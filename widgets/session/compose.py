@@ -7,7 +7,7 @@ from nrcal.errors import Unavailable
 from nrcal.views.charts.chart import Axis, Chart, empty_chart, y_values
 from nrcal.views.frame import Frame, Steps
 
-from ..display.headline import Headline
+from ..display.headline import Headline, cards_html
 from ..lessons.steps import lesson_panel
 from .navigation import VIEWS
 from .state import State
@@ -60,7 +60,7 @@ def frames(state: State) -> Steps:
         notes = [*frame.notes, *headline.notes()]
         if state.settings.amplifier == "measured":
             notes.append(_LINK_LACKS_CURVE)
-        html = headline.html() if view.headline else ""
+        html = headline.html() if view.headline else cards_html(frame.cards)
         return replace(frame, charts=charts, notes=list(dict.fromkeys(notes)), headline=html, lesson=lesson)
 
     # The headline's simulation waits for the view's second frame, so that first markers come early.

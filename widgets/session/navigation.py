@@ -7,6 +7,7 @@ from ..display import reading
 
 VIEWS = {
     "overview": table.VIEWS["overview"],
+    "beams": table.VIEWS["beams"],
     "lessons": View("Lessons", "Lessons", reading.lessons),
     **table.VIEWS,
     "glossary": View("Glossary", "Glossary", reading.glossary),

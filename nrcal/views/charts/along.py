@@ -13,7 +13,7 @@ from ...model.band import band_of
 from ...model.parameters import axis_label
 from ...model.scenario import PARAMETERS
 from ...model.settings import Settings
-from ...rates.formulas.paper import RAPP_ONLY, beyond_the_paper
+from ...rates.formulas.paper import RAPP_ONLY, beyond_the_paper, zero_forcing_only
 from ...steps import part_of
 from ...style import Style
 from ..diagnosis import disagreements
@@ -110,7 +110,11 @@ class Along:
         notes = beyond_the_paper("The paper's theory", end.csi_error, band=band_of(end)) + beyond_the_paper(
             "Prop. 3, like Lemma 1,", 0, end.drift_deg
         )
-        return [*notes, *[RAPP_ONLY] * (end.amplifier != "rapp" or end.smoothness != 1)]
+        return [
+            *notes,
+            *zero_forcing_only("The paper's theory", end),
+            *[RAPP_ONLY] * (end.amplifier != "rapp" or end.smoothness != 1),
+        ]
 
     def refusals(self, scheme: SchemeLike, method: str) -> list[str]:
         """Why the current setting has no result, or else why a line has a gap."""

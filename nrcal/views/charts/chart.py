@@ -77,11 +77,12 @@ class Series(NamedTuple):
     style: Style
     x: Any
     y: Any
-    kind: Literal["line", "markers", "dots"] = "line"
+    kind: Literal["line", "markers", "dots", "area"] = "line"
     error: Any = None  # one standard error
     source: str = ""  # the method, for exports
     faint: bool = False
     size: float = 3.5  # of dots, in pixels
+    width: float = 1  # of a line, over the usual one
 
 
 class Cell(NamedTuple):
@@ -133,6 +134,17 @@ class Label(NamedTuple):
     text: str
 
 
+class Handle(NamedTuple):
+    """A numbered point that a visitor of the page can drag."""
+
+    x: float
+    y: float
+    value: float
+    name: str
+    color: str
+    label: Label
+
+
 class Shading(NamedTuple):
     """The colours of a heat map, for equal steps of value from `low` to `high`."""
 
@@ -160,10 +172,12 @@ class Chart:
     bars: Sequence[Bar] = ()
     regions: Sequence[Region] = ()
     labels: Sequence[Label] = ()
+    handles: Sequence[Handle] = ()
     shading: Shading | None = None
     key: Sequence[Style] = ()  # the legend of the cells
     rows: Sequence[Sequence[Any]] = ()  # the export, header first, where the series would not say it all
     square_units: bool = False  # both axes at one scale
+    bare: bool = False  # a picture that draws its own scale, in place of axes
     message: str = ""  # stands in for data that do not exist
 
     @property

@@ -20,7 +20,7 @@ _THEORY = [("uncalibrated", "prop1"), ("uncalibrated", "prop3")]
 def _rate_chart(along: Along, scene: Scene) -> Chart:
     formula, simulation = scene.options.methods
     ideal = np.array([ideal_rate(along.at(value)) for value in along.line_points])
-    series = [Series(IDEAL, along.line_points, ideal, source="textbook zero forcing")]
+    series = [Series(IDEAL, along.line_points, ideal, source="ideal radios")]
     for scheme in scene.options.schemes:
         series += [
             along.line(style_of(scheme), scheme, formula, "rate"),

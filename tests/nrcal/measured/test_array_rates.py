@@ -15,7 +15,7 @@ from nrcal.cli import main
 from nrcal.measured.array.capture_export import capture_csv
 from nrcal.measured.array.rates import _receiver_gains
 from nrcal.model.hardware import radio_of
-from nrcal.model.precoding import zero_forcing_load
+from nrcal.model.precoding import precoder_load
 from nrcal.model.scenario import freeze
 
 
@@ -61,7 +61,7 @@ def test_a_noisy_capture_does_not_look_perfect():
 
 def test_the_operating_drives_give_back_the_receivers():
     gains = np.exp(0.4 * np.random.default_rng(0).standard_normal(64))
-    found = _receiver_gains(7 * zero_forcing_load(gains, 12).drive, 12)
+    found = _receiver_gains(7 * precoder_load(gains, 12).drive, 12)
     np.testing.assert_allclose(found / found[0], gains / gains[0], 1e-6)
 
 

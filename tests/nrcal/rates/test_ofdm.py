@@ -112,7 +112,7 @@ def test_the_papers_methods_ignore_the_band_and_say_so(method):
     [
         ({}, None),
         ({"antennas": 48}, "under 64"),
-        ({"users": 1}, "single user"),
+        ({"users": 2}, "under 4 users"),
         ({"smoothness": 3}, "knee"),
         ({"ibo_db": 14}, "above 55"),
     ],
