@@ -1,17 +1,20 @@
 """Charts as SVG, PDF or PNG, through HoloViews' Matplotlib backend."""
 
 import io
+import textwrap
 from collections.abc import Sequence
 
 import holoviews as hv
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from ..style import GREY
 from ..views.charts.chart import Chart
 from .elements import overlay_of
 from .on_paper import COLUMN_INCHES, RC, is_wide, shape
 
 _DPI = 300
+_SLIDE_INCHES, _SLIDE_LINE = (6.4, 3.6), 125  # the second counts characters
 
 
 def _inches_high(chart: Chart, width: float) -> float:
@@ -35,4 +38,23 @@ def picture(charts: Sequence[Chart], kind: str) -> bytes:
         for index, chart in enumerate(charts):
             hv.renderer("matplotlib").get_plot(overlay_of(chart), fig=figure, axis=figure.add_subplot(grid[index]))
         figure.savefig(stream, format=kind, dpi=_DPI)
+    return stream.getvalue()
+
+
+def slide(chart: Chart, settings: str) -> bytes:
+    """A PNG of 1920 × 1080 pixels. It is a small figure at a high resolution, which makes the type large."""
+    stream = io.BytesIO()
+    with mpl.rc_context(RC):
+        figure = Figure(_SLIDE_INCHES, layout="constrained")
+        axes = figure.add_subplot()
+        hv.renderer("matplotlib").get_plot(overlay_of(chart), fig=figure, axis=axes)
+        axes.set_title(chart.title, fontsize=11, fontweight="bold", wrap=True)
+        if not chart.square_units:
+            axes.set_box_aspect(None)
+        if (legend := axes.get_legend()) is not None:
+            axes.legend(
+                handles=legend.legend_handles, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, handlelength=3
+            )
+        figure.supxlabel(textwrap.fill(settings, _SLIDE_LINE), fontsize=6.5, color=GREY)
+        figure.savefig(stream, format="png", dpi=_DPI)
     return stream.getvalue()

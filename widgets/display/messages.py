@@ -3,30 +3,28 @@
 from html import escape
 from typing import Any
 
-from nrcal.model.scenario import PARAMETERS
 from nrcal.style import Style
 from nrcal.views.charts.chart import Chart
 from nrcal.views.frame import Frame
 
 from ..session.address import query_of, texts_of
 from ..session.state import State
+from .idle import idle_controls, whole_view_reason
 from .plot_layers import layers_of
 from .swatch import swatch
-
-
-def _pin_text(state: State) -> str:
-    if state.pinned is None:
-        return ""
-    differences = [
-        f"{getattr(p, 'symbol', '') or p.label} = {p.to_text(getattr(state.pinned, name))}"
-        for name, p in PARAMETERS.items()
-        if getattr(state.pinned, name) != getattr(state.settings, name)
-    ]
-    return f"Faint curves: {', '.join(differences)}." if differences else "Pinned. Now move a slider."
+from .wording import pin_in_words
 
 
 def state_message(state: State) -> dict[str, Any]:
-    return {"type": "state", "values": texts_of(state), "query": query_of(state), "pin": _pin_text(state)}
+    return {
+        "type": "state",
+        "values": texts_of(state),
+        "query": query_of(state),
+        "place": [state.view, state.lesson, state.step],  # a new one is a new entry in the browser's history
+        "pin": pin_in_words(state),
+        "idle": idle_controls(state),
+        "all_idle": whole_view_reason(state),
+    }
 
 
 def _legend_entry(style: Style, kinds: set[str]) -> str:

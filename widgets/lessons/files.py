@@ -3,52 +3,113 @@
 import math
 import os
 import re
+from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
-from nrcal.files.source import decode, open_source
+from nrcal.errors import shown
+from nrcal.files.source import Source, decode, open_source
+from nrcal.files.versions import check_version
+from nrcal.model.scenario import PARAMETERS
+from nrcal.views.options import OPTIONS
 
 from ..display.text import ASSETS
 
 FOLDER = ASSETS / "lessons"
-_FIELD = re.compile(r"(set|ask|check):(.*)", re.IGNORECASE)
+VERSION = 2
+# In a file of format 1, a line such as "Answer: it doubles" is part of the explanation, and must stay so.
+_FIELDS = {1: "set|ask|check", 2: "set|ask|check|show|before|controls|choice|answer|then|formerly"}
+_FORMAT_LINE = re.compile(r"^format: *(\d+) *$", re.IGNORECASE | re.MULTILINE)
+_PARTS = ("cards", "1", "2", "3", "4")
+# An own lesson of one of these names has always been reached as NAME-own. Any other keeps its name for good.
+_RESERVED = (
+    "reciprocity",
+    "power",
+    "sides",
+    "hot-amplifier",
+    "fitting",
+    "slp",
+    "back-off",
+    "predistortion",
+    "real-array",
+)
+
+Changes = list[tuple[str, str]]  # named as in a link
 
 
 class Step(NamedTuple):
     title: str
-    changes: list[tuple[str, str]]  # from the defaults, named as in a link
+    changes: Changes  # from the defaults
     question: str
     checks: list[str]  # what must hold for the explanation to be true
     explanation: str
+    choices: list[str]  # the student picks one before the result shows
+    right: int | None  # the index of the right one
+    then: Changes  # applied once the student has answered
+    shown: list[str]  # the cards and the plots' positions; empty to show the whole page
+    shown_before: list[str]  # the same, until the student has answered
+    controls: list[str]
+    formerly: list[str]  # the NAME/STEP of steps of earlier releases, whose links lead here
 
 
 class Lesson(NamedTuple):
     title: str
     summary: str
     steps: list[Step]
+    version: int
 
 
-def _step(section: str) -> Step:
+def _changes(lines: list[str]) -> Changes:
+    words = re.sub(r"\s*=\s*", "=", " ".join(lines)).split()
+    return [(name, text.rstrip(",")) for name, _, text in (word.partition("=") for word in words)]
+
+
+def _step(section: str, version: int, source: Source) -> Step:
     title, *lines = section.splitlines() or [""]
-    fields: dict[str, list[str]] = {"set": [], "ask": [], "check": []}
-    explanation = []
+    fields: dict[str, list[str]] = defaultdict(list)
+    explanation, right = [], []
     for line in lines:
-        if field := _FIELD.fullmatch(line.strip()):
-            fields[field[1].lower()].append(field[2].strip())
-        else:
+        if not (field := re.fullmatch(f"({_FIELDS[version]}):(.*)", line.strip(), re.IGNORECASE)):
             explanation.append(line)
-    words = re.sub(r"\s*=\s*", "=", " ".join(fields["set"])).split()
-    changes = [(name, text.rstrip(",")) for name, _, text in (word.partition("=") for word in words)]
-    return Step(title.strip(), changes, " ".join(fields["ask"]), fields["check"], "\n".join(explanation))
+            continue
+        if (name := field[1].lower()) == "answer":
+            name, right = "choice", [*right, len(fields["choice"])]
+        fields[name].append(field[2].strip())
+    if fields["choice"] and (len(right) != 1 or len(fields["choice"]) < 2):
+        raise source.error(f"the step {shown(title)} needs one “answer:” and at least one “choice:”.")
+
+    def words(name: str, allowed: tuple[str, ...] | None = None) -> list[str]:
+        found = " ".join(fields[name]).replace(",", " ").split()
+        if unknown := [word for word in found if allowed is not None and word not in allowed]:
+            raise source.error(f"in the step {shown(title)}, “{name}:” does not know {shown(unknown[0])}.")
+        return found
+
+    return Step(
+        title=title.strip(),
+        changes=_changes(fields["set"]),
+        question=" ".join(fields["ask"]),
+        checks=fields["check"],
+        explanation="\n".join(explanation),
+        choices=fields["choice"],
+        right=right[0] if right else None,
+        then=_changes(fields["then"]),
+        shown=words("show", _PARTS),
+        shown_before=words("before", _PARTS),
+        controls=words("controls", (*PARAMETERS, *OPTIONS)),
+        formerly=words("formerly"),
+    )
 
 
 def read_lesson(path: Path) -> Lesson:
     source = open_source(path)
     head, *sections = re.split(r"^## +", "\n".join(decode(source).splitlines()), flags=re.MULTILINE)
-    title, _, summary = head.strip().partition("\n")
+    version = int(marked[1]) if (marked := _FORMAT_LINE.search(head)) else 1
+    check_version(source.name, version, VERSION)
+    title, _, summary = _FORMAT_LINE.sub("", head).strip().partition("\n")
     if not title.startswith("# ") or not sections:
         raise source.error("a lesson starts with “# Title” and has at least one “## Step”.")
-    return Lesson(title[2:].strip(), " ".join(summary.split()), [_step(section) for section in sections])
+    steps = [_step(section, version, source) for section in sections]
+    return Lesson(title[2:].strip(), " ".join(summary.split()), steps, version)
 
 
 def _place(path: Path) -> tuple[float, str]:
@@ -56,14 +117,22 @@ def _place(path: Path) -> tuple[float, str]:
     return int(number[0]) if number else math.inf, path.name
 
 
-def read_lessons() -> tuple[dict[str, Lesson], list[str]]:
-    """The lessons by name, and a message for each faulty file. A leading number orders, and is no part of the name."""
-    lessons, faults = {}, []
-    own = os.environ.get("NRCAL_LESSONS")
-    for path in (path for folder in (FOLDER, own) if folder for path in sorted(Path(folder).glob("*.md"), key=_place)):
+def _named(folder: str | Path | None, taken: set[str], suffix: str) -> dict[str, Path]:
+    """A leading number orders the files, and is no part of the name."""
+    paths: dict[str, Path] = {}
+    for path in sorted(Path(folder).glob("*.md"), key=_place) if folder else ():
         name = re.sub(r"^\d+[-_ ]", "", path.stem)
-        while name in lessons:
-            name += "-own"
+        while name in taken or name in paths:
+            name += suffix
+        paths[name] = path
+    return paths
+
+
+def read_lessons() -> tuple[dict[str, Lesson], list[str]]:
+    """The lessons by name, and a message for each faulty file."""
+    lessons, faults = {}, []
+    own = _named(os.environ.get("NRCAL_LESSONS"), set(_RESERVED), "-own")
+    for name, path in (_named(FOLDER, set(own), "-bundled") | own).items():
         try:
             lessons[name] = read_lesson(path)
         except ValueError as fault:

@@ -17,9 +17,10 @@ from nrcal.rates.formulas.paper import ideal_rate, prop2
 from nrcal.rates.formulas.refined import refined
 from nrcal.rates.link import Link
 from nrcal.rates.power_control import link_of
+from nrcal.views.options import Options
 
 
-def vocabulary(settings: Settings) -> dict[str, Any]:
+def vocabulary(settings: Settings, options: Options) -> dict[str, Any]:
     """Each function takes changes to the settings."""
 
     def at(changes: dict[str, Any]) -> Settings:

@@ -7,15 +7,20 @@ from nrcal.errors import BadValue, shown
 from nrcal.files.versions import check_version
 from nrcal.model.parameters import Choice, Count, parse
 from nrcal.model.scenario import PARAMETERS
-from nrcal.views.options import DEFAULT_OPTIONS, OPTIONS
+from nrcal.views.options import OPTIONS
 
 from .navigation import VIEWS
-from .state import State
+from .state import OPENING_OPTIONS, State
 
 VERSION = 3
 _VIEW = Choice("overview", choices={name: view.label for name, view in VIEWS.items()})
 _STEP = Count(1, bounds=(1, 99))
-_VIEW.name, _STEP.name = "view", "step"
+_ANSWER = Count(0, bounds=(0, 99))
+_VIEW.name, _STEP.name, _ANSWER.name = "view", "step", "answer"
+_EARLIER_DEFAULTS = {
+    "1": [("schemes", "uncalibrated,linear_rc,polynomial_nrc,perfect_nrc,joint_nrc"), ("detail", "steps")],
+    "2": [("schemes", "uncalibrated,linear_rc,polynomial_nrc,joint_nrc,predistorted_nrc")],
+}
 _NO_CURVE = (
     "No measured amplifier is loaded, and a link cannot carry one. "
     "Upload the measurement under “Your hardware”, or load the scenario file that holds its curve."
@@ -34,6 +39,8 @@ def _with_text(state: State, name: str, text: str) -> State:
         return state._replace(view=parse(_VIEW, text))
     if name == "step":
         return state._replace(step=parse(_STEP, text))
+    if name == "answer":
+        return state._replace(answer=parse(_ANSWER, text))
     if name == "lesson":
         return state._replace(lesson=text)
     if name == "v":
@@ -43,10 +50,8 @@ def _with_text(state: State, name: str, text: str) -> State:
 
 
 def implied_by_version(texts: dict[str, str]) -> list[tuple[str, str]]:
-    """A link leaves out the options at their defaults, and some of those have changed since version 1."""
-    return [("schemes", "uncalibrated,linear_rc,polynomial_nrc,perfect_nrc,joint_nrc"), ("detail", "steps")] * (
-        texts.get("v") == "1"
-    )
+    """A link leaves out the options at their defaults, and some of those have changed since."""
+    return _EARLIER_DEFAULTS.get(texts.get("v", ""), [])
 
 
 def with_texts(state: State, texts: Iterable[tuple[str, str]], typed: bool = False) -> tuple[State, list[str]]:
@@ -74,7 +79,9 @@ def texts_of(state: State) -> dict[str, str]:
 
 def query_of(state: State) -> str:
     """The whole scenario is written out, so a link keeps its numbers whatever the defaults become."""
-    usual = {name for name in OPTIONS if getattr(state.options, name) == getattr(DEFAULT_OPTIONS, name)}
+    usual = {name for name in OPTIONS if getattr(state.options, name) == getattr(OPENING_OPTIONS, name)}
     texts = {name: text for name, text in texts_of(state).items() if name not in usual}
     lesson = {"lesson": state.lesson, "step": state.step} if state.lesson else {}
+    if state.lesson and state.answer is not None:
+        lesson["answer"] = state.answer
     return "?" + urlencode({"v": VERSION, **texts, **lesson}, safe=",")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ..lessons.steps import enter_step
+from ..lessons.steps import answered, enter_step, leave_lessons, remembering, successor_of
 from .address import implied_by_version, with_texts
 from .state import State
 
@@ -12,12 +12,25 @@ def state_of_link(texts: Iterable[tuple[str, str]], start: State | None = None) 
     start = start or State()
     texts = [(name, text) for name, text in texts if not name.startswith("bokeh-")]
     state, faults = with_texts(start, [*implied_by_version(dict(texts)), *texts])
-    if state.lesson:
-        try:
-            entered, mistakes = enter_step(start, state.lesson, state.step)
-            faults = [*faults, *mistakes]
-            if "v" not in dict(texts):  # a link that the page wrote already holds the whole state
-                state, _ = with_texts(entered, texts)
-        except ValueError as fault:
-            state, faults = state._replace(lesson="", step=1), [*faults, str(fault)]
-    return state, faults
+    if not state.lesson:
+        return state, faults
+    try:
+        place = successor_of(state.lesson, state.step)
+        entered, mistakes = enter_step(start, *place)
+        if place != (state.lesson, state.step):  # the link's settings belong to a step that is gone
+            return entered, [*faults, *mistakes]
+        if "v" not in dict(texts):  # a link that the page wrote already holds the whole state
+            entered = entered if state.answer is None else answered(entered, state.answer)[0]
+            state, _ = with_texts(entered, texts)
+        return state._replace(before_lesson=entered.before_lesson), [*faults, *mistakes]
+    except ValueError as fault:
+        return state._replace(lesson="", step=1, answer=None), [*faults, str(fault)]
+
+
+def revisited(state: State, texts: Iterable[tuple[str, str]]) -> tuple[State, list[str]]:
+    """After the browser's Back or Forward. Uploads and pins are not in the address, and stay."""
+    outside = leave_lessons(state) if state.lesson else state
+    found, faults = state_of_link(texts, outside.reset()._replace(view="overview"))
+    if not found.lesson:
+        return found, faults
+    return found._replace(before_lesson=remembering(outside).before_lesson, pinned=None), faults

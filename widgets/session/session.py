@@ -16,7 +16,7 @@ from nrcal.views.frame import Frame
 from nrcal.views.pages.regime_map import cell_settings
 
 from ..display.messages import frame_message, state_message
-from ..lessons.steps import enter_step
+from ..lessons.steps import answered, enter_step, leave_lessons
 from ..server.runner import FILES, Job, Report, failure_message
 from ..transfer.exports import EXPORTS, Download, chart_download
 from ..transfer.preview import preview_message
@@ -25,10 +25,14 @@ from .address import with_texts
 from .compose import frames
 from .keepsake import held, keepsake, restored
 from .navigation import VIEWS
-from .opening import state_of_link
+from .opening import revisited, state_of_link
 from .state import State
 
 Message = dict[str, Any]
+
+
+def _pairs(query: str) -> list[tuple[str, str]]:
+    return parse_qsl(query.removeprefix("?"), keep_blank_values=True)
 
 
 class Screen(Protocol):
@@ -70,8 +74,13 @@ class Session:
 
     def _on_ready(self, message: Message) -> None:
         start, losses = restored(message.get("kept"))
-        state, faults = state_of_link(parse_qsl(message["query"].removeprefix("?"), keep_blank_values=True), start)
+        state, faults = state_of_link(_pairs(message["query"]), start._replace(before_lesson=None))
+        if state.lesson:
+            state = state._replace(before_lesson=start.before_lesson)
         self._change(state, [*faults, *losses])
+
+    def _on_revisit(self, message: Message) -> None:
+        self._change(*revisited(self.state, _pairs(message["query"])))
 
     def _on_ping(self, message: Message) -> None:
         self._screen.show({"type": "pong"})
@@ -109,7 +118,10 @@ class Session:
         if message["lesson"]:
             self._change(*enter_step(self.state, message["lesson"], int(message["step"])))
         else:
-            self._change(self.state._replace(lesson="", step=1))
+            self._change(leave_lessons(self.state) if self.state.lesson else self.state)
+
+    def _on_answer(self, message: Message) -> None:
+        self._change(*answered(self.state, int(message["answer"])))
 
     def _on_save_chart(self, message: Message) -> None:
         chart = self._charts[int(message["index"])]
@@ -117,7 +129,8 @@ class Session:
             raise ValueError(f"This plot has no data to save. {chart.message}")
         if message["kind"] != "csv":  # the table keeps every number
             chart = chart.as_shown(message.get("hidden", ()), message.get("zoom"))
-        self._in_background(lambda: chart_download(chart, message["kind"]), self._send_file)
+        state = self.state
+        self._in_background(lambda: chart_download(chart, message["kind"], state), self._send_file)
 
     def _on_export(self, message: Message) -> None:
         export, state = EXPORTS[message["what"]], self.state

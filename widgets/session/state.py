@@ -9,13 +9,20 @@ from nrcal.model.settings import Settings
 from nrcal.views.options import DEFAULT_OPTIONS, Options
 from nrcal.views.scene import Scene
 
+# None of these cuts its own power, so the cards compare like with like. `nrcal.view` keeps the default that it had.
+OPENING_OPTIONS = DEFAULT_OPTIONS._replace(
+    schemes=("uncalibrated", "linear_rc", "polynomial_nrc", "linear_csi", "predistorted_nrc")
+)
+
 
 class State(NamedTuple):
     settings: Settings = DEFAULTS
-    options: Options = DEFAULT_OPTIONS
+    options: Options = OPENING_OPTIONS
     view: str = "overview"
     lesson: str = ""
     step: int = 1
+    answer: int | None = None  # the student's choice in this step, from 1; 0 if it was skipped
+    before_lesson: "State | None" = None  # given back when the visitor leaves the lessons
     pinned: Settings | None = None
     fit: AmplifierFit | None = None
     array: MeasuredArray | None = None
@@ -23,7 +30,7 @@ class State(NamedTuple):
     def reset(self) -> "State":
         """The default settings and options. Uploads stay at hand."""
         settings = DEFAULTS._replace(measured_amplifier=self.settings.measured_amplifier)
-        return self._replace(settings=settings, options=DEFAULT_OPTIONS)
+        return self._replace(settings=settings, options=OPENING_OPTIONS)
 
     @property
     def scene(self) -> Scene:

@@ -19,6 +19,7 @@ from nrcal.views.charts.along import Along
 from nrcal.views.charts.chart import Chart
 from nrcal.views.pages.own_array import calibration_of
 
+from ..display.wording import settings_in_words
 from ..session.state import State
 
 SCENARIO_FILE = "nrcal-scenario.json"
@@ -30,10 +31,14 @@ class Download(NamedTuple):
     data: bytes
 
 
-def chart_download(chart: Chart, kind: str) -> Download:
+def chart_download(chart: Chart, kind: str, state: State) -> Download:
     stem = "nrcal-" + re.sub(r"[^a-z0-9]+", "-", chart.title.lower()).strip("-")[:60]
+    if kind == "slide":
+        from nrcal.plots.export import slide  # Matplotlib loads only if someone asks
+
+        return Download(f"{stem}-slide.png", slide(chart, settings_in_words(state)))
     if kind in ("svg", "pdf", "png"):
-        from nrcal.plots.export import picture  # Matplotlib loads only if someone asks
+        from nrcal.plots.export import picture
 
         return Download(f"{stem}.{kind}", picture([chart], kind))
     return Download(f"{stem}.csv", csv_text(chart.table()).encode("utf-8-sig"))  # the mark is for Excel

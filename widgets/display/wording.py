@@ -1,0 +1,52 @@
+"""A state's settings in words: for the pinned curves, and for a slide."""
+
+from typing import Any
+
+from nrcal.model.parameters import Choice, Switch
+from nrcal.model.scenario import DEFAULTS, MAIN, PARAMETERS
+from nrcal.model.settings import Settings
+
+from ..session.state import State
+from .idle import idle_controls
+
+
+def _value(parameter: Any, settings: Settings) -> str:
+    value = getattr(settings, parameter.name)
+    if isinstance(parameter, Choice):
+        return f"“{parameter.choices[value]}”"
+    if isinstance(parameter, Switch):
+        return "on" if value else "off"
+    unit = parameter.unit if parameter.unit in ("", "°") else f" {parameter.unit}"
+    return parameter.to_text(value).replace("-", "−") + unit
+
+
+def pin_in_words(state: State) -> str:
+    if (pinned := state.pinned) is None:
+        return ""
+    changes = [
+        f"{one.label} from {_value(one, pinned)} to {_value(one, state.settings)}"
+        for name, one in PARAMETERS.items()
+        if getattr(pinned, name) != getattr(state.settings, name)
+    ]
+    if pinned.amplifier == "measured" and pinned.measured_amplifier != state.settings.measured_amplifier:
+        changes.append("the measured amplifier")
+    if not changes:
+        return "These curves are pinned. Move a slider to compare."
+    return f"The faint curves are the pinned ones. Since then you changed: {'; '.join(changes)}."
+
+
+def settings_in_words(state: State) -> str:
+    """The main settings and every changed one, as far as they act on this view."""
+    idle, settings = idle_controls(state), state.settings
+    names = [
+        name for name in PARAMETERS if name in (*MAIN, "seed") or getattr(settings, name) != getattr(DEFAULTS, name)
+    ]
+    parts = [f"{PARAMETERS[name].label} {_value(PARAMETERS[name], settings)}" for name in names if name not in idle]
+    if state.view == "beams":
+        directions = ", ".join(f"{one:g}°" for one in state.options.directions).replace("-", "−")
+        parts.insert(0, f"{state.options.beam_antennas} antennas, users at {directions}")
+    if state.view == "figures":
+        parts = [
+            f"The settings of Fig. {state.options.figure} in Nie et al., arXiv:2009.14481, as nrcal completes them"
+        ]
+    return " · ".join(part.replace(" ", "\N{NO-BREAK SPACE}") if len(part) < 40 else part for part in parts)
