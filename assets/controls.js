@@ -3,7 +3,7 @@ let values = {}
 let limits = {}
 let numbering = {}  // for an option that is a position from 1, the number that the visitor knows each position by
 
-const CHANGES = ["reset", "new_hardware", "pin", "lesson", "load_figure", "real_array"]
+const CHANGES = ["reset", "new_hardware", "pin", "lesson", "answer", "load_figure", "real_array"]
 const buttonActions = {}  // the other buttons, by their data-action
 
 function set(name, value) {
@@ -27,11 +27,12 @@ function setByNumber(name, text) {
 }
 
 function showBackOff(ibo) {
-  fill($("#help-ibo_db"), `${ibo} dB here is ${2 * ibo} dB of power back-off.`)
+  fill($("#help-ibo_db"), `Amplifier size. RF engineers say ${2 * ibo} dB.`)
 }
 
 function showQuickValue() {
   $("#quick output").value = $(`#text-${$("#quick select").value}`).value
+  $("#quick").classList.toggle("idle", $(`#control-${$("#quick select").value}`).matches(".idle"))
 }
 
 function showView() {
@@ -76,18 +77,20 @@ handlers.state = (message) => {
   showValues()
   fill($("#pin"), message.pin ? "Unpin" : "Pin curves")
   fill($("#pinned"), message.pin)
-  writeAddressSoon()
+  showIdle(message.idle, message.all_idle)
+  followState(message)
 }
 
-let addressTimer = null
-function writeAddressSoon() {
-  clearTimeout(addressTimer)
-  addressTimer = setTimeout(writeAddress, 400)  // browsers ration these, and they would delay the plots
-}
-
-function writeAddress() {
-  const query = currentQuery()
-  if (query !== null && query !== location.search) history.replaceState(null, "", query)
+// A control that does nothing here is dimmed, and its help gives way to the reason. It can still be set.
+function showIdle(idle, reasonForAll) {
+  if (!differs($("#sidebar"), [idle, reasonForAll])) return
+  fill($("#all-idle"), reasonForAll)
+  for (const reason of $$(".why-idle")) {
+    const name = reason.parentNode.id.replace("control-", "")
+    reason.parentNode.classList.toggle("idle", name in idle)
+    reason.textContent = idle[name] ?? ""
+  }
+  showQuickValue()
 }
 
 document.addEventListener("input", ({target}) => {

@@ -4,12 +4,14 @@
 function fill(element, content, property = "textContent") {
   if (!differs(element, content)) return
   element[property] = content
+  if (element.matches(".explained") && !$("table", element)) markTerms(element)
   if (property === "innerHTML" && $(".math", element)) typeset(element)
 }
 
 function fillList(list, texts) {
   if (!differs(list, texts)) return
   list.replaceChildren(...texts.map((text) => Object.assign(document.createElement("li"), {textContent: text})))
+  if (list.matches(".explained")) markTerms(list)
 }
 
 // An error stays until it is dismissed, and "busy" until its answer comes.
@@ -67,35 +69,11 @@ function showCards(cards, view, isNewest) {
   })
 }
 
-function showLesson(lesson) {
-  const panel = $("#lesson")
-  const place = lesson ? `${lesson.name} ${lesson.step}` : ""
-  const moved = place !== (panel.dataset.place ?? "")
-  panel.dataset.place = place
-  panel.hidden = !lesson
-  document.body.classList.toggle("in-lesson", Boolean(lesson))
-  if (!lesson) return
-  fill($("#lesson-place"), `Step ${lesson.step} of ${lesson.steps} · ${lesson.lesson_title}`)
-  fill($("#lesson-title"), lesson.title)
-  fill($("#question"), lesson.question, "innerHTML")
-  fill($("#explanation"), lesson.explanation, "innerHTML")
-  $("#off-script").hidden = lesson.holds
-  const last = lesson.step === lesson.steps
-  Object.assign($("#back").dataset, {lesson: lesson.name, step: lesson.step - 1})
-  Object.assign($("#restore").dataset, {lesson: lesson.name, step: lesson.step})
-  Object.assign($("#next").dataset, {lesson: last ? "" : lesson.name, step: lesson.step + 1})
-  $("#back").disabled = lesson.step === 1
-  fill($("#next"), last ? "Finish" : "Next step")
-  if (moved) {
-    $("#answer").open = !lesson.question
-    $("#lesson-title").focus()
-  }
-}
-
 handlers.frame = (message) => {
   if (message.cards) {
     showLesson(message.lesson)
     showCards(message.cards, message.view, isCurrent(message))
+    showFocus()
     fill($("#headline"), message.headline, "innerHTML")
     fill($("#prose"), message.html, "innerHTML")
     fillList($("#notes"), message.notes)

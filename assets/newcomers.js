@@ -15,11 +15,13 @@ buttonActions.intro = () => {
   $(folded ? "#intro-again" : "#intro button").focus({preventScroll: true})
 }
 
-function chooseQuickSlider() {
+// It takes the first of `names` that it offers, or else stays with its own choice.
+function chooseQuickSlider(names = []) {
+  $("#quick select").value = names.find((name) => $(`#quick option[value=${name}]`)) ?? $("#quick select").value
   const slider = $("#quick input"), {id, min, max, step, value} = $(`#${$("#quick select").value}`)
   Object.assign(slider, {min, max, step, value}).dataset.name = id
   showQuickValue()
 }
 $("#quick select").value = "ibo_db"
-$("#quick select").addEventListener("change", chooseQuickSlider)
+$("#quick select").addEventListener("change", () => chooseQuickSlider())
 chooseQuickSlider()

@@ -11,6 +11,7 @@ from nrcal.views.options import OPTIONS
 from ..session.address import texts_of
 from ..session.navigation import VIEWS
 from ..session.state import State
+from .glossary import definitions
 from .live_plots import embedded_plots
 from .text import asset_text
 
@@ -28,6 +29,9 @@ _SCRIPTS = (
     "files.js",
     "preview.js",
     "beams.js",
+    "terms.js",
+    "lesson.js",
+    "history.js",
     "newcomers.js",
     "connection.js",
 )
@@ -53,6 +57,7 @@ def _fixed_variables() -> dict[str, Any]:
         "plots_script": plots_script,
         "plot_elements": plot_elements,
         "bokeh_version": version("bokeh"),
+        "definitions": definitions(),
         "quick": MAIN,
         "size_limit": SIZE_LIMIT,
         "page_style": asset_text("style.css"),

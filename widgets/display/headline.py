@@ -1,13 +1,16 @@
 """The row of rates at the current setting."""
 
+import math
 from collections.abc import Iterator, Sequence
 from html import escape
 
-from nrcal.calibration.schemes.table import SchemeLike, style_of
+from nrcal.calibration.schemes.scheme import Scheme
+from nrcal.calibration.schemes.table import SchemeLike, scheme_of
 from nrcal.evaluation.batch import Batch, Outcome, Request
 from nrcal.evaluation.result import Result
+from nrcal.model.settings import Settings
 from nrcal.rates.formulas.paper import ideal_rate
-from nrcal.style import IDEAL, Style
+from nrcal.style import IDEAL, Style, two_decimals
 from nrcal.views.charts.along import notes_of
 from nrcal.views.diagnosis import why_nrc_trails
 from nrcal.views.frame import Card
@@ -16,16 +19,14 @@ from ..session.state import State
 from .swatch import swatch
 
 _NO_MISMATCH = "With δ² = θ = 0 all radios are alike, so calibration has nothing to correct."
-_WHY_A_GAP = " The gap to ideal hardware is compression and distortion, which back-off and predistortion reduce."
+_WHY_A_GAP = " The gap to ideal hardware is compression and distortion, which a power cut, larger amplifiers or predistortion reduce."
 
 
-def _card(
-    style: Style, kinds: set[str], rate: float, detail: str, scheme: str = "ideal", back_off_db: float = 0
-) -> str:
-    lowered = f'<span class="lowered">backed off <span>{back_off_db:g} dB</span></span>' if back_off_db else ""
+def _card(key: str, style: Style, kinds: set[str], rate: float, pinned: float, rest: str) -> str:
+    change = "" if math.isnan(pinned) else f'<span class="change">{two_decimals(rate - pinned, signed=True)}</span>'
     return (
-        f'<li data-scheme="{escape(scheme)}"><span class="name">{swatch(style, kinds)}{escape(style.label)}</span>'
-        f'<span class="rate"><b>{rate:.2f}</b> bit/s/Hz</span>{lowered}<span class="detail">{detail}</span></li>'
+        f'<li data-scheme="{escape(key)}"><span class="name">{swatch(style, kinds)}<span>{escape(style.label)}</span></span>'
+        f'<span class="rate"><b>{rate:.2f}</b> bit/s/Hz{change}</span>{rest}</li>'
     )
 
 
@@ -39,43 +40,50 @@ def cards_html(cards: Sequence[Card]) -> str:
 
 def _training(result: Result) -> str:
     if result.training_symbols:
-        louder = f" at {result.pilot_energy_db:+.1f} dB" if result.pilot_energy_db else ""
+        louder = f", {result.pilot_energy_db:.1f} dB louder" if result.pilot_energy_db else ""
         return f"{result.training_symbols:,} pilots{louder}"
-    return "no training" if result.scheme == "uncalibrated" else "is given the curves"
+    return "sends no pilots" if result.scheme == "uncalibrated" else "is given the curves"
+
+
+def _details(scheme: Scheme, result: Result, simulated: Outcome | None) -> str:
+    check = "simulating…"
+    if isinstance(simulated, Result):
+        check = f"simulated {simulated.rate:.2f} ± {max(simulated.rate_error, 0.01):.2f}"
+    cut = f'<span class="lowered">power cut {result.back_off_db:g} dB</span>' if result.back_off_db else ""
+    return f'{cut}<span class="detail">{check}<br>{_training(result)}</span><span class="origin">{scheme.origin}</span>'
 
 
 class Headline:
     def __init__(self, state: State) -> None:
         self._state = state
         self._outcomes: dict[tuple[SchemeLike, str], Outcome] = {}
+        self._pinned: dict[SchemeLike, float] = {}
 
     def compute(self, method: str) -> Iterator[float]:
         batch = Batch([Request(self._state.settings, s, method) for s in self._state.options.schemes])
         yield from batch
         self._outcomes |= {(r.scheme, r.method): outcome for r, outcome in batch.outcomes.items()}
 
+    def compute_pinned(self, settings: Settings) -> Iterator[float]:
+        options = self._state.options
+        batch = Batch([Request(settings, scheme, options.methods[0]) for scheme in options.schemes])
+        yield from batch
+        self._pinned = {r.scheme: one.rate for r, one in batch.outcomes.items() if isinstance(one, Result)}
+
     def html(self) -> str:
-        formula, simulation = self._state.options.methods
-        cards = []
-        for scheme in self._state.options.schemes:
-            result, simulated = self._outcomes[scheme, formula], self._outcomes.get((scheme, simulation))
+        state, (formula, simulation), cards = self._state, self._state.options.methods, []
+        for name in state.options.schemes:
+            scheme, result = scheme_of(name), self._outcomes[name, formula]
             if not isinstance(result, Result):
                 return f'<li class="refusal">{escape(str(result))}</li>'
-            detail = "simulating…"
-            if isinstance(simulated, Result):
-                detail = f"simulated {simulated.rate:.2f} ± {max(simulated.rate_error, 0.01):.2f}"
-            cards.append(
-                _card(
-                    style_of(scheme),
-                    {"line", "markers"},
-                    result.rate,
-                    f"{detail}<br>{_training(result)}",
-                    result.scheme,
-                    result.back_off_db,
-                )
+            details, pinned = (
+                _details(scheme, result, self._outcomes.get((name, simulation))),
+                self._pinned.get(name, math.nan),
             )
-        ideal = _card(IDEAL, {"line"}, ideal_rate(self._state.settings), "per user,<br>for reference")
-        return "".join(cards) + ideal
+            cards.append(_card(scheme.name, scheme.style, {"line", "markers"}, result.rate, pinned, details))
+        pinned = ideal_rate(state.pinned) if self._pinned and state.pinned else math.nan
+        details = '<span class="detail">All rates are means<br>for one user.</span><span class="origin">The goal</span>'
+        return "".join(cards) + _card("ideal", IDEAL, {"line"}, ideal_rate(state.settings), pinned, details)
 
     def notes(self) -> list[str]:
         settings, (formula, simulation) = self._state.settings, self._state.options.methods

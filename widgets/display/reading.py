@@ -16,7 +16,10 @@ def lessons(scene: Scene) -> Steps:
         f"<b>{number}. {escape(lesson.title)}</b><span>{escape(lesson.summary)}</span></button></li>"
         for number, (name, lesson) in enumerate(found.items(), 1)
     )
-    intro = "<p>Each takes about three minutes. A step sets the sliders and asks you to predict what follows.</p>"
+    intro = (
+        "<p>Start with the first lesson; each takes about three minutes. A step asks you to predict a result, and then shows it. "
+        "Your own settings come back when you leave.</p>"
+    )
     yield Frame(notes=faults, html=f'<h2>Guided lessons</h2>{intro}<ol class="lessons">{cards}</ol>')
 
 

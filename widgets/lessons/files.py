@@ -67,7 +67,7 @@ def _changes(lines: list[str]) -> Changes:
 def _step(section: str, version: int, source: Source) -> Step:
     title, *lines = section.splitlines() or [""]
     fields: dict[str, list[str]] = defaultdict(list)
-    explanation, right = [], []
+    explanation, right = [], list[int]()
     for line in lines:
         if not (field := re.fullmatch(f"({_FIELDS[version]}):(.*)", line.strip(), re.IGNORECASE)):
             explanation.append(line)

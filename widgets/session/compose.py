@@ -50,6 +50,7 @@ def frames(state: State) -> Steps:
     first = yield from _first_frame(steps)
     pinned = Frame()
     if view.pinnable and state.pinned is not None:
+        yield from headline.compute_pinned(state.pinned)
         pinned = yield from _first_frame(_view_steps(state._replace(settings=state.pinned)))
     lesson = lesson_panel(state)
 

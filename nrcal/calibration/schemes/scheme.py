@@ -70,6 +70,11 @@ class Scheme:
         fits = len(self.label) <= _LONGEST_SHORT_LABEL
         return self.label if fits else self.label[: _LONGEST_SHORT_LABEL - 1].rstrip() + "…"
 
+    @property
+    def origin(self) -> str:
+        """Where the idea comes from, for the page's cards."""
+        return "Your own scheme"
+
     def anew(self) -> Self:
         """A copy that shares no cached result, as `solve` may read a notebook's variables that have since changed."""
         return replace(self)
@@ -104,6 +109,11 @@ class BuiltIn(Scheme):
 
     look: Style
     abbreviation: str
+    source: str = "Beyond the paper"
+
+    @property
+    def origin(self) -> str:
+        return self.source
 
     @property
     def style(self) -> Style:

@@ -34,22 +34,22 @@ def _perfect(radio: Radio, uplink: Uplink, peak: float) -> Calibration:
 BUILT_IN: tuple[Scheme, ...] = (
     Reference(
         "uncalibrated", label="Uncalibrated", solve=lambda radio, *_: _untouched(radio.hardware.tx.size),
-        abbreviation="Uncal.", look=Style("", RED, "solid", "circle")),
+        abbreviation="Uncal.", source="The problem", look=Style("", RED, "solid", "circle")),
     BuiltIn(
         "argos", argos, "Argos",
-        abbreviation="Argos", look=Style("", OLIVE, "dotted", "inverted_triangle")),
+        abbreviation="Argos", source="From the Argos testbed", look=Style("", OLIVE, "dotted", "inverted_triangle")),
     BuiltIn(
         "linear_rc", linear_rc, "Linear RC",
-        abbreviation="Lin. RC", look=Style("", ORANGE, "dashdot", "square")),
+        abbreviation="Lin. RC", source="The paper's baseline", look=Style("", ORANGE, "dashdot", "square")),
     BuiltIn(
         "polynomial_nrc", polynomial_nrc, "Polynomial NRC", rising_levels=True,
-        abbreviation="Poly.", look=Style("", SKY, "solid", "triangle")),
+        abbreviation="Poly.", source="The paper's scheme", look=Style("", SKY, "solid", "triangle")),
     Reference(
         "perfect_nrc", label="Perfect NRC", solve=_perfect,
-        abbreviation="Perfect", look=Style("", BLUE, "dashed", "diamond")),
+        abbreviation="Perfect", source="The paper's best case", look=Style("", BLUE, "dashed", "diamond")),
     BuiltIn(
         "linear_csi", linear_csi, "Linear CSI",
-        abbreviation="Lin. CSI", look=Style("", PURPLE, "dotdash", "plus")),
+        abbreviation="Lin. CSI", source="Common practice", look=Style("", PURPLE, "dotdash", "plus")),
     BuiltIn(
         "joint_nrc", joint_nrc, "Joint NRC", rising_levels=True, uses_noise=True,
         abbreviation="Joint", look=Style("", GREEN, "solid", "hex")),
