@@ -10,11 +10,14 @@ const HOLDS_ITS_OWN = "button, select, summary, .steps label"  // a control may 
 const termsIn = (text) => [...new Set([...text.matchAll(TERMS)].map(([spelling]) => SPELLINGS.get(spelling)))]
 
 // Only a term's first use within `root` is marked, so that the text stays calm and the Tab key has few stops.
+// Ordinary words, such as "pilots", are marked only where they are being taught.
 function markTerms(root) {
+  const isTeaching = Boolean(root.closest("#lesson, #intro"))
   const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT), nodes = [], seen = new Set()
   while (walker.nextNode()) nodes.push(walker.currentNode)
   for (const node of nodes.filter(({parentElement}) => !parentElement.closest(`${HOLDS_ITS_OWN}, .math, .term, code`))) {
-    const firsts = [...node.data.matchAll(TERMS)].filter(([text]) => !seen.has(SPELLINGS.get(text)) && seen.add(SPELLINGS.get(text)))
+    const firsts = [...node.data.matchAll(TERMS)].filter(([text]) => isTeaching || text in DEFINITIONS)
+      .filter(([text]) => !seen.has(SPELLINGS.get(text)) && seen.add(SPELLINGS.get(text)))
     for (const {0: text, index} of firsts.reverse()) {
       const word = node.splitText(index)
       word.splitText(text.length)
@@ -42,4 +45,4 @@ function explain(target) {
 for (const type of ["mouseover", "focusin", "click", "change"]) document.addEventListener(type, ({target}) => explain(target))
 for (const type of ["focusout", "scroll"]) document.addEventListener(type, () => explain(null), true)
 document.addEventListener("keydown", ({key}) => key === "Escape" && explain(null))
-for (const text of $$("#intro p, #sidebar label i, #sidebar .help, h1 span")) markTerms(text)
+for (const text of $$("#intro p, #sidebar label i, h1 > span")) markTerms(text)

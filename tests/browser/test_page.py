@@ -18,14 +18,14 @@ def test_each_slider_changes_the_data_that_it_should(new_tab):
         }
 
     before = curves()
-    everything, fitted = set(before), {"Polynomial NRC", "Joint NRC", "slp"}
+    everything, fitted = set(before), {"Polynomial NRC", "slp"}
     hardware = everything - {"Ideal hardware"}
     moves = [
         *(("antennas", 128, everything), ("users", 10, everything), ("ibo_db", 8, hardware), ("delta2", 0.1, hardware)),
         *(
             ("order", 2, fitted),
-            ("levels", 7, fitted | {"Linear RC", "Predistorted NRC"}),
-            ("pilots", 30, fitted | {"Linear RC", "Predistorted NRC"}),
+            ("levels", 7, fitted | {"Linear RC", "Linear CSI", "Predistorted NRC"}),
+            ("pilots", 30, fitted | {"Linear RC", "Linear CSI", "Predistorted NRC"}),
         ),
     ]
     for name, value, expected in moves:
@@ -44,8 +44,8 @@ def test_the_address_opens_the_same_numbers_and_tabs_are_separate(new_tab):
     tab.page.fill("#text-delta2", "0,123")
     tab.page.keyboard.press("Enter")
     tab.settle().click("text=Look closer")
-    rate = nrcal.evaluate(nrcal.Scenario(antennas=32, users=4, delta2=0.123), "joint_nrc").rate
-    assert tab.page.inner_text("[data-scheme=joint_nrc] b") == f"{rate:.2f}"
+    rate = nrcal.evaluate(nrcal.Scenario(antennas=32, users=4, delta2=0.123), "linear_csi").rate
+    assert tab.page.inner_text("[data-scheme=linear_csi] b") == f"{rate:.2f}"
     assert other.page.inner_text("#headline") == untouched
     other.open(tab.page.evaluate("location.search.slice(1)"))
     assert other.page.inner_text("main") == tab.page.inner_text("main")
@@ -96,16 +96,19 @@ def test_a_lesson_by_keyboard_alone(new_tab):
                 return tab.settle()
         pytest.fail(f"Tab never reached {label}")
 
-    for label in ("Lessons", "1. Why reciprocity", "Show the explanation"):
-        press(label)
-    tab.page.wait_for_selector("#explanation .math svg")
-    assert tab.page.input_value("#theta_deg") == "0"
+    press("Lessons")
+    press("1. ")
+    assert not tab.page.is_visible("#explanation")
+    press("Skip the question")
+    assert tab.page.is_visible("#explanation")
+    assert not tab.page.is_visible("#sidebar")
+    press("Show everything")
+    assert tab.page.is_visible("#sidebar")
     press("Next step")
     assert "Step 2 of" in tab.page.inner_text("#lesson")
     assert not tab.page.is_visible("#explanation")
-    tab.page.focus("#theta_deg")
-    tab.page.keyboard.press("ArrowRight")
-    assert "theta_deg=1&" in tab.settle().page.evaluate("location.search")
+    press("Leave")
+    assert tab.page.input_value("#text-antennas") == "32"
 
 
 def test_files_go_out_and_come_in(new_tab, amplifier_file, tmp_path):
@@ -138,17 +141,15 @@ _MISFITS = """() => [...document.querySelectorAll("html, header, #sidebar, main,
     .map((box) => box.id || box.className || box.tagName)"""
 
 
-@pytest.mark.parametrize("size", [(1366, 768), (1920, 1080), (820, 1180)], ids=str)
+@pytest.mark.parametrize("size", [(1366, 768), (1920, 1080), (820, 1180), (390, 844)], ids=str)
 def test_every_view_fits_and_passes_axe(new_tab, size):
-    tab = new_tab(f"{SMALL}&map_size=3&figure=4&lesson=power&schemes=uncalibrated,argos,linear_rc,polynomial_nrc", size)
+    tab = new_tab(f"{SMALL}&map_size=3&figure=4&schemes=uncalibrated,argos,linear_rc,polynomial_nrc", size)
     for view in VIEWS:
         tab.page.locator(f"[data-go={view}]").last.dispatch_event("click")
         assert tab.settle().page.evaluate(_MISFITS) == [], view
-        if size == (1366, 768):
+        if size in ((1366, 768), (390, 844)):
             found = Axe().run(tab.page, context={"exclude": [".plot > *"]}).response["violations"]
-            assert [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")] == [], (
-                view
-            )
+            assert [(v["id"], v["nodes"][0]["html"]) for v in found] == [], view
 
 
 def test_a_preview_asks_for_columns_and_rows(new_tab, data, tmp_path):

@@ -152,7 +152,7 @@ def test_an_example_fills_an_empty_view(visit, what, words):
 
 def test_one_click_sets_a_real_array_and_one_goes_back(visit):
     before = visit.set(ibo_db=7)["headline"]
-    assert "1,600 pilot symbols" in before
+    assert "1,600 pilots" in before
     assert visit.do("real_array", real="yes")["headline"] != before
     assert visit.do("real_array", real="no")["headline"] == before
 

@@ -71,7 +71,7 @@ def test_every_plot_has_data_or_a_sentence(visit, view, values):
             {"antennas": 8, "users": 2, "amplifier": "limiter", "snr_db": 40, "ibo_db": 2, "trials": 400},
             "Trust the simulation",
         ),
-        ({"power_control": "best"}, "backed off"),
+        ({"power_control": "best"}, "power cut"),
         ({"csi_error": 0.1}, "outside the paper's model"),
         ({"modulation": "qpsk"}, "QPSK carries 2 bit/s/Hz at most"),
     ],

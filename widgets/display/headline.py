@@ -19,13 +19,14 @@ from ..session.state import State
 from .swatch import swatch
 
 _NO_MISMATCH = "With δ² = θ = 0 all radios are alike, so calibration has nothing to correct."
-_WHY_A_GAP = " The gap to ideal hardware is compression and distortion, which a power cut, larger amplifiers or predistortion reduce."
+_WHY_A_GAP = " The gap to ideal hardware comes from the amplifiers' compression and distortion."
 
 
 def _card(key: str, style: Style, kinds: set[str], rate: float, pinned: float, rest: str) -> str:
     change = "" if math.isnan(pinned) else f'<span class="change">{two_decimals(rate - pinned, signed=True)}</span>'
     return (
-        f'<li data-scheme="{escape(key)}"><span class="name">{swatch(style, kinds)}<span>{escape(style.label)}</span></span>'
+        f'<li data-scheme="{escape(key)}"><span class="name">{swatch(style, kinds)}'
+        f"<span>{escape(style.label)}</span></span>"
         f'<span class="rate"><b>{rate:.2f}</b> bit/s/Hz{change}</span>{rest}</li>'
     )
 
@@ -82,7 +83,7 @@ class Headline:
             )
             cards.append(_card(scheme.name, scheme.style, {"line", "markers"}, result.rate, pinned, details))
         pinned = ideal_rate(state.pinned) if self._pinned and state.pinned else math.nan
-        details = '<span class="detail">All rates are means<br>for one user.</span><span class="origin">The goal</span>'
+        details = '<span class="detail">All rates are per user.</span><span class="origin">The goal</span>'
         return "".join(cards) + _card("ideal", IDEAL, {"line"}, ideal_rate(state.settings), pinned, details)
 
     def notes(self) -> list[str]:

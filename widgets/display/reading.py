@@ -17,8 +17,8 @@ def lessons(scene: Scene) -> Steps:
         for number, (name, lesson) in enumerate(found.items(), 1)
     )
     intro = (
-        "<p>Start with the first lesson; each takes about three minutes. A step asks you to predict a result, and then shows it. "
-        "Your own settings come back when you leave.</p>"
+        "<p>Start with the first lesson; each takes about three minutes. A step asks you to predict a result, and then "
+        "shows it. Your own settings come back when you leave.</p>"
     )
     yield Frame(notes=faults, html=f'<h2>Guided lessons</h2>{intro}<ol class="lessons">{cards}</ol>')
 
