@@ -20,7 +20,7 @@ def test_a_zoom_survives_a_slider_until_it_is_reset(new_tab):
     tab.page.click(".legend >> text=Linear RC")
     tab.page.click(".card summary")
     picture = tab.download("[data-kind=svg]").read_text()
-    assert ("Joint NRC<" in picture, "Linear RC<" in picture, "−10<" in picture) == (True, False, False)
+    assert ("Linear CSI<" in picture, "Linear RC<" in picture, "−10<" in picture) == (True, False, False)
     tab.page.click(".unzoom")
     reset = tab.figure(0, RANGES)
     assert reset[:2] == whole[:2]
@@ -39,7 +39,7 @@ def test_the_legend_hides_a_curve_and_a_hover_lists_the_rest(new_tab):
     tip = tab.page.locator(".bk-tooltip-content").first.inner_text()
     scenario = nrcal.Scenario(antennas=32, users=4, ibo_db=6, snr_db=40)
     assert f"Uncalibrated: {nrcal.evaluate(scenario).rate:.4g}" in tip
-    assert "Joint NRC" in tip
+    assert "Linear CSI" in tip
     assert "Linear RC" not in tip
     tab.page.click(".legend >> text=Linear RC")
     assert "Linear RC" in tab.plotted(0, "lines")["label"]

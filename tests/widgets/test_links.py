@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.views.options import DEFAULT_OPTIONS
+from widgets.lessons.files import read_lessons
 from widgets.session.address import query_of
 from widgets.session.navigation import VIEWS
 from widgets.session.opening import state_of_link
@@ -20,7 +21,7 @@ def test_a_link_opens_the_state_that_made_it(delta2, seed, view, in_lesson):
     options = DEFAULT_OPTIONS._replace(schemes=("argos", "joint_nrc"))
     state = State(changed(DEFAULTS, delta2=delta2, seed=seed), options, view)
     if in_lesson:  # whose step sets options that the visitor has since put back
-        state = state._replace(lesson="fitting", step=3)
+        state = state._replace(lesson=next(iter(read_lessons()[0])), step=2, answer=1, before_lesson=State())
     assert opened(query_of(state)) == (state, [])
 
 

@@ -136,9 +136,8 @@ def test_a_capture_is_calibrated_once_for_each_order_and_is_freed_with_its_visit
     assert second() is None
 
 
-def test_reset_undoes_a_lessons_settings_and_schemes(visit):
-    visit.do("lesson", lesson="fitting", step="2")
-    visit.do("lesson", lesson="")
+def test_reset_undoes_the_settings_and_the_schemes(visit):
+    visit.set(view="calibration", schemes="argos", order=1)
     visit.do("reset")
     assert visit.session.state == State(view="calibration")
 

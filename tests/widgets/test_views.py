@@ -8,6 +8,7 @@ import pytest
 
 import nrcal
 from benchmarks.harness import ROOT
+from nrcal.calibration.schemes.headroom import HEADROOM_ALONE
 from nrcal.model.scenario import AXES
 from widgets.session.navigation import VIEWS
 
@@ -100,10 +101,10 @@ def test_the_map_fills_in_and_a_cell_moves_the_sliders(visit):
     fitted, linear = (nrcal.evaluate(scenario_of(visit), scheme).rate for scheme in ("polynomial_nrc", "linear_rc"))
     assert float(texts[2, 1].replace("−", "-")) == pytest.approx(fitted - linear, abs=0.005)
     winners = visit.set(map_show="winner")["cards"][0]["layers"]["labels"]["text"]
-    joint, best = (nrcal.evaluate(scenario_of(visit), scheme).rate for scheme in ("joint_nrc", "predistorted_nrc"))
+    second, best = (nrcal.evaluate(scenario_of(visit), scheme).rate for scheme in ("linear_csi", "predistorted_nrc"))
     name, lead = winners[list(texts).index((2, 1))].split()
     assert name.startswith("Predist")
-    assert float(lead) == pytest.approx(best - joint, abs=0.005)
+    assert float(lead) == pytest.approx(best - second, abs=0.005)
 
 
 def test_a_figure_loads_its_settings(visit):
@@ -146,5 +147,7 @@ def test_the_waterfall_adds_up_to_each_schemes_own_rate(visit):
     for row in rows:
         total += float(row["gain"])
         scenario = scenario_of(visit, power_control=row["power_control"])
-        assert total == pytest.approx(nrcal.evaluate(scenario, row["scheme"]).rate)
+        assert total == pytest.approx(
+            nrcal.evaluate(scenario, {"headroom": HEADROOM_ALONE}.get(row["scheme"], row["scheme"])).rate
+        )
     assert len(rows) >= 5

@@ -88,12 +88,12 @@ def test_a_move_during_a_simulation_is_drawn_and_drops_that_simulation(scenario)
 
 
 def test_five_equal_calls_cost_one_draw_with_the_newest_options(scenario):
-    view, own = Recorder(), type("Own", (), {"name": "mine"})
-    schemes = [own() for _ in range(5)]
+    view = Recorder()
+    schemes = [nrcal.Scheme("mine", print, f"Run {run}") for run in range(5)]
     boards = [board_of(scenario, view, schemes=("argos", scheme)) for scheme in schemes]
     view.scenes.clear()
     scenario.ibo_db = 9
-    assert [scene.options.schemes[1] for scene in view.scenes] == [schemes[-1]]
+    assert [scene.options.schemes[1].label for scene in view.scenes] == ["Run 4"]
     assert [notes(board) for board in boards] == ["markers 9"] * 5
 
 
