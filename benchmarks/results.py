@@ -1,4 +1,4 @@
-"""`make results` prints the tables of docs/results.md, and `make results ARGS=schemes` one of them."""
+"""`make results` draws the picture of docs/results.md and prints its tables. `ARGS=schemes` chooses one of them."""
 
 import sys
 from collections.abc import Iterable, Sequence
@@ -12,11 +12,12 @@ import nrcal
 from nrcal.calibration.schemes.headroom import HEADROOM_ALONE
 from nrcal.calibration.schemes.table import SCHEMES
 from nrcal.model.amplifier import MeasuredAmplifier
-from nrcal.model.scenario import REAL_ARRAY, freeze
-from nrcal.rates.formulas.paper import ideal_rate
+from nrcal.model.scenario import REAL_ARRAY
 from nrcal.steps import completed
 from nrcal.views.figures.figure import FigureRun, judged
 from nrcal.views.figures.recipes import FIGURES
+
+from .findings import PICTURE, findings_figure, mean_ideal_rate
 
 DRAWS = 12
 LABELS = {name: scheme.label for name, scheme in SCHEMES.items()}
@@ -35,6 +36,11 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 def _means(schemes: Sequence[Any] | None = None, **values: Any) -> Any:
     return nrcal.sweep(nrcal.Scenario(**values), "seed", [0], schemes, "waveform", DRAWS)
+
+
+def picture() -> None:
+    findings_figure(DRAWS).savefig(PICTURE)
+    print(f"Wrote {PICTURE}\n", flush=True)
 
 
 def schemes() -> None:
@@ -66,7 +72,7 @@ def headline() -> None:
     columns = []
     for values in ({}, REAL_ARRAY):
         best, limited = (_means(names, power_control=power, trials=80, **values) for power in ("best", "compliant"))
-        ideal = np.mean([ideal_rate(freeze(nrcal.Scenario(**values, seed=seed))) for seed in range(DRAWS)])
+        ideal = mean_ideal_rate(DRAWS, **values)
         columns += [[*best.rate, ideal], [*(f"{one:.1f}" for one in best.aclr_db), ""], [*limited.rate, ideal]]
     header = [f"{array}: {what}" for array in ("Paper", "Real") for what in ("rate", "ACLR", "rate at 45 dB")]
     _table(("Scheme", *header), zip([*(LABELS[name] for name in names), "Ideal hardware"], *columns, strict=True))
@@ -90,6 +96,16 @@ def causes() -> None:
         )
         leads.append((str(decay), joint - linear, joint - equal))
     _table(("κ", "Joint NRC's lead over linear CSI, with as many pilots", "With as much pilot energy"), leads)
+
+
+def precoders() -> None:
+    names = ["uncalibrated", "linear_rc", "linear_csi", "predistorted_nrc"]
+    rows = []
+    for snr_db, precoder in product((30, 0), ("zf", "rzf", "mr")):
+        values = {"snr_db": snr_db, "precoder": precoder}
+        rates = _means(names, power_control="best", trials=60, **values).rate
+        rows.append((snr_db, f"`{precoder}`", *rates, mean_ideal_rate(DRAWS, **values)))
+    _table(("SNR", "Precoder", *(LABELS[name] for name in names), "Ideal hardware"), rows)
 
 
 def wideband() -> None:
@@ -137,7 +153,7 @@ def trailing() -> None:
         )
         for name, values in cases.items()
     ]
-    _table(("Setting", "Joint NRC", "To whom, and where", "Predistorted NRC", "To whom, and where"), rows)
+    _table(("Setting", "Joint NRC loses", "To whom, and where", "Predistorted NRC loses", "To whom, and where"), rows)
 
 
 def real() -> None:
@@ -154,7 +170,7 @@ def real() -> None:
     }
     rows = []
     for name, values in cases.items():
-        ideal = np.mean([ideal_rate(freeze(nrcal.Scenario(**values, seed=seed))) for seed in range(DRAWS)])
+        ideal = mean_ideal_rate(DRAWS, **values)
         rows.append((name, *_means(power_control="best", trials=60, **values).rate, ideal))
     _table(("At the best power", *LABELS.values(), "Ideal hardware"), rows)
 
@@ -202,7 +218,7 @@ def refined() -> None:
             "Any K and symbols",
             "K ≥ 8, Gaussian",
             "Predistorted: any",
-            "K ≥ 8, Gaussian",
+            "Predistorted: K ≥ 8, Gaussian",
         ),
         rows,
     )
@@ -215,11 +231,14 @@ def verdicts() -> None:
     _table(("Fig.", "Statement", "Verdict", "Evidence"), others)
 
 
-TABLES = {table.__name__: table for table in (headline, schemes, causes, wideband, real, trailing, refined, verdicts)}
+TABLES = {
+    table.__name__: table
+    for table in (picture, headline, schemes, causes, precoders, wideband, real, trailing, refined, verdicts)
+}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - TABLES.keys():
-        sys.exit(f"The tables are {', '.join(TABLES)}, not {', '.join(unknown)}.")
+        sys.exit(f"The choices are {', '.join(TABLES)}, not {', '.join(unknown)}.")
     with threadpool_limits(1):
         for chosen in sys.argv[1:] or TABLES:
             TABLES[chosen]()

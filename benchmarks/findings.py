@@ -1,0 +1,80 @@
+"""Draws the picture that opens docs/results.md, from the waveform simulation."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+import nrcal
+from nrcal.calibration.schemes.table import style_of
+from nrcal.model.scenario import REAL_ARRAY, freeze
+from nrcal.rates.formulas.paper import ideal_rate
+from nrcal.style import DASHES, GRID, IDEAL, tint
+
+PICTURE = Path(__file__).parents[1] / "docs" / "findings.png"
+_TRIALS = 60  # as in the table "Which conclusions survive", so that the bars show its figures
+_CUTS_DB = range(13)  # well past the best power of every scheme
+_PALE = 0.4  # the strength of a scheme's colour in its bar for the real array
+_RATE = "Rate per user (bit/s/Hz)"
+_WORDS = {
+    "uncalibrated": "No calibration",
+    "linear_rc": "Linear, after the precoder\n(linear RC)",
+    "perfect_nrc": "The paper's nonlinear\ncalibration (perfect NRC)",
+    "linear_csi": "Linear, before the precoder\n(linear CSI)",
+    "predistorted_nrc": "Predistortion\n(predistorted NRC)",
+}
+
+
+def mean_ideal_rate(draws: int, **values: Any) -> float:
+    return float(np.mean([ideal_rate(freeze(nrcal.Scenario(**values, seed=seed))) for seed in range(draws)]))
+
+
+def _against_power_cut(axes: Axes, draws: int) -> None:
+    table = nrcal.sweep(nrcal.Scenario(trials=_TRIALS), "power_cut_db", _CUTS_DB, list(_WORDS), "waveform", draws)
+    for name in _WORDS:
+        rates, style = table[table.scheme == name].rate, style_of(name)
+        axes.plot(_CUTS_DB, rates, color=style.color, linestyle=_dashes(style.dash), label=style.label, linewidth=2)
+    ideal = [mean_ideal_rate(draws, power_cut_db=cut_db) for cut_db in _CUTS_DB]
+    axes.plot(_CUTS_DB, ideal, color=IDEAL.color, linestyle=_dashes(IDEAL.dash), label=IDEAL.label, linewidth=2)
+    axes.set(title="Without predistortion, transmitting less helps", xlabel="Power cut (dB)", ylabel=_RATE)
+    axes.set(xlim=(_CUTS_DB[0], _CUTS_DB[-1]), ylim=(0, None))
+    axes.grid(color=GRID)
+    axes.legend(loc="lower center", ncols=2, frameon=False, reverse=True)
+
+
+def _dashes(name: str) -> tuple[int, tuple[float, ...]]:
+    """Matplotlib scales a pattern by the line's width, and the page does not."""
+    return 0, tuple(length / 2 for length in DASHES[name])
+
+
+def _at_best_power(axes: Axes, draws: int) -> None:
+    colors = [*(style_of(name).color for name in _WORDS), IDEAL.color]
+    places = np.arange(len(colors))
+    arrays: tuple[tuple[str, dict[str, Any], float, float], ...] = (
+        ("The paper's array", {}, 1, -0.2),
+        ("A plausible real array", REAL_ARRAY, _PALE, 0.2),
+    )
+    for label, values, strength, offset in arrays:
+        scenario = nrcal.Scenario(power_control="best", trials=_TRIALS, **values)
+        table = nrcal.sweep(scenario, "seed", [0], list(_WORDS), "waveform", draws)
+        rates = [*table.rate, mean_ideal_rate(draws, **values)]
+        bars = axes.barh(places + offset, rates, 0.38, color=[tint(color, strength) for color in colors])
+        axes.bar_label(bars, fmt="%.1f", padding=3)
+        axes.fill([], [], color=tint(IDEAL.color, strength), label=label)
+    axes.set_yticks(places, [*_WORDS.values(), IDEAL.label])
+    axes.set(title="Each scheme at its best power", xlabel=_RATE)
+    axes.invert_yaxis()
+    axes.margins(x=0.1)
+    axes.legend(loc="upper right", frameon=False)
+
+
+def findings_figure(draws: int) -> Figure:
+    figure = Figure(figsize=(11, 4.4), dpi=130, layout="constrained")
+    left, right = figure.subplots(1, 2)
+    _at_best_power(left, draws)
+    _against_power_cut(right, draws)
+    for axes in (left, right):
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure
