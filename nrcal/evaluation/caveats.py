@@ -54,7 +54,7 @@ def _training(case: Case) -> list[str]:
     if link.calibration.predistorter is None:
         single = (
             "With Q = 1 a level has a single pilot amplitude, so training measures the amplifier's "
-            "AM/AM curve at that point, not the average gain that data meets."
+            "AM/AM curve at that point, not its average gain for a data signal."
         )
         return [single] * (plan.pilots == 1 and plan.kind != "constant")
     if plan.peak is None or plan.kind != "constant":
@@ -66,7 +66,10 @@ def _training(case: Case) -> list[str]:
     listeners = float((coupling(settings.antennas, plan.decay) ** 2).sum(axis=1).mean())
     error = 10 ** (-plan.snr_db / 20) / np.sqrt(plan.pilots * (plan.peak / plan.bursts) ** 2 * listeners)
     few = "With Q = 1, pilot" if plan.pilots == 1 else "Pilot"
-    noisy = f"{few} noise leaves each curve about {error:.1%} off at its lowest level, and the predistorter follows it."
+    noisy = (
+        f"{few} noise leaves each curve about {error:.1%} off at its lowest level, and the predistorter copies that "
+        "error."
+    )
     return [noisy] * bool(error >= _NOISY or plan.pilots == 1)
 
 
@@ -97,7 +100,7 @@ def _measured_amplifier(case: Case) -> list[str]:
     if beyond_measured_range(link) > NOTABLE_FRACTION:
         notes.append(
             f"The drive leaves the amplifier's measured range for over {NOTABLE_FRACTION:.0%} of the samples. "
-            "There the output is held at its last measured value; raise the IBO to stay inside."
+            "There the output is held at its last measured value; raise the input back-off to stay inside."
         )
     is_measured = isinstance(link.radio.amplifier, MeasuredAmplifier)
     if is_measured and link.calibration.predistorter is not None and not case.settings.memory:
@@ -183,8 +186,9 @@ def _wideband(case: Case) -> list[str]:
     if not (reasons := [text for text, applies in doubts.items() if applies]):
         return []
     return [
-        f"With OFDM and {reasons[0]}, the refined formula is less sure: its rate can be a few tenths off, and its ACLR "
-        "several dB. Trust the waveform simulation."
+        f"With OFDM and {reasons[0]}, the refined formula is less accurate: its rate can be off by a few tenths of a "
+        "bit/s/Hz, and its ACLR "
+        "by several dB. Trust the waveform simulation."
     ]
 
 

@@ -34,7 +34,7 @@ def _degrees(name: str, values: Any, most: int) -> Array:
 
 def unused_settings(settings: Settings) -> tuple[str, ...]:
     unused = {
-        "the estimates' error": settings.csi_error,
+        "the channel estimates' error": settings.csi_error,
         "OFDM, the delay spread and the memory": band_of(settings) is not None,
         "the search for the best power": settings.power_control != "published",
     }

@@ -32,9 +32,9 @@ def _mean_db(ratio: Array) -> float:
 def _why_less_power(link: Link) -> str:
     calibration, unused = link.calibration, -float(decibels((link.drive**2).mean()))
     if calibration.back_off_db > unused / 2 > 0.25:
-        return f"it backs off by {calibration.back_off_db:g} dB"
+        return f"it cuts its power by {calibration.back_off_db:g} dB"
     if calibration.slp is not None and unused > 1:
-        return "equal gains let the antenna with the weakest curve cap the whole array"
+        return "it lowers every antenna's gain to that of the weakest antenna"
     return "its correction spends the power on weak or saturated transmitters"
 
 
@@ -53,13 +53,19 @@ def _below_uncalibrated(link: Link, settings: Settings, powers: Powers, method: 
     at_equal_power = plain.rate(rho) - own.rate(rho * 10 ** (less_power / 10))
     dirtier = _mean_db((own.impairment * 10 ** (less_power / 10) + 1 / rho) / (plain.impairment + 1 / rho))
     if at_equal_power < (plain.rate(rho) - own.rate(rho)) / 2:
-        cause = f"it radiates {less_power:.1f} dB less while noise matters: {_why_less_power(link)}"
+        cause = f"it radiates {less_power:.1f} dB less on a link that is limited by noise: {_why_less_power(link)}"
     elif less_signal - less_power > dirtier:
-        cause = f"its radiated power adds up {less_signal - less_power:.1f} dB worse at the users"
+        cause = (
+            "its beams are less well focused: for the same radiated power, the users receive "
+            f"{less_signal - less_power:.1f} dB less signal"
+        )
     else:
         term = "distortion" if own.distortion.sum() > own.impairment.sum() / 2 else "mismatch"
-        cause = f"the {term} that it leaves raises the impairments by {dirtier:.1f} dB at equal radiated power"
-    return (f"{link.scheme.label} is below no calibration here, mainly because {cause}.",)
+        cause = (
+            f"the {term} that it leaves raises interference, distortion and noise together by {dirtier:.1f} dB at "
+            "equal radiated power"
+        )
+    return (f"{link.scheme.label} does worse than no calibration here, mainly because {cause}.",)
 
 
 def _below_on_own_channels(link: Link, settings: Settings, powers: Powers) -> tuple[str, ...]:
@@ -69,7 +75,9 @@ def _below_on_own_channels(link: Link, settings: Settings, powers: Powers) -> tu
     rate = simulated(plain, plain.ensemble(settings.trials)).rate(rho_of(settings))
     if powers.rate(rho_of(settings)) > rate - BELOW:
         return ()
-    return (f"{link.scheme.label} is below no calibration here, which gets {rate:.2f} bit/s/Hz on these channels.",)
+    return (
+        f"{link.scheme.label} does worse than no calibration here, which gets {rate:.2f} bit/s/Hz on these channels.",
+    )
 
 
 def _above_ideal(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
@@ -86,12 +94,12 @@ def _above_ideal(link: Link, settings: Settings, powers: Powers, method: str) ->
         users += _mean_db((ideal.impairment + 1 / rho) / (link.reach * link.blur + 1 / rho))
     source = "chance in the fading draws" if method in SIMULATIONS else "this formula's own error"
     causes = {
-        f"this draw's transmitters have more gain, and deliver {array:.1f} dB more signal": array,
-        f"this draw's user radios have more gain, and add {users:.1f} dB of SINDR": users,
+        f"the randomly drawn transmitters happen to have more gain, and deliver {array:.1f} dB more signal": array,
+        f"the randomly drawn user radios happen to have more gain, and add {users:.1f} dB of SINDR": users,
         f"{source} adds {own:.2f} dB of signal": own,
     }
     cause = max(causes, key=causes.__getitem__)
-    return (f"{link.scheme.label} is above ideal hardware, whose gains are all 1, mainly because {cause}.",)
+    return (f"{link.scheme.label} beats ideal hardware, whose gains are all 1, mainly because {cause}.",)
 
 
 def surprises(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:

@@ -30,6 +30,7 @@ class Table:
     fields: Mapping[str, Field]  # by role
     stated: frozenset[str] = frozenset()  # the roles whose unit the file or the user gave
     notes: tuple[str, ...] = ()
+    chosen: tuple[str, ...] = ()  # the names of the parts by which the user picked rows
 
     @property
     def name(self) -> str:
@@ -87,8 +88,15 @@ class Table:
         if len({self.values(role, gaps=True).size for role in roles}) > 1:
             lengths = ", ".join(f"{one.name} has {one.values.size}" for one in used)
             raise self.error(f"the arrays must be equally long, but {lengths}.")
-        ignored = [shown(one.name) for one in self.others(*roles) if not one.name.isdecimal()]
+        ignored = [
+            shown(one.name) for one in self.others(*roles) if not (one.name.isdecimal() or one.name in self.chosen)
+        ]
         return self.notes + ((f"{self.name}: these were not used: {listed(ignored, 8)}.",) if ignored else ())
+
+    def noting_choice(self, choice: Mapping[str, object]) -> "Table":
+        parts = " and ".join(f"{shown(name)} = {value}" for name, value in choice.items())
+        note = f"{self.name}: the data with {parts} were chosen."
+        return replace(self, notes=(*self.notes, note)) if choice else self
 
     def others(self, *roles: str) -> list[Field]:
         used = {self.fields[role].name for role in roles}
@@ -202,4 +210,7 @@ def read_table(data: Data, vocabulary: Vocabulary, selection: Selection, own: Se
     where = {
         name: value for name, value in selection.where.items() if name not in ("sheet", *own) or find_field(sheet, name)
     }
-    return table_of(narrowed(sheet, where), vocabulary, selection.columns)
+    table = table_of(narrowed(sheet, where), vocabulary, selection.columns)
+    keys = {name: key.name for name in where if (key := find_field(sheet, name))}
+    table = replace(table, chosen=tuple(keys.values()))
+    return table.noting_choice({keys.get(name, str(name)): value for name, value in where.items()})

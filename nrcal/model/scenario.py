@@ -21,13 +21,13 @@ class Scenario(param.Parameterized):
         doc="Size of the base-station array.")
     users = Count(
         20, bounds=(1, 512), softbounds=(1, 64), label="Users", symbol="K",
-        doc="How many are served at once.")
+        doc="Number of users served at once.")
     snr_db = Quantity(
         30, bounds=(-40, 80), softbounds=(-10, 40), label="Transmit SNR", symbol="ρ", unit="dB",
         doc="Total transmit power over the noise.")
     ibo_db = Quantity(
         5, bounds=(-10, 60), softbounds=(0, 20), step=0.5, label="Input back-off", symbol="IBO", unit="dB",
-        doc="Headroom to saturation; low runs hot.")
+        doc="Amplifier size; a low value distorts more.")
     delta2 = Quantity(
         0.05, bounds=(0, 1), softbounds=(0, 0.3), step=0.005, label="Gain spread", symbol="δ²",
         doc="Variance of each radio's log gain.")
@@ -36,43 +36,51 @@ class Scenario(param.Parameterized):
         doc="Each radio's phase lies within ±θ.")
     order = Count(
         3, bounds=(0, 12), softbounds=(0, 8), label="Polynomial order", symbol="Π",
-        doc="How much each fitted curve may bend.")
+        doc="Order of the fit to each antenna's gain.")
     levels = Count(
         5, bounds=(1, 32), softbounds=(1, 16), label="Power levels", symbol="N",
-        doc="Drives at which pilots are sent.")
+        doc="Number of powers used for the pilots.")
     pilots = Count(
         10, bounds=(1, 1000), softbounds=(1, 200), label="Pilots per level", symbol="Q",
         doc="More pilots average out more noise.")
     pilot_snr_db = Quantity(
         20, bounds=(-20, 100), softbounds=(-10, 60), label="Pilot SNR", unit="dB",
-        doc="Per pilot sample, at the nominal drive.")
+        doc="The SNR of one calibration pilot between two antennas, sent at an antenna's nominal power.")
     pilot_kind = Choice(
         "shaped", choices={"shaped": "Shaped", "random": "Random Gaussian", "constant": "Constant modulus"},
-        label="Pilot kind", doc="Shaped pilots mimic data without its randomness.")
+        label="Pilot kind", doc="Shaped pilots have fixed amplitudes, spread like those of data. Random ones are drawn "
+        "like "
+        "data. "
+        "Constant-modulus ones all have one amplitude.")
     peak_drive = Quantity(
         4, bounds=(1, 16), softbounds=(1, 8), step=0.25, label="Peak drive", symbol="σmax", unit="× nominal",
-        doc="Top pilot level, and each antenna's limit.")
+        doc="The largest rms input that an amplifier may get, and the top pilot level. Nominal is an equal share of "
+        "the total power.")
     ideal_users = Switch(
-        False, label="Ideal users", doc="Perfect user radios, as Prop. 3 assumes.")
+        False, label="Ideal users", doc="Gives the users' radios no mismatch, as the paper's Prop. 3 assumes.")
     amplifier = Choice(
         "rapp", choices={"rapp": "Rapp", "limiter": "Soft limiter", "saleh": "Saleh", "measured": "Measured"},
-        label="Amplifier", doc="The curve that every transmitter follows.")
+        label="Amplifier", doc="The model of how each power amplifier's output depends on its input.")
     smoothness = Quantity(
         1, bounds=(0.1, 1000), softbounds=(0.5, 10), step=0.5, label="Rapp smoothness", symbol="p",
-        doc="A higher value gives a sharper knee.")
+        doc="With a higher value, the amplifier stays linear for longer and then saturates more abruptly.")
     modulation = Choice(
         "gaussian", choices={"gaussian": "Gaussian", "qpsk": "QPSK", "16qam": "16-QAM", "64qam": "64-QAM"},
-        label="Symbols", doc="What is sent to the users.")
+        label="Symbols", doc="The modulation of the data that the users are sent.")
     trials = Count(
         200, bounds=(2, 100_000), softbounds=(20, 2000), step=20, label="Trials",
-        doc="Fading draws behind each simulated marker.")
+        doc="The number of random channels that each simulated marker averages over.")
     seed = Count(
         0, bounds=(0, 2**32 - 1), label="Seed",
-        doc="Picks the hardware, users, fading and noise.")
+        doc="Another seed draws other random hardware, user positions, fading and noise.")
     power_control = Choice(
         "published",
         choices={"published": "As published", "best": "Each at its best", "compliant": "Best within the ACLR limit"},
-        label="Power", doc="Whether every scheme may turn its power down.")
+        label="Power", doc="Whether each scheme transmits as published, or takes the power cut that gives it the "
+        "highest "
+        "rate, "
+        "with "
+        "or without the leakage (ACLR) limit.")
     precoder = Choice(
         "zf", choices={"zf": "Zero forcing", "rzf": "Regularised ZF", "mr": "Maximum ratio"},
         label="Precoder", doc="How the base station forms its beams from the channel estimate.")
@@ -81,7 +89,7 @@ class Scenario(param.Parameterized):
         doc="Transmit this much less, through the same amplifiers and against the same noise.")
     min_aclr_db = Quantity(
         45, bounds=(0, 100), softbounds=(20, 70), label="ACLR limit", unit="dB",
-        doc="How far under the signal the leakage into the next channel must stay. Base stations are held to 45 dB.")
+        doc="How far below the signal the leakage into the next channel must stay. Base stations are held to 45 dB.")
     ofdm = Switch(
         False, label="OFDM", doc="Send 128 subcarriers. A delay spread or memory above 0 switches this on too.")
     delay_spread = Quantity(
@@ -92,16 +100,18 @@ class Scenario(param.Parameterized):
         doc="How long the gain lags behind the input power, times the bandwidth: 2.5 ns at 20 MHz is 0.05.")
     csi_error = Quantity(
         0, bounds=(0, 100), softbounds=(0, 1), step=0.01, label="Estimate error",
-        doc="Its power over a cell-edge user's channel.")
+        doc="The power of the error in the uplink channel estimate, relative to the channel of a user at the cell "
+        "edge.")
     drift_deg = Quantity(
         0, bounds=(0, 180), softbounds=(0, 20), step=0.5, label="Phase drift", unit="°",
-        doc="Rms turn of each transmitter since training.")
+        doc="How far each transmitter's phase has drifted since the calibration, as an rms value.")
     coupling_decay = Quantity(
         0, bounds=(0, 8), softbounds=(0, 5), step=0.1, label="Coupling decay", symbol="κ",
-        doc="Pilots fade as distance to the power −κ.")
+        doc="A pilot's power falls with the distance d between two antennas as d to the power −κ. At 0, all pairs "
+        "hear each other equally well.")
     estimator = Choice(
         "least_squares", choices={"least_squares": "Least squares", "maximum_likelihood": "Max. likelihood"},
-        label="Estimator", doc="How the pilots become mismatch factors.")
+        label="Estimator", doc="How each antenna's mismatch is estimated from the calibration pilots.")
     measured_amplifier = param.ClassSelector(
         class_=MeasuredAmplifier, default=None, label="Measured amplifier",
         doc="The curve from `fit_amplifier` or `amplifier_from`, used when `amplifier` is 'measured'.")

@@ -26,8 +26,8 @@ def _sindr_db(signal: Array, interference: Array, distortion: Array | float) -> 
 def _prop1_causes(settings: Settings, formula: Result, simulated: Result) -> dict[str, float]:
     """Each cause, with the dB of the error that go when its term is replaced by the simulated one."""
     load = settings.users / settings.antennas
-    alike = "it weighs all antennas alike, while zero forcing leans on those with a strong receiver"
-    needless = f"its interference carries a needless factor 1 − K/M, here {1 - load:.2f}"
+    alike = "it weighs all antennas alike, while zero forcing gives more power to those with a strong receiver"
+    needless = f"its interference term carries a needless factor 1 − K/M, here {1 - load:.2f}"
     terms = np.array([[one.signal, one.interference, one.distortion] for one in (formula, simulated)])
     signal, interference, distortion = (
         formula.sindr_db - _sindr_db(*np.where(np.arange(3)[:, None] == term, terms[1], terms[0])) for term in range(3)
@@ -47,7 +47,7 @@ def _prop3_causes(settings: Settings, formula: Result, prop1: Result) -> dict[st
         result_of(ideal_users._replace(ibo_db=_LINEAR_IBO_DB), "uncalibrated", method).sindr_db
         for method in ("prop3", "prop1")
     )
-    compression = "it takes a Rapp amplifier's compression from a series that needs a large back-off"
+    compression = "it approximates a Rapp amplifier's compression by a series that needs a large input back-off"
     return {
         "it describes the average array, and this draw of the hardware differs from that": average - drawn,
         compression: formula.sindr_db - undistorted - (average - drawn),
@@ -72,9 +72,8 @@ def why_nrc_trails(linear: Result, nrc: Result) -> list[str]:
     """The cause is the one whose removal gives NRC the most: less radiated power, more mismatch or more distortion."""
     less_db, as_linear = linear.radiated_db - nrc.radiated_db, nrc.signal / linear.signal
     impairments = {
-        f"it radiates {less_db:.1f} dB less, as its equal gains follow the weakest amplifier": nrc.interference
-        + nrc.distortion
-        + 10 ** (-less_db / 10),
+        f"it radiates {less_db:.1f} dB less, as it lowers every antenna's gain to that of the weakest "
+        "amplifier": nrc.interference + nrc.distortion + 10 ** (-less_db / 10),
         "its fitted curves leave more mismatch": linear.interference * as_linear + nrc.distortion + 1,
         "its weakest amplifiers distort more": nrc.interference + linear.distortion * as_linear + 1,
     }

@@ -67,12 +67,15 @@ def equalise(curves: Curves, drive: Array, peak: float, notes: tuple[str, ...] =
         if record.status == "converged":
             break
     if response.repaired.size:
-        notes += (f"{response.repaired.size} of {drive.size} curves wiggle, so SLP used their concave envelopes.",)
-    if record.status != "converged":
-        what = "stalled" if record.status == "stalled" else "reached its limit"
         notes += (
-            f"SLP {what} after {record.step.size} iterations. Its last point keeps both power limits, "
-            "but the gains are not level.",
+            f"{response.repaired.size} of {drive.size} amplifier curves wiggle, so the search for the coefficients "
+            "(SLP) used smoothed, concave versions of them.",
+        )
+    if record.status != "converged":
+        what = "stalled" if record.status == "stalled" else "gave up"
+        notes += (
+            f"The search for the coefficients (SLP) {what} after {record.step.size} iterations. Its result keeps both "
+            "power limits, but the antennas' gains are not equal.",
         )
     amplitudes = record.amplitudes[-1]
     coefficients = amplitudes * np.exp(-1j * np.angle(curves(amplitudes * drive)[0]))

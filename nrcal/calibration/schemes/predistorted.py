@@ -109,7 +109,7 @@ def _candidates(pilots: MismatchEstimate, uplink: Uplink, swing: float) -> tuple
 
 def _notes(pilots: MismatchEstimate, found: _Candidates) -> tuple[str, ...]:
     if pilots.levels.size == 1:
-        return ("One power level shows no curve, so nothing is predistorted.",)
+        return ("Pilots at one power level cannot show an amplifier's curve, so nothing is predistorted.",)
     unseen_db = float(np.median(decibels(power(found.linear / pilots.factors[:, 0]))))
     if unseen_db < _UNSEEN_DB:
         return ()

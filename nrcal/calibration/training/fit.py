@@ -55,5 +55,5 @@ def order_notes(curves: FittedCurves, order: int) -> tuple[str, ...]:
     if curves.order == order:
         return ()
     levels = curves.order + 1
-    fix = "One power level fixes" if levels == 1 else f"{levels} power levels fix"
+    fix = "One power level determines" if levels == 1 else f"{levels} power levels determine"
     return (f"{fix} a polynomial of order {curves.order} at most, so Π = {order} is lowered to that.",)

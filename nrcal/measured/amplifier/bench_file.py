@@ -152,7 +152,8 @@ def read_sweep(table: Table, number: Any = None) -> Sweep:
         runs = _runs(inputs)
         if str(number) not in map(str, runs):
             raise table.error(f"its sweeps are numbered 1 to {runs[-1]}, not {shown(number)}.")
-        sweep = sweep.kept(runs == int(number))
+        choice = f"{table.name}: sweep {number} of {runs[-1]} was chosen."
+        sweep = sweep.kept(runs == int(number))._replace(notes=(*notes, choice))
     else:
         _check_one_sweep(table, sweep, roles)
     _check_units(table, sweep, pin, pout)

@@ -92,7 +92,7 @@ def _found(memory: float, error: float, gain_db: float, bandwidth: float) -> _La
     note = (
         f"A gain that {'lags' if memory > 0 else 'leads'} the input by {size:.3f} ± {max(error, 0.001):.3f} over the "
         f"bandwidth ({bandwidth:.3g} of the sample rate) explains {gain_db:.1f} dB of the misfit that is left. "
-        "One lag is only a lower bound on the memory."
+        "A real amplifier may have more memory than this single lag describes."
     )
     if size > LONGEST:
         note += f" A scenario takes at most {LONGEST:g}, so the memory is given as that."
@@ -108,7 +108,7 @@ def _not_found(bound: float) -> _Lag:
     return _Lag(
         0.0,
         f"No lag of the gain stands out from the noise: it is under {max(bound, _SHORTEST):.3f} over the bandwidth. "
-        "One lag is only a lower bound on the memory.",
+        "A real amplifier may have more memory than this single lag describes.",
     )
 
 

@@ -93,7 +93,7 @@ def _quality_notes(
     if residual_db > _POOR_RESIDUAL_DB:
         notes += (f"The residual is {residual_db:.1f} dB: the capture is very noisy, or its links are not reciprocal.",)
     elif (poor := each_db > _POOR_RESIDUAL_DB).any():
-        notes += (f"These antennas fit poorly, and may cap the array: {listed(numbers[poor])}.",)
+        notes += (f"These antennas fit poorly, and may limit the gain of the whole array: {listed(numbers[poor])}.",)
     if uncertainty.curve_misfit:
         notes += (
             f"The curves miss the measured levels by {uncertainty.curve_misfit:.1%} rms, far more than the noise "

@@ -67,7 +67,7 @@ def zero_forcing_only(formula: str, settings: Settings) -> tuple[str, ...]:
 
 
 def beyond_the_paper(formula: str, csi_error: float, drift_deg: float = 0, band: Band | None = None) -> tuple[str, ...]:
-    ignored = ["the estimates' error"] * bool(csi_error) + ["the drift"] * bool(drift_deg)
+    ignored = ["the channel estimates' error"] * bool(csi_error) + ["the drift"] * bool(drift_deg)
     if band is not None:
         ignored += ["OFDM", *["the delay spread"] * bool(band.delay_spread), *["the memory"] * bool(band.memory)]
     if not ignored:
@@ -143,7 +143,7 @@ def prop3(link: Link) -> Powers:
     if bracket <= 0:
         raise Unavailable(
             f"Prop. 3 is undefined below an IBO of {5 * np.log10(compression):.2f} dB at δ² = {delta2:g}: "
-            "its series for the compression leaves no signal."
+            "its approximation of the amplifiers' compression would give a negative signal power."
         )
     epsilon3 = np.exp(2 * delta2) * (1 + (np.exp(2 * delta2) - 2) * sinc2**2)
     other_amplifier = link.radio.amplifier != Rapp()

@@ -21,6 +21,7 @@ from ..frame import Frame, Steps
 from .chart import Axis, Chart, Series, empty_chart, y_values
 
 RATE = "Rate (bit/s/Hz per user)"
+YOUR_SETTING = "The vertical line marks your setting."
 _ROUGH_TRIALS = 20
 # Each point off the SNR axis needs its own training, so those axes have fewer.
 _GRIDS: dict[str, Sequence[float]] = {
@@ -120,7 +121,7 @@ class Along:
         """Why the current setting has no result, or else why a line has a gap."""
         for value in (self.current, *reversed(self.line_points)):
             if isinstance(outcome := self.outcome(scheme, method, value), ValueError):
-                return [str(outcome) if value == self.current else f"Gap in the curves: {outcome}"]
+                return [str(outcome) if value == self.current else f"A curve has a gap. {outcome}"]
         return []
 
     def chart(self, title: str, caption: str, label: str, series: Sequence[Series], **span: Any) -> Chart:

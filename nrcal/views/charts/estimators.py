@@ -14,7 +14,7 @@ from ...style import BLACK, CYCLE, Style
 from .along import parameter_axis
 from .chart import Axis, Chart, Series
 
-TITLE = "How well the pilots are used"
+TITLE = "How well each estimator finds the mismatch"
 _PILOT_SNRS_DB = np.arange(-10, 61, 10)
 
 
@@ -32,6 +32,9 @@ def estimator_chart(settings: Settings) -> Generator[float, None, Chart]:
             errors.append(decibels(1 - abs(ratio.mean()) ** 2 / power(ratio).mean()))
             yield 0.0
         series.append(Series(style.named(label), _PILOT_SNRS_DB, np.array(errors), "markers", source=estimator))
-    caption = "Mean squared error, for one draw of the pilots. The estimators part when the coupling decays."
+    caption = (
+        "Markers show the mean squared error (MSE) for one draw of the pilots. On average, no unbiased estimator "
+        "beats the dashed bound. The estimators differ most when distant antennas couple weakly."
+    )
     y = Axis.around("MSE (dB)", [one.y for one in series])
     return Chart(TITLE, caption, parameter_axis("pilot_snr_db", -10, 60), y, series, current=settings.pilot_snr_db)

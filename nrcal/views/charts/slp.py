@@ -3,12 +3,16 @@
 import numpy as np
 
 from ...calibration.slp import SlpRecord
+from ...model.settings import Settings
+from ...rates.link import Link
 from ...style import BLACK, BLUE, ORANGE, SKY, Style
 from .chart import Axis, Chart, Series
 
-BOUND = Style("Bound g₀", BLACK, "dashed")
-CONVERGENCE = "SLP levels the array"
-STEPS = "How fast SLP settles"
+BOUND = Style("Target gain g₀", BLACK, "dashed")
+CONVERGENCE = "How polynomial NRC equalises the antennas' gains"
+STEPS = "How fast the coefficients converge"
+_AT_PEAK = 0.99  # of the peak drive; SLP stops just short of its limit
+_UNFINISHED = {"stalled": "stalls", "iteration_limit": "runs out of iterations"}
 
 
 def _iterations(record: SlpRecord) -> tuple[np.ndarray, Axis]:
@@ -16,15 +20,27 @@ def _iterations(record: SlpRecord) -> tuple[np.ndarray, Axis]:
     return np.arange(1, count + 1), Axis.spanning("Iteration", 1, max(count, 2), whole=True)
 
 
-def binding_limit(record: SlpRecord, numbers: np.ndarray | None = None) -> str:
-    """`numbers` are the antennas' own, where they do not count from 1."""
+def is_at_peak(link: Link, settings: Settings) -> bool:
+    """Whether the limiting antenna reaches its peak drive, before the power cut."""
+    record = link.calibration.slp
+    if record is None or record.limiting_antenna is None:
+        return False
+    drive = link.drive[record.limiting_antenna] * 10 ** (settings.power_cut_db / 20)
+    return bool(drive >= _AT_PEAK * settings.peak_drive)
+
+
+def binding_limit(record: SlpRecord, numbers: np.ndarray | None = None, at_peak: bool = False) -> str:
+    """A sentence. `numbers` are the antennas' own, where they do not count from 1."""
+    if record.status in _UNFINISHED:
+        return f"Here the search {_UNFINISHED[record.status]} before the gains are equal."
     index = record.limiting_antenna
     if index is None:
-        return "the total power binds"
-    return f"the peak of antenna {index + 1 if numbers is None else numbers[index]} binds"
+        return "Here the total transmit power sets the limit."
+    cause = "it reaches its peak drive" if at_peak else "its fitted output can rise no further"
+    return f"Here antenna {index + 1 if numbers is None else numbers[index]} sets the limit, because {cause}."
 
 
-def convergence_chart(record: SlpRecord, numbers: np.ndarray | None = None) -> Chart:
+def convergence_chart(record: SlpRecord, numbers: np.ndarray | None = None, at_peak: bool = False) -> Chart:
     iterations, axis = _iterations(record)
     weakest = Style("Weakest gain min φₘ", SKY, marker="triangle")
     series = [
@@ -32,8 +48,8 @@ def convergence_chart(record: SlpRecord, numbers: np.ndarray | None = None) -> C
         Series(weakest, iterations, record.min_gain),
         Series(weakest, iterations, record.min_gain, "dots", size=7),
     ]
-    status = record.status.replace("_", " ").capitalize()
-    caption = f"Level where they meet. {status}; {binding_limit(record, numbers)}."
+    caption = "Each iteration raises the weakest antenna's gain, until all gains are equal. "
+    caption += binding_limit(record, numbers, at_peak)
     return Chart(CONVERGENCE, caption, axis, Axis.around("Gain (linear)", [record.bound, record.min_gain]), series)
 
 
@@ -45,5 +61,8 @@ def steps_chart(record: SlpRecord, current: int) -> Chart:
     ]
     series = [*lines, *(line._replace(kind="dots", size=6) for line in lines)]
     y = Axis.decades("Size (log scale)", [record.change, record.step])
-    caption = "A step of 1 is a full move; the line search shortens any that would lower min φₘ."
+    caption = (
+        "The search ends when the coefficients' mean change |Δc| is tiny. A step size under 1 means that the full "
+        "step was shortened, so that the weakest gain does not fall."
+    )
     return Chart(STEPS, caption, axis, y, series, current=current)

@@ -18,6 +18,7 @@ from .chart import Axis, Chart, Series, empty_chart, y_values
 from .sweep_rows import comparable_rows, varied
 
 MOST_CHARTS = 24
+_CAPTION = "Lines come from formulas, and simulations are drawn as markers. Bars show one standard error."
 
 
 def check_chart_count(sizes: list[int]) -> None:
@@ -78,7 +79,7 @@ def sweep_charts(table: pd.DataFrame, labels: dict[str, str]) -> list[Chart]:
         series = list(_series(rows, across, places, joined, labels))
         if any(np.isfinite(one.y).any() for one in series):
             y = Axis.around(RATE, y_values(series), include=[0])
-            charts.append(Chart(title, "Lines: formulas. Markers: simulation. Bars: one standard error.", x, y, series))
+            charts.append(Chart(title, _CAPTION, x, y, series))
         else:
             charts.append(empty_chart(title, next(iter(rows.get("note", ())), "No row has a result.")))
     return charts

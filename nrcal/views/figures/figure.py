@@ -42,6 +42,7 @@ class Plot(NamedTuple):
     parameter: str
     values: Sequence[float]
     curves: Sequence[Curve]
+    reading: str  # the caption's first sentence
     y_label: str = RATE
 
 
@@ -168,10 +169,14 @@ class FigureRun:
         simulated = any(one.kind == "markers" for one in series)
         if simulated:  # bars on both would overlap
             series = [one if one.kind == "markers" else one._replace(error=None) for one in series]
-        reading = "Lines: Prop. 1. Markers: Monte Carlo." if simulated else "Lines: Prop. 2."
+        reading = (
+            "Lines come from the paper's formula (Prop. 1), and markers from its Monte Carlo simulation."
+            if simulated
+            else "Lines come from the paper's Prop. 2, which splits the loss between the base station and the users."
+        )
         return Chart(
             f"Fig. {self.figure.number}{plot.title}",
-            f"{reading} Bars: one standard error over {self.finished} hardware draws.",
+            f"{plot.reading} {reading} Bars show one standard error over {self.finished} random draws of the hardware.",
             parameter_axis(plot.parameter, plot.values[0], plot.values[-1]),
             Axis.around(plot.y_label, y_values(series), include=[0]),
             series,

@@ -49,13 +49,17 @@ def _scheme_curves(schemes: tuple[str, ...], prefix: str = "", **changes: float)
 
 def _figure_3(ibos: tuple[int, int] = (2, 10), mismatch: Mismatch = _MISMATCH) -> Figure:
     curves = _mismatch_curves("IBO", "ibo_db", ibos, mismatch, sources=("prop1", "monte_carlo", "prop2", WEAKEST))
+    reading = (
+        "Without calibration the rate levels off, at a height set by the input back-off (IBO) and by the radios' "
+        "gain spread δ² and phase spread θ."
+    )
     return Figure(
         3,
         "Rate against SNR",
         {"ibo_db": 10},
         "M = 256, K = 20, no calibration.",
         "The values of IBO, δ² and θ.",
-        [Plot(": uncalibrated rate against SNR", "snr_db", _SNRS, curves)],
+        [Plot(": uncalibrated rate against SNR", "snr_db", _SNRS, curves, reading)],
         claims.figure_3,
     )
 
@@ -68,9 +72,17 @@ def _figure_4() -> Figure:
             "delta2",
             np.linspace(0, 0.3, 7).round(2).tolist(),
             _loss_curves("gain", theta_deg=0),
+            "Unequal gains cost rate at both ends of the link.",
             loss,
         ),
-        Plot("b: loss from phase spread", "theta_deg", range(0, 91, 15), _loss_curves("phase", delta2=0), loss),
+        Plot(
+            "b: loss from phase spread",
+            "theta_deg",
+            range(0, 91, 15),
+            _loss_curves("phase", delta2=0),
+            "Unequal phases cost rate at the base station only.",
+            loss,
+        ),
     ]
     return Figure(
         4,
@@ -84,7 +96,13 @@ def _figure_4() -> Figure:
 
 
 def _figure_5(ibos: list[float] = _IBOS, mismatch: Mismatch = _MISMATCH) -> Figure:
-    plot = Plot(": uncalibrated rate against IBO", "ibo_db", ibos, _mismatch_curves("SNR", "snr_db", (0, 10), mismatch))
+    reading = (
+        "A larger input back-off (IBO) means more linear amplifiers, which helps until noise and the radios' gain "
+        "spread δ² and phase spread θ set the limit."
+    )
+    plot = Plot(
+        ": uncalibrated rate against IBO", "ibo_db", ibos, _mismatch_curves("SNR", "snr_db", (0, 10), mismatch), reading
+    )
     return Figure(
         5,
         "Rate against IBO",
@@ -97,13 +115,14 @@ def _figure_5(ibos: list[float] = _IBOS, mismatch: Mismatch = _MISMATCH) -> Figu
 
 
 def _figure_6(snrs: range = _SNRS) -> Figure:
+    reading = "Calibration matters most at a high SNR, where the mismatch rather than the noise limits the rate."
     return Figure(
         6,
         "Calibrated rate against SNR",
         {"ibo_db": 10, "order": 5},
         "IBO 10 dB, Π = 5, N = 5, Q = 10.",
         "δ² = 0.05, θ = 30°, shaped pilots at 20 dB. Five levels fix order 4 at most, so Π is lowered to 4.",
-        [Plot(": calibrated rate against SNR", "snr_db", snrs, _scheme_curves(_PAPER_SCHEMES))],
+        [Plot(": calibrated rate against SNR", "snr_db", snrs, _scheme_curves(_PAPER_SCHEMES), reading)],
         claims.figure_6,
     )
 
@@ -115,6 +134,7 @@ def _figure_7(ibos: list[float] = _IBOS) -> Figure:
             "ibo_db",
             ibos,
             _scheme_curves(_PAPER_SCHEMES[1:], f"{snr} ", snr_db=snr),
+            "A larger input back-off (IBO) means more linear amplifiers, so the schemes draw together.",
         )
         for snr in (10, 15)
     ]
@@ -139,6 +159,7 @@ def _figure_8() -> Figure:
         "order",
         range(9),
         [*curves, *_scheme_curves(("linear_rc", "perfect_nrc"))],
+        "A higher order can follow the mismatch more closely, but with few pilots Q it follows their noise too.",
     )
     return Figure(
         8,

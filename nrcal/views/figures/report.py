@@ -9,8 +9,9 @@ from .figure import TRIALS, Figure, Judgement
 def settings_html(figure: Figure) -> str:
     return (
         f"<p><b>From the paper:</b> {escape(figure.stated)} <b>Our choice:</b> {escape(figure.ours)} "
-        f"Each hardware draw has {TRIALS} fading draws. We worked from the paper's text, without its plots, "
-        "so we claim no match of numbers.</p>"
+        f"Each random array is simulated over {TRIALS} fading channels. We worked from the paper's text, without its "
+        "plots, "
+        "so the numbers need not match them.</p>"
     )
 
 
@@ -21,5 +22,5 @@ def verdicts_html(figure: Figure, judgements: list[Judgement]) -> str:
         for one in judgements
     )
     head = "<tr><th>The paper says</th><th>Verdict</th><th>Evidence (bit/s/Hz)</th></tr>"
-    tried = f"Each is judged as drawn, and again with: {escape('; '.join(figure.alternatives))}."
+    tried = f"Each statement is judged as drawn, and again with: {escape('; '.join(figure.alternatives))}."
     return f"<table><thead>{head}</thead><tbody>{rows}</tbody></table><p>{tried} {READING}</p>"

@@ -16,15 +16,23 @@ from ..scene import Scene
 
 _TERMS = {
     "signal": "Signal",
-    "self_interference": "Self",
-    "multiuser_interference": "Multi-user",
+    "self_interference": "Self-interference",
+    "multiuser_interference": "Other users",
     "distortion": "Distortion",
 }
 _FLOOR_DB = -40
+_NOTABLE_GAIN = 0.1  # bit/s/Hz; a smaller one cannot be seen
 _CAPTIONS = {
-    "monte_carlo": "Above 0 a formula is optimistic. Monte Carlo shares the paper's amplifier model.",
-    "waveform": "The waveform also holds the distortion that is beamformed at the users.",
+    "monte_carlo": "Above 0 dB, a formula overestimates the SINDR (signal over interference, noise and distortion). "
+    "Monte "
+    "Carlo "
+    "simulates the same simplified amplifier that the formulas assume.",
+    "waveform": "This simulation sends symbols through the amplifiers' true curves, so it includes the distortion that "
+    "is "
+    "beamformed at the users. Of the formulas, only the refined one allows for that.",
 }
+_SPLIT = "Prop. 2: the rate lost at the base station and at the users"
+_NEGATIVE = "Prop. 2 assumes an SINDR well above 1, so it is not drawn where it would give a negative rate."
 
 
 def _error_chart(along: Along, scheme: SchemeLike, methods: list[str], simulation: str) -> Chart:
@@ -34,12 +42,14 @@ def _error_chart(along: Along, scheme: SchemeLike, methods: list[str], simulatio
         errors = along.values(truth.x, scheme, method, "sindr_db") - truth.y
         line = Series(METHOD_STYLES[method], truth.x, errors, source=f"minus {simulation}")
         series += [line, line._replace(kind="markers", error=truth.error)]
-    title = f"Error against {'Monte Carlo' if simulation == 'monte_carlo' else 'the waveform'}"
+    title = (
+        f"Each formula's error against the {'Monte Carlo' if simulation == 'monte_carlo' else 'waveform'} simulation"
+    )
     return along.chart(title, _CAPTIONS[simulation], "SINDR error (dB)", series, include=[-0.5, 0.5])
 
 
 def _budget_chart(along: Along, scheme: SchemeLike, methods: tuple[str, str]) -> Chart:
-    title = "Each user's power budget"
+    title = "The signal and impairments that each user receives"
     formula, simulated = (along.outcome(scheme, method) for method in methods)
     if not isinstance(formula, Result):
         return empty_chart(title, str(formula))
@@ -52,8 +62,11 @@ def _budget_chart(along: Along, scheme: SchemeLike, methods: tuple[str, str]) ->
             line = Series(style.named(label), ranks, level, source=result.method)
             series.append(line if result is formula else line._replace(kind="markers"))
     x = Axis.spanning("User, from the weakest path to the strongest", 0.5, order.size + 0.5, whole=True)
-    caption = f"Lines: formula. Markers: simulation. Floored at {_FLOOR_DB} dB.".replace("-", "−")
-    return Chart(title, caption, x, Axis.around("Over the noise (dB)", y_values(series)), series)
+    caption = (
+        "The highest curve besides the signal is what limits a user most. Lines come from the formula, and markers "
+        f"from the simulation. Lower powers than −{-_FLOOR_DB} dB are drawn at that level."
+    )
+    return Chart(title, caption, x, Axis.around("Power over noise (dB)", y_values(series)), series)
 
 
 def _split_chart(along: Along, scheme: SchemeLike) -> Chart:
@@ -64,15 +77,22 @@ def _split_chart(along: Along, scheme: SchemeLike) -> Chart:
         except Unavailable:
             continue
     ideal, station, users = splits.T
+    is_negative = (ideal < 0) | (ideal - station - users < 0)
+    splits[is_negative] = np.nan
+    if is_negative.any() and np.isnan(splits).all():
+        return empty_chart(_SPLIT, _NEGATIVE)
     lines = (
         (IDEAL.named("Ideal"), ideal),
         (CYCLE[4]._replace(label="Base-station loss", dash="solid"), station),
         (CYCLE[1].named("User loss"), users),
-        (CYCLE[0]._replace(label="Left", color=BLACK), ideal - station - users),
+        (CYCLE[0]._replace(label="Remaining", color=BLACK), ideal - station - users),
     )
     series = [Series(style, along.line_points, values, source="prop2") for style, values in lines]
-    caption = "Ideal less both losses is what is left. It assumes SINDR well above 1."
-    return along.chart("Prop. 2: who loses the rate", caption, "bit/s/Hz per user", series, include=[0])
+    caption = "The ideal rate minus both losses is the rate that remains. "
+    caption += _NEGATIVE if is_negative.any() else "Prop. 2 assumes an SINDR well above 1."
+    if np.nanmin([*station, *users, 0]) < -_NOTABLE_GAIN:
+        caption += " A negative loss is a gain."
+    return along.chart(_SPLIT, caption, "bit/s/Hz per user", series, include=[0])
 
 
 def draw(scene: Scene) -> Steps:

@@ -24,7 +24,7 @@ _IDEAL, _DISTORTION = Style("With ideal radios", "#7f8a97", "dashed"), Style("Di
 _GAP = Style("The leak", BLACK)
 _LINEAR_IBO_DB = 60
 _DEEPEST_DB = -60  # a null is only said to be deeper than this
-_PHASORS = "Why the null fills"
+_PHASORS = "How the antennas' waves add up"
 _DRAG = "Drag a numbered user, or move it with the arrow keys."
 
 
@@ -141,7 +141,7 @@ def _cards(scene: _Scene, settings: Settings) -> list[Card]:
         terms = {"interference": others, "distortion": distortion, "noise": noise}
         against = ", ".join(f"{name} {_level(decibels(value / signal))}" for name, value in terms.items() if value)
         name = f"User {user + 1} at {scene.directions[user]:g}°".replace("-", "−")
-        cards.append(Card(name, float(np.log2(1 + signal / sum(terms.values()))), f"Against its signal: {against}"))
+        cards.append(Card(name, float(np.log2(1 + signal / sum(terms.values()))), f"Relative to its signal: {against}"))
     return cards
 
 

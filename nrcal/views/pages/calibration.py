@@ -5,13 +5,14 @@ import numpy as np
 from ...calibration.schemes.table import style_of
 from ...calibration.slp import SlpRecord
 from ...calibration.training.simulation import Plan, train
+from ...model.settings import Settings
 from ...rates.calibrating import link_at
 from ...rates.link import Link
 from ...style import BLACK, RED, Style
 from ..charts.chart import Axis, Chart, Series, empty_chart
 from ..charts.curves import FITTED, PILOTS, TRUE, curve_chart
 from ..charts.estimators import TITLE, estimator_chart
-from ..charts.slp import BOUND, binding_limit, steps_chart
+from ..charts.slp import BOUND, binding_limit, is_at_peak, steps_chart
 from ..frame import Frame, Steps
 from ..scene import Scene
 
@@ -30,7 +31,11 @@ def _antenna_chart(scene: Scene, link: Link, antenna: int) -> Chart:
         Series(FITTED, drives, fitted(drives[:, None])[0][:, antenna]),
         Series(PILOTS, pilots.levels, pilots.factors[antenna], "markers"),
     ]
-    caption = f"Order {fitted.order}, scaled so the array averages 1 at the lowest level. Upright: its drive."
+    caption = (
+        "The mismatch μₘ is transmit gain over receive gain, and changes with the drive (rms input). The fit of "
+        f"order {fitted.order} should follow the true curve, above all at the vertical line, where this antenna "
+        "operates."
+    )
     chart = curve_chart(antenna + 1, scene.options.part, caption, "Drive (× nominal)", curves)
     return chart.marked_at(float(link.drive[antenna]))
 
@@ -44,27 +49,30 @@ def _gains_chart(record: SlpRecord, iteration: int) -> Chart:
     ]
     return Chart(
         f"Every antenna's gain after iteration {iteration} of {record.step.size}",
-        f"Move the iteration slider to see them level out. Spread now: {np.ptp(gains) / gains.mean():.1%}.",
+        "Each dot is one antenna's calibrated gain, and reciprocity needs them all equal. They now span "
+        f"{np.ptp(gains) / gains.mean():.1%} of their mean. Move the iteration slider to watch them converge.",
         Axis.spanning("Antenna m", 1, gains.size, whole=True),
         Axis.around("Gain φₘ (linear)", [record.gains, record.bound]),
         series,
     )
 
 
-def _limits_chart(link: Link, record: SlpRecord, peak: float) -> Chart:
-    numbers = np.arange(1, link.drive.size + 1)
+def _limits_chart(link: Link, record: SlpRecord, settings: Settings) -> Chart:
+    numbers, peak = np.arange(1, link.drive.size + 1), settings.peak_drive
     series = [
         Series(Style("Peak limit", BLACK, "dashed"), [1, numbers[-1]], [peak, peak]),
         Series(_ANTENNAS, numbers, link.drive, "dots", size=5),
     ]
-    caption = f"The array spends {(link.drive**2).mean():.0%} of its total power."
+    cut = f", after your power cut of {settings.power_cut_db:g} dB" if settings.power_cut_db else ""
+    caption = (
+        "Each dot is one antenna's rms input, where 1 is an equal share of the total power. The array uses "
+        f"{(link.drive**2).mean():.0%} of that power{cut}. {binding_limit(record, at_peak=is_at_peak(link, settings))}"
+    )
     if (index := record.limiting_antenna) is not None:
         series.append(Series(Style("Limiting antenna", RED), [index + 1], [link.drive[index]], "dots", size=10))
-        if link.drive[index] < 0.99 * peak:
-            caption += " That antenna's fitted output peaks below the limit."
     x = Axis.spanning("Antenna m", 1, numbers[-1], whole=True)
     y = Axis.around("Final drive (× nominal)", [link.drive], include=[0, peak])
-    return Chart(f"Limits: {binding_limit(record)}", caption, x, y, series)
+    return Chart("Every antenna's drive after calibration", caption, x, y, series)
 
 
 def draw(scene: Scene) -> Steps:
@@ -76,11 +84,13 @@ def draw(scene: Scene) -> Steps:
     charts = [
         _antenna_chart(scene, link, antenna - 1),
         _gains_chart(record, iteration),
-        _limits_chart(link, record, scene.settings.peak_drive),
+        _limits_chart(link, record, scene.settings),
     ]
     notes = list(link.calibration.notes)
     if scene.settings.power_control != "published":
-        notes.append("These plots show polynomial NRC at the published power, before any back-off.")
+        notes.append(
+            "These plots show polynomial NRC as published, without the power cut that your “Power” setting chooses."
+        )
     if scene.options.detail == "steps":
         yield Frame([*charts, steps_chart(record, iteration)], notes, limits=limits)
         return

@@ -53,21 +53,24 @@ class _Cost(NamedTuple):
 _COSTS = (
     _Cost(
         "Rate against radiated power",
-        "Radiated power (dB over ρ)",
+        "Radiated power (dB relative to the nominal power ρ)",
         1,
-        "Each line cuts a scheme's power by 0 to 18 dB. The dot marks your setting.",
+        f"From right to left, each line cuts a scheme's power by up to {BACK_OFFS_DB[-1]} dB; the dot is your "
+        "setting. A cut raises the rate while distortion dominates, and lowers it once noise does.",
     ),
     _Cost(
-        "Rate against efficiency",
+        "Rate against amplifier efficiency",
         "Class-B efficiency (%)",
         100,
-        "At a lower power, a larger share of the supply becomes heat.",
+        "Efficiency is the share of the supply power that a class-B amplifier radiates. A power cut lowers it, so "
+        "the best schemes lie towards the top right.",
     ),
     _Cost(
-        "Rate against leakage",
+        "Rate against leakage into the next channel",
         "ACLR (dB)",
         1,
-        "A higher ACLR means less leakage. The vertical line marks the limit.",
+        "A higher adjacent-channel leakage ratio (ACLR) means less leakage, and a power cut raises it. Points to the "
+        "right of the vertical line meet the ACLR limit.",
     ),
 )
 _OFF_THE_LINE = (
@@ -98,9 +101,18 @@ def _waterfall(scene: Scene) -> Generator[float, None, Chart]:
         rows.append((name.replace("-\n", "").replace("\n", " "), scheme_of(scheme).name, power, end, end - start))
     x = Axis.of_names("", [name for name, _, _ in WATERFALL])
     y = Axis.around("Rate (bit/s/Hz)", [[1.15 * max(*rates, ideal)]], include=[0])
-    caption = f"Each step adds one idea, up to {rates[-1]:.2f}. Another order would share the gain differently."
+    caption = (
+        f"Each bar adds one idea to those on its left, from no calibration to predistorted NRC at {rates[-1]:.2f} "
+        "bit/s/Hz. In another order, the same ideas would get different shares."
+    )
     return Chart(
-        "Where the gain comes from", caption, x, y, [Series(IDEAL, [x.low, x.high], [ideal] * 2)], bars=bars, rows=rows
+        "How much rate each idea adds",
+        caption,
+        x,
+        y,
+        [Series(IDEAL, [x.low, x.high], [ideal] * 2)],
+        bars=bars,
+        rows=rows,
     )
 
 

@@ -23,7 +23,7 @@ from ..scene import Scene
 
 _TILE = 3.4  # the width of one constellation, in rms symbols
 _SHOWN_SYMBOLS, _MOST_DRAWS = 640, 200
-_RECEIVED = "What one user receives"
+_RECEIVED = "The symbols that one user receives with each scheme"
 
 
 def _constellations(scene: Scene, user: int) -> Generator[float, None, Chart]:
@@ -56,8 +56,9 @@ def _constellations(scene: Scene, user: int) -> Generator[float, None, Chart]:
     gains = link.hardware.path_gain
     symbols = PARAMETERS["modulation"].choices[settings.modulation]
     caption = (
-        f"{symbols} through the real amplifiers, with noise, at user {user + 1} (path gain ranks "
-        f"{(gains >= gains[user]).sum()} of {gains.size}). SER: errors among {count:,} symbols."
+        f"The tighter the clouds around the sent {symbols} symbols, the cleaner the link of user {user + 1} (number "
+        f"{(gains >= gains[user]).sum()} of {gains.size} by channel strength). The error vector magnitude (EVM) is "
+        f"the rms error relative to the signal, and the symbol error rate (SER) is counted over {count:,} symbols."
     )
     x = Axis("", -_TILE / 2, _TILE * (len(ticks) - 0.5), names=tuple(ticks))
     y = Axis("Quadrature", -_TILE / 2, _TILE / 2, whole=True)
@@ -80,10 +81,11 @@ def _amplifier_chart(link: Link) -> Chart:
         Series(style.named(f"Antennas, {style.label}"), drives, output(drives), "dots", size=7),
     ]
     return Chart(
-        "Where the amplifiers run",
-        "A dot is one antenna's rms drive; its peaks go much further.",
-        Axis.spanning("Input amplitude (saturation levels)", 0, inputs[-1]),
-        Axis.spanning("Output (saturation levels)", 0, 1.2),
+        "How hard each amplifier is driven",
+        "Each dot is one antenna's rms input; the signal's peaks reach much further. The more the curve bends away "
+        "from the dotted line, the more the amplifier distorts.",
+        Axis.spanning("Input amplitude (× saturation)", 0, inputs[-1]),
+        Axis.spanning("Output (× saturation)", 0, 1.2),
         series,
     )
 
@@ -96,8 +98,10 @@ def _mismatch_chart(links: list[Link]) -> Chart:
         if link is not links[-1]:  # paler, so that the calibrated dots show on top
             style = style._replace(color=tint(style.color, 0.35))
         series.append(Series(style, relative.real, relative.imag, "dots", size=5))
-    caption = "Transmit over receive gain of each antenna. Reciprocity needs one spot."
-    return plane("Mismatch before and after", caption, series)
+    caption = (
+        "Each dot is one antenna's transmit gain over its receive gain. The link is reciprocal when all dots coincide."
+    )
+    return plane(f"Mismatch {'before and after' if len(links) > 1 else 'without'} calibration", caption, series)
 
 
 def draw(scene: Scene) -> Steps:

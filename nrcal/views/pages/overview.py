@@ -7,9 +7,9 @@ from ...errors import Unavailable
 from ...rates.calibrating import link_at
 from ...rates.formulas.paper import ideal_rate
 from ...style import IDEAL, METHOD_STYLES
-from ..charts.along import RATE, Along
+from ..charts.along import RATE, YOUR_SETTING, Along
 from ..charts.chart import Chart, Series, empty_chart
-from ..charts.slp import CONVERGENCE, convergence_chart
+from ..charts.slp import CONVERGENCE, convergence_chart, is_at_peak
 from ..diagnosis import distortion_warnings, formula_warnings
 from ..frame import Frame, Steps
 from ..scene import Scene
@@ -27,31 +27,43 @@ def _rate_chart(along: Along, scene: Scene) -> Chart:
             along.markers(style_of(scheme), scheme, simulation, "rate"),
         ]
     reading = {
-        "refined": "Lines: refined formula. Markers: waveform simulation.",
-        "paper": "Lines: Prop. 1. Markers: Monte Carlo.",
+        "refined": "Lines come from the refined formula, and markers from a waveform simulation.",
+        "paper": "Lines come from the paper's formula (Prop. 1), and markers from its Monte Carlo simulation.",
     }
-    caption = f"{reading[scene.options.pair]} Upright: your setting."
+    caption = (
+        "The closer a scheme comes to ideal hardware, the more of the lost rate it wins back. "
+        f"{reading[scene.options.pair]} {YOUR_SETTING}"
+    )
     if along.parameter == "ibo_db":
-        caption += " A larger IBO means larger amplifiers. To transmit less instead, plot against the power cut."
-    return along.chart("What each calibration wins back", caption, RATE, series, include=[0])
+        caption += (
+            " A larger input back-off (IBO) means larger amplifiers; to transmit less, plot against the power cut."
+        )
+    return along.chart("The rate that each calibration wins back", caption, RATE, series, include=[0])
 
 
 def _theory_chart(along: Along) -> Chart:
     series = [along.line(METHOD_STYLES[method], scheme, method, "sindr_db") for scheme, method in _THEORY]
     series.append(along.markers(METHOD_STYLES["monte_carlo"], "uncalibrated", "monte_carlo", "sindr_db"))
-    caption = "Mean over users. The markers share the paper's amplifier model."
+    caption = (
+        "SINDR is the signal over interference, noise and distortion, averaged over the users. The markers are "
+        "simulated with the same simplified amplifier that the formulas assume."
+    )
     if along.parameter in ("order", "levels", "pilots", "coupling_decay"):
-        caption = "Flat, because an uncalibrated link uses no training."
-    return along.chart("Theory against simulation, uncalibrated", caption, "SINDR (dB)", series, least=2)
+        caption = (
+            "SINDR is the signal over interference, noise and distortion, averaged over the users. The curves are "
+            "flat, because an uncalibrated link uses no calibration pilots."
+        )
+    return along.chart("The paper's formulas against simulation, uncalibrated", caption, "SINDR (dB)", series, least=2)
 
 
 def _slp_chart(scene: Scene) -> Chart:
     try:
-        record = link_at(scene.settings, "polynomial_nrc").calibration.slp
+        link = link_at(scene.settings, "polynomial_nrc")
     except Unavailable as refusal:
         return empty_chart(CONVERGENCE, str(refusal))
+    record = link.calibration.slp
     assert record is not None
-    return convergence_chart(record)
+    return convergence_chart(record, at_peak=is_at_peak(link, scene.settings))
 
 
 def draw(scene: Scene) -> Steps:

@@ -34,9 +34,13 @@ def _response_chart(response: Response) -> Chart:
         Series(Style("Gain", BLACK), response.frequency, response.gain_db, "dots"),
         Series(Style("Phase", ORANGE), response.frequency, response.phase_deg / _DEGREES_PER_UNIT, "dots"),
     ]
-    x = Axis.spanning("Frequency (sample rates)", response.frequency[0], response.frequency[-1])
-    y = Axis.around(f"Gain (dB), phase ({_DEGREES_PER_UNIT}°)", [one.y for one in series], least=1)
-    caption = "The linear part of the memory." if response.is_clear else "It cannot be told from a flat one."
+    x = Axis.spanning("Frequency (× sample rate)", response.frequency[0], response.frequency[-1])
+    y = Axis.around(f"Gain (dB), phase (units of {_DEGREES_PER_UNIT}°)", [one.y for one in series], least=1)
+    caption = (
+        "Gain and phase vary across the band, which is the linear part of the amplifier's memory."
+        if response.is_clear
+        else "Any variation across the band is too small to tell from the noise."
+    )
     return Chart("Frequency response", caption, x, y, series)
 
 
@@ -47,7 +51,7 @@ def amplifier_charts(amplifier: Amplifier, label: str, fit: AmplifierFit | None 
     am_am = [Series(Style(label, BLACK), inputs, inputs * np.abs(gain))]
     am_pm = [Series(Style(label, BLACK), inputs, np.degrees(np.angle(gain)))]
     phases, misfit = [am_pm[0].y], []
-    x = Axis.spanning("Input amplitude (saturation levels)", 0, inputs[-1])
+    x = Axis.spanning("Input amplitude (× saturation)", 0, inputs[-1])
     if fit is not None:
         fit = fit.thinned()
         sent, phase = np.abs(fit.sent), np.degrees(np.angle(fit.received * fit.sent.conj()))
@@ -57,17 +61,40 @@ def amplifier_charts(amplifier: Amplifier, label: str, fit: AmplifierFit | None 
         phases.append(np.quantile(phase, [0.02, 0.98]))  # the weakest samples have any phase
         left = power(fit.received - fit.sent * (1 + amplifier.excess_gain(sent**2)))
         left_db = np.maximum(decibels(left / power(fit.received).mean()), -80)
-        y = Axis.around("Over the mean output (dB)", [left_db])
+        y = Axis.around("Error over the mean output power (dB)", [left_db])
         dots = [Series(_SAMPLES, sent, left_db, "dots", size=size)]
-        misfit = [Chart("Residual", "What the curve misses: memory and noise.", x, y, dots, top)]
+        misfit = [
+            Chart(
+                "Error of the fit",
+                "Each dot is one sample's distance from the fitted curve, which comes mostly from noise and memory.",
+                x,
+                y,
+                dots,
+                top,
+            )
+        ]
         if fit.response is not None:
             misfit.append(_response_chart(fit.response))
-    end = "" if top is None else " The upright line ends the measured range."
-    amplitudes = Axis.around("Output (saturation levels)", [one.y for one in am_am], include=[0])
+    end = "" if top is None else " The measurement ends at the vertical line."
+    amplitudes = Axis.around("Output (× saturation)", [one.y for one in am_am], include=[0])
     degrees = Axis.around("Phase shift (°)", phases, least=2)
     charts = [
-        Chart("AM/AM", f"Where it bends, the gain falls.{end}", x, amplitudes, am_am, top),
-        Chart("AM/PM", "Calibration must follow a phase that moves with the drive.", x, degrees, am_pm, top),
+        Chart(
+            "Output amplitude (AM/AM)",
+            f"Where the curve flattens, the amplifier compresses and distorts.{end}",
+            x,
+            amplitudes,
+            am_am,
+            top,
+        ),
+        Chart(
+            "Phase shift (AM/PM)",
+            "A flat line is ideal. If the phase changes with the input, one calibration factor cannot fit every power.",
+            x,
+            degrees,
+            am_pm,
+            top,
+        ),
     ]
     return [*charts, *misfit]
 
@@ -82,7 +109,10 @@ def draw(scene: Scene) -> Steps:
         label, html = "Your function", f"<p><b>{escape(amplifier.name)}</b>: a curve from nrcal.amplifier_from.</p>"
     elif isinstance(amplifier, MeasuredAmplifier):
         memory = _memory_in_use(scene.settings.memory)
-        html = f"<p><b>{escape(amplifier.name)}</b>: a scenario holds the curve, not its samples. {memory}</p>"
+        html = (
+            f"<p><b>{escape(amplifier.name)}</b>: a saved scenario keeps only the fitted curve, so the measured "
+            f"samples are not drawn. {memory}</p>"
+        )
     else:
         label = PARAMETERS["amplifier"].choices[scene.settings.amplifier]
     yield Frame(amplifier_charts(amplifier, label, fit), html=html)

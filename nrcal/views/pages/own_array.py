@@ -55,19 +55,25 @@ def _antenna_chart(result: ArrayCalibration, number: int, part: str) -> Chart:
         Series(FITTED, drives, result.curves(drives)[index]),
         Series(PILOTS, result.levels[sent], result.factors[index, sent], "markers"),
     ]
-    caption = "The slider for the order Π sets how much the fit may bend."
+    caption = (
+        "The mismatch μₘ is transmit gain over receive gain. The fitted curve should pass through the measured "
+        "markers; a higher polynomial order Π lets it bend more."
+    )
     return curve_chart(number, part, caption, "Drive (the file's unit)", curves)
 
 
 def _quality_chart(result: ArrayCalibration) -> Chart:
-    title, numbers = "How sure each antenna is", result.antennas
+    title, numbers = "How reliable each antenna's calibration is", result.antennas
     if np.isnan(result.residual_db):
-        return empty_chart(title, "The capture has no redundancy, so nothing checks the result.")
+        return empty_chart(title, "The capture has no spare measurements, so nothing can check the result.")
     series = [
         Series(FITTED.named("Uncertainty"), numbers, decibels(result.uncertainty**2), "dots", size=5),
         Series(PILOTS.named("Residual"), numbers, result.antenna_residual_db, "dots", size=5),
     ]
-    caption = "Its weight's relative error, and what the curves leave of its pilots."
+    caption = (
+        "The uncertainty is the expected relative error of an antenna's weight. The residual is the part of its "
+        "pilots that the fit does not explain. Lower is better for both."
+    )
     x = Axis.spanning("Antenna", numbers[0], numbers[-1], whole=True)
     return Chart(title, caption, x, Axis.around("Level (dB)", [one.y for one in series], least=2), series)
 
@@ -77,8 +83,9 @@ def array_charts(result: ArrayCalibration, number: int, part: str) -> list[Chart
     return [
         _antenna_chart(result, number, part),
         plane(
-            "Coefficients and weights",
-            "Use one kind: weights on the channel estimate, or coefficients on the signal.",
+            "Each antenna's correction: coefficient or weight",
+            "Each dot is one antenna's complex correction. Use only one kind: multiply the channel estimate by the "
+            "weights before precoding, or the precoded signal by the coefficients.",
             [
                 Series(style, z.real, z.imag, "dots", size=5)
                 for style, z in ((_COEFFICIENTS, c), (_WEIGHTS, result.channel_weights))

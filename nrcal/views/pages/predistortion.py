@@ -10,7 +10,13 @@ from ..frame import Frame, Steps
 from ..scene import Scene
 
 _AFTER = style_of("predistorted_nrc")
-MEMORY = "These curves leave out the amplifiers' memory, which a predistorter cannot undo. The Spectrum view shows it."
+MEMORY = (
+    "These curves leave out the amplifiers' memory, which this predistorter cannot undo. The Spectrum view shows its "
+    "effect."
+)
+
+_PHASE_CORRECTED = "The predistorter turns the phase the other way."
+_NO_PHASE_SHIFT = "This amplifier has no AM/PM; choose the Saleh amplifier to see some."
 
 
 def draw(scene: Scene) -> Steps:
@@ -31,16 +37,19 @@ def draw(scene: Scene) -> Steps:
     shares = [Series(_AFTER.named("Antennas"), inverse.ceiling, link.drive, "dots", size=5)]
     charts = [
         Chart(
-            f"Antenna {index + 1} before and after",
-            "Straight as far as the pilots show the curve, then clipped. Upright: its rms drive.",
+            f"Output of antenna {index + 1}, with and without predistortion",
+            "The predistorter applies the inverse of the amplifier's curve, as learnt from the pilots. The output "
+            "should then rise in a straight line up to a ceiling, above which peaks are clipped. The vertical line "
+            "marks this antenna's rms input.",
             x,
             Axis.around("Output amplitude (× nominal)", [one.y for one in sizes]),
             sizes,
             drive,
         ),
         Chart(
-            "Its phase before and after",
-            "Flat at 0° is linear. Try the Saleh amplifier.",
+            f"Phase shift of antenna {index + 1}, with and without predistortion",
+            "A phase shift that changes with the amplitude (AM/PM) distorts the signal, so a flat line is best. "
+            + (_PHASE_CORRECTED if np.angle(before).any() else _NO_PHASE_SHIFT),
             x,
             Axis.around("Phase shift (°)", [one.y for one in phases], least=2),
             phases,
@@ -48,9 +57,10 @@ def draw(scene: Scene) -> Steps:
         ),
         Chart(
             "How the antennas share the power",
-            "A drive follows the antenna's transmit gain, until its ceiling holds it back.",
-            Axis.around("Ceiling (× nominal)", [inverse.ceiling], include=[0]),
-            Axis.around("Rms drive (× nominal)", [link.drive], include=[0]),
+            "Each dot is one antenna, and its ceiling is the input at which it starts to clip. Antennas with more "
+            "transmit gain get more power, but a low ceiling limits their share, to leave room for the signal's peaks.",
+            Axis.around("Clipping ceiling (× nominal)", [inverse.ceiling], include=[0]),
+            Axis.around("Rms input (× nominal)", [link.drive], include=[0]),
             shares,
         ),
     ]

@@ -21,8 +21,8 @@ _FULL_COLOUR = 2.0  # bit/s/Hz
 _TIED = Style("Tie", "#d5d9de")
 _GAIN_COLOURS = tuple(tint(BLUE if part > 0 else RED, 0.65 * abs(part) ** 0.5) for part in np.linspace(-1, 1, 201))
 _WHY_LINEAR_LEADS = (
-    " Linear RC can lead where noise dominates, because NRC radiates less, "
-    "and at a large IBO, where the true curves are flat and the fit follows pilot noise."
+    " Linear RC can lead where noise dominates, because nonlinear calibration (NRC) radiates less, and at a large "
+    "input back-off (IBO), where the amplifiers are linear and NRC only fits the pilots' noise."
 )
 
 
@@ -83,7 +83,7 @@ class _Map:
             key = [Style(f"{s.label} ahead", tint(c, 0.5)) for s, c in zip(styles, (BLUE, RED), strict=True)]
             shading = Shading("Gain (bit/s/Hz per user)", _GAIN_COLOURS, -_FULL_COLOUR, _FULL_COLOUR)
         else:
-            title = "The best ticked scheme, and its lead over the next (bit/s/Hz per user)"
+            title = "The best of the ticked schemes, and its lead over the next (bit/s/Hz per user)"
             key = [*(Style(s.label, tint(s.color, 0.5)) for s in styles), _TIED]
             shading = Shading("Best scheme", tuple(style.color for style in key), -0.5, len(key) - 0.5)
         x, y = (
@@ -97,7 +97,10 @@ class _Map:
         corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) * 0.48
         outline = Series(Style("Nearest to your setting", BLACK), here_x + corners[0], here_y + corners[1])
         formula = "the refined formula" if self.scene.options.pair == "refined" else "Prop. 1"
-        caption = f"By {formula}, for this draw of the hardware. Click a cell to move the sliders there."
+        caption = (
+            f"Each cell compares the rates at one setting, by {formula}, and its colour shows which scheme leads. "
+            "Click a cell to move the sliders there."
+        )
         if set(self.schemes) == {"linear_rc", "polynomial_nrc"}:
             caption += _WHY_LINEAR_LEADS
         return Chart(

@@ -15,7 +15,7 @@ from ..frame import Frame, Steps
 from ..scene import Scene
 
 _TITLE = "The radiated spectrum"
-_FAR_MEMORY = " Far out, the lines miss part of what memory adds."
+_FAR_MEMORY = " Far from the carrier, the lines miss part of the leakage that amplifier memory adds."
 _REACH = NEIGHBOUR + 0.6  # in bandwidths, to just beyond the neighbouring channels
 _EDGES = np.array([-0.501, -0.5, 0.5, 0.501])
 _FREQUENCIES = np.sort(np.concatenate([np.linspace(-_REACH, _REACH, 70), _EDGES]))
@@ -46,7 +46,7 @@ def _spectrum_chart(along: Along, scene: Scene, limit: Style) -> Chart:
         "Distortion spills out of the signal's own channel. A scheme meets the limit if its power in each neighbour "
         "is, on average, below the dashed line." + _FAR_MEMORY * bool(scene.settings.memory),
         Axis("Frequency from the carrier (bandwidths)", -_REACH, _REACH),
-        Axis("Power density over the own channel's (dB)", floor, _TOP_DB),
+        Axis("Power density relative to the own channel (dB)", floor, _TOP_DB),
         series,
         regions=[
             Region(centre - 0.5, centre + 0.5, floor, _TOP_DB, tint(ORANGE if centre else SKY, 0.1), name)
@@ -63,10 +63,13 @@ def _aclr_chart(along: Along, scene: Scene, limit: Style, has_markers: bool) -> 
         series.append(along.line(style_of(scheme), scheme, "refined", "aclr_db"))
         series += [along.markers(style_of(scheme), scheme, "waveform", "aclr_db")] * has_markers
     caption = (
-        "The ACLR says how far the leakage lies under the signal, so a scheme above the dashed line meets the limit. "
+        "The adjacent-channel leakage ratio (ACLR) says how far the leakage lies below the signal, so a scheme above "
+        "the dashed line meets the limit. "
     )
     caption += (
-        "Lines are the formula, and markers the simulation." if has_markers else "Switch on OFDM to simulate it too."
+        "Lines come from the formula, and markers from the simulation."
+        if has_markers
+        else "Switch on OFDM to check these formulas against a simulation."
     )
     return along.chart("The leakage of each scheme", caption, "ACLR (dB)", series)
 

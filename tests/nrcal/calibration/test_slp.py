@@ -67,11 +67,11 @@ def test_an_unfinished_slp_says_so(monkeypatch):
     monkeypatch.setattr(slp, "MOST_ITERATIONS", 2)
     calibration = equalise(link.radio.mismatch, link.load.drive, 4)
     assert calibration.slp.status == "iteration_limit"
-    assert "not level" in calibration.notes[-1]
+    assert "not equal" in calibration.notes[-1]
 
 
 def test_wiggly_fits_are_guarded():
     settings = changed(DEFAULTS, antennas=64, levels=10, order=8, pilots=2, pilot_kind="random")
     calibration = link_of(settings, "polynomial_nrc").calibration
     assert calibration.slp.status == "converged"
-    assert "concave envelopes" in calibration.notes[0]
+    assert "concave versions" in calibration.notes[0]

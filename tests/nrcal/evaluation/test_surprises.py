@@ -29,17 +29,17 @@ def test_each_surprise_in_a_scan_is_explained_and_its_cause_holds():
         for scheme in ("linear_rc", "perfect_nrc", "joint_nrc"):
             result = nrcal.evaluate(scenario, scheme)
             notes = " ".join(result.notes)
-            assert ("below no calibration" in notes) == (result.rate < plain.rate - 0.25)
-            assert ("above ideal hardware" in notes) == (result.rate > ideal + 0.005)
-            if "less while noise matters" in notes:
+            assert ("worse than no calibration" in notes) == (result.rate < plain.rate - 0.25)
+            assert ("beats ideal hardware" in notes) == (result.rate > ideal + 0.005)
+            if "less on a link that is limited by noise" in notes:
                 seen["power"] += 1
                 assert result.radiated_db < plain.radiated_db
-            if "user radios have more gain" in notes:
+            if "user radios happen to have more gain" in notes:
                 seen["users"] += 1
                 ones = np.ones(scenario.users)
                 hardware = replace(result.hardware, user_tx=ones, user_rx=ones)
                 assert nrcal.evaluate(scenario, scheme, hardware=hardware).rate < result.rate
-            if "transmitters have more gain" in notes:
+            if "transmitters happen to have more gain" in notes:
                 seen["transmitters"] += 1
                 hardware = replace(result.hardware, tx=result.hardware.tx / np.abs(result.hardware.tx))
                 assert nrcal.evaluate(scenario, scheme, hardware=hardware).rate < result.rate

@@ -55,7 +55,7 @@ def test_a_planted_lag_is_found(memory, band, centre):
     assert fit.memory_nmse_db < fit.nmse_db - 0.5
     notes = " ".join(fit.notes)
     assert ("leads" in notes, "outside the page's range" in notes) == (memory < 0, memory > 0.2)
-    assert "lower bound" in notes
+    assert "more memory than this single lag" in notes
 
 
 @pytest.mark.parametrize("memory", [0, 0.08])

@@ -35,7 +35,7 @@ def folder(data):
             "Rows 2 to 33 are left out: the output is too near the meter's noise floor of -30.0",
         ),
         ("bench_tripped.csv", {}, "Row 37 is left out"),
-        ("bench_two_supplies.csv", {"where": {"supply_v": 12}}, "not used"),
+        ("bench_two_supplies.csv", {"where": {"supply_v": 12}}, "the data with 'supply_v' = 12 were chosen"),
         ("bench_gain_multiline_header.csv", GAIN_COLUMNS, "no phase"),
         ("bench_watts.csv", {"columns": {"pout_w": "Pout"}}, "no unit"),
         ("bench_milliwatts.csv", {"columns": {"pin_mw": "Pin", "pout_mw": "Pout"}}, "no unit"),
@@ -74,6 +74,20 @@ def test_a_refusal_names_the_cause_and_the_way_on(folder, arguments, words, caps
     monkeypatch.chdir(folder)
     assert main(arguments.split()) == 2
     assert words in capsys.readouterr().err
+
+
+def test_the_summary_names_the_chosen_sweep_and_only_the_other_columns_as_unused(tmp_path):
+    inputs = np.arange(-30, 6)
+    rows = [f"{x},{x + gain - 10 * np.log10(1 + 10 ** (x / 10))},{gain},25" for gain in (20, 23) for x in inputs]
+    (path := tmp_path / "two.csv").write_text("\n".join(["pin_dbm,pout_dbm,Bias,heat", *rows]))
+    notes = nrcal.fit_amplifier(path, where={"bias": 23}).notes
+    assert "two.csv: the data with 'Bias' = 23 were chosen." in notes
+    assert "two.csv: these were not used: 'heat'." in notes
+    assert "two.csv: sweep 2 of 2 was chosen." in nrcal.fit_amplifier(path, where={"sweep": 2}).notes
+    path.write_text("\n".join(["pin_dbm,pout_dbm,Bias,heat", *rows[: inputs.size]]))
+    notes = " ".join(nrcal.fit_amplifier(path).notes)
+    assert "not used: 'Bias', 'heat'" in notes
+    assert "chosen" not in notes
 
 
 def test_the_flags_choose_columns_and_rows(folder, capsys):

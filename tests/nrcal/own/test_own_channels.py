@@ -77,7 +77,7 @@ def test_odd_channels_get_a_note():
         return " ".join(nrcal.evaluate(SCENARIO, method="waveform", channels=channels).notes)
 
     backwards = nrcal.Scheme("backwards", lambda measured: nrcal.Calibration(1 / measured.factors[:, 0], np.ones(M)))
-    assert "below no calibration" in nrcal.evaluate(SCENARIO, backwards, "waveform", channels=uneven(40)).notes[0]
+    assert "worse than no calibration" in nrcal.evaluate(SCENARIO, backwards, "waveform", channels=uneven(40)).notes[0]
     assert "no usable SNR" in notes(1e-6 * rayleigh(40))
     assert "only 5 draws" in notes(rayleigh(5))
     assert "One draw" in notes(rayleigh(40) * np.append(0.01, np.ones(39))[:, None, None])

@@ -106,7 +106,7 @@ def test_prop3_says_that_it_assumes_rapp():
     ("values", "start", "cause"),
     [
         ({"antennas": 64, "users": 48, "snr_db": 40}, "Prop. 1 is", "1 − K/M"),
-        ({"ibo_db": 2, "snr_db": -10, "ideal_users": True}, "Prop. 3 is", "large back-off"),
+        ({"ibo_db": 2, "snr_db": -10, "ideal_users": True}, "Prop. 3 is", "large input back-off"),
         ({"delta2": 0, "theta_deg": 0, "snr_db": 40}, "Prop. 3 is", "distortion"),
     ],
 )
