@@ -39,7 +39,11 @@ def _connected(measured: MeasuredArray, whole: Capture, live: Array) -> Capture:
         raise ValueError(f"{measured.name}: calibration needs at least two antennas that both send and receive.")
     capture = screening.subset(whole, live)
     if (lost := screening.cut_off(capture)).any():
-        dead = "" if live.all() else f" Dead, and so of no use as a path: {listed(measured.antennas[~live])}."
+        dead = (
+            ""
+            if live.all()
+            else f" These are dead, so no pair can pass through them: {listed(measured.antennas[~live])}."
+        )
         raise ValueError(
             f"{measured.name}: these antennas are cut off, as no pair measured in both directions joins them "
             f"to the rest: {listed(measured.antennas[live][lost])}.{dead}"
@@ -121,7 +125,7 @@ def _calibrated(measured: MeasuredArray, whole: Capture, order: int, peak_drive:
         )
     dead = tuple(measured.antennas[~live].tolist())
     if dead:
-        notes += (f"Dead antennas, left out because they hardly send or receive: {listed(dead)}.",)
+        notes += (f"These antennas are dead, and are left out because they hardly send or receive: {listed(dead)}.",)
     if measured.operating_drive is not None:
         drive = measured.operating_drive[live]
     else:

@@ -113,20 +113,20 @@ def _has_sharp_knee(array: FittedArray) -> bool:
 def _reasons_for_doubt(array: FittedArray, users: int, knows_receivers: bool) -> list[str]:
     antennas, reasons = array.operating_drive.size, []
     if antennas < max(_FEWEST_ANTENNAS, users + _FEWEST_SPARE):
-        reasons.append(
-            f"their formula is for at least {_FEWEST_ANTENNAS} antennas, and {_FEWEST_SPARE} more than users"
-        )
+        reasons.append(f"their formula needs at least {_FEWEST_ANTENNAS} antennas, and {_FEWEST_SPARE} more than users")
     if not np.ptp(array.operating_drive):
         reasons.append("equal drives, as with no operating_drive column, do not tell the receivers' gains apart")
     elif not knows_receivers:
-        reasons.append("with so many users for each antenna, the operating drives hardly tell the receivers' gains")
+        reasons.append(
+            "with so many users for each antenna, the receivers' gains can hardly be inferred from the operating drives"
+        )
     if not array.curves.order:
         reasons.append("one level, or order 0, shows no compression or distortion, so they may be far too high")
     elif (array.operating_drive > array.curves.peak).any():
         reasons.append("some antennas operate above the top level, where the curves are extrapolated")
     if (compression := decibels(_compression(array.curves, array.operating_drive))) > _HOT_COMPRESSION_DB:
         reasons.append(
-            f"the amplifiers run hot, {compression:.1f} dB into compression, where their distortion is underestimated"
+            f"the amplifiers are driven {compression:.1f} dB into compression, where their distortion is underestimated"
         )
     if _has_sharp_knee(array):
         reasons.append("the amplifiers have a sharp knee, which distorts the peaks more than the slopes show")
@@ -143,8 +143,8 @@ def _assumptions(settings: Settings, equal_drives: bool) -> str:
     return (
         f"The rates are predicted, not measured. They assume zero forcing (ZF) to {users} in Rayleigh fading at a "
         f"transmit SNR of {settings.snr_db:g} dB, data and pilots of Gaussian amplitude, and no drift since the "
-        f"capture. The receivers {receivers}, distortion follows from the curves' slopes, and each factor's "
-        "uncertainty stays as mismatch. The corrected rates tend to be a few tenths too high."
+        f"capture. The receivers {receivers}, distortion follows from the curves' slopes, and each antenna's "
+        "calibration error remains as mismatch. The corrected rates tend to be a few tenths of a bit/s/Hz too high."
     )
 
 

@@ -11,7 +11,7 @@ from ...model.hardware import radio_of
 from ...model.scenario import PARAMETERS
 from ...model.settings import Settings
 from ...style import BLACK, CYCLE, Style
-from .along import parameter_axis
+from .along import YOUR_SETTING, parameter_axis
 from .chart import Axis, Chart, Series
 
 TITLE = "How well each estimator finds the mismatch"
@@ -33,8 +33,8 @@ def estimator_chart(settings: Settings) -> Generator[float, None, Chart]:
             yield 0.0
         series.append(Series(style.named(label), _PILOT_SNRS_DB, np.array(errors), "markers", source=estimator))
     caption = (
-        "Markers show the mean squared error (MSE) for one draw of the pilots. On average, no unbiased estimator "
-        "beats the dashed bound. The estimators differ most when distant antennas couple weakly."
+        "Markers show the mean squared error (MSE) for one draw of the pilots; on average, no unbiased estimator "
+        f"beats the dashed bound. Raise the coupling decay to see the estimators differ. {YOUR_SETTING}"
     )
     y = Axis.around("MSE (dB)", [one.y for one in series])
     return Chart(TITLE, caption, parameter_axis("pilot_snr_db", -10, 60), y, series, current=settings.pilot_snr_db)

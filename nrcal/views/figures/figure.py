@@ -170,7 +170,7 @@ class FigureRun:
         if simulated:  # bars on both would overlap
             series = [one if one.kind == "markers" else one._replace(error=None) for one in series]
         reading = (
-            "Lines come from the paper's formula (Prop. 1), and markers from its Monte Carlo simulation."
+            "Lines come from the paper's formula (Prop. 1), and markers from a Monte Carlo simulation."
             if simulated
             else "Lines come from the paper's Prop. 2, which splits the loss between the base station and the users."
         )

@@ -121,7 +121,7 @@ def _figure_6(snrs: range = _SNRS) -> Figure:
         "Calibrated rate against SNR",
         {"ibo_db": 10, "order": 5},
         "IBO 10 dB, Π = 5, N = 5, Q = 10.",
-        "δ² = 0.05, θ = 30°, shaped pilots at 20 dB. Five levels fix order 4 at most, so Π is lowered to 4.",
+        "δ² = 0.05, θ = 30°, shaped pilots at 20 dB. Five levels determine order 4 at most, so Π is lowered to 4.",
         [Plot(": calibrated rate against SNR", "snr_db", snrs, _scheme_curves(_PAPER_SCHEMES), reading)],
         claims.figure_6,
     )
@@ -134,7 +134,8 @@ def _figure_7(ibos: list[float] = _IBOS) -> Figure:
             "ibo_db",
             ibos,
             _scheme_curves(_PAPER_SCHEMES[1:], f"{snr} ", snr_db=snr),
-            "A larger input back-off (IBO) means more linear amplifiers, so the schemes draw together.",
+            "At a small input back-off (IBO) linear RC leads, because NRC radiates less; at a large one the "
+            "amplifiers are linear, and the schemes agree.",
         )
         for snr in (10, 15)
     ]

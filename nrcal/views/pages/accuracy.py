@@ -8,7 +8,7 @@ from ...errors import Unavailable
 from ...evaluation.result import Result
 from ...rates.formulas.paper import prop2
 from ...style import BLACK, CYCLE, IDEAL, METHOD_STYLES
-from ..charts.along import Along
+from ..charts.along import YOUR_SETTING, Along
 from ..charts.chart import Axis, Chart, Series, empty_chart, y_values
 from ..diagnosis import distortion_warnings, formula_warnings
 from ..frame import Frame, Steps
@@ -22,6 +22,10 @@ _TERMS = {
 }
 _FLOOR_DB = -40
 _NOTABLE_GAIN = 0.1  # bit/s/Hz; a smaller one cannot be seen
+_TITLES = {
+    "monte_carlo": "Error of the paper's formulas against Monte Carlo",
+    "waveform": "Error of all formulas against the waveform simulation",
+}
 _CAPTIONS = {
     "monte_carlo": "Above 0 dB, a formula overestimates the SINDR (signal over interference, noise and distortion). "
     "Monte "
@@ -29,7 +33,7 @@ _CAPTIONS = {
     "simulates the same simplified amplifier that the formulas assume.",
     "waveform": "This simulation sends symbols through the amplifiers' true curves, so it includes the distortion that "
     "is "
-    "beamformed at the users. Of the formulas, only the refined one allows for that.",
+    f"beamformed at the users. Of the formulas, only the refined one allows for that. {YOUR_SETTING}",
 }
 _SPLIT = "Prop. 2: the rate lost at the base station and at the users"
 _NEGATIVE = "Prop. 2 assumes an SINDR well above 1, so it is not drawn where it would give a negative rate."
@@ -42,10 +46,7 @@ def _error_chart(along: Along, scheme: SchemeLike, methods: list[str], simulatio
         errors = along.values(truth.x, scheme, method, "sindr_db") - truth.y
         line = Series(METHOD_STYLES[method], truth.x, errors, source=f"minus {simulation}")
         series += [line, line._replace(kind="markers", error=truth.error)]
-    title = (
-        f"Each formula's error against the {'Monte Carlo' if simulation == 'monte_carlo' else 'waveform'} simulation"
-    )
-    return along.chart(title, _CAPTIONS[simulation], "SINDR error (dB)", series, include=[-0.5, 0.5])
+    return along.chart(_TITLES[simulation], _CAPTIONS[simulation], "SINDR error (dB)", series, include=[-0.5, 0.5])
 
 
 def _budget_chart(along: Along, scheme: SchemeLike, methods: tuple[str, str]) -> Chart:
@@ -64,7 +65,7 @@ def _budget_chart(along: Along, scheme: SchemeLike, methods: tuple[str, str]) ->
     x = Axis.spanning("User, from the weakest path to the strongest", 0.5, order.size + 0.5, whole=True)
     caption = (
         "The highest curve besides the signal is what limits a user most. Lines come from the formula, and markers "
-        f"from the simulation. Lower powers than −{-_FLOOR_DB} dB are drawn at that level."
+        f"from the simulation. Powers below −{-_FLOOR_DB} dB are drawn at that level."
     )
     return Chart(title, caption, x, Axis.around("Power over noise (dB)", y_values(series)), series)
 

@@ -80,7 +80,12 @@ def _pattern_chart(scene: _Scene, settings: Settings) -> Chart:
     ]
     texts = ["its signal" if own else f"leak {_level(level)}" for own, level in zip(is_served, at_users, strict=True)]
     reading = "This beam should have a null at every other user, and what reaches them (black dots) is interference."
-    if settings.precoder == "mr":
+    if settings.precoder == "rzf":
+        reading = (
+            "Regularised zero forcing only weakens the beam at the other users, and what is left (black dots) is "
+            "interference."
+        )
+    elif settings.precoder == "mr":
         reading = "Maximum ratio aims no nulls, so the other users get whatever lobe they stand in (black dots)."
     caption = "The further a curve reaches, the more power goes that way; 0 dB is the user's own signal. "
     return _disc(

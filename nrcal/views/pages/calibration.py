@@ -32,9 +32,8 @@ def _antenna_chart(scene: Scene, link: Link, antenna: int) -> Chart:
         Series(PILOTS, pilots.levels, pilots.factors[antenna], "markers"),
     ]
     caption = (
-        "The mismatch μₘ is transmit gain over receive gain, and changes with the drive (rms input). The fit of "
-        f"order {fitted.order} should follow the true curve, above all at the vertical line, where this antenna "
-        "operates."
+        "The mismatch μₘ is transmit over receive gain, and depends on the drive (rms input). The "
+        f"order-{fitted.order} fit should match the true curve at the vertical line, this antenna's drive."
     )
     chart = curve_chart(antenna + 1, scene.options.part, caption, "Drive (× nominal)", curves)
     return chart.marked_at(float(link.drive[antenna]))
@@ -65,14 +64,15 @@ def _limits_chart(link: Link, record: SlpRecord, settings: Settings) -> Chart:
     ]
     cut = f", after your power cut of {settings.power_cut_db:g} dB" if settings.power_cut_db else ""
     caption = (
-        "Each dot is one antenna's rms input, where 1 is an equal share of the total power. The array uses "
-        f"{(link.drive**2).mean():.0%} of that power{cut}. {binding_limit(record, at_peak=is_at_peak(link, settings))}"
+        "Each dot is one antenna's rms input; at 1 it gets an equal share of the power. The array uses "
+        f"{(link.drive**2).mean():.0%} of its power budget{cut}. "
+        f"{binding_limit(record, at_peak=is_at_peak(link, settings))}"
     )
     if (index := record.limiting_antenna) is not None:
         series.append(Series(Style("Limiting antenna", RED), [index + 1], [link.drive[index]], "dots", size=10))
     x = Axis.spanning("Antenna m", 1, numbers[-1], whole=True)
     y = Axis.around("Final drive (× nominal)", [link.drive], include=[0, peak])
-    return Chart("Every antenna's drive after calibration", caption, x, y, series)
+    return Chart("Every antenna's drive with polynomial NRC", caption, x, y, series)
 
 
 def draw(scene: Scene) -> Steps:

@@ -37,7 +37,7 @@ WATERFALL = (
     _Step("Linear\ncalibration", "linear_rc", "published"),
     _Step("Power\ncut", "linear_rc", "best"),
     _Step("Before\nprecoder", "linear_csi", "best"),
-    _Step("Curves", "joint_nrc", "best"),
+    _Step("Nonlinear\ncalibration", "joint_nrc", "best"),
     _Step("Share by\nheadroom", HEADROOM_ALONE, "best"),
     _Step("Pre-\ndistortion", "predistorted_nrc", "best"),
 )
@@ -62,8 +62,8 @@ _COSTS = (
         "Rate against amplifier efficiency",
         "Class-B efficiency (%)",
         100,
-        "Efficiency is the share of the supply power that a class-B amplifier radiates. A power cut lowers it, so "
-        "the best schemes lie towards the top right.",
+        "Efficiency is the share of the supply power that a class-B amplifier radiates. A power cut lowers it. The "
+        "best schemes lie towards the top right.",
     ),
     _Cost(
         "Rate against leakage into the next channel",
@@ -74,8 +74,8 @@ _COSTS = (
     ),
 )
 _OFF_THE_LINE = (
-    "The dot of {label} lies off its own lines. Along a line the scheme must spend all the power that is left, and "
-    "so it clips more peaks. At the dot it chooses how much to clip."
+    "The dot of {label} lies off its own lines. Along a line the scheme must use all the power that the cut leaves, "
+    "so it clips more peaks. At the dot it chooses its own power."
 )
 _NOTABLE_GAP = 0.1  # bit/s/Hz
 
@@ -102,8 +102,9 @@ def _waterfall(scene: Scene) -> Generator[float, None, Chart]:
     x = Axis.of_names("", [name for name, _, _ in WATERFALL])
     y = Axis.around("Rate (bit/s/Hz)", [[1.15 * max(*rates, ideal)]], include=[0])
     caption = (
-        f"Each bar adds one idea to those on its left, from no calibration to predistorted NRC at {rates[-1]:.2f} "
-        "bit/s/Hz. In another order, the same ideas would get different shares."
+        f"Each bar adds one idea, up to {rates[-1]:.2f} bit/s/Hz; another order would split the gain differently. "
+        "“Before precoder” corrects the channel estimate instead of the signal. “Share by headroom” gives more power "
+        "to the amplifiers that clip later."
     )
     return Chart(
         "How much rate each idea adds",

@@ -57,8 +57,8 @@ def _constellations(scene: Scene, user: int) -> Generator[float, None, Chart]:
     symbols = PARAMETERS["modulation"].choices[settings.modulation]
     caption = (
         f"The tighter the clouds around the sent {symbols} symbols, the cleaner the link of user {user + 1} (number "
-        f"{(gains >= gains[user]).sum()} of {gains.size} by channel strength). The error vector magnitude (EVM) is "
-        f"the rms error relative to the signal, and the symbol error rate (SER) is counted over {count:,} symbols."
+        f"{(gains >= gains[user]).sum()} of {gains.size} by channel strength). EVM is the error vector magnitude, and "
+        f"SER the symbol error rate over {count:,} symbols."
     )
     x = Axis("", -_TILE / 2, _TILE * (len(ticks) - 0.5), names=tuple(ticks))
     y = Axis("Quadrature", -_TILE / 2, _TILE / 2, whole=True)

@@ -28,16 +28,12 @@ def _rate_chart(along: Along, scene: Scene) -> Chart:
         ]
     reading = {
         "refined": "Lines come from the refined formula, and markers from a waveform simulation.",
-        "paper": "Lines come from the paper's formula (Prop. 1), and markers from its Monte Carlo simulation.",
+        "paper": "Lines come from the paper's formula (Prop. 1), and markers from a Monte Carlo simulation.",
     }
-    caption = (
-        "The closer a scheme comes to ideal hardware, the more of the lost rate it wins back. "
-        f"{reading[scene.options.pair]} {YOUR_SETTING}"
-    )
+    meaning = "The closer a scheme comes to ideal hardware, the more of the lost rate it wins back."
     if along.parameter == "ibo_db":
-        caption += (
-            " A larger input back-off (IBO) means larger amplifiers; to transmit less, plot against the power cut."
-        )
+        meaning = "A larger input back-off (IBO) means larger amplifiers; to transmit less, plot against the power cut."
+    caption = f"{meaning} {reading[scene.options.pair]} {YOUR_SETTING}"
     return along.chart("The rate that each calibration wins back", caption, RATE, series, include=[0])
 
 
@@ -45,13 +41,13 @@ def _theory_chart(along: Along) -> Chart:
     series = [along.line(METHOD_STYLES[method], scheme, method, "sindr_db") for scheme, method in _THEORY]
     series.append(along.markers(METHOD_STYLES["monte_carlo"], "uncalibrated", "monte_carlo", "sindr_db"))
     caption = (
-        "SINDR is the signal over interference, noise and distortion, averaged over the users. The markers are "
-        "simulated with the same simplified amplifier that the formulas assume."
+        "SINDR is a user's signal over interference, noise and distortion. The markers are simulated with the same "
+        "simplified amplifier that the formulas assume."
     )
     if along.parameter in ("order", "levels", "pilots", "coupling_decay"):
         caption = (
-            "SINDR is the signal over interference, noise and distortion, averaged over the users. The curves are "
-            "flat, because an uncalibrated link uses no calibration pilots."
+            "SINDR is a user's signal over interference, noise and distortion. The curves are flat, because an "
+            "uncalibrated link uses no calibration pilots."
         )
     return along.chart("The paper's formulas against simulation, uncalibrated", caption, "SINDR (dB)", series, least=2)
 

@@ -37,7 +37,7 @@ def _response_chart(response: Response) -> Chart:
     x = Axis.spanning("Frequency (× sample rate)", response.frequency[0], response.frequency[-1])
     y = Axis.around(f"Gain (dB), phase (units of {_DEGREES_PER_UNIT}°)", [one.y for one in series], least=1)
     caption = (
-        "Gain and phase vary across the band, which is the linear part of the amplifier's memory."
+        "The response varies across the band, which is the linear part of the amplifier's memory."
         if response.is_clear
         else "Any variation across the band is too small to tell from the noise."
     )

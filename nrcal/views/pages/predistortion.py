@@ -16,7 +16,7 @@ MEMORY = (
 )
 
 _PHASE_CORRECTED = "The predistorter turns the phase the other way."
-_NO_PHASE_SHIFT = "This amplifier has no AM/PM; choose the Saleh amplifier to see some."
+_NO_PHASE_SHIFT = "This amplifier has no AM/PM (the Saleh model has), so any shift here comes from noise in the pilots."
 
 
 def draw(scene: Scene) -> Steps:
@@ -40,7 +40,7 @@ def draw(scene: Scene) -> Steps:
             f"Output of antenna {index + 1}, with and without predistortion",
             "The predistorter applies the inverse of the amplifier's curve, as learnt from the pilots. The output "
             "should then rise in a straight line up to a ceiling, above which peaks are clipped. The vertical line "
-            "marks this antenna's rms input.",
+            "marks this antenna's rms input; the nominal input is an equal share of the power.",
             x,
             Axis.around("Output amplitude (× nominal)", [one.y for one in sizes]),
             sizes,

@@ -98,8 +98,8 @@ class _Map:
         outline = Series(Style("Nearest to your setting", BLACK), here_x + corners[0], here_y + corners[1])
         formula = "the refined formula" if self.scene.options.pair == "refined" else "Prop. 1"
         caption = (
-            f"Each cell compares the rates at one setting, by {formula}, and its colour shows which scheme leads. "
-            "Click a cell to move the sliders there."
+            f"Each cell compares the rates at one setting, by {formula} for this draw of the hardware, and its colour "
+            "shows which scheme leads. Click a cell to move the sliders there."
         )
         if set(self.schemes) == {"linear_rc", "polynomial_nrc"}:
             caption += _WHY_LINEAR_LEADS

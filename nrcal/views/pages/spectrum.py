@@ -9,7 +9,7 @@ from ...model.band import band_of
 from ...rates.costs import spectrum_db
 from ...rates.spectrum import NEIGHBOUR
 from ...style import BLACK, ORANGE, SKY, Style, tint
-from ..charts.along import Along
+from ..charts.along import YOUR_SETTING, Along
 from ..charts.chart import Axis, Chart, Label, Region, Series, empty_chart
 from ..frame import Frame, Steps
 from ..scene import Scene
@@ -71,7 +71,7 @@ def _aclr_chart(along: Along, scene: Scene, limit: Style, has_markers: bool) -> 
         if has_markers
         else "Switch on OFDM to check these formulas against a simulation."
     )
-    return along.chart("The leakage of each scheme", caption, "ACLR (dB)", series)
+    return along.chart("The leakage of each scheme", f"{caption} {YOUR_SETTING}", "ACLR (dB)", series)
 
 
 def draw(scene: Scene) -> Steps:

@@ -82,9 +82,9 @@ def test_the_files_units_and_the_scenarios_own_array_change_nothing():
     ("values", "change", "reason"),
     [
         ({"antennas": 16, "users": 2}, None, "at least 32 antennas"),
-        ({"users": 40}, None, "hardly tell the receivers"),
+        ({"users": 40}, None, "can hardly be inferred"),
         ({"levels": 1}, None, "no compression or distortion"),
-        ({"ibo_db": 1}, None, "run hot"),
+        ({"ibo_db": 1}, None, "dB into compression"),
         ({"amplifier": "limiter"}, None, "sharp knee"),
         ({"pilot_snr_db": -5}, None, "curves are uncertain"),
         ({}, lambda table: table.drop(columns="operating_drive"), "no operating_drive"),
