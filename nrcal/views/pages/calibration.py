@@ -71,7 +71,7 @@ def _limits_chart(link: Link, record: SlpRecord, settings: Settings) -> Chart:
     if (index := record.limiting_antenna) is not None:
         series.append(Series(Style("Limiting antenna", RED), [index + 1], [link.drive[index]], "dots", size=10))
     x = Axis.spanning("Antenna m", 1, numbers[-1], whole=True)
-    y = Axis.around("Final drive (× nominal)", [link.drive], include=[0, peak])
+    y = Axis.around("Drive (× nominal)", [link.drive], include=[0, peak])
     return Chart("Every antenna's drive with polynomial NRC", caption, x, y, series)
 
 
@@ -90,6 +90,11 @@ def draw(scene: Scene) -> Steps:
     if scene.settings.power_control != "published":
         notes.append(
             "These plots show polynomial NRC as published, without the power cut that your “Power” setting chooses."
+        )
+    if scene.settings.power_cut_db:
+        notes.append(
+            "A power cut also lowers the pilots and the peak limit, but they are drawn here without it. So the "
+            "fitted curve ends early, and is offset from the markers and the true curve."
         )
     if scene.options.detail == "steps":
         yield Frame([*charts, steps_chart(record, iteration)], notes, limits=limits)

@@ -15,7 +15,7 @@ MEMORY = (
     "effect."
 )
 
-_PHASE_CORRECTED = "The predistorter turns the phase the other way."
+_PHASE_CORRECTED = "The predistorter cancels it as far as the pilots reach."
 _NO_PHASE_SHIFT = "This amplifier has no AM/PM (the Saleh model has), so any shift here comes from noise in the pilots."
 
 
