@@ -100,7 +100,12 @@ def test_a_bad_upload_is_named_and_the_scenario_survives(visit, what, data):
 def test_an_uploaded_amplifier_is_shown_used_and_saved(visit, amplifier_file):
     before = visit.set(view="amplifier")["headline"]
     frame = visit.upload("amplifier", "<i>own</i>.csv", amplifier_file.read_bytes())
-    assert [card["title"] for card in frame["cards"]] == ["AM/AM", "AM/PM", "Residual", "Frequency response"]
+    assert [card["title"] for card in frame["cards"]] == [
+        "Output amplitude (AM/AM)",
+        "Phase shift (AM/PM)",
+        "Error of the fit",
+        "Frequency response",
+    ]
     assert "&lt;i&gt;own" in frame["html"]
     assert frame["headline"] != before
     assert any("link cannot carry" in note for note in frame["notes"])
