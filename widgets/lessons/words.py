@@ -1,23 +1,51 @@
 """What a lesson may use in its text and its checks. docs/teaching.md lists it."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from nrcal.arrays import power
+from nrcal.arrays import decibels, power
 from nrcal.calibration.schemes.headroom import HEADROOM_ALONE
-from nrcal.calibration.schemes.table import SCHEMES
+from nrcal.calibration.schemes.table import SCHEMES, scheme_of
 from nrcal.errors import shown
 from nrcal.evaluation.batch import check_names, result_of
 from nrcal.evaluation.result import Result
+from nrcal.model.hardware import EDGE_PATH_GAIN
+from nrcal.model.precoders import AMPLIFIER_GAIN
 from nrcal.model.scenario import PARAMETERS, parameter_named
-from nrcal.model.settings import Settings
+from nrcal.model.settings import Settings, rho_of
 from nrcal.rates.calibrating import link_at
 from nrcal.rates.formulas.paper import ideal_rate, prop2
 from nrcal.rates.formulas.refined import refined
 from nrcal.rates.link import Link
+from nrcal.rates.pattern import line_array
 from nrcal.rates.power_control import link_of
-from nrcal.views.options import Options
+from nrcal.views.options import Options, options_from
+
+_BEAM_OPTIONS = ("beam_scheme", "beam_antennas", "beam_user", "directions")
+_NOTHING = 1e-30  # stands for a power of zero, whose logarithm is not finite
+
+
+class Beam(NamedTuple):
+    """One beam of the Beams view. The levels are against its own user's signal."""
+
+    leak_db: float  # at the other user who gets the most of it
+    distortion_db: float  # at its own user
+    rate: float  # of its own user
+
+
+def _beam(settings: Settings, options: Options) -> Beam:
+    directions = np.array(options.directions)
+    user = min(options.beam_user, directions.size) - 1
+    array = line_array(settings._replace(antennas=options.beam_antennas), scheme_of(options.beam_scheme), directions)
+    found = array.towards(directions)
+    signal, distortion = found.streams[user, user], found.distortion[user]
+    leak = np.delete(found.streams[:, user], user).max(initial=_NOTHING)
+    noise = 1 / (AMPLIFIER_GAIN * EDGE_PATH_GAIN * rho_of(settings))
+    unwanted = np.delete(found.streams[user], user).sum() + distortion + noise
+    return Beam(
+        float(decibels(leak / signal)), float(decibels(distortion / signal)), float(np.log2(1 + signal / unwanted))
+    )
 
 
 def vocabulary(settings: Settings, options: Options) -> dict[str, Any]:
@@ -44,7 +72,7 @@ def vocabulary(settings: Settings, options: Options) -> dict[str, Any]:
         for name in term.split(","):
             if terms.pop(name.strip(), None) is None:
                 raise ValueError(f"without takes interference, distortion or noise, not {shown(name)}.")
-        return float(np.log2(1 + found.signal / np.maximum(sum(terms.values()), 1e-30)).mean())
+        return float(np.log2(1 + found.signal / np.maximum(sum(terms.values()), _NOTHING)).mean())
 
     def turned_down(scheme: str, decibels: float, **changes: Any) -> Result:
         check_names([scheme], ["refined"])
@@ -57,6 +85,15 @@ def vocabulary(settings: Settings, options: Options) -> dict[str, Any]:
             decibels = max(round(decibels + turned_down(scheme, decibels, **changes).radiated_db - target, 2), 0)
         return turned_down(scheme, decibels, **changes)
 
+    def beam(**changes: Any) -> Beam:
+        chosen = {name: changes.pop(name) for name in _BEAM_OPTIONS if name in changes}
+        checked = options_from(chosen)
+        return _beam(at(changes), options._replace(**{name: getattr(checked, name) for name in chosen}))
+
+    def distortion_db(scheme: str, **changes: Any) -> float:
+        found = result(scheme, **changes)
+        return float(decibels(found.distortion / found.signal).mean())
+
     return {
         **{name: name for name in SCHEMES},
         "without": without,
@@ -65,6 +102,9 @@ def vocabulary(settings: Settings, options: Options) -> dict[str, Any]:
         "best": lambda scheme, **changes: result(scheme, **changes | {"power_control": "best"}),
         **{name: getattr(settings, name) for name in PARAMETERS},
         "abs": abs,
+        "whole": lambda value: str(round(value)).replace("-", "−"),
+        "beam": beam,
+        "distortion_db": distortion_db,
         "headroom_alone": HEADROOM_ALONE,
         "result": result,
         "rate": lambda *names, **changes: result(*names, **changes).rate,
