@@ -35,5 +35,5 @@ def test_bad_values_are_named_and_good_ones_apply():
 
 
 def test_a_short_link_to_a_lesson_takes_the_steps_settings():
-    state, faults = opened("lesson=hot-amplifier&step=2&snr_db=20")
-    assert (state.view, state.settings.ibo_db, state.settings.snr_db, faults) == ("damage", 2, 20, [])
+    state, faults = opened("lesson=curves&step=1&snr_db=20")
+    assert (state.view, state.settings.ibo_db, state.settings.snr_db, faults) == ("damage", 20, 20, [])
