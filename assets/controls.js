@@ -27,7 +27,7 @@ function setByNumber(name, text) {
 }
 
 function showBackOff(ibo) {
-  fill($("#help-ibo_db"), `Amplifier size. RF engineers say ${2 * ibo} dB.`)
+  fill($("#help-ibo_db"), `Amplifier size: ${2 * ibo} dB of power headroom.`)
 }
 
 function showQuickValue() {

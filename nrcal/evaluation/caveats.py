@@ -180,6 +180,9 @@ def _wideband(case: Case) -> list[str]:
         f"under {_CHECKED_ANTENNAS} antennas": link.rx.size < _CHECKED_ANTENNAS,
         f"under {_CHECKED_USERS} users": link.blur.size < _CHECKED_USERS,
         "an amplifier with a sharp or unknown knee": not is_smooth,
+        "a predistorter behind another precoder than zero forcing": bool(
+            link.regularisation and link.calibration.predistorter
+        ),
         f"a memory above {_CHECKED_MEMORY}": link.band.memory > _CHECKED_MEMORY,
         f"an ACLR above {_CHECKED_ACLR_DB} dB": costs_of(link).aclr_db > _CHECKED_ACLR_DB,
     }

@@ -62,6 +62,12 @@ def available_rho(settings: Settings) -> float:
     return 10 ** ((settings.snr_db - settings.power_cut_db) / 10)
 
 
+def cut_folded_in(settings: Settings) -> Settings:
+    """The same link without a power cut: less SNR, through amplifiers that are larger for the signal."""
+    cut_db = settings.power_cut_db
+    return settings._replace(snr_db=settings.snr_db - cut_db, ibo_db=settings.ibo_db + cut_db / 2, power_cut_db=0.0)
+
+
 def nth_draw(settings: Settings, draw: int) -> Settings:
     """Hardware draw number `draw`: the seeds follow one another."""
     return settings._replace(seed=(settings.seed + draw) % 2**32)

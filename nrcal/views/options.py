@@ -18,7 +18,7 @@ from .figures.recipes import FIGURES
 _AXES = {name: f"{PARAMETERS[name].label} {PARAMETERS[name].symbol}".strip() for name in AXES}
 _SCHEMES = {name: scheme.label for name, scheme in SCHEMES.items()}
 _OPENING_SCHEMES = ("uncalibrated", "linear_rc", "polynomial_nrc", "joint_nrc", "predistorted_nrc")
-_PAIRS = {"refined": "Refined and waveform", "paper": "Prop. 1 and Monte Carlo"}
+_PAIRS = {"refined": "Our formula and waveform", "paper": "Prop. 1 and Monte Carlo"}
 _MOST_BEAMS = 4
 _ONE_SCHEME = ("beam_scheme", "damage_scheme", "accuracy_scheme", "map_scheme", "map_baseline")
 METHOD_PAIRS = {"refined": ("refined", "waveform"), "paper": ("prop1", "monte_carlo")}
@@ -33,7 +33,7 @@ class ViewOptions(param.Parameterized):
     beam_user = Count(1, bounds=(1, _MOST_BEAMS), label="Beam for user")
     directions = Angles(DIRECTIONS, most=_MOST_BEAMS, label="Directions of the users")
     leakage_axis = Choice("power_cut_db", choices=_AXES, label="Against")
-    damage_scheme = Choice("polynomial_nrc", choices=_SCHEMES, label="Drives and mismatch of")
+    damage_scheme = Choice("polynomial_nrc", choices=_SCHEMES, label="Scheme to inspect")
     accuracy_scheme = Choice("uncalibrated", choices=_SCHEMES, label="Scheme")
     user = Count(1, bounds=(1, PARAMETERS["users"].softbounds[1]), label="User")
     antenna = Count(1, bounds=(1, PARAMETERS["antennas"].softbounds[1]), label="Antenna")
@@ -43,7 +43,7 @@ class ViewOptions(param.Parameterized):
     detail = Choice("estimators", choices={"estimators": "Estimators", "steps": "SLP's steps"}, label="Last plot")
     map_x = Choice("snr_db", choices=_AXES, label="Across")
     map_y = Choice("ibo_db", choices=_AXES, label="Up")
-    map_show = Choice("gain", choices={"gain": "A gain", "winner": "The best scheme"}, label="Show")
+    map_show = Choice("gain", choices={"gain": "The lead of one scheme", "winner": "The best scheme"}, label="Show")
     map_scheme = Choice("polynomial_nrc", choices=_SCHEMES, label="of")
     map_baseline = Choice("linear_rc", choices=_SCHEMES, label="over")
     map_size = Count(11, bounds=(3, 15), label="Cells a side")

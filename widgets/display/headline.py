@@ -41,8 +41,8 @@ def cards_html(cards: Sequence[Card]) -> str:
 
 def _training(result: Result) -> str:
     if result.training_symbols:
-        louder = f", {result.pilot_energy_db:.1f} dB louder" if result.pilot_energy_db else ""
-        return f"{result.training_symbols:,} pilots{louder}"
+        energy = f", {10 ** (result.pilot_energy_db / 10):.2g}× the energy" if result.pilot_energy_db else ""
+        return f"{result.training_symbols:,} pilots{energy}"
     return "sends no pilots" if result.scheme == "uncalibrated" else "is given the curves"
 
 

@@ -125,7 +125,7 @@ def _calibrated(measured: MeasuredArray, whole: Capture, order: int, peak_drive:
         )
     dead = tuple(measured.antennas[~live].tolist())
     if dead:
-        notes += (f"These antennas are dead, and are left out because they hardly send or receive: {listed(dead)}.",)
+        notes += (f"Dead antennas hardly send or receive, and are left out. Their numbers are: {listed(dead)}.",)
     if measured.operating_drive is not None:
         drive = measured.operating_drive[live]
     else:

@@ -34,7 +34,7 @@ def estimator_chart(settings: Settings) -> Generator[float, None, Chart]:
         series.append(Series(style.named(label), _PILOT_SNRS_DB, np.array(errors), "markers", source=estimator))
     caption = (
         "Markers show the mean squared error (MSE) for one draw of the pilots; on average, no unbiased estimator "
-        f"beats the dashed bound. Raise the coupling decay to see the estimators differ. {YOUR_SETTING}"
+        f"beats the dashed bound. The estimators differ on “A real array”. {YOUR_SETTING}"
     )
     y = Axis.around("MSE (dB)", [one.y for one in series])
     return Chart(TITLE, caption, parameter_axis("pilot_snr_db", -10, 60), y, series, current=settings.pilot_snr_db)

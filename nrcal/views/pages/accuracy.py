@@ -27,7 +27,7 @@ _TITLES = {
     "waveform": "Error of all formulas against the waveform simulation",
 }
 _CAPTIONS = {
-    "monte_carlo": "Above 0 dB, a formula overestimates the SINDR (signal over interference, noise and distortion). "
+    "monte_carlo": "A positive error means that a formula overestimates the SINDR (signal over interference, noise and distortion). "
     "Monte "
     "Carlo "
     "simulates the same simplified amplifier that the formulas assume.",

@@ -11,6 +11,7 @@ from ...errors import Unavailable
 from ...evaluation.pattern import ANGLES, unused_settings
 from ...model.hardware import EDGE_PATH_GAIN, Hardware
 from ...model.precoders import AMPLIFIER_GAIN
+from ...model.scenario import PARAMETERS
 from ...model.settings import Settings, rho_of
 from ...rates.pattern import LineArray, line_array, steering
 from ...style import BLACK, BLUE, GREY, RED, Style
@@ -88,8 +89,10 @@ def _pattern_chart(scene: _Scene, settings: Settings) -> Chart:
     elif settings.precoder == "mr":
         reading = "Maximum ratio aims no nulls, so the other users get whatever lobe they stand in (black dots)."
     caption = "The further a curve reaches, the more power goes that way; 0 dB is the user's own signal. "
+    precoder = PARAMETERS["precoder"].choices[settings.precoder]
+    precoder = precoder[0].lower() + precoder[1:]
     return _disc(
-        f"Where the signal for user {served + 1} goes: {scene.real.link.scheme.label}",
+        f"Where the signal for user {served + 1} goes: {scene.real.link.scheme.label}, {precoder}",
         f"{caption}{reading + ' ' if is_served.size > 1 else ''}{_DRAG}",
         disc,
         series,
@@ -143,7 +146,7 @@ def _cards(scene: _Scene, settings: Settings) -> list[Card]:
     noise = 1 / (AMPLIFIER_GAIN * EDGE_PATH_GAIN * rho_of(settings))
     for user, (streams, distortion) in enumerate(zip(found.streams, found.distortion, strict=True)):
         signal, others = streams[user], np.delete(streams, user).sum()
-        terms = {"interference": others, "distortion": distortion, "noise": noise}
+        terms = {"interference from all other beams": others, "distortion": distortion, "noise": noise}
         against = ", ".join(f"{name} {_level(decibels(value / signal))}" for name, value in terms.items() if value)
         name = f"User {user + 1} at {scene.directions[user]:g}°".replace("-", "−")
         cards.append(Card(name, float(np.log2(1 + signal / sum(terms.values()))), f"Relative to its signal: {against}"))

@@ -5,7 +5,7 @@ import numpy as np
 from ...calibration.schemes.table import style_of
 from ...calibration.slp import SlpRecord
 from ...calibration.training.simulation import Plan, train
-from ...model.settings import Settings
+from ...model.settings import Settings, cut_folded_in
 from ...rates.calibrating import link_at
 from ...rates.link import Link
 from ...style import BLACK, RED, Style
@@ -62,10 +62,9 @@ def _limits_chart(link: Link, record: SlpRecord, settings: Settings) -> Chart:
         Series(Style("Peak limit", BLACK, "dashed"), [1, numbers[-1]], [peak, peak]),
         Series(_ANTENNAS, numbers, link.drive, "dots", size=5),
     ]
-    cut = f", after your power cut of {settings.power_cut_db:g} dB" if settings.power_cut_db else ""
     caption = (
         "Each dot is one antenna's rms input; at 1 it gets an equal share of the power. The array uses "
-        f"{(link.drive**2).mean():.0%} of its power budget{cut}. "
+        f"{(link.drive**2).mean():.0%} of its power budget. "
         f"{binding_limit(record, at_peak=is_at_peak(link, settings))}"
     )
     if (index := record.limiting_antenna) is not None:
@@ -76,6 +75,7 @@ def _limits_chart(link: Link, record: SlpRecord, settings: Settings) -> Chart:
 
 
 def draw(scene: Scene) -> Steps:
+    cut_db, scene = scene.settings.power_cut_db, scene._replace(settings=cut_folded_in(scene.settings))
     link = link_at(scene.settings, "polynomial_nrc")
     record = link.calibration.slp
     assert record is not None
@@ -91,10 +91,9 @@ def draw(scene: Scene) -> Steps:
         notes.append(
             "These plots show polynomial NRC as published, without the power cut that your “Power” setting chooses."
         )
-    if scene.settings.power_cut_db:
+    if cut_db:
         notes.append(
-            "A power cut also lowers the pilots and the peak limit, but they are drawn here without it. So the "
-            "fitted curve ends early, and is offset from the markers and the true curve."
+            f"Your power cut lowers the pilots too, so the nominal drive in these plots is {cut_db:g} dB lower."
         )
     if scene.options.detail == "steps":
         yield Frame([*charts, steps_chart(record, iteration)], notes, limits=limits)

@@ -74,8 +74,8 @@ _COSTS = (
     ),
 )
 _OFF_THE_LINE = (
-    "The dot of {label} lies off its own lines. Along a line the scheme must use all the power that the cut leaves, "
-    "so it clips more peaks. At the dot it chooses its own power."
+    "The dot of {label} lies off its own lines. The lines force it to use all the power that it is allowed. At the "
+    "dot it may use a little less, so that fewer peaks are clipped."
 )
 _NOTABLE_GAP = 0.1  # bit/s/Hz
 
@@ -103,8 +103,8 @@ def _waterfall(scene: Scene) -> Generator[float, None, Chart]:
     y = Axis.around("Rate (bit/s/Hz)", [[1.15 * max(*rates, ideal)]], include=[0])
     caption = (
         f"Each bar adds one idea, up to {rates[-1]:.2f} bit/s/Hz; another order would split the gain differently. "
-        "“Before precoder” corrects the channel estimate instead of the signal. “Share by headroom” gives more power "
-        "to the amplifiers that clip later."
+        "From the third bar on, every scheme has its best power. "
+        "“Share by headroom” favours amplifiers that clip later."
     )
     return Chart(
         "How much rate each idea adds",

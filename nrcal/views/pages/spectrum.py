@@ -69,9 +69,9 @@ def _aclr_chart(along: Along, scene: Scene, limit: Style, has_markers: bool) -> 
     caption += (
         "Lines come from the formula, and markers from the simulation."
         if has_markers
-        else "Switch on OFDM to check these formulas against a simulation."
+        else "To simulate it too, tick OFDM under “A real array”."
     )
-    return along.chart("The leakage of each scheme", f"{caption} {YOUR_SETTING}", "ACLR (dB)", series)
+    return along.chart("How far each scheme keeps its leakage down", f"{caption} {YOUR_SETTING}", "ACLR (dB)", series)
 
 
 def draw(scene: Scene) -> Steps:

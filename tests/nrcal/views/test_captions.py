@@ -38,7 +38,7 @@ def test_prop2_speaks_of_a_gap_only_if_it_has_one():
 def test_an_antenna_at_its_peak_drive_is_named_with_or_without_a_power_cut(power_cut_db):
     chart = charts("calibration", ibo_db=10, peak_drive=1, power_cut_db=power_cut_db)[2]
     drives = chart.series[1].y
-    assert drives.max() == pytest.approx(10 ** (-power_cut_db / 20), rel=0.01)
+    assert drives.max() == pytest.approx(chart.series[0].y[0], rel=0.01)
     assert f"antenna {drives.argmax() + 1} sets the limit, because it reaches its peak drive" in chart.caption
 
 
