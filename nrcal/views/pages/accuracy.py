@@ -27,10 +27,8 @@ _TITLES = {
     "waveform": "Error of all formulas against the waveform simulation",
 }
 _CAPTIONS = {
-    "monte_carlo": "A positive error means that a formula overestimates the SINDR (signal over interference, noise and distortion). "
-    "Monte "
-    "Carlo "
-    "simulates the same simplified amplifier that the formulas assume.",
+    "monte_carlo": "A positive error means that a formula overestimates the SINDR. Monte Carlo simulates the same "
+    "simplified amplifier that the formulas assume.",
     "waveform": "This simulation sends symbols through the amplifiers' true curves, so it includes the distortion that "
     "is "
     f"beamformed at the users. Of the formulas, only the refined one allows for that. {YOUR_SETTING}",
