@@ -3,7 +3,7 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
-  - bokeh>=3.9
+  - bokeh>=3.9,<3.11
   - h5py>=3.11
   - holoviews>=1.23
   - jinja2>=3.1

@@ -1,6 +1,4 @@
 // Keeps a Bokeh session open: it notices a dead socket, and opens a new session until one holds.
-const {ClientConnection} = Bokeh.require("client/connection")
-const {MessageSentEvent} = Bokeh.require("document/events")
 const PING = 3000, SILENCE = 10_000, TRANSFER = 60_000  // ms
 const LOST = "The connection is lost, so these numbers are stale. Reconnecting… Your moves are kept."
 const NO_SOCKET = "The server answers, but its live connection does not open. Most likely it does not allow this " +
@@ -27,20 +25,18 @@ async function newToken() {
 
 // Resolves when the session has ended, with whether it ever opened.
 async function runSession(token) {
-  const connection = new ClientConnection(`${location.origin.replace("http", "ws")}${location.pathname}/ws`, token)
-  const opening = connection.connect().catch(() => null), socket = connection.socket
-  const session = await Promise.race([opening, pause(SILENCE)])
-  if (session) await talk(session.document, socket)
+  const connection = internals.connect(`${location.origin.replace("http", "ws")}${location.pathname}/ws`, token)
+  const session = await Promise.race([connection.session, pause(SILENCE)])
+  if (session) await talk(session.document, connection.socket)
   channel.post = null
-  connection.closed_permanently = true  // or Bokeh would knock at a session that the server may have forgotten
-  socket?.close()
+  connection.close()
   return Boolean(session)
 }
 
 function talk(doc, socket) {
   return new Promise((end) => {
     let heard = true, unanswered = 0
-    const post = (message) => doc._trigger_on_change(new MessageSentEvent(doc, "nrcal", JSON.stringify(message)))
+    const post = (message) => internals.send(doc, "nrcal", JSON.stringify(message))
     const listen = (text) => {
       heard = true
       receive(JSON.parse(text))

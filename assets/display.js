@@ -32,7 +32,7 @@ async function typeset(element) {
   mathjax ??= new Promise((resolve) => {
     const script = document.createElement("script")
     script.src = $("#bokeh").src.replace("bokeh.min.js", "bokeh-mathjax.min.js")
-    script.onload = () => resolve(Bokeh.require("models/text/mathjax/index"))
+    script.onload = () => resolve(internals.mathjax())
     script.onerror = () => setTimeout(() => {
       mathjax = null
       typeset(document.body)
@@ -85,6 +85,7 @@ handlers.frame = (message) => {
   const waiting = document.body.dataset.phase === "waiting" && !message.cards
   document.body.dataset.phase = message.progress === null ? "settled" : waiting ? "waiting" : "simulating"
   if (message.progress === null) writeAddress()
+  if (message.cards) document.body.dataset.coarse = message.coarse
   $("#deferred").hidden = !message.deferred
   $("#progress").value = message.progress ?? 0
 }

@@ -1,6 +1,6 @@
 // Replaces the data of the live plots. Whatever has not changed is left alone, and so are a zoom and hidden curves.
 const figure = (index) => Bokeh.documents.map((doc) => doc.get_model_by_name(`figure${index}`)).find(Boolean)
-const model = (name, values = {}) => new (Bokeh.Models[name] ?? Bokeh.require("base").default_resolver.get(name))(values)
+const {model} = internals
 const drawn = []  // for each plot: its card, what it is a plot of, and the labels hidden
 
 const isZoomed = (plot) => [plot.x_range, plot.y_range].some((r) => r.start !== r.reset_start || r.end !== r.reset_end)

@@ -114,17 +114,21 @@ def _rapid_moves(page: Any) -> Row:
     return Row("Last of 200 rapid moves to final markers", f"{seconds:.2f} s", "no backlog: 2 s", seconds <= 2)
 
 
-def _other_axis(page: Any) -> Row:
-    page.select_option("[data-name=axis]", "ibo_db")
-    page.wait_for_selector("body[data-phase=settled]")
-    moves = [page.evaluate(_MOVE, ["delta2", value]) for value in (0.03, 0.07, 0.025, 0.075, 0.08)]
-    curves, _, final = map(statistics.median, zip(*moves, strict=True))
-    return Row(
-        "Slider δ² with IBO on the axis: curves, final markers",
-        f"{curves:.2f} s, {final:.1f} s",
-        "0.3 s, 1.5 s",
-        curves <= 0.3 and final <= 1.5,
-    )
+def _slow_axes(pages: list[Any]) -> Iterator[Row]:
+    """Where each point needs a training or a search of its own. The last release drew no coarse curve first."""
+    cases = (("with IBO on the axis", "axis", "ibo_db"), ("at each scheme's best power", "power_control", "best"))
+    for what, name, value in cases:
+        for page in pages:
+            _reset(page)
+            page.select_option(f"[data-name={name}]", value)
+            page.wait_for_selector("body[data-phase=settled]")
+        moves = [
+            [page.evaluate(_MOVE, ["delta2", delta2]) for page in pages] for delta2 in (0.03, 0.07, 0.025, 0.075, 0.08)
+        ]
+        (first, _, final), *earlier = np.median(moves, axis=0)
+        baseline = "".join(f"Release 0.2.0: {one[0]:.2f} s, {one[2]:.1f} s" for one in earlier)
+        what = f"Slider δ² {what}: cards and a coarse curve, final markers"
+        yield Row(what, f"{first:.2f} s, {final:.1f} s", "first curve: 0.2 s", first <= 0.2, baseline)
 
 
 def _with_ofdm(page: Any) -> Row:
@@ -154,9 +158,8 @@ def _reset(page: Any) -> None:
     page.wait_for_selector("body[data-phase=settled]")
 
 
-def _sliders(page: Any, earlier_page: Any, rebuilt: float) -> Iterator[Row]:
+def _sliders(pages: list[Any], rebuilt: float) -> Iterator[Row]:
     """The two releases take turns, move by move, so that both meet the same machine."""
-    pages = [one for one in (page, earlier_page) if one is not None]
     markers, totals = [], np.zeros(len(pages))
     for name in MAIN:
         for one in pages:
@@ -167,7 +170,7 @@ def _sliders(page: Any, earlier_page: Any, rebuilt: float) -> Iterator[Row]:
         totals += times[:, 0]
         what = f"Slider {PARAMETERS[name].symbol} to formula curves"
         yield Row(what, milliseconds(curves), "200 ms", curves <= 0.2, f"`pn.bind`: {against(curves, rebuilt)}")
-    if earlier_page is not None:
+    if len(pages) > 1:
         ours, theirs = totals / len(MAIN)
         baseline = f"Release 0.2.0: {against(ours, theirs)}"
         yield Row("The mean of those nine", milliseconds(ours), "within 10%", ours <= 1.1 * theirs, baseline)
@@ -190,11 +193,11 @@ def rows() -> Iterator[Row]:
             page, _ = _open(browser, server.url())
             size = page.evaluate("performance.getEntries().reduce((sum, entry) => sum + (entry.transferSize ?? 0), 0)")
             yield Row("Bytes on a first visit, without the socket", f"{size / 1e6:.2f} MB", "1 MB", size <= 1e6)
-            yield from _sliders(page, earlier and _open(browser, earlier.url())[0], rebuilt)
+            pages = [page] if earlier is None else [page, _open(browser, earlier.url())[0]]
+            yield from _sliders(pages, rebuilt)
             page.click("[data-action=reset]")
             yield _rapid_moves(page)
-            page.click("[data-action=reset]")
-            yield _other_axis(page)
+            yield from _slow_axes(pages)
             _reset(page)
             yield _with_ofdm(page)
             page.close()

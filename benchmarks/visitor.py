@@ -4,6 +4,7 @@ import asyncio
 import json
 import re
 import time
+from contextlib import suppress
 from typing import Any, Self
 
 from tornado.httpclient import AsyncHTTPClient
@@ -16,7 +17,7 @@ class Visitor:
     def __init__(self, socket: Any) -> None:
         self._socket = socket
         self._turn = 0
-        self._pulled, self._drawn = asyncio.Event(), asyncio.Event()
+        self._pulled, self._drawn, self._settled = asyncio.Event(), asyncio.Event(), asyncio.Event()
         self.values: dict[str, str] = {}
         self.headline = ""
         self.deferred_turns: set[int] = set()
@@ -39,6 +40,16 @@ class Visitor:
         start = time.perf_counter()
         self._send(message | {"turn": self._turn})
         await asyncio.wait_for(self._drawn.wait(), 120)
+        return time.perf_counter() - start
+
+    async def change_and_settle(self, message: dict[str, Any], patience: float) -> float:
+        """Seconds until the last simulated markers have arrived too, or `patience` if they take longer."""
+        start = time.perf_counter()
+        self._settled.clear()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(patience):
+                await self.change(message)
+                await self._settled.wait()
         return time.perf_counter() - start
 
     def leave(self) -> None:
@@ -76,3 +87,5 @@ class Visitor:
         if "cards" in message:
             self.headline = message["headline"]
             self._drawn.set()
+        if message.get("progress", 0) is None:
+            self._settled.set()

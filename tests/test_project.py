@@ -30,3 +30,15 @@ def test_the_docs_name_every_parameter_and_option():
 def test_the_readmes_example_runs():
     (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL)
     assert "joint_nrc" in subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True).stdout
+
+
+def test_bokehs_private_parts_stay_in_one_script_and_one_module():
+    private = re.compile(r"Bokeh\.require|_trigger_on_change|closed_permanently|bokeh\.(server|document\.events|util)")
+    paths = [
+        path
+        for folder in ("assets", "widgets", "nrcal")
+        for kind in ("js", "py")
+        for path in (ROOT / folder).rglob(f"*.{kind}")
+    ]
+    users = {path.name for path in paths if private.search(path.read_text(encoding="utf-8"))}
+    assert users == {"bokeh_internals.js", "bokeh_internals.py"}

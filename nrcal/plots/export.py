@@ -11,10 +11,11 @@ from matplotlib.figure import Figure
 from ..style import GREY
 from ..views.charts.chart import Chart
 from .elements import overlay_of
-from .on_paper import COLUMN_INCHES, RC, is_wide, shape
+from .on_paper import COLUMN_INCHES, RC, is_wide, keep_text_plain, shape
 
 _DPI = 300
-_SLIDE_INCHES, _SLIDE_LINE = (6.4, 3.6), 125  # the second counts characters
+_SLIDE_INCHES = 6.4, 3.6
+_SLIDE_TITLE, _SLIDE_LINE = 52, 125  # characters in a line of the title, and of the settings
 
 
 def _inches_high(chart: Chart, width: float) -> float:
@@ -48,13 +49,14 @@ def slide(chart: Chart, settings: str) -> bytes:
         figure = Figure(_SLIDE_INCHES, layout="constrained")
         axes = figure.add_subplot()
         hv.renderer("matplotlib").get_plot(overlay_of(chart), fig=figure, axis=axes)
-        axes.set_title(chart.title, fontsize=11, fontweight="bold", wrap=True)
+        axes.set_title(textwrap.fill(chart.title, _SLIDE_TITLE), fontsize=11, fontweight="bold")
         if not chart.square_units:
             axes.set_box_aspect(None)
         if (legend := axes.get_legend()) is not None:
             axes.legend(
                 handles=legend.legend_handles, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, handlelength=3
             )
+        keep_text_plain(axes, chart)
         figure.supxlabel(textwrap.fill(settings, _SLIDE_LINE), fontsize=6.5, color=GREY)
         figure.savefig(stream, format="png", dpi=_DPI)
     return stream.getvalue()

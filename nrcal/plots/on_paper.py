@@ -101,6 +101,16 @@ def is_wide(chart: Chart) -> bool:
     return bool(chart.cells or chart.bars or chart.bare) or (chart.square_units and chart.aspect > 2)
 
 
+def keep_text_plain(axes: Any, chart: Chart) -> None:
+    """Matplotlib would typeset a user's text between two $ signs. Only a log axis' own numbers need that."""
+    legend = axes.get_legend()
+    texts = [axes.title, axes.xaxis.label, axes.yaxis.label, *axes.texts, *(legend.texts if legend else ())]
+    for drawn, axis in ((axes.xaxis, chart.x), (axes.yaxis, chart.y)):
+        texts += drawn.get_ticklabels() if axis.names else ()
+    for text in texts:
+        text.set_parse_math(False)
+
+
 def frame(chart: Chart) -> Options:
     def finish(plot: Any, element: Any) -> None:
         axes = plot.handles["axis"]
@@ -121,6 +131,7 @@ def frame(chart: Chart) -> Options:
             below = axes.transAxes + ScaledTranslation(0, 0 if chart.bare else -0.38, axes.figure.dpi_scale_trans)
             place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
             axes.legend(handles=entries, ncols=columns, frameon=False, fontsize=7, handlelength=3, **place)
+        keep_text_plain(axes, chart)
 
     return {
         **axis_options(chart),

@@ -22,6 +22,7 @@ class Frame:
     notes: Sequence[str] = ()  # plain text
     html: str = ""  # shown with the charts; the view escapes what it puts in
     limits: Mapping[str, int] = field(default_factory=dict)  # the highest useful value of an option
+    is_coarse: bool = False  # its formulas' curves have only a few points, and the rest follow at once
     headline: str = ""
     cards: Sequence[Card] = ()
     lesson: Mapping[str, object] | None = None

@@ -4,6 +4,7 @@ import queue
 
 import pytest
 
+from widgets.server.shared_jobs import BOARD
 from widgets.session.session import Session
 
 
@@ -70,6 +71,7 @@ class Visit:
 
 @pytest.fixture
 def visit():
+    BOARD.clear()  # so that a test sees its own frames being made
     visit = Visit()
     yield visit
     visit.session.close()

@@ -22,6 +22,7 @@ _GROUPS = {
 }
 _REAL_ARRAY = (*REAL_ARRAY, "ofdm")
 _SCRIPTS = (
+    "bokeh_internals.js",
     "channel.js",
     "controls.js",
     "plots.js",

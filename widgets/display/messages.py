@@ -46,6 +46,7 @@ def _card(chart: Chart) -> dict[str, Any]:
 def frame_message(frame: Frame, view: str) -> dict[str, Any]:
     return {
         "view": view,
+        "coarse": frame.is_coarse,
         "cards": [_card(chart) for chart in frame.charts],
         "headline": frame.headline,
         "notes": list(frame.notes),

@@ -4,6 +4,8 @@ import math
 import os
 import re
 from collections import defaultdict
+from collections.abc import Hashable
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -128,8 +130,21 @@ def _named(folder: str | Path | None, taken: set[str], suffix: str) -> dict[str,
     return paths
 
 
-def read_lessons() -> tuple[dict[str, Lesson], list[str]]:
-    """The lessons by name, and a message for each faulty file."""
+def _stamp(folder: str | Path | None) -> tuple[Hashable, ...]:
+    try:
+        files = [one for one in os.scandir(folder) if one.name.endswith(".md")] if folder else []
+        return str(folder), *sorted((one.name, one.stat().st_mtime_ns, one.stat().st_size) for one in files)
+    except OSError:  # an editor is replacing a file, or the folder is gone
+        return (object(),)
+
+
+def lessons_stamp() -> Hashable:
+    """It changes whenever a lesson's file does."""
+    return _stamp(FOLDER), _stamp(os.environ.get("NRCAL_LESSONS"))
+
+
+@lru_cache(2)
+def _lessons_as_of(stamp: Hashable) -> tuple[dict[str, Lesson], list[str]]:
     lessons, faults = {}, []
     own = _named(os.environ.get("NRCAL_LESSONS"), set(_RESERVED), "-own")
     for name, path in (_named(FOLDER, set(own), "-bundled") | own).items():
@@ -138,3 +153,8 @@ def read_lessons() -> tuple[dict[str, Lesson], list[str]]:
         except ValueError as fault:
             faults.append(str(fault))
     return lessons, faults
+
+
+def read_lessons() -> tuple[dict[str, Lesson], list[str]]:
+    """The lessons by name, and a message for each faulty file."""
+    return _lessons_as_of(lessons_stamp())

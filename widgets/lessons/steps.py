@@ -128,7 +128,6 @@ def lesson_panel(state: State) -> dict[str, Any] | None:
         "lesson_title": lesson.title,
         "title": step.title,
         "waiting": is_waiting,
-        "answer": state.answer,
         "right": None if is_waiting or step.right is None else step.right + 1,
         "shown": step.shown_before if is_waiting else step.shown if is_focused else None,
         "controls": step.controls,

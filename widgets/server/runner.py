@@ -1,6 +1,6 @@
-"""Background work for all visitors, on three threads, in short turns.
+"""Background work for all visitors, on a few threads, in short turns.
 
-Formulas, simulations and files each have a lane. Jobs take turns in the order in which they began, and a
+Formulas, simulations, files and pictures each have a lane. Jobs take turns in the order in which they began, and a
 heavy one gets only a share of the time. While a crowd keeps the formulas busy, simulations are put off.
 """
 
@@ -24,12 +24,13 @@ YIELDING = 0.4  # the longest that a simulation waits for other visitors' formul
 SHARE = 1 / 4  # of the formulas' time, for a job that needs many turns while others wait
 WINDOW, BUSY, CROWD = 4, 0.45, 4  # overload: within these seconds, this share of the time, for so many visitors
 RETRY = 2  # seconds
+FILE_THREADS = 4  # a visitor uses one at a time, so a slow upload holds up nobody else
 
 
 class Lane:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, threads: int = 1) -> None:
         # The matrices are small: BLAS threads would only fight the lanes for the cores.
-        self._thread = ThreadPoolExecutor(1, f"nrcal-{name}", initializer=threadpool_limits, initargs=(1,))
+        self._thread = ThreadPoolExecutor(threads, f"nrcal-{name}", initializer=threadpool_limits, initargs=(1,))
         self._last: Future[None] | None = None
         self._waiting: list[tuple[float, int, Callable[[], None], object]] = []
         self._count, self._lock = itertools.count(), threading.Lock()
@@ -65,7 +66,8 @@ class Lane:
             wait([self._last], left)
 
 
-FAST, SLOW, FILES = Lane("formulas"), Lane("simulation"), Lane("files")
+FAST, SLOW = Lane("formulas"), Lane("simulation")
+FILES, PICTURES = Lane("files", FILE_THREADS), Lane("pictures")  # Matplotlib's settings allow it only one thread
 _log = logging.getLogger("nrcal")
 
 
@@ -113,7 +115,7 @@ class Job:
             report(self, Report(failure=failure_message(problem)))
             return
         self._spent += time.monotonic() - began
-        if self._has_drawn or ended or self._spent > 3 * TURN:
+        if frame is not None or self._has_drawn or ended or self._spent > 3 * TURN:
             report(self, Report(frame, None if ended else self._progress))
         if ended:
             return
@@ -154,7 +156,7 @@ class Job:
             if not isinstance(step, Frame):
                 self._progress = step
             elif not self._has_drawn:
-                self._has_drawn = True
+                self._has_drawn = not step.is_coarse
                 return step, False
             else:
                 frame = step

@@ -10,7 +10,8 @@ from nrcal.views.options import offer
 from ..display.live_plots import embedded_plots
 from ..session.compose import frames
 from ..session.state import State
-from .redirect import keep_query_in_redirect
+from .bokeh_internals import keep_query_in_redirect
+from .processes import end_with_parent
 
 
 @cache
@@ -18,6 +19,7 @@ def start_up() -> None:
     """`nrcal serve` runs this before it listens. Under a bare `panel serve`, the first visit does."""
     offer(schemes_of(plugins_of_environment()).values())
     keep_query_in_redirect()
+    end_with_parent()
     embedded_plots()
     next(step for step in frames(State()) if isinstance(step, Frame))  # fills the cache for the opening view
     gc.freeze()  # scanning the libraries again would pause every visitor

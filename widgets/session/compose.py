@@ -23,9 +23,9 @@ def _view_steps(state: State) -> Steps:
         yield Frame([empty_chart("No result at this setting", str(refusal))])
 
 
-def _first_frame(steps: Steps) -> Generator[float, None, Frame]:
-    while not isinstance(step := next(steps), Frame):
-        yield step
+def _next_frame(steps: Steps, may_be_coarse: bool = False) -> Generator[float, None, Frame]:
+    while not isinstance(step := next(steps), Frame) or (step.is_coarse and not may_be_coarse):
+        yield 0.0
     return step
 
 
@@ -47,11 +47,11 @@ def frames(state: State) -> Steps:
     if view.headline:
         yield from headline.compute(formula)
     steps = _view_steps(state)
-    first = yield from _first_frame(steps)
+    first = yield from _next_frame(steps, may_be_coarse=True)
     pinned = Frame()
     if view.pinnable and state.pinned is not None:
         yield from headline.compute_pinned(state.pinned)
-        pinned = yield from _first_frame(_view_steps(state._replace(settings=state.pinned)))
+        pinned = yield from _next_frame(_view_steps(state._replace(settings=state.pinned)))
     lesson = lesson_panel(state)
 
     def dressed(frame: Frame) -> Frame:
@@ -64,6 +64,9 @@ def frames(state: State) -> Steps:
         html = headline.html() if view.headline else cards_html(frame.cards)
         return replace(frame, charts=charts, notes=list(dict.fromkeys(notes)), headline=html, lesson=lesson)
 
+    if first.is_coarse:
+        yield dressed(first)
+        first = yield from _next_frame(steps)
     # The headline's simulation waits for the view's second frame, so that first markers come early.
     yield dressed(latest := first)
     for step in steps:

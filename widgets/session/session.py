@@ -1,8 +1,9 @@
 """One visitor: turns messages from the page into states, and frames into messages and plots."""
 
 import base64
-import threading
+from collections import deque
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, Protocol
 from urllib.parse import parse_qsl
 
@@ -17,15 +18,15 @@ from nrcal.views.pages.regime_map import cell_settings
 
 from ..display.messages import frame_message, state_message
 from ..lessons.steps import answered, enter_step, leave_lessons
-from ..server.runner import FILES, Job, Report, failure_message
+from ..server.runner import FILES, PICTURES, Lane, Report, failure_message
+from ..server.shared_jobs import BOARD, Work
 from ..transfer.exports import EXPORTS, Download, chart_download
 from ..transfer.preview import preview_message
 from ..transfer.uploads import EXAMPLES, READERS, Change, Inbox
 from .address import with_texts
-from .compose import frames
 from .keepsake import held, keepsake, restored
-from .navigation import VIEWS
 from .opening import revisited, state_of_link
+from .requests import likely_next, request_of
 from .state import State
 
 Message = dict[str, Any]
@@ -48,12 +49,12 @@ class Session:
         self.state, self._screen = State(), screen
         self._held: tuple[Any, ...] | None = None  # of the keepsake that the page has
         self._turn = 0  # the page's count of its changes, echoed so that it can tell old answers from new
-        self._job: Job | None = None
+        self._work: Work | None = None
+        self._file_work: deque[tuple[Callable[[], Any], Callable[[Any], None], Lane]] = deque()
         self._charts: Sequence[Chart] = ()
         self._inbox = Inbox()
         self._unread: list[Source] = []  # kept while the visitor says what its columns mean
         self._waiting: Report | None = None
-        self._lock = threading.Lock()
         self._closed = False
 
     def receive(self, message: Message) -> None:
@@ -71,6 +72,7 @@ class Session:
         self._closed = True
         self._cancel()
         self.state, self._charts, self._inbox, self._unread = State(), (), Inbox(), []
+        self._file_work.clear()
 
     def _on_ready(self, message: Message) -> None:
         start, losses = restored(message.get("kept"))
@@ -130,7 +132,7 @@ class Session:
         if message["kind"] != "csv":  # the table keeps every number
             chart = chart.as_shown(message.get("hidden", ()), message.get("zoom"))
         state = self.state
-        self._in_background(lambda: chart_download(chart, message["kind"], state), self._send_file)
+        self._in_background(lambda: chart_download(chart, message["kind"], state), self._send_file, PICTURES)
 
     def _on_export(self, message: Message) -> None:
         export, state = EXPORTS[message["what"]], self.state
@@ -172,19 +174,32 @@ class Session:
 
         self._in_background(work, apply)
 
-    def _in_background(self, work: Callable[[], Any], then: Callable[[Any], None]) -> None:
+    def _in_background(self, work: Callable[[], Any], then: Callable[[Any], None], lane: Lane = FILES) -> None:
+        """One piece of file work at a time for each visitor, in the order asked."""
+        self._file_work.append((work, then, lane))
+        if len(self._file_work) == 1:
+            self._start_file_work()
+
+    def _start_file_work(self) -> None:
+        work, then, lane = self._file_work[0]
+
+        def finish(outcome: Callable[[], None]) -> None:
+            if not self._closed:
+                self._file_work.popleft()
+                if self._file_work:
+                    self._start_file_work()
+                outcome()
+
         def run() -> None:
             if self._closed:
                 return
             try:
-                result = work()
+                outcome = partial(then, work())
             except Exception as problem:
-                text = failure_message(problem)
-                self._screen.soon(lambda: self._alert([text]))
-            else:
-                self._screen.soon(lambda: None if self._closed else then(result))
+                outcome = partial(self._alert, [failure_message(problem)])
+            self._screen.soon(lambda: finish(outcome))
 
-        FILES.submit(run)
+        lane.submit(run)
 
     def _send_file(self, download: Download) -> None:
         data = base64.b64encode(download.data).decode()
@@ -199,43 +214,41 @@ class Session:
     def _change(self, state: State, faults: Sequence[str] = ()) -> None:
         self._cancel()
         self.state = state
-        self._job = Job(frames(state), self._report, id(self), VIEWS[state.view].simulates)
         kept = {} if held(state) == self._held else {"kept": keepsake(state)}
         self._held = held(state)
         self._screen.show(state_message(state) | kept | {"turn": self._turn})
         if faults:
             self._alert(faults)
-        self._job.start()
+        self._work = BOARD.join(request_of(state), self._report, id(self))
 
     def _cancel(self) -> None:
-        with self._lock:
-            if self._job is not None:
-                self._job.cancel()
-            self._job = self._waiting = None
+        with BOARD.lock:
+            if self._work is not None:
+                BOARD.leave(self._work, self._report)
+            self._work = self._waiting = None
 
-    def _report(self, job: Job, report: Report) -> None:
-        """From a worker. Reports that arrive before the last was shown merge with it, so none queue up."""
-        with self._lock:
-            if job is not self._job:
-                return
-            earlier = self._waiting
-            frame = report.frame or (earlier.frame if earlier else None)
-            self._waiting = report._replace(frame=frame)
+    def _report(self, work: Work, report: Report) -> None:
+        """Under the board's lock. Reports that arrive before the last was shown merge with it, so none queue up."""
+        earlier = self._waiting
+        self._waiting = report._replace(frame=report.frame or (earlier.frame if earlier else None))
         if earlier is None:
             self._screen.soon(self._show_waiting)
 
     def _show_waiting(self) -> None:
-        with self._lock:
-            waiting, self._waiting = self._waiting, None
-        if waiting is None:
+        with BOARD.lock:
+            waiting, work, self._waiting = self._waiting, self._work, None
+        if waiting is None or work is None:
             return
         frame, progress, failure, deferred = waiting
         if failure:  # what is on the screen belongs to an older setting
             frame = Frame()
             self._alert([failure])
         message = {"type": "frame", "turn": self._turn, "progress": progress, "deferred": deferred}
-        if frame is None:
-            self._screen.show(message)
-            return
-        self._charts = frame.charts
-        self._screen.show(message | frame_message(frame, self.state.view))
+        if frame is not None:
+            self._charts = frame.charts
+            message |= work.prepared(frame, partial(frame_message, view=self.state.view))
+            message["lesson"] = frame.lesson and {**frame.lesson, "answer": self.state.answer}
+        self._screen.show(message)
+        if frame is not None and not frame.is_coarse and not failure:
+            for request in likely_next(self.state):
+                BOARD.prepare(request)

@@ -1,5 +1,6 @@
 """What several views share: a parameter along an axis, and outcomes as series."""
 
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -23,6 +24,7 @@ from .chart import Axis, Chart, Series, empty_chart, y_values
 RATE = "Rate (bit/s/Hz per user)"
 YOUR_SETTING = "The vertical line marks your setting."
 _ROUGH_TRIALS = 20
+_WORTH_A_COARSE_FRAME = 0.02  # seconds for three points; quicker than that, the whole curve is nearly as soon
 # Each point off the SNR axis needs its own training, so those axes have fewer.
 _GRIDS: dict[str, Sequence[float]] = {
     "snr_db": np.linspace(-10, 40, 21).tolist(),
@@ -68,6 +70,19 @@ class Along:
         batch = Batch([Request(settings[value], scheme, method) for value, scheme, method in places])
         yield from batch
         self._outcomes |= zip(places, map(batch.outcomes.__getitem__, batch.requests), strict=True)
+
+    def draw_lines(self, pairs: Sequence[tuple[SchemeLike, str]], frame: Callable[[], Frame]) -> Steps:
+        """The formulas' frame. Where each point needs training or a search of its own, a coarse one comes first."""
+        points, is_searched = self.line_points, self.settings.power_control != "published"
+        if self.parameter != "snr_db" or is_searched:
+            began = time.monotonic()
+            self.line_points = sorted({points[0], self.current, points[-1]})
+            yield from self.compute(self.line_points, pairs)
+            if time.monotonic() - began > _WORTH_A_COARSE_FRAME:
+                yield replace(frame(), is_coarse=True)
+            self.line_points = points
+        yield from self.compute(points, pairs)
+        yield frame()
 
     def simulate(self, pairs: Sequence[tuple[SchemeLike, str]], frame: Callable[[], Frame]) -> Steps:
         """Markers from a few trials first, with wider error bars; then from all. Near ones come first."""

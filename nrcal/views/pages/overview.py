@@ -65,7 +65,6 @@ def _slp_chart(scene: Scene) -> Chart:
 def draw(scene: Scene) -> Steps:
     along = Along(scene.settings, scene.options.axis)
     formula, simulation = scene.options.methods
-    yield from along.compute(along.line_points, [*_THEORY, *((s, formula) for s in scene.options.schemes)])
     slp = _slp_chart(scene)
     by_prop1 = ["uncalibrated", *(scene.options.schemes if formula == "prop1" else ())]
     beamformed = distortion_warnings(scene.settings, list(dict.fromkeys(by_prop1)))
@@ -80,6 +79,6 @@ def draw(scene: Scene) -> Steps:
             along.notes(scene.options.schemes, scene.options.methods) + beamformed + notes,
         )
 
-    yield frame()
+    yield from along.draw_lines([*_THEORY, *((scheme, formula) for scheme in scene.options.schemes)], frame)
     pairs = [("uncalibrated", "monte_carlo"), *((scheme, simulation) for scheme in scene.options.schemes)]
     yield from along.simulate(pairs, frame)

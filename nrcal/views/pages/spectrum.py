@@ -78,13 +78,12 @@ def draw(scene: Scene) -> Steps:
     along, schemes = Along(scene.settings, scene.options.leakage_axis), scene.options.schemes
     limit = Style(f"Limit of {scene.settings.min_aclr_db:g} dB", BLACK, "dashed")
     has_markers = band_of(scene.settings) is not None  # only the OFDM simulation has a spectrum
-    yield from along.compute(along.line_points, [(scheme, "refined") for scheme in schemes])
 
     def frame() -> Frame:
         charts = [_spectrum_chart(along, scene, limit), _aclr_chart(along, scene, limit, has_markers)]
         return Frame(charts, along.notes(schemes, ("refined", "waveform")))
 
-    yield frame()
+    yield from along.draw_lines([(scheme, "refined") for scheme in schemes], frame)
     if has_markers:
         along.marker_points = [x for x in along.marker_points if band_of(along.at(x)) is not None]
         yield from along.simulate([(scheme, "waveform") for scheme in schemes], frame)
