@@ -82,5 +82,9 @@ def rows() -> Iterator[Row]:
             baseline = f"Release 0.2.0, on its own lessons: {_slowest(asyncio.run(_waits(earlier, course)))}"
     what = f"{STUDENTS} students in the lessons: 95% of {len(waits):,} updates, with their final markers"
     yield Row(
-        what, f"{_slowest(waits)} (median {np.median(waits):.2f} s)", "1 s", np.quantile(waits, 0.95) <= 1, baseline
+        what,
+        f"{_slowest(waits)} (median {np.median(waits):.2f} s)",
+        "1 s",
+        bool(np.quantile(waits, 0.95) <= 1),
+        baseline,
     )
