@@ -12,7 +12,7 @@ import psutil
 import nrcal
 from nrcal.model.scenario import MAIN, PARAMETERS
 
-from .harness import NRCAL_SERVE, Server, served
+from .harness import NRCAL_SERVE, Server, served, wait_until_idle
 from .report import Row
 from .visitor import Visitor
 
@@ -125,4 +125,5 @@ async def _lesson(server: Server, count: int) -> list[Row]:
 def rows() -> Iterator[Row]:
     for count in CLASSES:
         with served([*NRCAL_SERVE, "--num-procs", "2"]) as server:
+            wait_until_idle(server)
             yield from asyncio.run(_lesson(server, count))

@@ -103,5 +103,18 @@ def last_release_served(*flags: str) -> Iterator[Server | None]:
             yield server
 
 
+def wait_until_idle(server: Server) -> float:
+    """Seconds until a server has finished what it does at its start."""
+    import psutil
+
+    start, processes = time.monotonic(), [psutil.Process(server.pid)]
+    while time.monotonic() < start + 120:
+        before = sum(one.cpu_times().user for one in (*processes, *processes[0].children()))
+        time.sleep(1)
+        if sum(one.cpu_times().user for one in (*processes, *processes[0].children())) - before < 0.1:
+            break
+    return time.monotonic() - start
+
+
 def panel_serve(script: str) -> list[str]:
     return [sys.executable, "-m", "panel", "serve", script, "--address", HOST]

@@ -1,4 +1,4 @@
-"""300 students who follow the lessons on the default hardware draw, on a server that has just started."""
+"""300 students who follow the lessons on the default hardware draw."""
 
 import asyncio
 import random
@@ -9,7 +9,7 @@ import numpy as np
 
 from widgets.lessons.files import read_lessons
 
-from .harness import NRCAL_SERVE, Server, last_release_served, served
+from .harness import NRCAL_SERVE, Server, last_release_served, served, wait_until_idle
 from .report import Row
 from .visitor import Visitor
 
@@ -71,6 +71,7 @@ def _slowest(waits: list[float]) -> str:
 
 def rows() -> Iterator[Row]:
     with served([*NRCAL_SERVE, "--num-procs", "2"]) as server:
+        yield Row("A class server prepares the lessons after its start", f"{wait_until_idle(server):.0f} s", "", None)
         waits = asyncio.run(_waits(server, _course()))
     baseline = ""
     with last_release_served("--num-procs", "2") as earlier:

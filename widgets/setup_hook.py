@@ -5,4 +5,6 @@ from importlib import import_module
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))  # Panel does this for the app alone
-import_module("widgets.server.startup").start_up()
+startup = import_module("widgets.server.startup")
+startup.start_up()
+startup.prepare_for_a_class()

@@ -12,7 +12,7 @@ from ..model.band import OCCUPIED
 
 ORDERS = 24  # of the Laguerre expansion: the products of order 3, 5, …, 49
 NEIGHBOUR = 1 / OCCUPIED  # the centre of the next channel
-_FINE = np.linspace(-0.5, 0.5, 1001)
+_FINE, _COARSE = np.linspace(-0.5, 0.5, 1001), np.linspace(-0.5, 0.5, 101)  # across one band, for integrals
 
 
 class Parts(NamedTuple):
@@ -39,8 +39,10 @@ def memory_densities(frequencies: Array) -> Array:
     The product at f = f₁ + f₂ − f₃ is weighted by (f − f₃)² in the first, and by (f₁ − f₃)² in the second.
     """
     at = np.asarray(frequencies)[:, None]
-    pairs = np.maximum(1 - np.abs(at + np.stack([_FINE, -_FINE])[:, None]), 0)  # the densities of f₁ + f₂ and f₁ − f₃
-    return np.trapezoid((at - _FINE) ** 2 * pairs, _FINE) / [[6 / 12], [2 / 12]]  # the means of those two weights
+    pairs = np.maximum(
+        1 - np.abs(at + np.stack([_COARSE, -_COARSE])[:, None]), 0
+    )  # the densities of f₁ + f₂ and f₁ − f₃
+    return np.trapezoid((at - _COARSE) ** 2 * pairs, _COARSE) / [[6 / 12], [2 / 12]]  # the means of those two weights
 
 
 def _parts(density: Callable[[Array], Array]) -> Parts:

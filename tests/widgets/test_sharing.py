@@ -9,6 +9,7 @@ from nrcal.plots.export import picture, slide
 from nrcal.plots.public import charts_of
 from nrcal.views.charts import along
 from widgets.server.runner import FAST
+from widgets.server.shared_jobs import MOST_FINISHED
 from widgets.session import requests
 from widgets.transfer.uploads import READERS
 
@@ -101,3 +102,12 @@ def test_a_dollar_in_a_users_text_stays_text_in_exports(label):
     charts = charts_of(table.assign(modulation=label))  # as a hand-edited table would put it in the title
     assert picture(charts, "svg").decode().count(f"{label}</text>") == 2
     assert slide(charts[0], "")
+
+
+def test_the_prepared_course_holds_what_a_student_asks_for(visit):
+    keys = {request.key for request in requests.whole_course()}
+    visit.do("lesson", lesson="beams", step=2)
+    assert requests.request_of(visit.session.state).key in keys
+    visit.do("answer", answer=2)
+    assert requests.request_of(visit.session.state).key in keys
+    assert len(keys) < MOST_FINISHED

@@ -3,15 +3,19 @@
 import gc
 from functools import cache
 
+from tornado.process import task_id
+
 from nrcal.calibration.schemes.plugins import plugins_of_environment, schemes_of
 from nrcal.views.frame import Frame
 from nrcal.views.options import offer
 
 from ..display.live_plots import embedded_plots
 from ..session.compose import frames
+from ..session.requests import whole_course
 from ..session.state import State
 from .bokeh_internals import keep_query_in_redirect
 from .processes import end_with_parent
+from .shared_jobs import BOARD
 
 
 @cache
@@ -23,3 +27,10 @@ def start_up() -> None:
     embedded_plots()
     next(step for step in frames(State()) if isinstance(step, Frame))  # fills the cache for the opening view
     gc.freeze()  # scanning the libraries again would pause every visitor
+
+
+def prepare_for_a_class() -> None:
+    """A server with several processes is one for a class. Each computes the lessons before the students arrive."""
+    if task_id() is not None:
+        for request in whole_course():
+            BOARD.prepare(request)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from ..lessons.files import lessons_stamp
+from ..lessons.files import lessons_stamp, read_lessons
 from ..lessons.steps import answered, enter_step, find_lesson
 from ..server.shared_jobs import Request
 from .compose import frames
@@ -20,12 +20,25 @@ def request_of(state: State) -> Request:
     return Request(None if is_private else (drawn, stamp), partial(frames, drawn), VIEWS[state.view].simulates)
 
 
-def likely_next(state: State) -> Iterator[Request]:
+def _step_requests(name: str, step: int) -> list[Request]:
+    """Before and after its answer."""
+    entered = enter_step(State(), name, step)[0]
+    has_choices = bool(find_lesson(name, step).steps[step - 1].choices)
+    return [request_of(state) for state in (entered, *[answered(entered, 0)[0]] * has_choices)]
+
+
+def likely_next(state: State) -> list[Request]:
     """While a student thinks or reads, the server computes the step's result, or the next step."""
     if not state.lesson:
-        return
+        return []
     steps = find_lesson(state.lesson, state.step).steps
     if steps[state.step - 1].choices and state.answer is None:
-        yield request_of(answered(enter_step(State(), state.lesson, state.step)[0], 0)[0])
-    elif state.step < len(steps):
-        yield request_of(enter_step(State(), state.lesson, state.step + 1)[0])
+        return _step_requests(state.lesson, state.step)[1:]
+    return _step_requests(state.lesson, state.step + 1)[:1] if state.step < len(steps) else []
+
+
+def whole_course() -> Iterator[Request]:
+    yield request_of(State())
+    for name, lesson in read_lessons()[0].items():
+        for step in range(1, len(lesson.steps) + 1):
+            yield from _step_requests(name, step)
