@@ -2,19 +2,18 @@
 
 import io
 import math
-import zipfile
-from typing import IO
 
 import numpy as np
 
 from ..arrays import Array
 from .sheet import Sheet, sheet_of_array, sheet_of_arrays
-from .source import Source, check_unpacked, parsing
+from .source import Source, check_unpacked, parsing, unzipped
 
 NPY_MARK = b"\x93NUMPY"
 
 
-def _array(source: Source, stream: IO[bytes]) -> Array:
+def _array(source: Source, data: bytes) -> Array:
+    stream = io.BytesIO(data)
     version = np.lib.format.read_magic(stream)
     shape, _, dtype = (
         np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
@@ -28,12 +27,11 @@ def _array(source: Source, stream: IO[bytes]) -> Array:
 
 def read_npy(source: Source) -> Sheet:
     with parsing(source, "an NPY file"):
-        return sheet_of_array(source, _array(source, io.BytesIO(source.data)))
+        return sheet_of_array(source, _array(source, source.data))
 
 
 def read_npz(source: Source) -> Sheet:
-    with parsing(source, "an NPZ file"), zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-        check_unpacked(source, sum(member.file_size for member in archive.infolist()))
-        return sheet_of_arrays(
-            source, {name.removesuffix(".npy"): _array(source, archive.open(name)) for name in archive.namelist()}
-        )
+    with parsing(source, "an NPZ file"):
+        arrays = {name.removesuffix(".npy"): _array(source, data) for name, data in unzipped(source).items()}
+        check_unpacked(source, sum(8 * array.size for array in arrays.values()))  # small integers become doubles
+        return sheet_of_arrays(source, arrays)

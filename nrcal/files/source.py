@@ -1,7 +1,9 @@
 """A user's file as bytes, within the size limit, and as text."""
 
 import codecs
+import io
 import os
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +11,7 @@ from typing import NamedTuple
 
 SIZE_LIMIT = 50 * 10**6
 UNPACKED_LIMIT = 4 * SIZE_LIMIT
+MOST_PARTS = 20_000  # variables or members; each costs time and memory even if it is empty
 
 
 class Source(NamedTuple):
@@ -31,6 +34,23 @@ def check_size(name: str, size: int) -> None:
 def check_unpacked(source: Source, size: int) -> None:
     if size > UNPACKED_LIMIT:
         raise source.error(f"it unpacks to over {UNPACKED_LIMIT // 10**6} MB, which is the limit.")
+
+
+def check_parts(source: Source, count: int, parts: str) -> None:
+    if count > MOST_PARTS:
+        raise source.error(f"it holds over {MOST_PARTS:,} {parts}, which is the limit. Save only those you need.")
+
+
+def unzipped(source: Source) -> dict[str, bytes]:
+    """The files of a zip archive, within the limits even if it understates their sizes."""
+    with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+        members = [member for member in archive.infolist() if not member.is_dir()]
+        check_parts(source, len(members), "members")
+        check_unpacked(source, sum(member.file_size for member in members))
+        # Python unpacks the other methods, or a `read` with no size, whole before it looks at the stated size.
+        if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+            raise source.error("it is packed by an unusual method. Pack it with zip's usual one, deflate.")
+        return {member.filename: archive.open(member).read(member.file_size) for member in members}
 
 
 @contextmanager
