@@ -1,5 +1,7 @@
 """Coupling that decays with distance, frames and subcarriers."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -80,11 +82,13 @@ def test_frames_are_averaged_whatever_the_channel_does_and_drift_is_named(drift_
     random = np.random.default_rng(5)
     turns = random.random((12, 12, 8))
     noisy *= np.exp(2j * np.pi * (turns + turns.swapaxes(0, 1)))
-    noisy *= np.exp(1j * np.radians(drift_deg) * random.standard_normal((12, 1, 1)) * np.linspace(0, 1, 8))
+    drift = np.exp(1j * np.radians(drift_deg) * random.standard_normal((12, 1, 1)) * np.linspace(0, 1, 8))
+    noisy *= drift
     capture = {"gain": noisy, "frame": np.arange(8)}
     result, alone = nrcal.calibrate(capture), nrcal.calibrate(capture, where={"frame": 0})
     assert ("drift between frames" in " ".join(result.notes)) == bool(drift_deg)
-    assert drift_deg or errors(result.channel_weights, true).mean() < errors(alone.channel_weights, true).mean() / 3
+    on_average = true * drift.mean(axis=(1, 2))  # the first frame has not drifted yet
+    assert errors(result.channel_weights, on_average).mean() < errors(alone.channel_weights, true).mean() / 3
 
 
 def test_a_dead_transmitter_takes_no_neighbour_with_it():
@@ -109,16 +113,28 @@ def compressing(snr_db=50):
     return links[..., None] / np.sqrt(1 + (levels / 4) ** 2) + (noisy - links[..., None]) / levels, levels
 
 
-@pytest.mark.parametrize(("side", "words"), [(0, "transmitters drift between levels"), (1, "the receivers turn")])
-def test_drift_of_one_side_between_levels_is_named(side, words):
+DRIFT_DEG = 5 * np.random.default_rng(1).standard_normal((16, 5))  # by antenna and level
+
+
+def test_drift_of_the_transmitters_between_levels_is_named_and_widens_the_uncertainty():
     gains, levels = compressing()
-    turns = np.exp(1j * np.radians(5) * np.random.default_rng(1).standard_normal((16, 5)))
     steady, drifting = (
-        nrcal.calibrate({"gain": gains * part, "drive": levels}) for part in (1, np.expand_dims(turns, 1 - side))
+        nrcal.calibrate({"gain": gains * turns, "drive": levels})
+        for turns in (1, np.exp(1j * np.radians(DRIFT_DEG))[:, None])
     )
-    assert words in " ".join(drifting.notes)
+    assert "transmitters drift between levels" in " ".join(drifting.notes)
     assert "swapped" not in " ".join(drifting.notes)
-    assert side or np.median(drifting.uncertainty) > 3 * np.median(steady.uncertainty)
+    assert np.median(drifting.uncertainty) > 3 * np.median(steady.uncertainty)
+
+
+def test_drift_of_the_receivers_between_levels_is_named_with_its_size():
+    gains, levels = compressing()
+    notes = " ".join(nrcal.calibrate({"gain": gains * np.exp(1j * np.radians(DRIFT_DEG)), "drive": levels}).notes)
+    assert "swapped" not in notes
+    # A turn that all levels or all receivers share cannot be seen.
+    visible = DRIFT_DEG - DRIFT_DEG.mean(axis=0) - DRIFT_DEG.mean(axis=1, keepdims=True) + DRIFT_DEG.mean()
+    (stated,) = re.findall(r"the receivers turn by ([\d.]+)°", notes)
+    assert float(stated) == pytest.approx(visible.std(), rel=0.2)
 
 
 @pytest.mark.parametrize("snr_db", [15, 30, 80])
