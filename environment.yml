@@ -19,3 +19,5 @@ dependencies:
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - pip
+  - pip:
+      - sigmf>=1.14

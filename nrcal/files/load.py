@@ -8,9 +8,13 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from . import recording
 from .array_file import NPY_MARK, read_npy, read_npz
 from .mat_file import HDF5_MARK, read_mat
+from .other_formats import refuse_other_formats
+from .recording.raw import PERHAPS_RAW, RAW, read_raw
+from .recording.sigmf_files import is_sigmf, with_neighbour
+from .recording.sigmf_samples import read_sigmf
+from .recording.wav import is_wav, read_wav
 from .sheet import Field, Sheet, sheet_of_array, sheet_of_arrays
 from .source import Source, SourceLike, open_source
 from .text_table import Recogniser, numbers_of, read_text_table
@@ -53,23 +57,25 @@ def _is_binary(data: bytes) -> bool:
 
 
 def load(data: Data, recognise: Recogniser, sheet: str | None = None) -> Sheet:
-    """`recognise` helps to find a table's header among its titles, and `sheet` picks from a workbook."""
+    """`recognise` helps to find a table's header among its titles, and `sheet` picks a sheet or a SigMF segment."""
     if not isinstance(data, str | os.PathLike | Source):
         return _of_memory(data)
     source = open_source(data)
     name, start = source.name.lower(), source.data[:100]
-    if not isinstance(data, Source) and (other := recording.other_half(source.name)):
-        source = source._replace(companion=open_source(Path(data).with_name(other)))
-    if name.endswith((".sigmf", recording.META, recording.DATA)):
-        return recording.read_sigmf(source)
+    if is_sigmf(source):
+        # Only a caller who gave a path lets a second file be read. An upload is a `Source`.
+        return read_sigmf(source if isinstance(data, Source) else with_neighbour(source, Path(data)), sheet)
+    if is_wav(source):
+        return read_wav(source)
     if start.startswith(NPY_MARK) or name.endswith(".npy"):
         return read_npy(source)
     if name.endswith(".npz") or (start.startswith(b"PK") and b".npy" in start):
         return read_npz(source)
     if name.endswith(".mat") or start.startswith((b"MATLAB 5", b"MATLAB 7", HDF5_MARK)):
         return read_mat(source)
-    if name.endswith(recording.RAW) or (name.endswith(recording.PERHAPS_RAW) and _is_binary(source.data)):
-        return recording.read_raw(source)
+    refuse_other_formats(source)
+    if name.endswith(RAW) or (name.endswith(PERHAPS_RAW) and _is_binary(source.data)):
+        return read_raw(source)
     if start.startswith(b"PK\x03\x04") and b"xl/" in source.data:
         source = workbook_text(source, sheet)
     return read_text_table(source, recognise)
