@@ -12,7 +12,7 @@ from nrcal.views.options import OPTIONS
 
 def test_the_conda_environment_is_in_step_with_pyproject():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    listed = re.findall(r"^  - (\S+>=\S+)$", (ROOT / "environment.yml").read_text(), re.MULTILINE)
+    listed = re.findall(r"^ +- (\S+>=\S+)$", (ROOT / "environment.yml").read_text(), re.MULTILINE)
     assert sorted(listed) == sorted([f"python{project['requires-python']}", *project["dependencies"]])
 
 

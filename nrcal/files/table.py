@@ -63,7 +63,7 @@ class Table:
         field = self.fields[role]
         if field.values.ndim > 1:
             raise self._matrix(field)
-        for index in np.flatnonzero(~(np.abs(field.values) < 1e100)).tolist():
+        for index in np.flatnonzero(~(np.abs(field.values) < np.float64(1e100))).tolist():
             cell = str(field.values[index]) if field.texts is None else field.texts[index]
             if cell is None:
                 raise self.error(f"expected {len(self.sheet.fields)} values, but found {self._width(index)}.", index)

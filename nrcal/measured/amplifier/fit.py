@@ -112,7 +112,7 @@ def _check(samples: AmplifierSamples) -> None:
             " ".join([f"{samples.name}: {count} rows are too few for a curve; it needs {fewest}.", *samples.notes])
         )
     for side, signal in (("input", sent), ("output", received)):
-        if np.abs(signal).max() < 1e-50:
+        if float(np.abs(signal).max()) < 1e-50:
             raise ValueError(f"{samples.name}: the {side} is zero throughout.")
     _check_varies(samples.name, sent)
 
