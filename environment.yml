@@ -11,10 +11,10 @@ dependencies:
   - matplotlib>=3.9
   - mdit-py-plugins>=0.4
   - numpy>=2
-  - openpyxl>=3.1
   - pandas>=2.2
   - panel>=1.9
   - param>=2.2
+  - python-calamine>=0.11
   - scipy>=1.13
   - threadpoolctl>=3.5
   - tqdm>=4.66

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import Ambiguous, listed, shown
-from .sheet import Field, Sheet
+from .sheet import RECALCULATE, UNCOMPUTED, Field, Sheet
 from .text_table import numbers_of
 
 _SLICE = re.compile(r"(.+)[(\[] *(?:: *, *(\d+)|(\d+) *, *:) *[)\]]")
@@ -43,7 +43,7 @@ def names_of(sheet: Sheet) -> str:
 
 def find_field(sheet: Sheet, name: Any) -> Field | None:
     """By heading, variable or number from 1. `Pout(:,2)` is a matrix's second column, and `Pout(2,:)` a row."""
-    text, is_number = str(name).strip(), isinstance(name, int | np.integer)
+    text, is_number = str(name).strip(), isinstance(name, int | np.integer) and sheet.has_header
     for same in () if is_number else (lambda one: one.name == text, lambda one: _squeezed(one.name) == _squeezed(text)):
         if len(found := list(filter(same, sheet.fields))) == 1:
             return found[0]
@@ -71,7 +71,9 @@ def _line(sheet: Sheet, matrix: Field, axis: int, number: Any) -> Field:
 
 
 def _matches(sheet: Sheet, key: Field, value: Any) -> np.ndarray:
-    number = numbers_of([str(value)])[0][0]
+    if key.texts is not None and (key.texts == UNCOMPUTED).any():
+        raise sheet.source.error(f"{shown(key.name)} has {RECALCULATE}")
+    key, number = key.as_labels(), numbers_of([str(value)])[0][0]
     if number == number:
         keep = np.isclose(key.values.ravel(), number, rtol=2e-7, atol=0)  # single precision, as a MAT file may hold
         exact = key.values.ravel() == number
@@ -102,7 +104,7 @@ def _kept_variable(sheet: Sheet, one: Field, key: Field, keep: np.ndarray) -> Fi
 
 
 def narrowed(sheet: Sheet, where: Mapping[Any, Any]) -> Sheet:
-    """Only the rows that match. For matrices, `row` and `column` pick a line from 1."""
+    """Only the rows that match. For matrices, `row` and `column` pick a line from 1, as `column` does in a table."""
     for name, value in where.items():
         if (
             name in ("row", "column")
@@ -113,6 +115,9 @@ def narrowed(sheet: Sheet, where: Mapping[Any, Any]) -> Sheet:
             sheet = replace(
                 sheet, fields=[_line(sheet, one, axis, value) if one.values.ndim == 2 else one for one in sheet.fields]
             )
+            continue
+        if name == "column" and sheet.rows is not None and find_field(sheet, name) is None:
+            sheet = replace(sheet, fields=[field_named(sheet, value)])
             continue
         key = field_named(sheet, name)
         keep = _matches(sheet, key, value)

@@ -8,6 +8,8 @@ from ..arrays import Array
 from .source import Source
 
 _MOST_CHOICES = 200
+UNCOMPUTED = "#UNCOMPUTED!"  # stands for a workbook's formula whose value was never stored
+RECALCULATE = "a formula with no stored value. Open the workbook in a spreadsheet program, recalculate it and save it."
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,15 @@ class Field:
             f"{v.real if not v.imag else v:.10g}" if v == v else (t or "").strip()
             for v, t in zip(values, texts, strict=True)
         ]
+
+    def as_labels(self) -> "Field":
+        """A label that is written only on the first row of each group holds for the rows below it."""
+        if self.texts is None:
+            return self
+        filled = ~np.isnan(self.values) | np.array([bool(text and text.strip()) for text in self.texts])
+        if not filled[0] or (filled[1:] & filled[:-1]).any():
+            return self
+        return self.kept(np.flatnonzero(filled)[filled.cumsum() - 1])
 
     def choices(self) -> list[str]:
         """Its distinct values, if they are few."""

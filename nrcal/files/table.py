@@ -1,17 +1,29 @@
 """A sheet whose parts have roles: from their headings, or from the user. A meaning is never guessed."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import Ambiguous, listed, shown
-from .headings import Meaning, meaning_of, split_heading
+from .headings import Heading, Meaning, is_definite, meaning_of, role_for, split_heading
 from .load import Data, load
 from .selection import Selection, field_named, find_field, names_of, narrowed
-from .sheet import Field, Sheet
+from .sheet import RECALCULATE, UNCOMPUTED, Field, Sheet
+from .source import Source
+
+_NO_READING = re.compile(r"\D*|#DIV/0!")  # any other text with a digit may be a mistyped number
+_SCPI_NO_READING = (9.9e37, 9.91e37)  # what instruments send for an overload, and for no number
+# An upload's sheet lasts here while a table or an error's traceback holds it, so its preview need not parse it again.
+_PARSED: WeakValueDictionary[tuple[Source, str, str], Sheet] = WeakValueDictionary()
+
+
+class Unreadable(ValueError):
+    """A file that gave no sheet, so that there is nothing to preview."""
 
 
 class Vocabulary(NamedTuple):
@@ -31,6 +43,7 @@ class Table:
     stated: frozenset[str] = frozenset()  # the roles whose unit the file or the user gave
     notes: tuple[str, ...] = ()
     chosen: tuple[str, ...] = ()  # the names of the parts by which the user picked rows
+    whole: Sheet | None = None  # before rows were picked; holding it keeps it in `_PARSED`
 
     @property
     def name(self) -> str:
@@ -41,6 +54,9 @@ class Table:
 
     def first(self, *roles: str) -> str | None:
         return next(filter(self.has, roles), None)
+
+    def heading(self, field: Field) -> Heading:
+        return split_heading(*_heading(field, self.sheet))
 
     def rows(self, count: int) -> Array:
         return np.arange(1, count + 1) if self.sheet.rows is None else self.sheet.rows
@@ -61,16 +77,26 @@ class Table:
     def values(self, role: str, gaps: bool = False) -> Array:
         """A vector of finite numbers. With `gaps`, NaN and empty cells pass as NaN."""
         field = self.fields[role]
-        if field.values.ndim > 1:
-            raise self._matrix(field)
-        for index in np.flatnonzero(~(np.abs(field.values) < np.float64(1e100))).tolist():
-            cell = str(field.values[index]) if field.texts is None else field.texts[index]
-            if cell is None:
-                raise self.error(f"expected {len(self.sheet.fields)} values, but found {self._width(index)}.", index)
-            if not (gaps and (not cell.strip() or "nan" in cell.casefold())):
-                cause = f"is {shown(cell.strip())}, which is not a usable number" if cell.strip() else "is empty"
-                raise self.error(f"{role} {cause}.", index)
+        for index, cell in self._faulty_cells(field):
+            if not (gaps and cell is not None and (not cell.strip() or "nan" in cell.casefold())):
+                raise self._faulty(role, index, cell)
         return field.values
+
+    def readings(self, role: str) -> Array:
+        """Real numbers, and NaN where nothing was read: an empty cell, a word such as "off", or an overload."""
+        field = self.fields[role]
+        faulty = self._faulty_cells(field)
+        for index, cell in faulty:
+            if cell == UNCOMPUTED or (cell and self._is_other_heading(cell, field)):
+                raise self._faulty(role, index, cell)
+            if not (cell is None or _NO_READING.fullmatch(cell.strip()) or cell.split() == field.name.split()):
+                raise self._faulty(role, index, cell)
+        if faulty and len(faulty) == field.values.size:
+            raise self._faulty(role, *faulty[0])
+        self.require(np.nan_to_num(field.values.imag) == 0, f"{role} must be a real number.")
+        values = field.values.real
+        is_code = np.isclose(np.abs(values)[:, None], _SCPI_NO_READING, rtol=1e-6).any(axis=1)
+        return np.where(np.isfinite(values) & ~is_code, values, np.nan)
 
     def real(self, role: str, gaps: bool = False) -> Array:
         values = self.values(role, gaps)
@@ -85,7 +111,9 @@ class Table:
                 "the numbers use both commas and points, so one may separate thousands. "
                 "Save them with one decimal mark and no thousands separator."
             )
-        if len({self.values(role, gaps=True).size for role in roles}) > 1:
+        if matrices := [one for one in used if one.values.ndim > 1]:
+            raise self._matrix(matrices[0])
+        if len({one.values.size for one in used}) > 1:
             lengths = ", ".join(f"{one.name} has {one.values.size}" for one in used)
             raise self.error(f"the arrays must be equally long, but {lengths}.")
         ignored = [
@@ -112,6 +140,30 @@ class Table:
         note = f"{self.name} has no header, so its columns were taken as {', '.join(roles)}."
         notes = (*self.notes, note) if len(roles) > 1 else self.notes
         return replace(self, fields=dict(zip(roles, self.unnamed, strict=True)), notes=notes)
+
+    def _faulty_cells(self, field: Field) -> list[tuple[int, str | None]]:
+        if field.values.ndim > 1:
+            raise self._matrix(field)
+        places = np.flatnonzero(~(np.abs(field.values) < np.float64(1e100))).tolist()
+        return [(at, str(field.values[at]) if field.texts is None else field.texts[at]) for at in places]
+
+    def _faulty(self, role: str, index: int, cell: str | None) -> ValueError:
+        if cell is None:
+            return self.error(f"expected {len(self.sheet.fields)} values, but found {self._width(index)}.", index)
+        if cell == UNCOMPUTED:
+            return self.error(f"{role} is {RECALCULATE}", index)
+        cause = f"is {shown(cell.strip())}, which is not a usable number" if cell.strip() else "is empty"
+        return self.error(f"{role} {cause}.", index)
+
+    def _is_other_heading(self, cell: str, field: Field) -> bool:
+        """A second table below the first may have other columns or units, so its rows must not pass as the first's."""
+        heading, own = split_heading(cell), self.heading(field)
+        if is_definite(unit := split_heading("", cell).unit):
+            return unit != own.unit
+        is_heading = is_definite(heading.unit) or (
+            heading.words != "x" and meaning_of(heading, self.vocabulary.meanings)
+        )
+        return bool(is_heading) and cell.split() != field.name.split()
 
     def _width(self, index: int) -> int:
         return sum(
@@ -147,15 +199,34 @@ def _heading(field: Field, sheet: Sheet) -> tuple[str, str]:
     return field.name.rpartition(".")[2] if sheet.rows is None else field.name, field.unit
 
 
+def _role_in_unit(role: str, field: Field, sheet: Sheet, vocabulary: Vocabulary) -> str:
+    """The file knows its own unit best, so the role is changed to fit it, or refused."""
+    heading = split_heading(*_heading(field, sheet))
+    kin = [meaning for meaning in vocabulary.meanings if role in meaning.roles.values()]
+    if not is_definite(heading.unit) or any(role_for(heading.unit, meaning) == role for meaning in kin):
+        return role
+    if converted := role_for(heading.unit, meaning_of(heading, kin) or kin[0]):
+        return converted
+    fitting = list(dict.fromkeys(one.roles[heading.unit] for one in vocabulary.meanings if heading.unit in one.roles))
+    raise Ambiguous(
+        f"{sheet.source.name}: {shown(field.name)} cannot be {role}, because its heading says {shown(heading.unit)}. "
+        + (f"The roles for that are {listed(fitting)}. " if fitting else "")
+        + "If the heading is wrong, correct it in the file."
+    )
+
+
 def _mapped(sheet: Sheet, vocabulary: Vocabulary, columns: Mapping[str, object]) -> dict[str, Field]:
-    fields, roles = {}, {role.casefold(): role for role in vocabulary.roles}
+    fields: dict[str, Field] = {}
+    roles = {role.casefold(): role for role in vocabulary.roles}
     for given, name in columns.items():
         if (role := roles.get(str(given).casefold())) is None:
             raise ValueError(f"{shown(given)} is not a role. The roles are {', '.join(vocabulary.roles)}.")
         field = field_named(sheet, name)
-        unit = split_heading(*_heading(field, sheet)).unit
-        by_unit = next(meaning.roles for meaning in vocabulary.meanings if role in meaning.roles.values())
-        fields[by_unit.get(unit, role) if unit else role] = field  # the file knows its own unit best
+        if (role := _role_in_unit(role, field, sheet, vocabulary)) in fields:
+            raise Ambiguous(
+                f"{sheet.source.name}: both {shown(fields[role].name)} and {shown(field.name)} mean {role}."
+            )
+        fields[role] = field
     return fields
 
 
@@ -176,8 +247,8 @@ def table_of(sheet: Sheet, vocabulary: Vocabulary, columns: Mapping[str, object]
             continue
         if settled & set(meaning.roles.values()):
             continue
-        if (role := meaning.roles.get(heading.unit, meaning.roles.get("*"))) is None:
-            if columns:
+        if (role := role_for(heading.unit, meaning)) is None:
+            if columns or "*" in meaning.roles:
                 continue
             units = " or ".join(filter(None, meaning.roles)) or "no unit"
             raise table.unclear(f"{shown(field.name)} must be in {units}, not {shown(heading.unit)}.")
@@ -201,7 +272,18 @@ def load_sheet(data: Data, vocabulary: Vocabulary, selection: Selection) -> Shee
         return meaning.pattern if meaning else plain if plain in chosen else None
 
     sheet = selection.where.get("sheet")
-    return load(data, recognise, None if sheet is None else str(sheet))
+    key = (data, vocabulary.expected, repr(selection)) if isinstance(data, Source) else None
+    if key and (parsed := _PARSED.get(key)):
+        return parsed
+    try:
+        parsed = load(data, recognise, None if sheet is None else str(sheet))
+    except Ambiguous:
+        raise
+    except ValueError as problem:
+        raise Unreadable(str(problem)) from None
+    if key:
+        _PARSED[key] = parsed
+    return parsed
 
 
 def read_table(data: Data, vocabulary: Vocabulary, selection: Selection, own: Sequence[str] = ()) -> Table:
@@ -212,5 +294,5 @@ def read_table(data: Data, vocabulary: Vocabulary, selection: Selection, own: Se
     }
     table = table_of(narrowed(sheet, where), vocabulary, selection.columns)
     keys = {name: key.name for name in where if (key := find_field(sheet, name))}
-    table = replace(table, chosen=tuple(keys.values()))
+    table = replace(table, chosen=tuple(keys.values()), whole=sheet)
     return table.noting_choice({keys.get(name, str(name)): value for name, value in where.items()})

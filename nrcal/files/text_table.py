@@ -3,12 +3,13 @@
 import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 
 from ..arrays import Array
 from .headings import is_unit
-from .sheet import Field, Sheet
+from .sheet import RECALCULATE, UNCOMPUTED, Field, Sheet
 from .source import Source, decode
 
 Recogniser = Callable[[str], object]  # what a heading means, or None
@@ -121,9 +122,23 @@ def numbers_of(cells: Sequence[str | None]) -> tuple[Array, Array | None]:
     )
 
 
-def _read_rows(source: Source, chunk: list[tuple[int, str]], delimiter: str, width: int) -> list[Field]:
-    records = list(_cells([line for _, line in chunk], delimiter))
-    for (row, _), record in zip(chunk, records, strict=True):
+def _plain_rows(lines: list[str], delimiter: str, width: int) -> list[Field] | None:
+    """The quick way, for rows of nothing but real numbers with decimal points."""
+    try:
+        values = np.loadtxt(lines, delimiter=delimiter.strip(" ") or None, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    if values.shape != (len(lines), width) or not (np.abs(values) < 1e100).all():
+        return None
+    marks = "." * any("." in line for line in lines)
+    return [Field("", column, marks=marks) for column in values.T]
+
+
+def _read_rows(source: Source, rows: Array, lines: list[str], delimiter: str, width: int) -> list[Field]:
+    if plain := _plain_rows(lines, delimiter, width):
+        return plain
+    records = list(_cells(lines, delimiter))
+    for row, record in zip(rows.tolist(), records, strict=True):
         if len(record) > width and _width(record) > width:
             hint = " Decimal commas need semicolons between values." if delimiter == "," else ""
             raise source.error(f"expected {width} values, but found {_width(record)}.{hint}", row)
@@ -146,19 +161,19 @@ def _joined(name: str, unit: str, parts: Sequence[Field]) -> Field:
     )
 
 
-def _lines(source: Source) -> tuple[list[int], list[str]]:
+def _lines(source: Source) -> tuple[Array, list[str]]:
     """The rows that are not empty, with their numbers. A quoted heading over several lines counts as one."""
-    text = re.split(r"\r\n?|\n", decode(source).replace("\xa0", " "))
+    text = decode(source).replace("\xa0", " ").replace("\r\n", "\n").replace("\r", "\n").split("\n")
     for index in range(min(len(text), _PREAMBLE_ROWS)):
         for last in range(index + 1, min(index + 100, len(text))) if text[index].count('"') % 2 else ():
             whole = " ".join(text[index : last + 1])
             if not whole.count('"') % 2:
                 text[index : last + 1] = [whole, *[""] * (last - index)]
                 break
-    rows = [row for row, line in enumerate(text, 1) if line.strip(_EMPTY_ROW)]
-    if not rows:
+    is_filled = [bool(line.strip(_EMPTY_ROW)) for line in text]
+    if not any(is_filled):
         raise source.error("the file is empty.")
-    return rows, [text[row - 1] for row in rows]
+    return np.flatnonzero(is_filled) + 1, list(compress(text, is_filled))
 
 
 def read_text_table(source: Source, recognise: Recogniser) -> Sheet:
@@ -168,6 +183,8 @@ def read_text_table(source: Source, recognise: Recogniser) -> Sheet:
     header: int | None
     if found := _find_header(head, recognise):
         header, delimiter = found
+    elif uncomputed := [row for row, line in zip(rows, head, strict=False) if UNCOMPUTED in line]:
+        raise source.error(f"it has {RECALCULATE}", uncomputed[0])  # such a row might pass for a title
     else:
         header, start, delimiter = _find_numbers(source, head)
     units: list[str] = []
@@ -184,11 +201,12 @@ def read_text_table(source: Source, recognise: Recogniser) -> Sheet:
         start = header + 1 + bool(units)
     if len(names) > _MOST_COLUMNS:
         raise source.error(f"it has {len(names)} columns, and the limit is {_MOST_COLUMNS}. Let the samples run down.")
-    data = [(row, line) for row, line in zip(rows[start:], lines[start:], strict=True) if not _COMMENT.match(line)]
+    is_record = [not _COMMENT.match(line) for line in lines[start:]]
+    rows, data = rows[start:][is_record], list(compress(lines[start:], is_record))
     if not data:
         raise source.error("there is a header, but no rows of numbers.")
     parts = [
-        _read_rows(source, data[at : at + _CHUNK_ROWS], delimiter, len(names))
+        _read_rows(source, rows[at : at + _CHUNK_ROWS], data[at : at + _CHUNK_ROWS], delimiter, len(names))
         for at in range(0, len(data), _CHUNK_ROWS)
     ]
     fields = [
@@ -200,4 +218,4 @@ def read_text_table(source: Source, recognise: Recogniser) -> Sheet:
         for position, name in enumerate(names)
     ]
     preamble = tuple(lines[: start if header is None else header])
-    return Sheet(source, fields, np.array([row for row, _ in data]), header is not None, preamble)
+    return Sheet(source, fields, rows, header is not None, preamble)

@@ -1,11 +1,12 @@
 """The first rows of a file that could not be read, so that the visitor can say what they mean."""
 
+from contextlib import suppress
 from typing import Any
 
 from nrcal.errors import Ambiguous
 from nrcal.files.selection import Selection
 from nrcal.files.source import Source
-from nrcal.files.table import load_sheet, table_of
+from nrcal.files.table import Unreadable, load_sheet, table_of
 from nrcal.measured.amplifier.file import VOCABULARY as AMPLIFIER_VOCABULARY
 from nrcal.measured.array.capture_file import VOCABULARY as ARRAY_VOCABULARY
 
@@ -21,9 +22,11 @@ def preview_message(what: str, file: Source, selection: Selection, problem: Valu
     choices = {name: [value] for name, value in selection.where.items()} | (
         problem.choices if isinstance(problem, Ambiguous) else {}
     )
-    try:
-        sheet = load_sheet(file, vocabulary, selection)
-    except ValueError:
+    sheet = None
+    if not (isinstance(problem, Unreadable) or (isinstance(problem, Ambiguous) and "sheet" in problem.choices)):
+        with suppress(ValueError):
+            sheet = load_sheet(file, vocabulary, selection)  # not parsed again while `problem` holds it
+    if sheet is None:
         if not choices:
             return None
     else:

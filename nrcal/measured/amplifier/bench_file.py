@@ -1,5 +1,7 @@
 """A bench table as one sweep in dBm: its units checked, and several sweeps never blended unasked."""
 
+import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,9 @@ from .bench import Sweep
 _LOG_UNITS = {"dbm": 0, "dbw": 30}
 _LINEAR_UNITS = {"mw": 0, "w": 30}  # with the dB that take each to dBm
 _AGREEING_DB = 0.15
+_DB_PER_DECADE = {"gain_ratio": 10, "s21_mag": 20}
+_GAINS = ("gain_db", *_DB_PER_DECADE, "s21_re")
+_STIMULUS = re.compile("(source|stimulus)?(power|pwr)|stimulus")
 
 
 def _power(stem: str) -> dict[str, str]:
@@ -27,7 +32,14 @@ BENCH_MEANINGS = [
     Meaning(
         "p(o|out|output|del|load)|(out|output)(power|pwr|level)|(power|pwr)(out|output)|deliveredpower", _power("pout")
     ),
-    Meaning("(transducer|power|largesignal)?gain|gt|gp|s21(mag|logmag)?", {"": "gain_db", "db": "gain_db"}),
+    Meaning(
+        "(transducer|power|largesignal)?gain|gt|gp",
+        {"": "gain_db", "db": "gain_db", "w/w": "gain_ratio", "v/v": "s21_mag"},
+    ),
+    Meaning("s21(mag|magnitude|logmag)?", {"": "gain_db", "db": "gain_db", "linear": "s21_mag", "v/v": "s21_mag"}),
+    Meaning("gainratio|powerratio", {"linear": "gain_ratio", "w/w": "gain_ratio"}),
+    Meaning("s21", {"real": "s21_re"}),
+    Meaning("s21", {"imag": "s21_im"}),
     Meaning(
         "(out|output|s21|gain)?phase(shift|out|output)?|ampm|amtopm",
         {"": "phase_deg", "deg": "phase_deg", "rad": "phase_rad"},
@@ -40,22 +52,59 @@ BENCH_MEANINGS = [
 ]
 
 
-def _roles(table: Table) -> tuple[str | None, str | None]:
-    return table.first(*_power("pin").values()), table.first(*_power("pout").values(), "gain_db")
+def input_role(table: Table) -> str | None:
+    return table.first(*_power("pin").values())
+
+
+def output_role(table: Table) -> str | None:
+    role = table.first(*_power("pout").values(), *_GAINS)
+    return None if role == "s21_re" and not table.has("s21_im") else role
 
 
 def is_bench(table: Table) -> bool:
-    return all(_roles(table))
+    return bool(input_role(table) and output_role(table))
 
 
-def _in_dbm(table: Table, role: str) -> Array:
-    values, unit = table.real(role), role.partition("_")[2]
-    if unit in _LINEAR_UNITS:
-        table.require(values >= 0, f"{role} must not be negative.")
-        return 10 * np.log10(np.maximum(values, 1e-18)) + _LINEAR_UNITS[unit]
-    if np.abs(values).max() > 200 and role in table.stated:
-        raise table.error(f"{role} must be from -200 to 200.", int(np.abs(values).argmax()))
+def with_stimulus(table: Table) -> Table:
+    """Beside S21, a network analyser calls the input power just "Power"."""
+    gain, roles = output_role(table), _power("pin")
+    if input_role(table) or gain not in _GAINS or not table.heading(table.fields[gain]).words.startswith("s21"):
+        return table
+    powers = [one for one in table.others(*table.fields) if _STIMULUS.fullmatch(table.heading(one).words)]
+    if len(powers) != 1 or not (unit := table.heading(powers[0]).unit) or unit not in roles:
+        return table
+    return replace(
+        table,
+        fields={**table.fields, roles[unit]: powers[0]},
+        stated=table.stated | {roles[unit]},
+        notes=(*table.notes, f"{table.name}: {shown(powers[0].name)} was taken as the input power."),
+    )
+
+
+def _decibels(ratios: Array, per_decade: int) -> Array:
+    """Zero is what a meter shows when it reads nothing."""
+    return per_decade * np.log10(np.where(ratios > 0, ratios, np.nan))
+
+
+def _in_db(table: Table, role: str) -> Array:
+    """A power in dBm or a gain in dB, and NaN where nothing was read."""
+    values, unit = table.readings(role), role.partition("_")[2]
+    if role == "s21_re":
+        return _decibels(np.hypot(values, table.readings("s21_im")), 20)
+    if unit in _LINEAR_UNITS or role in _DB_PER_DECADE:
+        table.require(~(values < 0), f"{role} must not be negative.")
+        return _decibels(values, _DB_PER_DECADE.get(role, 10)) + _LINEAR_UNITS.get(unit, 0)
+    if role in table.stated:
+        table.require(~(np.abs(values) > 200), f"{role} must be from -200 to 200.")
+    elif table.heading(table.fields[role]).words in ("s21mag", "s21magnitude") and not (values <= 0).any():
+        raise table.unclear("its S21 has no unit, and may be linear or in dB. Map it as s21_mag or gain_db.")
     return values + _LOG_UNITS.get(unit, 0)
+
+
+def _degrees(table: Table, role: str) -> Array:
+    if role == "s21_im":
+        return np.degrees(np.arctan2(table.readings("s21_im"), table.readings("s21_re")))
+    return table.readings(role) * (1 if role == "phase_deg" else 180 / np.pi)
 
 
 def _runs(inputs: Array) -> Array:
@@ -81,12 +130,13 @@ def _differ(sweep: Sweep, groups: Array) -> bool:
     return False
 
 
-def _check_one_sweep(table: Table, sweep: Sweep, roles: list[str]) -> None:
+def _check_one_sweep(table: Table, sweep: Sweep, roles: list[str], is_read: Array) -> None:
     steps = np.diff(sweep.input)
     is_rough = sweep.input.size > 5 and np.median(np.abs(np.diff(sweep.rising().log_gain, 2))) > _AGREEING_DB
     if ((steps > 0).all() or (steps < 0).all()) and not is_rough:
         return
-    keys = [one for one in table.others(*roles) if one.values.shape == sweep.input.shape and one.choices()]
+    labels = [one.as_labels().kept(is_read) for one in table.others(*roles) if one.values.shape == is_read.shape]
+    keys = [one for one in labels if one.choices()]
     choices = {one.name: one.choices() for one in keys if _differ(sweep, np.array(one.cells()))}
     if not choices and _differ(sweep, runs := _runs(sweep.input)):
         choices = {"sweep": list(map(str, range(1, runs[-1] + 1)))}
@@ -104,16 +154,18 @@ def _linear_share(inputs: Array, outputs: Array) -> float:
 
 def _check_units(table: Table, sweep: Sweep, pin: str, pout: str) -> None:
     """Where the file gives no unit, dBm is taken only if no other reading makes a better amplifier."""
-    x, y = sweep.input, sweep.output - sweep.input if pout == "gain_db" else sweep.output
+    is_gain = pout in _GAINS
+    x, y = sweep.input, sweep.output - sweep.input if is_gain else sweep.output
     if x.size < 3 or {pin, pout} <= table.stated:
         return
     x_db, y_db = (
         10 * np.log10(np.maximum(values, 1e-18)) if values.min() >= 0 else np.full(x.size, np.nan) for values in (x, y)
     )
-    readings = [("the gain is a ratio, not in dB", x, x + y_db), ("the gain column is an output power", x, y)] * (
-        pout == "gain_db"
-    )
-    if pout != "gain_db":
+    readings = [
+        ("the gain is a ratio, not in dB. Use the role gain_ratio or s21_mag", x, x + y_db),
+        ("the gain column is an output power", x, y),
+    ] * (pout == "gain_db")
+    if not is_gain:
         readings = [
             ("both powers are in W or mW, not dBm. Use the roles pin_w and pout_w, or pin_mw and pout_mw", x_db, y_db),
             ("the output is in W or mW, not dBm. Use the role pout_w or pout_mw", x, y_db),
@@ -135,26 +187,29 @@ def _check_units(table: Table, sweep: Sweep, pin: str, pout: str) -> None:
 
 def read_sweep(table: Table, number: Any = None) -> Sweep:
     """`number` picks one of several runs, from 1."""
-    pin, pout = _roles(table)
+    pin, pout = input_role(table), output_role(table)
     assert pin and pout
-    phase = table.first("phase_deg", "phase_rad")
+    phase = "s21_im" if pout == "s21_re" else table.first("phase_deg", "phase_rad")
     roles = [role for role in (pin, pout, phase) if role]
     notes = table.check_used(*roles)
-    inputs = _in_dbm(table, pin)
-    outputs = _in_dbm(table, pout) + (inputs if pout == "gain_db" else 0)
-    degrees = table.real(phase) * (1 if phase == "phase_deg" else 180 / np.pi) if phase else np.zeros(inputs.size)
+    inputs = _in_db(table, pin)
+    outputs = _in_db(table, pout) + (inputs if pout in _GAINS else 0)
+    degrees = _degrees(table, phase) if phase else np.zeros(inputs.size)
+    if not (is_read := ~np.isnan(inputs + outputs + degrees)).any():
+        raise table.error(f"no row has a reading for each of {', '.join(roles)}.")
     if not phase:
         notes += ("The table has no phase column, so AM/PM is taken as zero.",)
     if unstated := [f"{shown(table.fields[role].name)} as {role}" for role in roles if role not in table.stated]:
         notes += (f"With no unit given, these were read: {', '.join(unstated)}.",) * table.sheet.has_header
     sweep = Sweep(table.rows(inputs.size), inputs, outputs, degrees, notes)
+    sweep = sweep.without(~is_read, "a reading is missing")
     if number is not None and find_field(table.sheet, "sweep") is None:
-        runs = _runs(inputs)
+        runs = _runs(sweep.input)
         if str(number) not in map(str, runs):
             raise table.error(f"its sweeps are numbered 1 to {runs[-1]}, not {shown(number)}.")
         choice = f"{table.name}: sweep {number} of {runs[-1]} was chosen."
-        sweep = sweep.kept(runs == int(number))._replace(notes=(*notes, choice))
+        sweep = sweep.kept(runs == int(number))._replace(notes=(*sweep.notes, choice))
     else:
-        _check_one_sweep(table, sweep, roles)
+        _check_one_sweep(table, sweep, roles, is_read)
     _check_units(table, sweep, pin, pout)
     return sweep

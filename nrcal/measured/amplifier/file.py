@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Array
+from ...errors import Ambiguous
 from ...files.headings import Meaning
 from ...files.load import Data
 from ...files.selection import Selection
-from ...files.table import Table, Vocabulary, read_table
-from .bench import Sweep, screened
-from .bench_file import BENCH_MEANINGS, is_bench, read_sweep
+from ...files.sheet import Field, Sheet
+from ...files.source import Source
+from ...files.table import Table, Vocabulary, read_table, table_of
+from .bench import screened
+from .bench_file import BENCH_MEANINGS, input_role, is_bench, output_role, read_sweep, with_stimulus
 
 _IN, _OUT = "(in|input)", "(out|output)"
 _MAGNITUDE = "(mag|magnitude|amp|amplitude|abs)"
@@ -33,8 +36,8 @@ VOCABULARY = Vocabulary(
         *_of_side("in", _IN),
         *_of_side("out", _OUT),
         Meaning(f"phase{_IN}|{_IN}phase", {"": "phase_in_deg", "deg": "phase_in_deg", "rad": "phase_in_rad"}),
-        Meaning(f"{_IN}(signal|data|iq)?|x|tx(signal|data|iq)?", {"": "input", "v": "input"}),
-        Meaning(f"{_OUT}(signal|data|iq)?|y|rx(signal|data|iq)?", {"": "output", "v": "output"}),
+        Meaning(f"{_IN}(signal|data|iq)?|x|tx(signal|data|iq)?", dict.fromkeys(("", "v", "mv"), "input")),
+        Meaning(f"{_OUT}(signal|data|iq)?|y|rx(signal|data|iq)?", dict.fromkeys(("", "v", "mv"), "output")),
         Meaning("i|re|real", {"*": "I"}),
         Meaning("q|im|imag", {"*": "Q"}),
         Meaning("iq|samples?", {"*": "IQ"}),
@@ -44,6 +47,11 @@ VOCABULARY = Vocabulary(
     "A waveform needs I_in, Q_in, I_out and Q_out; or complex input and output; or I and Q in two files.",
 )
 _LONGEST_UNNAMED_BENCH = 1000
+_FEWEST_TO_JUDGE = 4  # fewer rows have no shape, and are too few to fit
+_ONE_WAY_SHARE = 0.8  # of a column's steps: a sweep's go one way, and a waveform's go up as often as down
+_SAME_GAIN_DB = 0.2  # what rounding to one decimal may leave between a gain and the difference of two powers
+_VOLTS = {"v": 1, "mv": 1e-3, "uv": 1e-6}
+_BENCH_ROLES = ("pin", "pout", "gain", "s21")  # how they start
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +62,7 @@ class AmplifierSamples:
     is_waveform: bool  # False for a bench table, whose amplitudes are in √mW
     notes: tuple[str, ...]
     sample_rate: float | None = None
+    tables: tuple[Table, ...] = ()  # held so that a preview after a failed fit need not parse them again
 
 
 def _roles(table: Table, side: str) -> tuple[str, ...]:
@@ -67,6 +76,36 @@ def _roles(table: Table, side: str) -> tuple[str, ...]:
     )
     found = next((roles for roles in forms if table.has(*roles)), ())
     return found if len(found) != 1 or np.iscomplexobj(table.fields[found[0]].values) else ()
+
+
+def _is_sweep(column: Field) -> bool:
+    steps = np.sign(np.diff(column.values.real[np.isfinite(column.values)]))
+    return bool(steps.any() and abs(steps.sum()) >= (2 * _ONE_WAY_SHARE - 1) * np.abs(steps).sum())
+
+
+def _may_be_iq(columns: list[Field]) -> bool:
+    """I and Q swing about zero, as powers, gains, magnitudes and counters do not."""
+    for column in columns:
+        values = column.values[np.abs(column.values) < np.float64(1e100)]
+        if values.size >= _FEWEST_TO_JUDGE and (_is_sweep(column) or abs(values.mean()) > values.std()):
+            return False
+    return True
+
+
+def _in_one_unit(tables: list[Table]) -> list[Table]:
+    """Samples in different multiples of the volt are all converted to volts."""
+    scales = [
+        {role: _VOLTS[unit] for role in roles if (unit := table.heading(table.fields[role]).unit) in _VOLTS}
+        for table in tables
+        for roles in [(*_roles(table, "in"), *_roles(table, "out"), *_roles(table, ""))]
+    ]
+    if len({scale for by_role in scales for scale in by_role.values()}) < 2:
+        return tables
+    converted = []
+    for table, by_role in zip(tables, scales, strict=True):
+        fields = {role: replace(one, values=one.values * by_role.get(role, 1)) for role, one in table.fields.items()}
+        converted.append(replace(table, fields=fields, notes=(*table.notes, "The samples were converted to volts.")))
+    return converted
 
 
 def _signal(table: Table, roles: tuple[str, ...]) -> Array:
@@ -87,30 +126,95 @@ def _signal(table: Table, roles: tuple[str, ...]) -> Array:
 def _one_signal(table: Table, side: str) -> tuple[Array, tuple[str, ...]]:
     complex_fields = [one for one in table.sheet.fields if np.iscomplexobj(one.values) and one.values.size > 1]
     if len(table.unnamed) == 2 and not complex_fields:
+        if not _may_be_iq(table.unnamed):
+            raise table.unclear("its 2 columns have no header, and do not swing about zero as I and Q do.")
         table = table.named("I", "Q")
     roles = _roles(table, side) or _roles(table, "")
     if not roles and len(complex_fields) == 1:
         table, roles = replace(table, fields={"IQ": complex_fields[0]}), ("IQ",)
     if not roles:
-        raise table.unclear("with two files, each needs I and Q, magnitude and phase, or one complex column.")
+        raise table.unclear(
+            "with two files, each needs I and Q, magnitude and phase, or one complex column; or a power."
+        )
     return _signal(table, roles), table.check_used(*roles)
 
 
+def _side_table(data: Data, side: str, selection: Selection) -> Table:
+    def is_for_input(role: str) -> bool:
+        return role == "input" or "_in" in role or role.startswith("pin")
+
+    def is_for_output(role: str) -> bool:
+        return role == "output" or "_out" in role or role.startswith(("pout", "gain", "s21"))
+
+    is_other = is_for_output if side == "in" else is_for_input
+    columns = {role: name for role, name in selection.columns.items() if not is_other(str(role).casefold())}
+    if side == "in" and any(str(role).casefold().startswith(_BENCH_ROLES) for role in selection.columns):
+        columns = {role: name for role, name in columns.items() if not role.casefold().startswith("phase")}
+    return read_table(data, VOCABULARY, replace(selection, columns=columns), own=["sweep"])
+
+
+def _are_powers(first: Table, second: Table) -> bool:
+    if _roles(first, "in") or _roles(first, ""):
+        return False
+    columns = [one for one in first.sheet.fields if one.values.size > 1]
+    return bool(input_role(first)) or (
+        not first.fields
+        and len(first.sheet.fields) == len(second.sheet.fields)
+        and bool(columns)
+        and all(one.values.ndim == 1 and np.isrealobj(one.values) and _is_sweep(one) for one in columns)
+    )
+
+
+def _with_power(table: Table, role: str, names: str) -> Table:
+    """A file of powers whose headings do not say so."""
+    if len(columns := table.sheet.fields) > 1:
+        raise Ambiguous(
+            f"{names}: {table.name} has {len(columns)} columns, so it may hold several sweeps.",
+            "Pick one with --where column=N, or with --map pin_dbm=N --map pout_dbm=N.",
+            {"column": [str(number) for number in range(1, len(columns) + 1)]},
+        )
+    named = table_of(table.sheet, VOCABULARY, {role: 1})
+    note = f"{table.name} was taken as {', '.join(named.fields)}."
+    stated = named.stated if table.heading(columns[0]).unit else frozenset()
+    return replace(table, fields=named.fields, stated=stated, notes=(*table.notes, note))
+
+
+def _joined_powers(first: Table, second: Table) -> Table:
+    """A bench table from a file of input powers and one of output powers, row by row."""
+    names = f"{first.name} and {second.name}"
+    first = first if input_role(first) else _with_power(first, "pin_dbm", names)
+    second = second if output_role(second) else _with_power(second, "pout_dbm", names)
+    pin = input_role(first)
+    assert pin
+    fields = {role: one for role, one in second.fields.items() if not role.startswith("pin")} | {pin: first.fields[pin]}
+    rows = first.sheet.rows, second.sheet.rows
+    if rows[0] is not None and rows[1] is not None and not np.array_equal(np.diff(rows[0]), np.diff(rows[1])):
+        raise ValueError(
+            f"{names}: their {rows[0].size} and {rows[1].size} rows do not pair up. Any empty lines must match too."
+        )
+    has_header = first.sheet.has_header and second.sheet.has_header
+    sheet = Sheet(Source(names, b""), list(fields.values()), rows[1], has_header)
+    stated = (second.stated - {pin}) | (first.stated & {pin})
+    return Table(sheet, VOCABULARY, fields, stated, first.notes + second.notes)
+
+
 def _from_two_files(input: Data, output: Data, selection: Selection) -> AmplifierSamples:
-    signals, rates = [], set()
-    for data, side, other in ((input, "in", "out"), (output, "out", "in")):
-        columns = {
-            role: name for role, name in selection.columns.items() if role != f"{other}put" and f"_{other}" not in role
-        }
-        table = read_table(data, VOCABULARY, replace(selection, columns=columns))
-        signals.append(_one_signal(table, side))
-        rates |= {table.sheet.sample_rate} - {None}
+    first, table = _in_one_unit([_side_table(input, "in", selection), _side_table(output, "out", selection)])
+    if _are_powers(first, table):
+        return _from_bench(_joined_powers(first, table), selection)
+    signals = _one_signal(first, "in"), _one_signal(table, "out")
+    rates = {first.sheet.sample_rate, table.sheet.sample_rate} - {None}
     if len(rates) > 1:
         raise table.error("its sample rate is not that of the input. Resample one of them first.")
     (sent, sent_notes), (received, notes) = signals
-    return AmplifierSamples(
-        table.name, sent, received, True, tuple(dict.fromkeys(sent_notes + notes)), next(iter(rates), None)
-    )
+    notes = tuple(dict.fromkeys(sent_notes + notes))
+    return AmplifierSamples(table.name, sent, received, True, notes, next(iter(rates), None), (first, table))
+
+
+def _has_gain(inputs: Array, second: Array, third: Array) -> bool:
+    """Whether the other two columns are an output power and a gain, in either order."""
+    misses = np.abs(np.abs(second - third) - np.abs(inputs))
+    return bool(np.isfinite(misses).any() and not (misses > _SAME_GAIN_DB).any())
 
 
 def _with_names(table: Table) -> Table:
@@ -118,39 +222,44 @@ def _with_names(table: Table) -> Table:
     columns = [one.values for one in table.unnamed]
     is_complex = any(map(np.iscomplexobj, columns))
     if len(columns) == 4 and not is_complex:
+        if not _may_be_iq(table.unnamed):
+            raise table.unclear("its 4 columns have no header, and do not swing about zero as I and Q do.")
         return table.named("I_in", "Q_in", "I_out", "Q_out")
     if len(columns) == 2 and is_complex:
         return table.named("input", "output")
-    steps = np.diff(columns[0].real)
+    steps = np.diff(columns[0].real[np.isfinite(columns[0])])
     is_sweep = steps.size < _LONGEST_UNNAMED_BENCH and ((steps >= 0).all() or (steps <= 0).all())
     if len(columns) in (2, 3) and is_sweep and not table.sheet.preamble:
+        if len(columns) == 3 and _has_gain(*columns):
+            raise table.unclear("its 3 columns have no header, and one is a gain, so the last is not a phase.")
         return table.named(*("pin_dbm", "pout_dbm", "phase_deg")[: len(columns)])
     if len(columns) == 1 and is_complex:
         return table.named("IQ")
     raise table.unclear(f"{len(columns)} columns with no header are ambiguous.")
 
 
-def _from_bench(name: str, sweep: Sweep) -> AmplifierSamples:
-    sweep = screened(sweep)
+def _from_bench(table: Table, selection: Selection) -> AmplifierSamples:
+    sweep = screened(read_sweep(table, selection.where.get("sweep")))
     received = 10 ** (sweep.output / 20) * np.exp(1j * np.radians(sweep.phase))
-    return AmplifierSamples(name, 10 ** (sweep.input / 20) + 0j, received, False, sweep.notes)
+    return AmplifierSamples(table.name, 10 ** (sweep.input / 20) + 0j, received, False, sweep.notes, tables=(table,))
 
 
 def read_amplifier(input: Data, output: Data | None = None, selection: Selection | None = None) -> AmplifierSamples:
     selection = selection or Selection()
     if output is not None:
         return _from_two_files(input, output, selection)
-    table = read_table(input, VOCABULARY, selection, own=["sweep"])
+    table = with_stimulus(read_table(input, VOCABULARY, selection, own=["sweep"]))
     if table.unnamed:
         table = _with_names(table)
     sent, received = _roles(table, "in"), _roles(table, "out")
-    wants_bench = any(str(role).startswith(("pin", "pout", "gain")) for role in selection.columns)
+    wants_bench = any(str(role).startswith(_BENCH_ROLES) for role in selection.columns)
     if is_bench(table) and (wants_bench or not (sent and received)):
-        return _from_bench(table.name, read_sweep(table, selection.where.get("sweep")))
+        return _from_bench(table, selection)
     if sent and received:
+        (table,) = _in_one_unit([table])
         signals = _signal(table, sent), _signal(table, received)
         notes = table.check_used(*sent, *received) if table.sheet.rows is not None else table.notes
-        return AmplifierSamples(table.name, *signals, True, notes, table.sheet.sample_rate)
+        return AmplifierSamples(table.name, *signals, True, notes, table.sheet.sample_rate, (table,))
     if _roles(table, "") and len(table.sheet.fields) <= 3:
         raise table.error("this is one signal. Give the amplifier's input file and its output file.")
     raise table.unclear("its headings do not say where the input and the output are.")

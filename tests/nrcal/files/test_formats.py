@@ -68,9 +68,9 @@ def test_headings_as_instruments_write_them(source):
             {"where": {"f (MHz)": 1}},
         ),
         (
-            text("!CSV A.01.01\nBEGIN CH1_DATA\nPower(dBm),S21(DB),S21(DEG)", PIN, POUT - PIN, 0 * PIN, footer="END"),
-            "'Power.dBm.'",
-            {"columns": {"pin_dbm": "Power(dBm)"}},
+            text("!CSV A.01.01\nBEGIN CH1_DATA\nLevel(dBm),S21(DB),S21(DEG)", PIN, POUT - PIN, 0 * PIN, footer="END"),
+            "'Level.dBm.'",
+            {"columns": {"pin_dbm": "Level(dBm)"}},
         ),
         (
             {"Power_in_dbm": PIN, "Power_out_dbm": np.c_[POUT - 1, POUT], "f": [1, 2]},
