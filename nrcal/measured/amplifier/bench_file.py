@@ -16,6 +16,7 @@ from .bench import Sweep
 _LOG_UNITS = {"dbm": 0, "dbw": 30}
 _LINEAR_UNITS = {"mw": 0, "w": 30}  # with the dB that take each to dBm
 _AGREEING_DB = 0.15
+_MOST_ROWS = 200_000  # far more than a sweep needs; to check millions of rows would take minutes
 _DB_PER_DECADE = {"gain_ratio": 10, "s21_mag": 20}
 _GAINS = ("gain_db", *_DB_PER_DECADE, "s21_re")
 _STIMULUS = re.compile("(source|stimulus)?(power|pwr)|stimulus")
@@ -118,10 +119,12 @@ def _runs(inputs: Array) -> Array:
 
 def _differ(sweep: Sweep, groups: Array) -> bool:
     """Whether the groups are sweeps over much the same inputs, with other results."""
-    parts = [sweep.kept(groups == group).rising() for group in np.unique(groups)]
-    longest = max(parts, key=lambda part: part.input.size)
-    if len(parts) < 2 or min(part.input.size for part in parts) < max(3, longest.input.size / 4):
+    sizes = np.unique(groups, return_counts=True)[1]
+    if sizes.size < 2 or sizes.min() < max(3, sizes.max() / 4):
         return False
+    members = np.split(np.argsort(groups, kind="stable"), sizes.cumsum()[:-1])
+    parts = [sweep.kept(rows).rising() for rows in members]
+    longest = max(parts, key=lambda part: part.input.size)
     for part in parts:
         shared = (part.input >= longest.input[0]) & (part.input <= longest.input[-1])
         gaps = np.abs(part.log_gain - np.interp(part.input, longest.input, longest.log_gain))[shared]
@@ -192,6 +195,10 @@ def read_sweep(table: Table, number: Any = None) -> Sweep:
     phase = "s21_im" if pout == "s21_re" else table.first("phase_deg", "phase_rad")
     roles = [role for role in (pin, pout, phase) if role]
     notes = table.check_used(*roles)
+    if (count := table.fields[pin].values.size) > _MOST_ROWS:
+        raise table.error(
+            f"it has {count:,} rows, and the limit for a bench table is {_MOST_ROWS:,}. Pick one sweep, or thin it."
+        )
     inputs = _in_db(table, pin)
     outputs = _in_db(table, pout) + (inputs if pout in _GAINS else 0)
     degrees = _degrees(table, phase) if phase else np.zeros(inputs.size)
@@ -205,7 +212,7 @@ def read_sweep(table: Table, number: Any = None) -> Sweep:
     sweep = sweep.without(~is_read, "a reading is missing")
     if number is not None and find_field(table.sheet, "sweep") is None:
         runs = _runs(sweep.input)
-        if str(number) not in map(str, runs):
+        if str(number) not in map(str, range(1, runs[-1] + 1)):
             raise table.error(f"its sweeps are numbered 1 to {runs[-1]}, not {shown(number)}.")
         choice = f"{table.name}: sweep {number} of {runs[-1]} was chosen."
         sweep = sweep.kept(runs == int(number))._replace(notes=(*sweep.notes, choice))

@@ -165,11 +165,11 @@ def _are_powers(first: Table, second: Table) -> bool:
     )
 
 
-def _with_power(table: Table, role: str, names: str) -> Table:
+def _with_power(table: Table, role: str) -> Table:
     """A file of powers whose headings do not say so."""
     if len(columns := table.sheet.fields) > 1:
         raise Ambiguous(
-            f"{names}: {table.name} has {len(columns)} columns, so it may hold several sweeps.",
+            f"{table.name}: it has {len(columns)} columns, so it may hold several sweeps.",
             "Pick one with --where column=N, or with --map pin_dbm=N --map pout_dbm=N.",
             {"column": [str(number) for number in range(1, len(columns) + 1)]},
         )
@@ -182,8 +182,8 @@ def _with_power(table: Table, role: str, names: str) -> Table:
 def _joined_powers(first: Table, second: Table) -> Table:
     """A bench table from a file of input powers and one of output powers, row by row."""
     names = f"{first.name} and {second.name}"
-    first = first if input_role(first) else _with_power(first, "pin_dbm", names)
-    second = second if output_role(second) else _with_power(second, "pout_dbm", names)
+    first = first if input_role(first) else _with_power(first, "pin_dbm")
+    second = second if output_role(second) else _with_power(second, "pout_dbm")
     pin = input_role(first)
     assert pin
     fields = {role: one for role, one in second.fields.items() if not role.startswith("pin")} | {pin: first.fields[pin]}

@@ -191,3 +191,8 @@ def test_numbers_are_read_exactly_with_or_without_text_beside_them(rows, delimit
     source = Source("own.csv", "\n".join([delimiter.join("abc"), *lines]).encode())
     fields = read_text_table(source, lambda text: text if text in ("a", "b") else None).fields
     assert list(zip(fields[0].values, fields[1].values, strict=True)) == rows
+
+
+def test_a_bench_table_beyond_the_limit_is_refused():
+    with pytest.raises(ValueError, match="200,001 rows, and the limit for a bench table is 200,000"):
+        read_amplifier({"pin_dbm": np.zeros(200_001), "pout_dbm": np.zeros(200_001)})
