@@ -39,6 +39,7 @@ def _pieces(archive: ZipFile, path: str, closing: bytes) -> Iterator[bytes]:
             text = rest + more
             whole, tag, rest = (_PREFIX.sub(rb"\1", text) if b":" in text else text).rpartition(closing)
             yield whole + tag
+    yield rest
 
 
 def _faulty_cells(piece: bytes, zero_is_stale: bool) -> Iterator[tuple[int, int, str]]:

@@ -135,3 +135,12 @@ def test_a_file_that_was_read_is_not_kept():
     source = saved([HEADER, *ROWS])
     nrcal.fit_amplifier(source)
     assert source not in [key[0] for key in table._PARSED]
+
+
+def test_headings_among_shared_strings_as_excel_writes_them():
+    texts = "<si><t>Pin (dBm)</t></si><si><r><t>P</t></r><r><t>out (dBm)</t></r></si><si><t/></si>"
+    header = "".join(f'<c r="{letter}1" t="s"><v>{index}</v></c>' for index, letter in enumerate("ABC"))
+    edit = ('<row r="1">.*?</row>', f'<row r="1">{header}</row>')
+    source = saved([["a", "b"], *ROWS], edit=edit, parts={"xl/sharedStrings.xml": f"<sst>{texts}</sst>"})
+    assert not any("no header" in note for note in read_amplifier(source).notes)
+    assert nrcal.fit_amplifier(source).gain_db == pytest.approx(20)
