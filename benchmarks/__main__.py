@@ -1,4 +1,4 @@
-"""`python -m benchmarks [wideband] [library] [page] [notebook] [classroom]` prints the table of docs/performance.md."""
+"""`python -m benchmarks [PART ...]` prints the table of docs/performance.md, or only those of its `PARTS`."""
 
 import os
 import platform
@@ -8,7 +8,7 @@ from importlib.metadata import version
 
 from .report import HEADER
 
-PARTS = ("wideband", "library", "page", "notebook", "classroom", "lecture")
+PARTS = ("wideband", "library", "files", "page", "notebook", "classroom", "lecture")
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

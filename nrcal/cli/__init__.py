@@ -24,6 +24,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (ValueError, OSError) as problem:
         print(f"nrcal: {problem}", file=sys.stderr)
         return 2
+    except MemoryError:
+        print("nrcal: there is not enough memory. Close other programs, or use a smaller input.", file=sys.stderr)
+        return 2
     except KeyboardInterrupt:
         print("nrcal: interrupted. A sweep keeps its finished points; run it again to resume.", file=sys.stderr)
         return 130

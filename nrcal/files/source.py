@@ -58,6 +58,8 @@ def parsing(source: Source, kind: str) -> Iterator[None]:
     """Around a library's reader, from which a damaged file raises almost any type."""
     try:
         yield
+    except MemoryError:  # the file is not to blame
+        raise
     except Exception as problem:
         if isinstance(problem, ValueError) and str(problem).startswith(source.name):
             raise

@@ -10,7 +10,7 @@ from scipy.optimize import minimize_scalar
 from ...arrays import Array, power
 
 _EDGE = 32  # samples lost at each end to the interpolator's ringing
-_WINDOW = 48  # samples over which a signal is judged idle
+WINDOW = 48  # samples over which a signal is judged idle
 _IDLE = 0.01  # of the power while it is on
 # A pause of steady noise shows as two low quantiles of the level that are alike. The fades of a signal are not.
 _LOW_QUANTILES, _ALIKE = (0.03, 0.2), 1.8
@@ -32,6 +32,7 @@ class Aligned(NamedTuple):
     mirrored: bool
     looped: bool
     idle: int  # samples left out
+    is_excerpt: bool = False  # pieces of a long capture
 
 
 class _Tone(NamedTuple):
@@ -62,8 +63,7 @@ def _overlap(sent: Array, received: Array, lag: int) -> tuple[Array, Array]:
     return sent[: received.size], received[: sent.size]
 
 
-def _tone(product: Array) -> _Tone:
-    """The strongest line of the spectrum."""
+def strongest_tone(product: Array) -> _Tone:
     spectrum = np.abs(fft.fft(product, fft.next_fast_len(_PADDING * product.size)))
     return _Tone(float(spectrum.max()), float(fft.fftfreq(spectrum.size)[spectrum.argmax()]))
 
@@ -72,12 +72,12 @@ def _coarse(sent: Array, received: Array) -> _Reading:
     """Whether the output is mirrored, and its frequency offset. Neither changes an envelope, so that gives the lag."""
     sent, received = sent - sent.mean(), received - received.mean()
     envelopes = np.abs(sent), np.abs(received)
-    details = [envelope - uniform_filter1d(envelope, _WINDOW) for envelope in envelopes]
+    details = [envelope - uniform_filter1d(envelope, WINDOW) for envelope in envelopes]
     found = []
     for lag in {_lag(*envelopes), _lag(*details), _lag(sent, received)}:
         x, y = _overlap(sent, received, lag)
         for mirrored in (False, True):
-            tone = _tone(x.conj() * (y.conj() if mirrored else y))
+            tone = strongest_tone(x.conj() * (y.conj() if mirrored else y))
             found.append(_Reading(tone.size * (_MIRROR_HANDICAP if mirrored else 1), mirrored, tone.frequency))
     return max(found)
 
@@ -98,17 +98,35 @@ def delayed(signal: Array, delay: float, size: int) -> Array:
     return fft.ifft(fft.fft(signal, size) * turning(-delay, fft.fftfreq(size)))
 
 
-def _coherence(x: Array, y: Array) -> float:
+def coherence(x: Array, y: Array) -> float:
     return abs(np.vdot(x, y)) ** 2 / max(power(x).sum() * power(y).sum(), 1e-300)
 
 
-def _is_on(signal: Array) -> Array:
-    level = uniform_filter1d(power(signal - signal.mean()), _WINDOW).clip(0)
+def is_looped(sent: Array, still: Array, beyond: Array, coherence_inside: float) -> bool:
+    """Whether the output, with no frequency offset, follows the repeated input at the samples `beyond` its ends."""
+    return bool(
+        beyond.sum() > _FEWEST_LOOPED
+        and coherence(sent[beyond], still[beyond]) > max(_LOOP_LIKENESS * coherence_inside, _LOOP_COHERENCE)
+    )
+
+
+def idle_below(level: Array) -> float:
+    """The power that tells a pause from the signal. `level` holds mean powers over `WINDOW` samples."""
     on = (level @ level) / max(level.sum(), 1e-300)  # weighted by itself, so that pauses hardly count
     low, high = np.quantile(level, _LOW_QUANTILES)
     is_steady_noise = high < min(_ALIKE * low, _LOUDEST_NOISE * on)
-    is_idle = level < max(_IDLE * on, _ABOVE_NOISE * high * is_steady_noise)
-    return uniform_filter1d(is_idle.astype(float), _WINDOW + 2) < 1e-9  # the window blurs where a pause ends
+    return float(max(_IDLE * on, _ABOVE_NOISE * high * is_steady_noise))
+
+
+def is_on(centred: Array, threshold: float | None = None) -> Array:
+    """For each sample of a signal without its mean. By default, the signal itself gives the threshold."""
+    level = uniform_filter1d(power(centred), WINDOW).clip(0)
+    is_idle = level < (idle_below(level) if threshold is None else threshold)
+    return uniform_filter1d(is_idle.astype(float), WINDOW + 2) < 1e-9  # the window blurs where a pause ends
+
+
+def edge_of(sent: Array, received: Array) -> int:
+    return min(_EDGE, min(sent.size, received.size) // 16)  # a short capture must keep most of its samples
 
 
 def align(sent: Array, received: Array) -> Aligned:
@@ -117,19 +135,18 @@ def align(sent: Array, received: Array) -> Aligned:
     received, times = received.conj() if mirrored else received, np.arange(received.size)
     still = (received - received.mean()) * turning(-frequency, times)
     delay = _delay(sent, still)
-    edge = min(_EDGE, min(sent.size, received.size) // 16)  # a short capture must keep most of its samples
+    edge = edge_of(sent, received)
     inside = (times >= round(delay) + edge) & (times < round(delay) + sent.size - edge)
     circling = delayed(sent, delay, sent.size)[times % sent.size]
     beyond = (times < delay) | (times >= delay + sent.size)
-    looped = beyond.sum() > _FEWEST_LOOPED and _coherence(circling[beyond], still[beyond]) > max(
-        _LOOP_LIKENESS * _coherence(circling[inside], still[inside]), _LOOP_COHERENCE
-    )
+    looped = is_looped(circling, still, beyond, coherence(circling[inside], still[inside]))
     if looped:
         shifted, inside = circling, np.ones(times.size, bool)
     else:
         shifted = delayed(sent, delay, fft.next_fast_len(sent.size + received.size))[: received.size]
         inside &= (times >= edge) & (times < received.size - edge)
     times = times[inside]
-    on = _is_on(shifted[times]) & _is_on(received[times]) if times.size else np.zeros(0, bool)
+    x, y = shifted[times], received[times]
+    on = is_on(x - x.mean()) & is_on(y - y.mean()) if times.size else np.zeros(0, bool)
     times = times[on]
-    return Aligned(shifted[times], received[times], times, delay, frequency, mirrored, bool(looped), int((~on).sum()))
+    return Aligned(shifted[times], received[times], times, delay, frequency, mirrored, looped, int((~on).sum()))

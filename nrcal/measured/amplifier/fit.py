@@ -10,8 +10,9 @@ from ...arrays import Array
 from ...files.load import Data
 from ...files.selection import Selection
 from ...model.amplifier import MeasuredAmplifier
-from .alignment import Aligned, align
+from .alignment import Aligned
 from .band import longest_stretch
+from .excerpt import aligned_excerpt
 from .file import AmplifierSamples, read_amplifier
 from .gain_curve import GRID, GainCurve, fit_gain_curve, nmse_db
 from .memory import OF_A_TABLE, Memory, Response, measure_memory
@@ -238,12 +239,12 @@ def fit_amplifier(
     _check(samples)
     if not samples.is_waveform:
         return _with_memory(_fitted(samples), OF_A_TABLE)
-    aligned = align(samples.sent, samples.received)
+    aligned, excerpt_notes = aligned_excerpt(samples.sent, samples.received)
     if aligned.times.size < _WAVEFORM.fewest_samples // 2 or not aligned.received.any():
         raise ValueError(f"{samples.name}: input and output hardly overlap at their best delay, {aligned.delay:.0f}.")
     _check_varies(samples.name, aligned.sent)
     corrected = without_offsets(aligned)
-    notes = (*samples.notes, *_corrections(aligned, corrected, samples.sample_rate))
+    notes = (*samples.notes, *excerpt_notes, *_corrections(aligned, corrected, samples.sample_rate))
     fit = _fitted(replace(samples, sent=corrected.sent, received=corrected.received, notes=notes))
     memory = measure_memory(longest_stretch(corrected.sent, corrected.received, aligned.times))
     return replace(

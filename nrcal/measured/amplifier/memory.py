@@ -11,6 +11,7 @@ from .band import Stretch
 from .lagging import REACH, LaggingFit, Model
 
 LONGEST, LONGEST_ON_PAGE = PARAMETERS["memory"].bounds[1], PARAMETERS["memory"].softbounds[1]
+_STEADY = 1e-3  # of the mean amplitude; one step of a slow power sweep varies less, and shows no memory
 _FEWEST_SAMPLES = 600  # the fitted half then has six for each unknown
 _FEWEST_SYMBOLS = 120  # duration times bandwidth; with fewer, neighbouring blocks are alike
 _CLEAR = 3  # standard errors, which chance rarely reaches
@@ -127,6 +128,8 @@ def measure_memory(stretch: Stretch) -> Memory:
             f"{_FEWEST_SYMBOLS} over the bandwidth"
         )
         return Memory((_unmeasured(reason),))
+    if (amplitude := np.abs(stretch.sent)).std() < _STEADY * amplitude.mean():
+        return Memory((_unmeasured("the input is a steady tone in the stretch that was examined"),))
     fit = LaggingFit(stretch)
     after, beside = _fits(fit, is_beside=False), _fits(fit, is_beside=True)
     filtered, lagging = beside if _is_better(fit.misfit(beside.lagging), fit.misfit(after.lagging)) else after
