@@ -9,6 +9,8 @@ const base64 = (blob) => new Promise((resolve, reject) => {
   reader.readAsDataURL(blob)
 })
 
+const repairs = (what) => $(`[data-repair=${what}]`)?.checked ?? true
+
 let uploading = false
 async function upload(what, inputs) {
   if (uploading) return
@@ -28,7 +30,7 @@ async function upload(what, inputs) {
           ask({action: "piece", index, name: file.name, offset, data: await base64(file.slice(offset, offset + PIECE))})
         }
       }
-      ask({action: "read", what})
+      ask({action: "read", what, repair: repairs(what)})
     } catch {
       showAlert(["The browser could not read the file. Choose it again."])
     }
@@ -56,7 +58,7 @@ buttonActions.export = (request) => {
   if (channel.post) showAlert(["Preparing the file…"], "busy")
   ask({...request})
 }
-buttonActions.fit = () => upload("amplifier", $$("#amplifier-files input"))
+buttonActions.fit = () => upload("amplifier", $$("#amplifier-files [type=file]"))
 buttonActions.choose = ({what}) => $(`[data-upload=${what}]`).click()
 buttonActions.copy_link = async () => {
   if (currentQuery() === null) return showAlert(["The link is not known until the server has answered your last click."])

@@ -36,7 +36,7 @@ buttonActions.reread = ({what}) => {
   const columns = Object.fromEntries(roles.map((select) => [select.value, select.given.key]))
   $("#preview").close()
   showAlert(["Reading the file…"], "busy")
-  ask({action: "reread", what, columns, where})
+  ask({action: "reread", what, columns, where, repair: repairs(what)})
 }
 buttonActions.close_preview = () => $("#preview").close()
-buttonActions.example = (request) => ask({...request})
+buttonActions.example = (request) => ask({...request, repair: repairs(request.what)})

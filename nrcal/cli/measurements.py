@@ -38,6 +38,9 @@ def add_commands(commands: Any) -> None:
     array.set_defaults(run=run_calibrate)
     for parser in (fit, array):
         parser.add_argument("--json", action="store_true", help="print the result as JSON")
+        parser.add_argument(
+            "--no-repair", dest="repair", action="store_false", help="use the data as they are, and say what looks odd"
+        )
         add_plot_flag(parser)
         for flag, form, meaning in (
             ("--map", "ROLE=NAME", "the column that plays a role"),
@@ -64,7 +67,7 @@ def _check_not_input(target: Path | None, *inputs: str | None) -> None:
 
 def run_fit(options: argparse.Namespace) -> None:
     _check_not_input(options.save, options.input, options.output)
-    fit = fit_amplifier(options.input, options.output, **_selection(options))
+    fit = fit_amplifier(options.input, options.output, repair=options.repair, **_selection(options))
     write_plot(fit, options.plot)
     if options.save:
         save_scenario(Scenario(measured_amplifier=fit.amplifier, memory=fit.memory or 0), options.save)
@@ -79,7 +82,7 @@ def run_calibrate(options: argparse.Namespace) -> None:
     for target in (options.out, options.predistortion):
         _check_not_input(target, options.capture)
     order, peak = (parse(PARAMETERS[name], getattr(options, name)) for name in ("order", "peak_drive"))
-    result = calibrate(options.capture, order=order, peak_drive=peak, **_selection(options))
+    result = calibrate(options.capture, order=order, peak_drive=peak, repair=options.repair, **_selection(options))
     if options.predistortion:
         result.predistortion_table().to_csv(options.predistortion, index=False)
         print("The predistortion tables hold only if the pilots had a constant modulus.", file=sys.stderr)

@@ -22,7 +22,7 @@ from ..server.runner import FILES, PICTURES, Lane, Report, failure_message
 from ..server.shared_jobs import BOARD, Work
 from ..transfer.exports import EXPORTS, Download, chart_download
 from ..transfer.preview import preview_message
-from ..transfer.uploads import EXAMPLES, READERS, Change, Inbox
+from ..transfer.uploads import EXAMPLES, READERS, Change, Inbox, with_repair
 from .address import with_texts
 from .keepsake import held, keepsake, restored
 from .opening import revisited, state_of_link
@@ -143,15 +143,17 @@ class Session:
         self._on_ping(message)  # the page's own pings wait behind the pieces
 
     def _on_read(self, message: Message) -> None:
-        self._read(message["what"], self._inbox.take(), Selection())
+        self._read(message["what"], self._inbox.take(), with_repair(Selection(), message.get("repair", True)))
 
     def _on_reread(self, message: Message) -> None:
         if not self._unread:
             raise ValueError("The file is no longer here. Choose it again.")
-        self._read(message["what"], self._unread, Selection.of(message["columns"], message["where"]))
+        selection = Selection.of(message["columns"], message["where"])
+        self._read(message["what"], self._unread, with_repair(selection, message.get("repair", True)))
 
     def _on_example(self, message: Message) -> None:
-        self._read(message["what"], [EXAMPLES[message["what"]]()], Selection())
+        selection = with_repair(Selection(), message.get("repair", True))
+        self._read(message["what"], [EXAMPLES[message["what"]]()], selection)
 
     def _read(self, what: str, files: list[Source], selection: Selection) -> None:
         state = self.state

@@ -7,8 +7,10 @@ from nrcal.files.recording import other_half
 from nrcal.files.selection import Selection
 from nrcal.files.source import Source, check_size
 from nrcal.measured.amplifier.fit import fit_amplifier
+from nrcal.measured.array.calibration import unrepaired
 from nrcal.measured.array.capture_file import read_capture
 from nrcal.measured.examples import example_amplifier, example_array
+from nrcal.measured.repair import checked_repair
 from nrcal.model.scenario import PARAMETERS
 from nrcal.model.scenario_file import read_settings
 from nrcal.views.pages.own_array import calibration_of
@@ -17,6 +19,15 @@ from ..session.state import State
 
 Change = Callable[[State], State]  # applied later, so that sliders moved meanwhile are kept
 _MOST_FILES = 4  # two SigMF pairs
+
+
+class _AsRead(Selection):
+    """Columns and rows that are to be used without repairs."""
+
+
+def with_repair(selection: Selection, repair: object) -> Selection:
+    """Adds the state of the upload's checkbox."""
+    return selection if checked_repair(repair) else _AsRead(**vars(selection))
 
 
 class Inbox:
@@ -65,9 +76,8 @@ def _scenario(files: Sequence[Source], state: State, selection: Selection) -> Ch
 
 
 def _amplifier(files: Sequence[Source], state: State, selection: Selection) -> Change:
-    fit = fit_amplifier(
-        files[0], files[1] if len(files) > 1 else None, columns=selection.columns, where=selection.where
-    ).thinned()
+    output, repair = files[1] if len(files) > 1 else None, not isinstance(selection, _AsRead)
+    fit = fit_amplifier(files[0], output, columns=selection.columns, where=selection.where, repair=repair).thinned()
     memory = min(fit.memory or 0.0, PARAMETERS["memory"].softbounds[1])  # the fit's notes tell of either change
     return lambda now: now._replace(
         settings=now.settings._replace(amplifier="measured", measured_amplifier=fit.amplifier, memory=memory), fit=fit
@@ -76,6 +86,7 @@ def _amplifier(files: Sequence[Source], state: State, selection: Selection) -> C
 
 def _array(files: Sequence[Source], state: State, selection: Selection) -> Change:
     array = read_capture(files[0], selection, PARAMETERS["antennas"].softbounds[1])
+    array = unrepaired(array) if isinstance(selection, _AsRead) else array
     calibration_of(state._replace(array=array).scene)  # a capture with no result must not displace a good one
     return lambda now: now._replace(array=array)
 

@@ -16,6 +16,9 @@ _IDLE = 0.01  # of the power while it is on
 _LOW_QUANTILES, _ALIKE = (0.03, 0.2), 1.8
 _LOUDEST_NOISE = 0.1  # of the power while it is on; anything louder may be signal
 _ABOVE_NOISE = 2.5  # times a pause's level, which its own fluctuation does not reach
+# A weak stretch is signal if its two sides are this coherent, at a power gain within this factor of the mean gain.
+_FOLLOWING, _GAIN_SPREAD = 0.9, 10
+_SILENT = 1e-6  # of the mean power; fainter is the interpolator's ringing in zero padding
 _PADDING = 4  # of a spectrum, so that a line between two bins keeps its size
 _MIRROR_HANDICAP = 0.95  # a real input is its own mirror image, and then the plain reading must win
 # The input was looped if the output beyond its end follows it nearly as well as within, and well in itself.
@@ -129,7 +132,16 @@ def edge_of(sent: Array, received: Array) -> int:
     return min(_EDGE, min(sent.size, received.size) // 16)  # a short capture must keep most of its samples
 
 
-def align(sent: Array, received: Array) -> Aligned:
+def _follows(sent: Array, received: Array) -> Array:
+    """Where the output is the amplified input. However weak, such a stretch is no pause, and it shows the gain."""
+    cross = np.abs(uniform_filter1d(sent.conj() * received, WINDOW))
+    ins, outs = (uniform_filter1d(power(signal), WINDOW) for signal in (sent, received))
+    gain = outs.sum() / max(ins.sum(), 1e-300)
+    is_amplified = (gain * ins / _GAIN_SPREAD < outs) & (outs < gain * ins * _GAIN_SPREAD)
+    return (cross**2 > _FOLLOWING * ins * outs) & is_amplified & (ins > _SILENT * ins.mean())
+
+
+def align(sent: Array, received: Array, repair: bool = True) -> Aligned:
     """The input is the one to shift: distortion widens the output's spectrum, which may then alias."""
     _, mirrored, frequency = _coarse(sent, received)
     received, times = received.conj() if mirrored else received, np.arange(received.size)
@@ -139,7 +151,7 @@ def align(sent: Array, received: Array) -> Aligned:
     inside = (times >= round(delay) + edge) & (times < round(delay) + sent.size - edge)
     circling = delayed(sent, delay, sent.size)[times % sent.size]
     beyond = (times < delay) | (times >= delay + sent.size)
-    looped = is_looped(circling, still, beyond, coherence(circling[inside], still[inside]))
+    looped = repair and is_looped(circling, still, beyond, coherence(circling[inside], still[inside]))
     if looped:
         shifted, inside = circling, np.ones(times.size, bool)
     else:
@@ -147,6 +159,10 @@ def align(sent: Array, received: Array) -> Aligned:
         inside &= (times >= edge) & (times < received.size - edge)
     times = times[inside]
     x, y = shifted[times], received[times]
+    if not repair:
+        return Aligned(x, y.conj() if mirrored else y, times, delay, 0.0, False, False, 0)
     on = is_on(x - x.mean()) & is_on(y - y.mean()) if times.size else np.zeros(0, bool)
+    if not on.all():
+        on |= _follows(x, y * turning(-frequency, times))
     times = times[on]
     return Aligned(shifted[times], received[times], times, delay, frequency, mirrored, looped, int((~on).sum()))

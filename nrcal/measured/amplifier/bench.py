@@ -1,17 +1,40 @@
-"""A power sweep, and the rows in it that show the bench instead of the amplifier."""
+"""A power sweep, and the rows in it that show the bench instead of the amplifier.
 
+A row is left out only if no amplifier could have given it. Whatever is merely odd stays in, with a note.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter, median_filter
+from scipy.ndimage import find_objects, label, maximum_filter, median_filter
 from scipy.optimize import least_squares
 
 from ...arrays import Array
 from ...errors import listed
 
 _DB_PER_RADIAN = 20 / np.log(10)
+_DB_PER_NEPER = 10 / np.log(10)  # of a power
+_FEWEST_ROWS = 5  # fewer cannot show which of them are wrong
+_CLEAR = 6  # standard deviations, which the noise of a long table does not reach
+_STEEPEST_SAG = 0.35  # dB of gain per dB of input; short of saturation, a real gain changes more slowly
+_OUTLIER_DB, _STRAY_DB, _STEP_DB = 0.5, 2, 0.2  # the least that counts, for one row, a few rows and a step
+_TRIP_DB = 3  # more than a meter's noise takes from a row
+_WIDEST_DIP_DB = 8  # of input; the curve could not be trusted across a wider gap
+_UNCOMPRESSED_DB = 8  # below the largest output
+_NEEDED_DB = 12  # the rows this near the largest output must stay, for the gain to be seen uncompressed
 _FLOOR_BIAS_DB = 0.03  # the most that the floor may add to a row that is kept
-_OUTLIER_DB, _STRAY_DB, _STEP_DB = 0.5, 2, 0.2
+_MOST_SUBTRACTED_DB = 1  # of a floor from a row; beyond it, the floor's own error would count
+_HIDDEN_DB = 0.1  # a change of the gain among the rows near a floor that is too large to lose
+_FLOOR_REACH_DB = 15  # above the lowest output; further up, a sagging gain would bend the floor's estimate
+_STALLED, _STALLED_OVER_DB = 0.6, 3  # an output that rises by fewer dB per dB, over so wide a range, is not following
+_FLOOR_SHARPNESS = (1, 50)  # noise adds to the signal's power, and a meter's lowest reading replaces it
+_UNSETTLED = 0.025  # dB of gain per dB at the lowest inputs; a tenth of a dB or more then lies below the sweep
+
+_repairing = ContextVar("repairing", default=True)
 
 
 class Sweep(NamedTuple):
@@ -27,18 +50,18 @@ class Sweep(NamedTuple):
     def rising(self) -> "Sweep":
         return self.kept(np.argsort(self.input, kind="stable"))
 
-    def without(self, bad: Array, why: str) -> "Sweep":
-        if not bad.any():
-            return self
-        rows = np.sort(self.rows[bad])
-        named = (
-            f"Rows {rows[0]} to {rows[-1]} are"
-            if 2 < rows.size == np.ptp(rows) + 1
-            else f"Row {rows[0]} is"
-            if rows.size == 1
-            else f"Rows {listed(rows, 12)} are"
-        )
-        return self.kept(~bad)._replace(notes=(*self.notes, f"{named} left out: {why}."))
+    def noting(self, *notes: str) -> "Sweep":
+        return self._replace(notes=(*self.notes, *notes))
+
+    def named(self, chosen: Array) -> str:
+        """The start of a sentence about those rows."""
+        rows = np.sort(self.rows[chosen])
+        if 2 < rows.size == np.ptp(rows) + 1:
+            return f"Rows {rows[0]} to {rows[-1]} are"
+        return f"Row {rows[0]} is" if rows.size == 1 else f"Rows {listed(rows, 12)} are"
+
+    def without(self, bad: Array, why: str, fate: str = "left out") -> "Sweep":
+        return self.kept(~bad).noting(f"{self.named(bad)} {fate}: {why}.") if bad.any() else self
 
     @property
     def log_gain(self) -> Array:
@@ -47,40 +70,22 @@ class Sweep(NamedTuple):
         return self.output - self.input + 1j * _DB_PER_RADIAN * np.angle(turn * turn.sum().conj())
 
 
-def _tripped(sweep: Sweep) -> Array:
-    """No amplifier's output falls faster than its input rises."""
-    bad, good = np.zeros(sweep.input.size, bool), [0, 1]
-    for index in range(2, bad.size):
-        before, step = sweep.output[good[-2:]].min(), sweep.input[index] - sweep.input[good[-1]]
-        is_clear = before > sweep.output[:2].max() + 6  # of any noise floor
-        bad[index] = is_clear and sweep.output[index] < before - (6 if bad[index - 1] else 3 + step)
-        good += [] if bad[index] else [index]
-    return bad
+class _Floor(NamedTuple):
+    dbm: float
+    gain_db: float  # of the amplifier, just above the floor
+    sharpness: float
+
+    def excess_db(self, inputs: Array) -> Array:
+        """By how much it raises the readings."""
+        scale = _DB_PER_NEPER / self.sharpness
+        return scale * np.logaddexp(0, (self.dbm - inputs - self.gain_db) / scale)
 
 
-def _floor_dbm(sweep: Sweep) -> tuple[float, float] | None:
-    """The floor and the gain, if a constant power added to the weak rows explains them far better than without."""
-    weak = sweep.output < sweep.output.max() - 8
-    x, y = sweep.input[weak], sweep.output[weak]
-    if x.size < 5:
-        return None
-    compression = 10 ** ((x - x.max()) / 10)
-
-    def misses(values: Array) -> Array:
-        gain, bend, floor = values
-        return (
-            np.logaddexp((x + gain + bend * compression) / _DB_PER_RADIAN * 2, floor / _DB_PER_RADIAN * 2)
-            * _DB_PER_RADIAN
-            / 2
-            - y
-        )
-
-    start = np.median((y - x)[-max(x.size // 4, 1) :])
-    plain = least_squares(lambda values: misses(np.append(values, -999)), [start, 0], loss="soft_l1", f_scale=0.1)
-    floored = least_squares(misses, [start, 0, y[:3].mean() - 3], loss="soft_l1", f_scale=0.1)
-    gain, _, floor = floored.x
-    raised = np.sort(floor - (x + gain))[-2] > -15  # one raised row is an outlier
-    return (floor, gain) if raised and floored.cost < plain.cost / 2 else None
+class _Step(NamedTuple):
+    below: float  # the inputs on its two sides
+    above: float
+    size_db: float
+    error_db: float  # of the size, from noise and from the curve's own bend
 
 
 def _misses(x: Array, gain: Array) -> Array:
@@ -90,15 +95,103 @@ def _misses(x: Array, gain: Array) -> Array:
     return np.abs(gain - gain[left] - part * (gain[right] - gain[left]))
 
 
-def _outliers(sweep: Sweep) -> Array:
-    """Rows far from their neighbours, which agree once that row is gone. At a knee they would not."""
+def _noise_db(sweep: Sweep) -> float:
+    """A reading's standard deviation, which in Gaussian noise is 1.2 times the median miss."""
+    return 1.2 * float(np.median(_misses(sweep.input, sweep.output)))
+
+
+def _slope(x: Array, y: Array) -> float:
+    return float(np.polyfit(x - x[0], y, 1)[0]) if np.ptp(x) else 0.0
+
+
+def _tripped(sweep: Sweep) -> Array:
+    """No amplifier's output falls faster than its input rises."""
+    bad, good = np.zeros(sweep.input.size, bool), [0, 1]
+    for index in range(2, bad.size):
+        before, step = sweep.output[good[-2:]].min(), sweep.input[index] - sweep.input[index - 1]
+        is_clear = before > sweep.output[:2].max() + 2 * _TRIP_DB  # of any noise floor
+        bad[index] = is_clear and sweep.output[index] < before - _TRIP_DB - (0 if bad[index - 1] else step)
+        good += [] if bad[index] else [index]
+    return bad
+
+
+def _stalls(sweep: Sweep, weak: Array) -> bool:
+    """Whether the output stops following the input at the lowest rows, and not by the first row's doing alone."""
+    x, y, noise = sweep.input[weak], sweep.output[weak], _noise_db(sweep)
+    for count in np.unique(np.geomspace(3, x.size, 24).round().astype(int)):
+        if x[count - 1] - x[0] >= _STALLED_OVER_DB:
+            error = noise / (x[:count].std() * np.sqrt(count))
+            is_flat = _slope(x[:count], y[:count]) + _CLEAR / 2 * error < _STALLED
+            if is_flat and _slope(x[1:count], y[1:count]) < (1 + _STALLED) / 2:
+                return True
+    return False
+
+
+def _floor(sweep: Sweep) -> _Floor | None:
+    """The floor, if the output stalls at the lowest inputs, and does so in the way that a floor would make it."""
+    weak = sweep.output < min(sweep.output.max() - _UNCOMPRESSED_DB, np.median(sweep.output[:3]) + _FLOOR_REACH_DB)
+    if weak.sum() < _FEWEST_ROWS - 1 or not _stalls(sweep, weak):
+        return None
+    x, gain = sweep.input[weak], sweep.log_gain.real[weak]
+    compression = 10 ** ((x - x.max()) / 10)
+
+    def misses(values: Array, sharpness: float) -> Array:
+        dbm, gain_db, bend = values
+        return gain_db + bend * compression + _Floor(dbm, gain_db, sharpness).excess_db(x) - gain
+
+    start = [np.median(sweep.output[:3]), gain[-1], 0]
+    fits = {one: least_squares(misses, start, loss="soft_l1", f_scale=0.1, args=(one,)) for one in _FLOOR_SHARPNESS}
+    sharpness = min(fits, key=lambda one: fits[one].cost * min(one, 2))  # in doubt, the softer: it reaches further
+    floor = _Floor(fits[sharpness].x[0], fits[sharpness].x[1], sharpness)
+    excess = floor.excess_db(x)
+    if excess[0] < _STRAY_DB:
+        return None
+    # Readings of noise scatter, so a deep floor need not fit as closely.
+    scatter = np.sqrt(np.mean(fits[sharpness].fun[excess > _OUTLIER_DB] ** 2))
+    return floor if scatter < max(0.1 * excess[0], 2 * _noise_db(sweep)) else None
+
+
+def _gain_changes(cleaned: Sweep, lower: Array, clear: Array) -> bool:
+    """Whether the lower rows, freed of the floor, show another gain than the first rows that are clear of it."""
+    if not lower.any() or not clear.any():
+        return False
+    gain = cleaned.log_gain.real
+    change = np.median(gain[lower][:3]) - np.median(gain[clear][:3])
+    return bool(abs(change) > max(_HIDDEN_DB, _CLEAR / 2 * _noise_db(cleaned.kept(lower | clear))))
+
+
+def _above_floor(sweep: Sweep, floor: _Floor, fate: str) -> Sweep:
+    """Rows near the floor are left out, unless the small-signal gain would be lost with them."""
+    share = 10 ** (np.minimum(floor.dbm - sweep.output, 0) * floor.sharpness / 10)
+    cleaned = sweep._replace(output=sweep.output + 10 / floor.sharpness * np.log10(np.maximum(1 - share, 0.1)))
+    excess = floor.excess_db(sweep.input)
+    near, usable = excess > _FLOOR_BIAS_DB, excess < _MOST_SUBTRACTED_DB / floor.sharpness
+    needed = sweep.output >= sweep.output.max() - _NEEDED_DB
+    if _gain_changes(cleaned, near & usable, ~near):
+        needed |= usable
+    why = f"the output is too near the meter's noise floor of {floor.dbm:.1f} dBm"
+    if not (near & needed).any():
+        return sweep.without(near, why, fate)
+    done = "It is subtracted from them, so the" if _repairing.get() else "So the"
+    note = f"The floor also raises the rows that are kept. {done} gain and P1dB are less sure."
+    return cleaned.without(near & ~needed, why, fate).noting(note)
+
+
+def _outliers(sweep: Sweep, sag: float = _STEEPEST_SAG) -> Array:
+    """Rows far from their neighbours, which agree once that row is gone. At a knee they would not.
+
+    Between rows that lie far apart, the gain itself may have moved by `sag` dB per dB.
+    """
     x, gain, kept = sweep.input, sweep.log_gain, np.arange(sweep.input.size)
     for _ in range(1 + min(x.size // 10, 20)):
         if kept.size < 7:
             break
-        misses = _misses(x[kept], gain[kept])
-        least = np.full(kept.size, max(_OUTLIER_DB, 8 * np.median(misses)))
-        least[-1] += x[kept[-1]] - x[kept[-2]]  # the last row may be a knee
+        misses, gaps = _misses(x[kept], gain[kept]), np.gradient(x[kept])
+        least = np.maximum(max(_OUTLIER_DB, 8 * np.median(misses)), sag * gaps)
+        # A line that is extended is less sure than one between two rows, and more so the further it must reach.
+        bases = np.diff(x[kept])[[1, -2]]
+        least[[0, -1]] *= 1.5 * np.divide(gaps[[0, -1]], bases, out=np.ones(2), where=bases > 0).clip(1, 10)
+        least[-1] += gaps[-1]  # the last row may be a knee
         found = []
         for place in np.argsort(least - misses)[:12]:
             rest = np.delete(kept, place)
@@ -112,61 +205,105 @@ def _outliers(sweep: Sweep) -> Array:
 
 
 def _stray_runs(sweep: Sweep) -> Array:
-    """Up to three rows far off the running median, which follows any steady rise or fall exactly."""
-    gain = sweep.log_gain.real
-    return np.abs(gain - median_filter(gain, 7, mode="nearest")) > max(
-        _STRAY_DB, 8 * np.median(np.abs(np.diff(gain, 2)))
-    )
+    """Up to three rows far off the running median. A real peak is too, but the rows on its two sides lead up to it."""
+    x, gain = sweep.input, sweep.log_gain.real
+    least = np.maximum(max(_STRAY_DB, 2 * _CLEAR * _noise_db(sweep)), 2 * _STEEPEST_SAG * np.gradient(x))
+    bad = np.abs(gain - median_filter(gain, 7, mode="nearest")) > least
+    for (run,) in find_objects(label(bad)[0]):
+        before, after = run.start - 1, run.stop  # the running median meets the first row and the last
+        pairs = ([max(before - 1, 0), before], [before, after], [after, min(after + 1, x.size - 1)])
+        lines = np.array([gain[two[0]] + _slope(x[two], gain[two]) * (x[run] - x[two[0]]) for two in pairs])
+        bad[run] = np.maximum(gain[run] - lines.max(axis=0), lines.min(axis=0) - gain[run]).max() > least[run].max() / 2
+    return bad
 
 
-def _above_floor(sweep: Sweep, floor: float, gain: float) -> Sweep:
-    near = 10 * np.log10(1 + 10 ** ((floor - sweep.input - gain) / 10)) > _FLOOR_BIAS_DB
-    needed = sweep.output >= sweep.output.max() - 12  # the gain must still be seen uncompressed
-    sweep = sweep.without(near & ~needed, f"the output is too near the meter's noise floor of {floor:.1f} dBm")
-    if not (near & needed).any():
-        return sweep
-    note = (
-        "The floor also raises the rows that are kept. It is subtracted from them, so the gain and P1dB are less sure."
-    )
-    clean = 10 * np.log10(np.maximum(1 - 10 ** ((floor - sweep.output) / 10), 0.1))
-    return sweep._replace(output=sweep.output + clean, notes=(*sweep.notes, note))
-
-
-def _step_notes(sweep: Sweep) -> tuple[str, ...]:
-    """A jump in the gain that neither the rows before it nor those after it continue, as a knee would."""
+def _steps(sweep: Sweep) -> list[_Step]:
+    """Jumps in the gain that neither the rows before them nor those after them continue, as a knee would."""
     x, first = np.unique(sweep.input, return_index=True)
     if x.size < 8:
-        return ()
-    jumps = np.diff(sweep.log_gain.real[first])
-    slopes = np.abs(jumps) / np.diff(x)
-    around = maximum_filter(slopes, footprint=[1, 1, 0, 1, 1], mode="constant", cval=np.inf)
-    steps = (np.abs(jumps) > _STEP_DB) & (slopes > 4 * np.maximum(around, 2 * np.median(slopes)))
-    return tuple(
-        f"The gain steps by {jumps[at]:+.1f} dB between the inputs of {x[at]:g} and {x[at + 1]:g} dBm, as when a meter "
-        "changes its range. That is not corrected, so the gain and P1dB may be wrong."
-        for at in np.flatnonzero(steps)[:3]
-    )
+        return []
+    gaps = np.diff(x)
+    slopes = np.diff(sweep.log_gain.real[first]) / gaps
+    usual = median_filter(slopes, 5, mode="nearest")
+    sizes = (slopes - usual) * gaps
+    bends = maximum_filter(np.abs(np.gradient(usual)), 3) * gaps
+    noise = np.sqrt(2) * _noise_db(sweep)
+    is_step = np.abs(sizes) > np.maximum(np.maximum(_STEP_DB, 3 * bends), _CLEAR * noise)
+    # A smooth sag has a steepest point too, but its neighbours are nearly as steep, in the same direction.
+    beside = np.pad(slopes - median_filter(slopes, 9, mode="nearest"), 1)
+    is_step &= np.abs(beside[1:-1]) > 3 * np.maximum(beside[:-2] * np.sign(sizes), beside[2:] * np.sign(sizes))
+    return [_Step(x[at], x[at + 1], sizes[at], bends[at] + 2 * noise) for at in np.flatnonzero(is_step)]
+
+
+def _shifted_runs(sweep: Sweep) -> Array:
+    """Rows between a step of the gain and the step that undoes it."""
+    bad, used = np.zeros(sweep.input.size, bool), None
+    for into, out in pairwise(_steps(sweep)):
+        size = abs(into.size_db - out.size_db) / 2
+        is_undone = abs(into.size_db + out.size_db) < min(size / 4 + into.error_db + out.error_db, size)
+        is_abrupt = size > _STEEPEST_SAG * max(step.above - step.below for step in (into, out))
+        is_short = into.above < out.below <= into.above + _WIDEST_DIP_DB
+        if into is not used and is_undone and is_abrupt and is_short:
+            bad |= (sweep.input >= into.above) & (sweep.input <= out.below)
+            used = out  # or the good rows between two dips would pass for a bump
+    return bad
+
+
+def _oddities(sweep: Sweep) -> list[str]:
+    """What may be the bench's doing, but may also be the amplifier's."""
+    if sweep.input.size < _FEWEST_ROWS:
+        return []
+    notes = []
+    if (odd := _outliers(sweep, sag=0)).any():
+        notes.append(
+            f"{sweep.named(odd)} off the line of the neighbouring rows, but kept: the rows lie too far apart to tell "
+            "a wrong reading from a real change of the gain."
+        )
+    notes += [
+        f"The gain steps by {step.size_db:+.1f} dB between the inputs of {step.below:g} and {step.above:g} dBm, as "
+        "when a meter changes its range. That is not corrected, so the gain and P1dB may be wrong."
+        for step in _steps(sweep.kept(~odd))[:3]
+    ]
+    lowest = sweep.input <= max(sweep.input[0] + 4, sweep.input[2])
+    slope = _slope(sweep.input[lowest], sweep.log_gain.real[lowest])
+    spread = sweep.input[lowest].std() * np.sqrt(lowest.sum())
+    if abs(slope) > 2 * _UNSETTLED or (abs(slope) > _UNSETTLED and abs(slope) * spread > 2 * _noise_db(sweep)):
+        cause = (
+            " The amplifier may compress early, or a meter's noise floor may raise those rows. They are kept. "
+            "To tell which, measure at lower inputs, or read the meter with the input off."
+        )
+        notes.append(
+            f"At the lowest inputs the gain still changes by {slope:+.2f} dB per dB, "
+            f"so the small-signal gain is uncertain, and P1dB with it.{cause * (slope < 0)}"
+        )
+    return notes
+
+
+@contextmanager
+def repairing(repair: bool) -> Iterator[None]:
+    """Whether the tables that are read meanwhile, on this thread, lose their wrong rows."""
+    token = _repairing.set(repair)
+    try:
+        yield
+    finally:
+        _repairing.reset(token)
 
 
 def screened(sweep: Sweep) -> Sweep:
-    sweep = sweep.rising()
-    if sweep.input.size < 5:
+    """With repairs off the same rows are named, but all are returned as they were read."""
+    whole = sweep = sweep.rising()
+    if sweep.input.size < _FEWEST_ROWS:
         return sweep
-    sweep = sweep.without(_tripped(sweep), "the output collapses there, as when an amplifier trips")
+    fate = "left out" if _repairing.get() else "suspect, but kept because repairs are off"
+    # Rows that read high go first, or the good rows after them would seem to collapse.
     if sweep.input.size > 12:
-        sweep = sweep.without(_stray_runs(sweep), "far from the rows around")
-    if found := _floor_dbm(sweep):
-        sweep = _above_floor(sweep, *found)
-    sweep = sweep.without(_outliers(sweep), "far from the neighbouring rows, which agree with each other")
-    sweep = sweep._replace(notes=sweep.notes + _step_notes(sweep))
-    lowest = sweep.input <= max(sweep.input[0] + 4, sweep.input[min(2, sweep.input.size - 1)])
-    if (
-        np.ptp(sweep.input[lowest])
-        and abs(slope := np.polyfit(sweep.input[lowest], sweep.log_gain.real[lowest], 1)[0]) > 0.05
-    ):
-        note = (
-            f"At the lowest inputs the gain still changes by {slope:+.2f} dB per dB, "
-            "so the small-signal gain is uncertain."
-        )
-        sweep = sweep._replace(notes=(*sweep.notes, note))
-    return sweep
+        sweep = sweep.without(_stray_runs(sweep), "far from the rows around", fate)
+    sweep = sweep.without(
+        _shifted_runs(sweep), "the gain jumps there and then jumps back, as when a meter sticks", fate
+    )
+    sweep = sweep.without(_tripped(sweep), "the output collapses there, as when an amplifier trips", fate)
+    if floor := _floor(sweep):
+        sweep = _above_floor(sweep, floor, fate)
+    sweep = sweep.without(_outliers(sweep), "far from the neighbouring rows, which agree with each other", fate)
+    sweep = sweep.noting(*_oddities(sweep))
+    return sweep if _repairing.get() else whole._replace(notes=sweep.notes)

@@ -10,8 +10,10 @@ from ...arrays import Array
 from ...files.load import Data
 from ...files.selection import Selection
 from ...model.amplifier import MeasuredAmplifier
-from .alignment import Aligned
+from ..repair import checked_repair
+from .alignment import Aligned, align
 from .band import longest_stretch
+from .bench import repairing
 from .excerpt import aligned_excerpt
 from .file import AmplifierSamples, read_amplifier
 from .gain_curve import GRID, GainCurve, fit_gain_curve, nmse_db
@@ -24,6 +26,7 @@ _FAR_DB = 0.6  # a miss of a table's row that is more than a power meter's error
 _NOTABLE_BEND = 0.02  # of the small-signal gain, or about 0.2 dB
 _STEADY_QUANTILE, _STEADY_LEVEL = 0.05, 0.9  # an input with all but so few samples this near its peak traces no curve
 _RISING_DB = 1  # amplifiers compress, so a gain that ends this much higher suggests swapped columns
+_RECOVERY_DB = 0.1  # a gain that comes back by less may only ripple around its P1dB
 _LONGEST_NAME = 100  # characters that a scenario keeps of a file's name
 
 
@@ -106,6 +109,10 @@ def _demands(samples: AmplifierSamples) -> _Demands:
     return _WAVEFORM if samples.is_waveform else _TABLE
 
 
+def _power_unit(samples: AmplifierSamples) -> str:
+    return "dB" if samples.is_waveform else "dBm"
+
+
 def _check(samples: AmplifierSamples) -> None:
     sent, received, fewest = samples.sent, samples.received, _demands(samples).fewest_samples
     if (count := min(sent.size, received.size)) < fewest:
@@ -147,6 +154,19 @@ def _corrections(aligned: Aligned, corrected: Corrected, sample_rate: float | No
     return notes
 
 
+def _uncorrected(aligned: Aligned, corrected: Corrected) -> list[str]:
+    """What `_corrections` would have told of."""
+    faults = {
+        "The output's spectrum seems mirrored (I and Q swapped, or Q negated)": aligned.mirrored,
+        f"The output has a frequency offset of {corrected.frequency:.4g} cycles per sample": corrected.frequency,
+        f"The input has a DC offset of {abs(corrected.input_dc):.3g}": corrected.input_dc,
+        f"The output has a DC offset at {corrected.dc_db or 0:.1f} dB against the signal": corrected.output_dc_power,
+        "The input seems to have been played in a loop, of which only one pass is used": aligned.looped,
+        f"The input or the output is idle for {aligned.idle} samples": aligned.idle,
+    }
+    return [f"{fault}. That is left as it is, because repairs are off." for fault, found in faults.items() if found]
+
+
 def _compression_point(curve: GainCurve) -> _CompressionPoint | None:
     """The input in dB at which the gain has first fallen by 1 dB, and the phase shift there."""
     relative = curve.gains / curve.gains[0]
@@ -167,6 +187,14 @@ def _doubts(samples: AmplifierSamples, curve: GainCurve, residual_db: float) -> 
         notes.append(
             "The gain still changes at the weakest samples that are clear of noise, so the small-signal gain, P1dB "
             "and AM/PM are uncertain. Measure again at a lower drive."
+        )
+    fall = -20 * np.log10(np.abs(curve.gains / curve.gains[0]))
+    deepest = np.minimum(np.maximum.accumulate(fall), 1)
+    if (recovered := (deepest > 1 - _RECOVERY_DB) & (fall < deepest - _RECOVERY_DB)).any():
+        notes.append(
+            "The gain falls by about 1 dB and then recovers, up to an input of "
+            f"{20 * np.log10(GRID[recovered][-1] * curve.largest):.1f} {_power_unit(samples)}. "
+            "P1dB is taken where the fall first reaches 1 dB, so it is uncertain."
         )
     if not samples.is_waveform:
         miss_db = np.abs(20 * np.log10(np.abs(curve.output(samples.sent) / samples.received)))
@@ -208,7 +236,7 @@ def _fitted(samples: AmplifierSamples) -> AmplifierFit:
         gain_db=gain_db,
         phase_deg=float(np.degrees(np.angle(small_signal))),
         saturation=saturation,
-        power_unit="dB" if samples.is_waveform else "dBm",
+        power_unit=_power_unit(samples),
         largest_output=float(20 * np.log10(saturation)) + gain_db,
         p1db_input=p1db,
         p1db_output=None if p1db is None else p1db + gain_db - 1,
@@ -224,25 +252,65 @@ def _with_memory(fit: AmplifierFit, memory: Memory) -> AmplifierFit:
     return replace(fit, memory=memory.value, memory_nmse_db=memory.nmse_db, response=memory.response, notes=notes)
 
 
+def _fitted_as_read(samples: AmplifierSamples) -> AmplifierFit:
+    """A fault that was left in may be why there is no fit, so a refusal carries the notes."""
+    try:
+        return _fitted(samples)
+    except ValueError as refusal:
+        raise ValueError(" ".join([str(refusal), *samples.notes])) from None
+
+
+def _check_aligned(samples: AmplifierSamples, aligned: Aligned) -> None:
+    if aligned.times.size < _WAVEFORM.fewest_samples // 2 or not aligned.received.any():
+        raise ValueError(f"{samples.name}: input and output hardly overlap at their best delay, {aligned.delay:.0f}.")
+    _check_varies(samples.name, aligned.sent)
+
+
+def _waveform_faults(samples: AmplifierSamples, repaired: Aligned) -> list[str]:
+    try:
+        _check_aligned(samples, repaired)
+    except ValueError:
+        return ["Little but idle stretches or a steady level was found. All is kept, because repairs are off."]
+    if not repaired.is_excerpt:
+        return _uncorrected(repaired, without_offsets(repaired))
+    note = "Even with repairs off, a long capture's pieces avoid idle stretches and follow an input played in a loop."
+    return [*_uncorrected(repaired._replace(looped=False), without_offsets(repaired)), note]
+
+
+def _unrepaired_waveform(samples: AmplifierSamples, repaired: Aligned) -> AmplifierFit:
+    if repaired.is_excerpt:  # the whole would not fit in memory
+        aligned = repaired._replace(received=repaired.received.conj() if repaired.mirrored else repaired.received)
+    else:
+        aligned = align(samples.sent.astype(complex), samples.received.astype(complex), repair=False)
+    _check_aligned(samples, aligned)
+    notes = (*samples.notes, *_waveform_faults(samples, repaired))
+    fit = _fitted_as_read(replace(samples, sent=aligned.sent, received=aligned.received, notes=notes))
+    memory = measure_memory(longest_stretch(aligned.sent, aligned.received, aligned.times))
+    return replace(_with_memory(fit, memory), delay_samples=aligned.delay)
+
+
 def fit_amplifier(
     input: Data,
     output: Data | None = None,
     *,
     columns: Mapping[str, Any] | None = None,
     where: Mapping[Any, Any] | None = None,
+    repair: bool = True,
 ) -> AmplifierFit:
     """Align and fit a measurement: one file, array or DataFrame, or an input and an output. Faults raise `ValueError`.
 
     `columns` gives the name or number of the column for each role, and `where` keeps the rows with those values.
+    With `repair=False` only the delay is removed, and the notes say what looks odd.
     """
-    samples = read_amplifier(input, output, Selection.of(columns, where))
+    with repairing(checked_repair(repair)):
+        samples = read_amplifier(input, output, Selection.of(columns, where))
     _check(samples)
     if not samples.is_waveform:
-        return _with_memory(_fitted(samples), OF_A_TABLE)
+        return _with_memory(_fitted(samples) if repair else _fitted_as_read(samples), OF_A_TABLE)
     aligned, excerpt_notes = aligned_excerpt(samples.sent, samples.received)
-    if aligned.times.size < _WAVEFORM.fewest_samples // 2 or not aligned.received.any():
-        raise ValueError(f"{samples.name}: input and output hardly overlap at their best delay, {aligned.delay:.0f}.")
-    _check_varies(samples.name, aligned.sent)
+    if not repair:
+        return _unrepaired_waveform(replace(samples, notes=(*samples.notes, *excerpt_notes)), aligned)
+    _check_aligned(samples, aligned)
     corrected = without_offsets(aligned)
     notes = (*samples.notes, *excerpt_notes, *_corrections(aligned, corrected, samples.sample_rate))
     fit = _fitted(replace(samples, sent=corrected.sent, received=corrected.received, notes=notes))

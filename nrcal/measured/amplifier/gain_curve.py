@@ -17,6 +17,9 @@ _QUIET_ENERGY, _MOST_QUIET_ENERGY = 0.0013, 0.03
 _WANTED_ERROR = 0.007  # of the small-signal gain
 # A hard-driven amplifier bends among those samples too. Then fewer share a gain, and the first span is split.
 _HALVINGS = 3
+# A table's gain may sag far below its top. Its first span is then split too, if that explains much more.
+_MOST_TABLE_HALVINGS, _WORTH_SPLITTING = 5, 0.6
+_FAINTEST_MISS = 1e-3  # of the gain, rms; no meter resolves that
 _CLEAR_OF_NOISE = 1000  # a power ratio; nearer to it, noise on the input biases the gain
 
 
@@ -80,16 +83,32 @@ def _hidden_bend(spline: BSpline, low: float) -> float:
     return float(abs(spline(min(2 * low, 1)) - spline(low)) / 3 / max(abs(spline(low)), 1e-300))
 
 
+def _fit_table(amplitude: Array, gain: Array, low: float) -> BSpline:
+    def miss(spline: BSpline) -> float:
+        return float(power(spline(amplitude) - gain).mean() / max(power(gain).mean(), 1e-300))
+
+    weights = np.ones(amplitude.size)
+    best = _fit_gain(amplitude, gain, weights, low)
+    for halvings in range(1, _MOST_TABLE_HALVINGS + 1):
+        rows = np.histogram(amplitude, spline_knots(amplitude, low, halvings)[3 : 5 + halvings])[0]
+        if miss(best) < _FAINTEST_MISS**2 or rows[0] < 4 or rows.min() < 1 or amplitude.size < 2 * (_SPANS + halvings):
+            break  # with fewer rows, a finer curve would follow their noise
+        finer = _fit_gain(amplitude, gain, weights, low, halvings)
+        best = finer if miss(finer) < _WORTH_SPLITTING * miss(best) else best
+    return best
+
+
 def fit_gain_curve(sent: Array, received: Array, is_waveform: bool) -> GainCurve:
     largest = float(np.abs(sent).max())
     used = np.abs(sent) > 1e-12 * largest
     amplitude, gain = np.abs(sent[used]) / largest, received[used] / sent[used]
-    # A capture's noise is the same at every amplitude; a bench meter's is the same in dB.
-    weights = amplitude**2 if is_waveform else np.ones(amplitude.size)
     low = min(_quiet_below(amplitude, gain) if is_waveform else amplitude.min(), _WIDEST_FLAT)
+    if not is_waveform:
+        return GainCurve(largest, _fit_table(amplitude, gain, low)(np.maximum(GRID, low)))
+    weights = amplitude**2  # a capture's noise is the same at every amplitude; a bench meter's is the same in dB
     spline = _fit_gain(amplitude, gain, weights, low)
-    if is_waveform and _hidden_bend(spline, low) > _WANTED_ERROR:
+    if _hidden_bend(spline, low) > _WANTED_ERROR:
         clear = _clear_of_noise(amplitude, gain, low)
         if clear < low:
             low, spline = clear, _fit_gain(amplitude, gain, weights, clear, _HALVINGS)
-    return GainCurve(largest, spline(np.maximum(GRID, low)), _hidden_bend(spline, low) * is_waveform)
+    return GainCurve(largest, spline(np.maximum(GRID, low)), _hidden_bend(spline, low))

@@ -15,6 +15,7 @@ from ...errors import listed
 from ...files.load import Data
 from ...files.selection import Selection
 from ...model.scenario import DEFAULTS, PARAMETERS
+from ..repair import checked_repair
 from . import screening
 from .capture_file import MeasuredArray, read_capture
 from .drift import level_drift_notes
@@ -32,6 +33,16 @@ class _Screened(NamedTuple):
     live: Array  # (M,) True for each of the file's antennas that is kept
     capture: Capture  # of the live antennas alone
     estimate: MismatchEstimate  # likewise
+    notes: tuple[str, ...] = ()
+
+
+class _Unrepaired(MeasuredArray):
+    """A capture of which every antenna and level is to be used."""
+
+
+def unrepaired(measured: MeasuredArray) -> MeasuredArray:
+    """The choice stays with the capture, which the page calibrates again whenever a slider moves."""
+    return _Unrepaired(**vars(measured))
 
 
 def _connected(measured: MeasuredArray, whole: Capture, live: Array) -> Capture:
@@ -51,15 +62,24 @@ def _connected(measured: MeasuredArray, whole: Capture, live: Array) -> Capture:
     return capture
 
 
+def _faint_notes(numbers: Array) -> tuple[str, ...]:
+    note = (
+        f"These antennas can hardly be told from noise: {listed(numbers)}. They are kept, because the capture is too "
+        "noisy or too small to show whether they are dead. Measure with more pilot energy."
+    )
+    return (note,) if numbers.size else ()
+
+
 def _screened(measured: MeasuredArray, whole: Capture) -> _Screened:
     """Dead antennas are dropped until none is left, as each one bends the estimate that shows the others."""
-    live = ~screening.silent_antennas(whole)
+    dead, faint = screening.silent_antennas(whole)
+    live = ~dead
     while True:
         capture = _connected(measured, whole, live)
         estimate = estimate_mismatch(capture, "maximum_likelihood")
         lowest = estimate.factors[np.arange(live.sum()), (capture.energy > 0).argmax(axis=1)]
         if not (weak := screening.weak_transmitters(capture, lowest)).any():
-            return _Screened(live, capture, estimate)
+            return _Screened(live, capture, estimate, _faint_notes(measured.antennas[faint & live]))
         live[live] = ~weak
 
 
@@ -111,21 +131,46 @@ def _quality_notes(
     return notes
 
 
-def _calibrated(measured: MeasuredArray, whole: Capture, order: int, peak_drive: float) -> ArrayCalibration:
-    live, capture, estimate = _screened(measured, whole)
-    numbers, tripped = measured.antennas[live], screening.collapsed_levels(capture)
-    if tripped.any():
+def _repaired(measured: MeasuredArray, whole: Capture) -> _Screened:
+    live, capture, estimate, notes = _screened(measured, whole)
+    if (tripped := screening.collapsed_levels(capture)).any():
         capture = screening.subset(replace(capture, gains=capture.gains * ~tripped[..., None]), live[live])
         estimate = estimate_mismatch(capture, "maximum_likelihood")
+        numbers = measured.antennas[live][tripped.any(axis=1)]
+        notes += (f"These antennas collapse at a high level, which is left out: {listed(numbers)}.",)
+    if not live.all():
+        dead = measured.antennas[~live]
+        notes += (f"Dead antennas hardly send or receive, and are left out. Their numbers are: {listed(dead)}.",)
+    return _Screened(live, capture, estimate, notes)
+
+
+def _as_read(measured: MeasuredArray, whole: Capture) -> _Screened:
+    """Every antenna and level, with notes on those that a repair would leave out."""
+    everyone = np.ones(measured.antennas.size, bool)
+    try:
+        capture = _connected(measured, whole, everyone)
+    except ValueError as refusal:
+        raise ValueError(f"{refusal} With repairs off, no antenna is left out.") from None
+    try:
+        live, of_live, _, notes = _screened(measured, whole)
+    except ValueError:  # too few would be left
+        live, of_live, notes = ~screening.silent_antennas(whole).dead, None, ()
+    collapsing = screening.collapsed_levels(of_live).any(axis=1) if of_live else np.zeros(live.sum(), bool)
+    faults = {"seem dead": measured.antennas[~live], "collapse at a high level": measured.antennas[live][collapsing]}
+    notes += tuple(
+        f"These antennas {fault}: {listed(numbers)}. They are kept because repairs are off, and may spoil the result."
+        for fault, numbers in faults.items()
+        if numbers.size
+    )
+    return _Screened(everyone, capture, estimate_mismatch(capture, "maximum_likelihood"), notes)
+
+
+def _calibrated(measured: MeasuredArray, whole: Capture, order: int, peak_drive: float) -> ArrayCalibration:
+    live, capture, estimate, faults = (_as_read if isinstance(measured, _Unrepaired) else _repaired)(measured, whole)
+    numbers, dead = measured.antennas[live], tuple(measured.antennas[~live].tolist())
     curves = fit_curves(estimate, order)
     notes = _capture_notes(measured.name, capture, numbers, curves.order) + measured.notes + order_notes(curves, order)
-    if tripped.any():
-        notes += (
-            f"These antennas collapse at a high level, which is left out: {listed(numbers[tripped.any(axis=1)])}.",
-        )
-    dead = tuple(measured.antennas[~live].tolist())
-    if dead:
-        notes += (f"Dead antennas hardly send or receive, and are left out. Their numbers are: {listed(dead)}.",)
+    notes += faults
     if measured.operating_drive is not None:
         drive = measured.operating_drive[live]
     else:
@@ -202,11 +247,14 @@ def calibrate(
     peak_drive: float = DEFAULTS.peak_drive,
     columns: Mapping[str, Any] | None = None,
     where: Mapping[Any, Any] | None = None,
+    repair: bool = True,
 ) -> ArrayCalibration:
     """Fit and level an array from its training: a file, a DataFrame or a dict of arrays. Faults raise `ValueError`.
 
     `peak_drive` is the top level over the operating drive, for a file that does not give the latter.
     `columns` gives the name or number of the column for each role, and `where` keeps the rows with those values.
+    With `repair=False` no antenna or level is left out, and the notes say which look odd.
     """
     order, peak_drive = PARAMETERS["order"].checked(order), PARAMETERS["peak_drive"].checked(peak_drive)
-    return calibrate_array(read_capture(capture, Selection.of(columns, where)), order, peak_drive)
+    measured = read_capture(capture, Selection.of(columns, where))
+    return calibrate_array(measured if checked_repair(repair) else unrepaired(measured), order, peak_drive)

@@ -16,6 +16,8 @@ _HEALTHY = 0.85  # the quantile taken as healthy; the median would be dead in a 
 _CHANCE = 1e-4  # that noise passes for a signal
 _CLEAR = 30  # a ratio of explained to unexplained power that is a signal, however few the samples
 _MARGIN = 2  # on the textbook's F threshold, as a capture's noise need not fall with the pilot energy as assumed
+_APART = 20  # times a healthy antenna's score over a dead one's; nearer, the whole capture may just be noisy
+_CLEAR_OUTPUT = 25  # a power ratio over the noise, which an output needs before it can be seen to collapse
 _FEWEST_PARTNERS = 4  # with fewer, noise too often agrees both ways
 _CLEAR_COHERENCE = 0.7  # is agreement, however few the partners
 _COLLAPSE = 4  # a fall of the output's amplitude by 12 dB, which compression does not explain
@@ -29,6 +31,17 @@ class _Verdict(NamedTuple):
 
     can_tell: Array  # the capture holds enough for the test
     is_signal: Array
+    score: Array  # about 1 for noise, and growing with the signal-to-noise ratio
+
+    def stands_apart(self) -> Array:
+        """True where the score is far below a healthy antenna's."""
+        healthy = np.quantile(self.score[self.can_tell], _HEALTHY) if self.can_tell.any() else 0
+        return self.can_tell & (_APART * self.score < healthy)
+
+
+class Silence(NamedTuple):
+    dead: Array  # (M,) sends or receives nothing, or only noise where the others have a clear signal
+    faint: Array  # (M,) cannot be told from noise either, but the others are not much better
 
 
 class ResidualPower(NamedTuple):
@@ -61,7 +74,8 @@ def _steady_across_levels(capture: Capture) -> _Verdict:
         np.stack([(part * used).sum(axis) for axis in (1, 0)]) for part in (explained, left, 1, count - 1)
     )
     needed = np.minimum(_MARGIN * fdtri(2 * np.maximum(links, 1), 2 * np.maximum(spare, 1), 1 - _CHANCE), _CLEAR)
-    return _Verdict(can_tell=links > 0, is_signal=signal * spare > needed * noise * links)
+    score = signal * spare / np.maximum(noise * links, _ROUNDING * signal + _TINY)
+    return _Verdict(can_tell=links > 0, is_signal=score > needed, score=score)
 
 
 def _agree_both_ways(links: Array, trusted: Array) -> _Verdict:
@@ -79,31 +93,78 @@ def _agree_both_ways(links: Array, trusted: Array) -> _Verdict:
         power(forward).sum(axis=1) * power(backward).sum(axis=1) + _TINY
     )
     needed = np.minimum(1 - _CHANCE ** (1 / np.maximum(count - 1, 1)), _CLEAR_COHERENCE)
-    return _Verdict(can_tell=count >= _FEWEST_PARTNERS, is_signal=coherence > needed)
+    score = (count - 1) * coherence / np.maximum(1 - coherence, _ROUNDING)
+    return _Verdict(can_tell=count >= _FEWEST_PARTNERS, is_signal=coherence > needed, score=score)
 
 
-def silent_antennas(capture: Capture) -> Array:
-    """True for an antenna that sends or receives nothing, or nothing that can be told from noise."""
-    heard = (capture.gains != 0).any(axis=1)
-    steady, links = _steady_across_levels(capture), _lowest_links(capture)
+def _without_compression(capture: Capture) -> Capture:
+    """With each level scaled to the same typical gain, as compression would otherwise count as noise."""
+    counts = (capture.gains != 0).sum(axis=2)
+    powers = np.einsum("mni->mn", power(capture.gains)) / np.maximum(counts, 1)
+    typical = np.array([np.median(level[level > 0]) if level.any() else 1 for level in powers.T])
+    return Capture(
+        capture.gains / np.sqrt(typical, dtype=np.float32)[:, None], capture.levels, capture.energy * typical
+    )
+
+
+def _mean_links(capture: Capture) -> Array:
+    """Each link over all its levels, (M, M). That is less noisy than the lowest level alone."""
+    weights = (capture.energy / capture.energy.max()).astype(np.float32)
+    total = np.einsum("mn,mni->mi", weights, capture.gains != 0)
+    return np.einsum("mn,mni->mi", weights, capture.gains) / np.where(total > 0, total, 1)
+
+
+def _unheard(capture: Capture, links: Array) -> Silence:
+    steady = _steady_across_levels(capture)
 
     def is_noise(mutual: _Verdict) -> Array:
         """In either direction, a test applies and neither finds a signal."""
         found = steady.is_signal | (mutual.can_tell & mutual.is_signal)
         return np.asarray(((steady.can_tell | mutual.can_tell) & ~found).any(axis=0))
 
-    suspects = is_noise(_agree_both_ways(links, trusted=np.ones(len(heard), bool)))
+    suspects = is_noise(mutual := _agree_both_ways(links, trusted=np.ones(len(links), bool)))
+    is_apart = steady.stands_apart().any(axis=0) | mutual.stands_apart()
     if suspects.any():  # a strong link with a dead neighbour makes a live antenna look wrong too
         again = _agree_both_ways(links, trusted=~suspects)
         suspects &= is_noise(again) | ~again.can_tell
-    return suspects | ~heard.any(axis=0) | ~heard.any(axis=1)
+        is_apart |= again.stands_apart()
+    return Silence(suspects & is_apart, suspects & ~is_apart)
+
+
+def silent_antennas(capture: Capture) -> Silence:
+    """To fail a test for a signal is no proof of death, so a suspect gets a second test, and must stand apart."""
+    heard = (capture.gains != 0).any(axis=1)
+    dead, faint = _unheard(capture, _lowest_links(capture))
+    if (suspects := dead | faint).any() and capture.levels.size > 1:
+        again = _unheard(_without_compression(capture), _mean_links(capture))
+        suspects &= again.dead | again.faint
+        dead = suspects & (dead | again.dead)
+    dead |= ~heard.any(axis=0) | ~heard.any(axis=1)
+    return Silence(dead, suspects & ~dead)
+
+
+def _is_clear_of_noise(capture: Capture) -> Array:
+    """Whether each level of a transmitter stands out from what its curve leaves unexplained, (M, N)."""
+    shapes, links = separate_levels(capture)
+    signal, left = np.zeros((2, *shapes.shape))
+    for n in range(capture.levels.size):
+        fitted = (capture.gains[:, n] != 0) * shapes[:, n, None] * links
+        signal[:, n], left[:, n] = power(fitted).sum(axis=1), power(capture.gains[:, n] - fitted).sum(axis=1)
+    heard = capture.gains != 0
+    counts = heard.sum(axis=2)
+    spare = counts.sum(axis=1) - heard.any(axis=1).sum(axis=1) - heard.any(axis=2).sum(axis=1) + 1
+    noise = (capture.energy * left).sum(axis=1) / np.maximum(spare, 1)
+    return capture.energy * signal > (_CLEAR_OUTPUT + counts) * noise[:, None]
 
 
 def collapsed_levels(capture: Capture) -> Array:
     """True where a transmitter's output falls by over 12 dB from one level to the next, and from there on, (M, N)."""
     outputs, sent = np.abs(separate_levels(capture)[0]) * capture.levels, capture.energy > 0
     before = np.pad(outputs[:, :-1], ((0, 0), (1, 0)))
-    return np.logical_or.accumulate(sent & (outputs < before / _COLLAPSE), axis=1) & sent
+    falls = sent & (outputs < before / _COLLAPSE)
+    if falls.any():
+        falls[:, 1:] &= _is_clear_of_noise(capture)[:, :-1]
+    return np.logical_or.accumulate(falls, axis=1) & sent
 
 
 def _lowest_links(capture: Capture) -> Array:

@@ -129,8 +129,8 @@ def test_runs_of_bad_rows_and_a_high_floor_leave_the_figures_right(output, words
 
 
 def test_bad_rows_that_stay_in_are_pointed_at():
-    fit = nrcal.fit_amplifier({"pin_dbm": PIN, "pout_dbm": POUT - 1.7 * np.isin(PIN, [-12, -11])})
-    assert "misses the table" in fit.notes[0]
+    fit = nrcal.fit_amplifier({"pin_dbm": PIN, "pout_dbm": POUT - 1.7 * np.isin(PIN, [-12, -11])}, repair=False)
+    assert "misses the table" in " ".join(fit.notes)
 
 
 def test_a_long_noisy_pause_is_left_out():
