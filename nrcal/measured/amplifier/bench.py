@@ -29,8 +29,9 @@ _NEEDED_DB = 12  # the rows this near the largest output must stay, for the gain
 _FLOOR_BIAS_DB = 0.03  # the most that the floor may add to a row that is kept
 _MOST_SUBTRACTED_DB = 1  # of a floor from a row; beyond it, the floor's own error would count
 _HIDDEN_DB = 0.1  # a change of the gain among the rows near a floor that is too large to lose
+_LEAST_FLOOR_DB = 2  # a floor must raise the first rows' gain by more than a real amplifier's dip would
 _FLOOR_REACH_DB = 15  # above the lowest output; further up, a sagging gain would bend the floor's estimate
-_STALLED, _STALLED_OVER_DB = 0.6, 3  # an output that rises by fewer dB per dB, over so wide a range, is not following
+_STALLED, _STALLED_OVER_DB = 0.5, 3  # an output that rises by fewer dB per dB, over so wide a range, is not following
 _FLOOR_SHARPNESS = (1, 50)  # noise adds to the signal's power, and a meter's lowest reading replaces it
 _UNSETTLED = 0.025  # dB of gain per dB at the lowest inputs; a tenth of a dB or more then lies below the sweep
 
@@ -144,7 +145,7 @@ def _floor(sweep: Sweep) -> _Floor | None:
     sharpness = min(fits, key=lambda one: fits[one].cost * min(one, 2))  # in doubt, the softer: it reaches further
     floor = _Floor(fits[sharpness].x[0], fits[sharpness].x[1], sharpness)
     excess = floor.excess_db(x)
-    if excess[0] < _STRAY_DB:
+    if min(excess[0], np.median(gain[:2]) - gain.min()) < _LEAST_FLOOR_DB:
         return None
     # Readings of noise scatter, so a deep floor need not fit as closely.
     scatter = np.sqrt(np.mean(fits[sharpness].fun[excess > _OUTLIER_DB] ** 2))

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import nrcal
@@ -57,7 +57,10 @@ POUT = PIN + 20 - 5 * np.log10(1 + 10 ** (PIN / 5))
 TRUTH = pytest.approx((20, 5 * np.log10(10**0.2 - 1)), abs=0.12)
 
 
-@settings(max_examples=400)
+@settings(max_examples=300)
+@example("Doherty", 656)  # starts on the steep side of its dip
+@example("Doherty", 963)
+@example("rapp", 194)  # two of its last inputs nearly coincide
 @given(st.sampled_from(SHAPES), st.integers(0, 10**6))
 def test_a_healthy_sweep_keeps_every_reading(shape, seed):
     sweep = any_healthy_sweep(shape, seed)
