@@ -81,7 +81,7 @@ def test_a_coarse_curve_comes_first_and_its_points_lie_on_the_final_one(visit, m
 
 def test_a_slow_upload_holds_up_no_other_visitors_files(visit, other, monkeypatch):
     gate = threading.Event()
-    monkeypatch.setitem(READERS, "array", lambda *_, **__: gate.wait(60) and (lambda state: state))
+    monkeypatch.setitem(READERS, "array", lambda upload: gate.wait(60) and {"type": "pong"})
     for _ in range(6):
         visit.send("example", what="array")
     try:
@@ -111,3 +111,12 @@ def test_the_prepared_course_holds_what_a_student_asks_for(visit):
     visit.do("answer", answer=2)
     assert requests.request_of(visit.session.state).key in keys
     assert len(keys) < MOST_FINISHED
+
+
+def test_a_large_upload_is_read_in_another_process_with_the_same_result(visit, amplifier_file, monkeypatch):
+    fit = nrcal.fit_amplifier(amplifier_file)
+    monkeypatch.setattr("widgets.transfer.uploads._LARGE_BYTES", 0)
+    monkeypatch.setitem(READERS, "amplifier", None)  # this process cannot read it
+    visit.upload("amplifier", amplifier_file.name, amplifier_file.read_bytes())
+    assert visit.session.state.fit.nmse_db == pytest.approx(fit.nmse_db)
+    assert "not valid JSON" in visit.upload("scenario", "bad.json", b"{")

@@ -9,6 +9,7 @@ from urllib.parse import parse_qsl
 
 from nrcal.files.selection import Selection
 from nrcal.files.source import Source
+from nrcal.measured.repair import checked_repair
 from nrcal.model.scenario import DEFAULTS, REAL_ARRAY, changed
 from nrcal.model.settings import Settings, nth_draw
 from nrcal.views.charts.chart import Chart
@@ -18,11 +19,12 @@ from nrcal.views.pages.regime_map import cell_settings
 
 from ..display.messages import frame_message, state_message
 from ..lessons.steps import answered, enter_step, leave_lessons
-from ..server.runner import FILES, PICTURES, Lane, Report, failure_message
+from ..server.runner import FILES, LARGE_FILES, PICTURES, Lane, Report, failure_message
 from ..server.shared_jobs import BOARD, Work
 from ..transfer.exports import EXPORTS, Download, chart_download
-from ..transfer.preview import preview_message
-from ..transfer.uploads import EXAMPLES, READERS, Change, Inbox, with_repair
+from ..transfer.inbox import Inbox
+from ..transfer.reading_process import read_apart
+from ..transfer.uploads import EXAMPLES, Loaded, Upload, read
 from .address import with_texts
 from .keepsake import held, keepsake, restored
 from .opening import revisited, state_of_link
@@ -143,38 +145,30 @@ class Session:
         self._on_ping(message)  # the page's own pings wait behind the pieces
 
     def _on_read(self, message: Message) -> None:
-        self._read(message["what"], self._inbox.take(), with_repair(Selection(), message.get("repair", True)))
+        self._read(message, self._inbox.take(), Selection())
 
     def _on_reread(self, message: Message) -> None:
         if not self._unread:
             raise ValueError("The file is no longer here. Choose it again.")
-        selection = Selection.of(message["columns"], message["where"])
-        self._read(message["what"], self._unread, with_repair(selection, message.get("repair", True)))
+        self._read(message, self._unread, Selection.of(message["columns"], message["where"]))
 
     def _on_example(self, message: Message) -> None:
-        selection = with_repair(Selection(), message.get("repair", True))
-        self._read(message["what"], [EXAMPLES[message["what"]]()], selection)
+        self._read(message, [EXAMPLES[message["what"]]()], Selection(), is_ours=True)
 
-    def _read(self, what: str, files: list[Source], selection: Selection) -> None:
-        state = self.state
+    def _read(self, message: Message, files: list[Source], selection: Selection, is_ours: bool = False) -> None:
+        repair = checked_repair(message.get("repair", True))
+        upload = Upload(message["what"], files, selection, repair, self.state.settings)
 
-        def work() -> Change | Message:
-            try:
-                return READERS[what](files, state, selection)
-            except ValueError as problem:
-                if preview := preview_message(what, files[0], selection, problem):
-                    return preview
-                raise
-
-        def apply(outcome: Change | Message) -> None:
-            self._unread = [] if callable(outcome) else files
-            if callable(outcome):
-                self._screen.show({"type": "loaded", "text": f"Loaded {' and '.join(f.name for f in files)}."})
-                self._change(outcome(self.state))
-            else:
+        def apply(outcome: Loaded | Message) -> None:
+            self._unread = files if isinstance(outcome, dict) else []
+            if isinstance(outcome, dict):
                 self._screen.show(outcome)
+            else:
+                self._screen.show({"type": "loaded", "text": f"Loaded {' and '.join(f.name for f in files)}."})
+                self._change(outcome.applied_to(self.state))
 
-        self._in_background(work, apply)
+        reader, lane = (read_apart, LARGE_FILES) if upload.is_large and not is_ours else (read, FILES)
+        self._in_background(partial(reader, upload), apply, lane)
 
     def _in_background(self, work: Callable[[], Any], then: Callable[[Any], None], lane: Lane = FILES) -> None:
         """One piece of file work at a time for each visitor, in the order asked."""

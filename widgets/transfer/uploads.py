@@ -1,95 +1,99 @@
-"""Files from a visitor: gathered from their pieces, read, and turned into a change of state."""
+"""A visitor's files, read and turned into a change of state."""
 
-import base64
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from nrcal.files.recording import other_half
 from nrcal.files.selection import Selection
-from nrcal.files.source import Source, check_size
-from nrcal.measured.amplifier.fit import fit_amplifier
-from nrcal.measured.array.calibration import unrepaired
-from nrcal.measured.array.capture_file import read_capture
+from nrcal.files.source import Source
+from nrcal.measured.amplifier.fit import AmplifierFit, fit_amplifier
+from nrcal.measured.array.calibration import calibrate_array
+from nrcal.measured.array.capture_file import MeasuredArray, read_capture
+from nrcal.measured.array.result import ArrayCalibration
 from nrcal.measured.examples import example_amplifier, example_array
-from nrcal.measured.repair import checked_repair
 from nrcal.model.scenario import PARAMETERS
 from nrcal.model.scenario_file import read_settings
-from nrcal.views.pages.own_array import calibration_of
+from nrcal.model.settings import Settings
+from nrcal.views.pages.own_array import remember_calibration
 
 from ..session.state import State
+from .preview import preview_message
 
-Change = Callable[[State], State]  # applied later, so that sliders moved meanwhile are kept
-_MOST_FILES = 4  # two SigMF pairs
-
-
-class _AsRead(Selection):
-    """Columns and rows that are to be used without repairs."""
+_LARGE_BYTES = 300_000  # such a file can take seconds to read and fit
 
 
-def with_repair(selection: Selection, repair: object) -> Selection:
-    """Adds the state of the upload's checkbox."""
-    return selection if checked_repair(repair) else _AsRead(**vars(selection))
+class Upload(NamedTuple):
+    what: str
+    files: Sequence[Source]
+    selection: Selection
+    repair: bool
+    settings: Settings  # as they were when it was sent
+
+    @property
+    def is_large(self) -> bool:
+        return sum(len(part.data) for file in self.files for part in (file, file.companion) if part) > _LARGE_BYTES
 
 
-class Inbox:
-    """A socket takes only small messages, so files come in pieces."""
+class _Scenario(NamedTuple):
+    settings: Settings
 
-    def __init__(self) -> None:
-        self._files: list[tuple[str, bytearray]] = []
-
-    def add(self, index: int, name: str, offset: int, piece: str) -> None:
-        if offset == 0 and 0 <= index < _MOST_FILES:
-            self._files[index:] = [(name[:200], bytearray())]
-        if index != len(self._files) - 1 or offset != len(self._files[-1][1]):
-            self._files = []
-            raise ValueError("The upload was interrupted. Choose the file again.")
-        data = self._files[-1][1]
-        data += base64.b64decode(piece)
-        try:
-            check_size(name, len(data))
-        except ValueError:
-            self._files = []
-            raise
-
-    def take(self) -> list[Source]:
-        files, self._files = self._files, []
-        if not files:
-            raise ValueError("No file arrived. Choose the file again.")
-        return _paired([Source(name, bytes(data)) for name, data in files])
+    def applied_to(self, state: State) -> State:
+        return state._replace(settings=self.settings)
 
 
-def _paired(files: list[Source]) -> list[Source]:
-    """The two files of a SigMF recording count as one."""
-    paired: list[Source] = []
-    for file in files:
-        if paired and other_half(paired[-1].name) == file.name and paired[-1].companion is None:
-            paired[-1] = paired[-1]._replace(companion=file)
-        else:
-            paired.append(file)
-    if len(paired) > 2:
-        raise ValueError("Choose one measurement, or one input and one output.")
-    return paired
+class _Amplifier(NamedTuple):
+    fit: AmplifierFit
+
+    def applied_to(self, state: State) -> State:
+        memory = min(
+            self.fit.memory or 0.0, PARAMETERS["memory"].softbounds[1]
+        )  # the fit's notes tell of either change
+        settings = state.settings._replace(amplifier="measured", measured_amplifier=self.fit.amplifier, memory=memory)
+        return state._replace(settings=settings, fit=self.fit)
 
 
-def _scenario(files: Sequence[Source], state: State, selection: Selection) -> Change:
-    settings = read_settings(files[0], on_page=True)
-    return lambda now: now._replace(settings=settings)
+class _Array(NamedTuple):
+    array: MeasuredArray
+    settings: Settings
+    calibration: ArrayCalibration  # made at once, as a capture with no result must not displace a good one
+
+    def applied_to(self, state: State) -> State:
+        remember_calibration(self.array, self.settings, self.calibration)
+        return state._replace(array=self.array)
 
 
-def _amplifier(files: Sequence[Source], state: State, selection: Selection) -> Change:
-    output, repair = files[1] if len(files) > 1 else None, not isinstance(selection, _AsRead)
-    fit = fit_amplifier(files[0], output, columns=selection.columns, where=selection.where, repair=repair).thinned()
-    memory = min(fit.memory or 0.0, PARAMETERS["memory"].softbounds[1])  # the fit's notes tell of either change
-    return lambda now: now._replace(
-        settings=now.settings._replace(amplifier="measured", measured_amplifier=fit.amplifier, memory=memory), fit=fit
+# It is applied later, so that sliders which were moved meanwhile are kept.
+Loaded = _Scenario | _Amplifier | _Array
+
+
+def _scenario(upload: Upload) -> Loaded:
+    return _Scenario(read_settings(upload.files[0], on_page=True))
+
+
+def _amplifier(upload: Upload) -> Loaded:
+    first, output, chosen = upload.files[0], upload.files[1] if len(upload.files) > 1 else None, upload.selection
+    fit = fit_amplifier(first, output, columns=chosen.columns, where=chosen.where, repair=upload.repair)
+    return _Amplifier(fit.thinned())
+
+
+def _array(upload: Upload) -> Loaded:
+    array, settings = (
+        read_capture(upload.files[0], upload.selection, PARAMETERS["antennas"].softbounds[1]),
+        upload.settings,
     )
+    array = replace(array, repair=upload.repair)
+    return _Array(array, settings, calibrate_array(array, settings.order, settings.peak_drive))
 
 
-def _array(files: Sequence[Source], state: State, selection: Selection) -> Change:
-    array = read_capture(files[0], selection, PARAMETERS["antennas"].softbounds[1])
-    array = unrepaired(array) if isinstance(selection, _AsRead) else array
-    calibration_of(state._replace(array=array).scene)  # a capture with no result must not displace a good one
-    return lambda now: now._replace(array=array)
-
-
-READERS = {"scenario": _scenario, "amplifier": _amplifier, "array": _array}
+READERS: dict[str, Callable[[Upload], Loaded]] = {"scenario": _scenario, "amplifier": _amplifier, "array": _array}
 EXAMPLES = {"amplifier": example_amplifier, "array": example_array}
+
+
+def read(upload: Upload) -> Loaded | dict[str, Any]:
+    """What was loaded, or else a message that asks the visitor what the file's parts mean."""
+    try:
+        return READERS[upload.what](upload)
+    except ValueError as problem:
+        if preview := preview_message(upload.what, upload.files[0], upload.selection, problem):
+            return preview
+        raise

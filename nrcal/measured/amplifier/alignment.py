@@ -7,7 +7,7 @@ from scipy import fft
 from scipy.ndimage import uniform_filter1d
 from scipy.optimize import minimize_scalar
 
-from ...arrays import Array, power
+from ...arrays import Array, decibels, power
 
 _EDGE = 32  # samples lost at each end to the interpolator's ringing
 WINDOW = 48  # samples over which a signal is judged idle
@@ -23,6 +23,7 @@ _PADDING = 4  # of a spectrum, so that a line between two bins keeps its size
 _MIRROR_HANDICAP = 0.95  # a real input is its own mirror image, and then the plain reading must win
 # The input was looped if the output beyond its end follows it nearly as well as within, and well in itself.
 _LOOP_LIKENESS, _LOOP_COHERENCE = 0.9, 0.5
+_LEAST_RIVAL_OVERLAP, _AS_WELL, _POOR_MISFIT, _OTHER_GAIN_DB = 0.25, 1.2, 0.1, 0.5  # what makes another delay a rival
 _FEWEST_LOOPED = 4 * _EDGE  # samples beyond the end; fewer may agree by chance
 
 
@@ -35,7 +36,7 @@ class Aligned(NamedTuple):
     mirrored: bool
     looped: bool
     idle: int  # samples left out
-    is_excerpt: bool = False  # pieces of a long capture
+    rival_gain_db: float = 0.0  # the change of gain at another delay that fits as well; 0 if there is none
 
 
 class _Tone(NamedTuple):
@@ -96,6 +97,23 @@ def _delay(sent: Array, received: Array) -> float:
     return whole + float(best.x)
 
 
+def _rival_gain_db(sent: Array, received: Array, delay: float) -> float:
+    """A periodic signal fits at every period. That matters only if its power changes, as the gain then does too."""
+    from scipy.signal import correlate
+
+    lags = np.arange(1 - sent.size, received.size)
+    first, last = np.maximum(lags, 0), np.minimum(lags + sent.size, received.size)  # of the overlap, in the output
+    sums = [np.append(0, power(signal).cumsum()) for signal in (sent, received)]
+    put_in, got_out = np.maximum([sums[0][last - lags] - sums[0][first - lags], sums[1][last] - sums[1][first]], 1e-150)
+    misfit = 1 - power(correlate(received, sent, method="fft")) / put_in / got_out
+    chosen = int(np.clip(round(delay) + sent.size - 1, 0, lags.size - 1))
+    change_db = decibels(got_out / put_in) - decibels(got_out[chosen] / put_in[chosen])
+    is_long = last - first >= max(_LEAST_RIVAL_OVERLAP * min(sent.size, received.size), _FEWEST_LOOPED)
+    fits = misfit < min(_AS_WELL * misfit[chosen], _POOR_MISFIT)
+    rivals = np.flatnonzero(is_long & fits & (np.abs(change_db) > _OTHER_GAIN_DB))
+    return float(change_db[rivals[misfit[rivals].argmin()]]) if rivals.size else 0.0
+
+
 def delayed(signal: Array, delay: float, size: int) -> Array:
     """Around a circle of `size` samples."""
     return fft.ifft(fft.fft(signal, size) * turning(-delay, fft.fftfreq(size)))
@@ -147,7 +165,7 @@ def align(sent: Array, received: Array, repair: bool = True) -> Aligned:
     received, times = received.conj() if mirrored else received, np.arange(received.size)
     still = (received - received.mean()) * turning(-frequency, times)
     delay = _delay(sent, still)
-    edge = edge_of(sent, received)
+    edge, rival = edge_of(sent, received), _rival_gain_db(sent - sent.mean(), still, delay)
     inside = (times >= round(delay) + edge) & (times < round(delay) + sent.size - edge)
     circling = delayed(sent, delay, sent.size)[times % sent.size]
     beyond = (times < delay) | (times >= delay + sent.size)
@@ -160,9 +178,9 @@ def align(sent: Array, received: Array, repair: bool = True) -> Aligned:
     times = times[inside]
     x, y = shifted[times], received[times]
     if not repair:
-        return Aligned(x, y.conj() if mirrored else y, times, delay, 0.0, False, False, 0)
+        return Aligned(x, y.conj() if mirrored else y, times, delay, 0.0, False, False, 0, rival)
     on = is_on(x - x.mean()) & is_on(y - y.mean()) if times.size else np.zeros(0, bool)
     if not on.all():
         on |= _follows(x, y * turning(-frequency, times))
     times = times[on]
-    return Aligned(shifted[times], received[times], times, delay, frequency, mirrored, looped, int((~on).sum()))
+    return Aligned(shifted[times], received[times], times, delay, frequency, mirrored, looped, int((~on).sum()), rival)

@@ -3,9 +3,6 @@
 A row is left out only if no amplifier could have given it. Whatever is merely odd stays in, with a note.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -34,8 +31,6 @@ _FLOOR_REACH_DB = 15  # above the lowest output; further up, a sagging gain woul
 _STALLED, _STALLED_OVER_DB = 0.5, 3  # an output that rises by fewer dB per dB, over so wide a range, is not following
 _FLOOR_SHARPNESS = (1, 50)  # noise adds to the signal's power, and a meter's lowest reading replaces it
 _UNSETTLED = 0.025  # dB of gain per dB at the lowest inputs; a tenth of a dB or more then lies below the sweep
-
-_repairing = ContextVar("repairing", default=True)
 
 
 class Sweep(NamedTuple):
@@ -161,7 +156,7 @@ def _gain_changes(cleaned: Sweep, lower: Array, clear: Array) -> bool:
     return bool(abs(change) > max(_HIDDEN_DB, _CLEAR / 2 * _noise_db(cleaned.kept(lower | clear))))
 
 
-def _above_floor(sweep: Sweep, floor: _Floor, fate: str) -> Sweep:
+def _above_floor(sweep: Sweep, floor: _Floor, fate: str, repair: bool) -> Sweep:
     """Rows near the floor are left out, unless the small-signal gain would be lost with them."""
     share = 10 ** (np.minimum(floor.dbm - sweep.output, 0) * floor.sharpness / 10)
     cleaned = sweep._replace(output=sweep.output + 10 / floor.sharpness * np.log10(np.maximum(1 - share, 0.1)))
@@ -173,7 +168,7 @@ def _above_floor(sweep: Sweep, floor: _Floor, fate: str) -> Sweep:
     why = f"the output is too near the meter's noise floor of {floor.dbm:.1f} dBm"
     if not (near & needed).any():
         return sweep.without(near, why, fate)
-    done = "It is subtracted from them, so the" if _repairing.get() else "So the"
+    done = "It is subtracted from them, so the" if repair else "So the"
     note = f"The floor also raises the rows that are kept. {done} gain and P1dB are less sure."
     return cleaned.without(near & ~needed, why, fate).noting(note)
 
@@ -280,22 +275,12 @@ def _oddities(sweep: Sweep) -> list[str]:
     return notes
 
 
-@contextmanager
-def repairing(repair: bool) -> Iterator[None]:
-    """Whether the tables that are read meanwhile, on this thread, lose their wrong rows."""
-    token = _repairing.set(repair)
-    try:
-        yield
-    finally:
-        _repairing.reset(token)
-
-
-def screened(sweep: Sweep) -> Sweep:
+def screened(sweep: Sweep, repair: bool = True) -> Sweep:
     """With repairs off the same rows are named, but all are returned as they were read."""
     whole = sweep = sweep.rising()
     if sweep.input.size < _FEWEST_ROWS:
         return sweep
-    fate = "left out" if _repairing.get() else "suspect, but kept because repairs are off"
+    fate = "left out" if repair else "suspect, but kept because repairs are off"
     # Rows that read high go first, or the good rows after them would seem to collapse.
     if sweep.input.size > 12:
         sweep = sweep.without(_stray_runs(sweep), "far from the rows around", fate)
@@ -304,7 +289,7 @@ def screened(sweep: Sweep) -> Sweep:
     )
     sweep = sweep.without(_tripped(sweep), "the output collapses there, as when an amplifier trips", fate)
     if floor := _floor(sweep):
-        sweep = _above_floor(sweep, floor, fate)
+        sweep = _above_floor(sweep, floor, fate, repair)
     sweep = sweep.without(_outliers(sweep), "far from the neighbouring rows, which agree with each other", fate)
     sweep = sweep.noting(*_oddities(sweep))
-    return sweep if _repairing.get() else whole._replace(notes=sweep.notes)
+    return sweep if repair else whole._replace(notes=sweep.notes)

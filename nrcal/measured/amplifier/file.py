@@ -198,10 +198,10 @@ def _joined_powers(first: Table, second: Table) -> Table:
     return Table(sheet, VOCABULARY, fields, stated, first.notes + second.notes)
 
 
-def _from_two_files(input: Data, output: Data, selection: Selection) -> AmplifierSamples:
+def _from_two_files(input: Data, output: Data, selection: Selection, repair: bool) -> AmplifierSamples:
     first, table = _in_one_unit([_side_table(input, "in", selection), _side_table(output, "out", selection)])
     if _are_powers(first, table):
-        return _from_bench(_joined_powers(first, table), selection)
+        return _from_bench(_joined_powers(first, table), selection, repair)
     signals = _one_signal(first, "in"), _one_signal(table, "out")
     rates = {first.sheet.sample_rate, table.sheet.sample_rate} - {None}
     if len(rates) > 1:
@@ -238,23 +238,25 @@ def _with_names(table: Table) -> Table:
     raise table.unclear(f"{len(columns)} columns with no header are ambiguous.")
 
 
-def _from_bench(table: Table, selection: Selection) -> AmplifierSamples:
-    sweep = screened(read_sweep(table, selection.where.get("sweep")))
+def _from_bench(table: Table, selection: Selection, repair: bool) -> AmplifierSamples:
+    sweep = screened(read_sweep(table, selection.where.get("sweep")), repair)
     received = 10 ** (sweep.output / 20) * np.exp(1j * np.radians(sweep.phase))
     return AmplifierSamples(table.name, 10 ** (sweep.input / 20) + 0j, received, False, sweep.notes, tables=(table,))
 
 
-def read_amplifier(input: Data, output: Data | None = None, selection: Selection | None = None) -> AmplifierSamples:
+def read_amplifier(
+    input: Data, output: Data | None = None, selection: Selection | None = None, repair: bool = True
+) -> AmplifierSamples:
     selection = selection or Selection()
     if output is not None:
-        return _from_two_files(input, output, selection)
+        return _from_two_files(input, output, selection, repair)
     table = with_stimulus(read_table(input, VOCABULARY, selection, own=["sweep"]))
     if table.unnamed:
         table = _with_names(table)
     sent, received = _roles(table, "in"), _roles(table, "out")
     wants_bench = any(str(role).startswith(_BENCH_ROLES) for role in selection.columns)
     if is_bench(table) and (wants_bench or not (sent and received)):
-        return _from_bench(table, selection)
+        return _from_bench(table, selection, repair)
     if sent and received:
         (table,) = _in_one_unit([table])
         signals = _signal(table, sent), _signal(table, received)

@@ -13,7 +13,6 @@ from ...model.amplifier import MeasuredAmplifier
 from ..repair import checked_repair
 from .alignment import Aligned, align
 from .band import longest_stretch
-from .bench import repairing
 from .excerpt import aligned_excerpt
 from .file import AmplifierSamples, read_amplifier
 from .gain_curve import GRID, GainCurve, fit_gain_curve, nmse_db
@@ -302,12 +301,17 @@ def fit_amplifier(
     `columns` gives the name or number of the column for each role, and `where` keeps the rows with those values.
     With `repair=False` only the delay is removed, and the notes say what looks odd.
     """
-    with repairing(checked_repair(repair)):
-        samples = read_amplifier(input, output, Selection.of(columns, where))
+    samples = read_amplifier(input, output, Selection.of(columns, where), checked_repair(repair))
     _check(samples)
     if not samples.is_waveform:
         return _with_memory(_fitted(samples) if repair else _fitted_as_read(samples), OF_A_TABLE)
     aligned, excerpt_notes = aligned_excerpt(samples.sent, samples.received)
+    if aligned.rival_gain_db:
+        excerpt_notes += (
+            "The input repeats at changing powers, so the delay is not certain. Another delay fits as well, and "
+            f"would change the gain by {aligned.rival_gain_db:+.1f} dB. Check the delay, or use a signal that does "
+            "not repeat.",
+        )
     if not repair:
         return _unrepaired_waveform(replace(samples, notes=(*samples.notes, *excerpt_notes)), aligned)
     _check_aligned(samples, aligned)

@@ -62,11 +62,9 @@ def without_offsets(aligned: Aligned) -> Corrected:
     if not is_better(best, steady := _corrected(aligned, turns=False, has_dc=True)):
         best, turns = steady, False
     plain = _corrected(aligned, turns=turns, has_dc=False)
-    # An excerpt's mean depends on the pieces chosen, so removing it must also do better than removing nothing.
-    rivals = (best, plain) if aligned.is_excerpt else (best,)
     mean = complex(aligned.sent.mean())
     if abs(mean) ** 2 > _FAINTEST_INPUT_DC * power(aligned.sent).mean():
         centred = _corrected(aligned, turns=turns, has_dc=True, input_dc=mean)
-        if all(is_better(centred, rival) for rival in rivals):
+        if is_better(centred, best) and is_better(centred, plain):
             return centred
     return best if is_better(best, plain) else plain

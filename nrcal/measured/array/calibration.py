@@ -36,15 +36,6 @@ class _Screened(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-class _Unrepaired(MeasuredArray):
-    """A capture of which every antenna and level is to be used."""
-
-
-def unrepaired(measured: MeasuredArray) -> MeasuredArray:
-    """The choice stays with the capture, which the page calibrates again whenever a slider moves."""
-    return _Unrepaired(**vars(measured))
-
-
 def _connected(measured: MeasuredArray, whole: Capture, live: Array) -> Capture:
     if live.sum() < 2:
         raise ValueError(f"{measured.name}: calibration needs at least two antennas that both send and receive.")
@@ -166,7 +157,7 @@ def _as_read(measured: MeasuredArray, whole: Capture) -> _Screened:
 
 
 def _calibrated(measured: MeasuredArray, whole: Capture, order: int, peak_drive: float) -> ArrayCalibration:
-    live, capture, estimate, faults = (_as_read if isinstance(measured, _Unrepaired) else _repaired)(measured, whole)
+    live, capture, estimate, faults = (_repaired if measured.repair else _as_read)(measured, whole)
     numbers, dead = measured.antennas[live], tuple(measured.antennas[~live].tolist())
     curves = fit_curves(estimate, order)
     notes = _capture_notes(measured.name, capture, numbers, curves.order) + measured.notes + order_notes(curves, order)
@@ -257,4 +248,4 @@ def calibrate(
     """
     order, peak_drive = PARAMETERS["order"].checked(order), PARAMETERS["peak_drive"].checked(peak_drive)
     measured = read_capture(capture, Selection.of(columns, where))
-    return calibrate_array(measured if checked_repair(repair) else unrepaired(measured), order, peak_drive)
+    return calibrate_array(replace(measured, repair=checked_repair(repair)), order, peak_drive)

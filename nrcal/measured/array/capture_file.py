@@ -68,6 +68,7 @@ class MeasuredArray:
     captures: dict[float | None, Capture]  # by subcarrier; None where the file names none
     operating_drive: Array | None  # (M,) in the unit of the levels
     notes: tuple[str, ...]
+    repair: bool = True  # it stays with the capture, which the page calibrates again whenever a slider moves
 
 
 class _Measurements(NamedTuple):

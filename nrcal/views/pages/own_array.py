@@ -37,10 +37,18 @@ _DOWNLOADS = (
 _latest: WeakKeyDictionary[MeasuredArray, tuple[tuple[int, float], ArrayCalibration]] = WeakKeyDictionary()
 
 
+def _choices(settings: Settings) -> tuple[int, float]:
+    return settings.order, settings.peak_drive
+
+
+def remember_calibration(array: MeasuredArray, settings: Settings, calibration: ArrayCalibration) -> None:
+    _latest[array] = _choices(settings), calibration
+
+
 def calibration_of(scene: Scene) -> ArrayCalibration:
     if scene.array is None:
         raise ValueError("No capture is loaded.")
-    choices, known = (scene.settings.order, scene.settings.peak_drive), _latest.get(scene.array)
+    choices, known = _choices(scene.settings), _latest.get(scene.array)
     if known is None or known[0] != choices:
         known = _latest[scene.array] = choices, calibrate_array(scene.array, *choices)
     return known[1]

@@ -125,10 +125,9 @@ def test_saving_and_uploading_carry_the_memory(tmp_path, capsys, planted, count,
     assert memory == (json.loads(capsys.readouterr().out)["memory"] or 0) == pytest.approx(saved, rel=0.1)
     before = State()
     before = before._replace(settings=before.settings._replace(memory=0.15))
-    change = uploads.READERS["amplifier"](
-        [Source("own.csv", path.read_bytes())], before, uploads.Selection.of(None, None)
-    )
-    assert change(before).settings.memory == pytest.approx(on_page, rel=0.1)
+    files = [Source("own.csv", path.read_bytes())]
+    loaded = uploads.read(uploads.Upload("amplifier", files, uploads.Selection(), True, before.settings))
+    assert loaded.applied_to(before).settings.memory == pytest.approx(on_page, rel=0.1)
 
 
 def test_the_example_has_memory_that_the_curve_alone_does_not_carry():

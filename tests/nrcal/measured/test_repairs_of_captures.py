@@ -145,3 +145,14 @@ def test_with_repairs_off_a_long_captures_faults_stay_too():
     sent, received = healthy_waveform("noise", 0, count=2**19)
     with pytest.raises(ValueError, match=r"does not follow.*seems mirrored.*a long capture's pieces"):
         nrcal.fit_amplifier(sent, received.conj(), repair=False)
+
+
+def test_a_periodic_ramp_whose_delay_is_uncertain_says_so(amplifier_capture):
+    period = np.random.default_rng(0).standard_normal((500, 2)) @ [1, 1j]
+    sent = np.tile(period, 20) * np.geomspace(0.05, 0.1, 10_000)
+    received = np.append(np.zeros(3500), 2 * sent / np.sqrt(1 + np.abs(sent) ** 2))[:10_000]
+    received += 1e-4 * np.random.default_rng(1).standard_normal(10_000)
+    assert "the delay is not certain" in " ".join(nrcal.fit_amplifier(sent, received).notes)
+    steady = np.tile(0.3 * period, 20)
+    for healthy in (amplifier_capture(delay=40), (steady, 2 * steady / np.sqrt(1 + np.abs(steady) ** 2))):
+        assert "not certain" not in " ".join(nrcal.fit_amplifier(*healthy).notes)
