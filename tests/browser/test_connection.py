@@ -86,7 +86,7 @@ def test_the_page_explains_a_refused_socket_and_recovers_from_a_blip_a_sleep_and
         page.wait_for_function("getComputedStyle(headline).opacity < 0.5")
         proxy.mode = "up"
         assert shows(page, ibo_db=9)
-        assert "IBO = 5" in page.inner_text("#pinned")
+        assert "Input back-off from 5 dB" in page.inner_text("#pinned")
 
         proxy.era += 1
         page.click("text=New hardware")  # sent into the dead socket, and to be applied once

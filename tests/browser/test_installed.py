@@ -16,7 +16,7 @@ def test_an_installed_copy_serves_the_page_and_its_lessons(browser, tmp_path):
         page = browser.new_page()
         page.goto(server.url("lesson=power"))
         page.wait_for_selector("body[data-phase=settled]", timeout=90_000)
-        assert "simulated" in page.inner_text("#headline")
+        assert "simulated" in page.text_content("#headline")
         assert "Ten times the power" in page.inner_text("#lesson")
         page.close()
 

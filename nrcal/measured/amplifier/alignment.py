@@ -37,6 +37,7 @@ class Aligned(NamedTuple):
     looped: bool
     idle: int  # samples left out
     rival_gain_db: float = 0.0  # the change of gain at another delay that fits as well; 0 if there is none
+    is_excerpt: bool = False  # pieces of a long capture
 
 
 class _Tone(NamedTuple):

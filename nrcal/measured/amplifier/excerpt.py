@@ -138,6 +138,7 @@ def _excerpt(capture: _Capture, survey: _Survey) -> Excerpt:
         guess.mirrored,
         survey.looped,
         idle=0,
+        is_excerpt=True,
     )
     return Excerpt(aligned, (note,))
 

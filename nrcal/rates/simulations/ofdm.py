@@ -135,7 +135,7 @@ def _powers(link: Link, means: _Statistics, stream_power: Array) -> Powers:
     beta = (means.cost @ stream_power)[:, None]  # what these draws spend, over the mean of all fading
     rest = np.maximum(means.error_power - explained - followed, 0) / beta
     interference, distortion = np.maximum(means.interference - explained, 0), np.maximum(means.distortion - followed, 0)
-    interference = rest * interference / np.maximum(interference + distortion, 1e-300)
+    interference = rest * (interference / np.maximum(interference + distortion, 1e-300))  # never above the rest
     own = interference * np.minimum(power_shares(link.estimate_gain), 1)  # every stream leaks alike
     signal = (power(link.common_gain * np.sqrt(stream_power) + gain) + followed) / beta
     powers = simulated_powers(link, signal=signal, own=own, others=interference - own, distortion=rest - interference)

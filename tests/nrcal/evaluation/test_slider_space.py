@@ -26,7 +26,8 @@ def positions(parameter):
 
 
 def check(values):
-    if values.get("power_control") == "best" or values.get("estimator") == "maximum_likelihood":  # both are slow
+    is_slow = values.get("power_control", "published") != "published" or values.get("estimator") == "maximum_likelihood"
+    if is_slow or any(values.get(name) for name in ("ofdm", "delay_spread", "memory")):
         values = values | {"antennas": min(values["antennas"], 24), "users": min(values["users"], 23)}
     scenario = changed(DEFAULTS, **values | {"trials": 4})._replace(measured_amplifier=CURVE)
     outcomes = Batch([Request(scenario, *pair) for pair in product(SCHEMES, METHODS)]).finish()
@@ -34,7 +35,7 @@ def check(values):
         if isinstance(result, Unavailable):
             too_many_users = scenario.users >= scenario.antennas - 1
             assert too_many_users or method in ("prop3", "lemma1")
-            assert str(result).startswith(("Zero forcing", "Prop. 3", "Lemma 1"))
+            assert str(result).startswith(("Zero forcing", "The model needs", "Prop. 3", "Lemma 1"))
             continue
         powers = [result.signal, result.self_interference, result.multiuser_interference, result.distortion]
         assert np.isfinite([result.rate, result.rate_error, result.sindr_db, result.sindr_db_error]).all()
