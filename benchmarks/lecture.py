@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from widgets.lessons.files import read_lessons
+from widgets.lessons.files import FIRST_LESSONS, read_lessons
 
 from .harness import NRCAL_SERVE, Server, last_release_served, served, wait_until_idle
 from .report import Row
@@ -16,17 +16,6 @@ from .visitor import Visitor
 STUDENTS, ARRIVING, SECONDS = 300, 30, 60
 PAUSE = (3, 9)  # seconds between one student's clicks; a real one reads for longer
 PATIENCE = 20  # seconds, after which an update counts as never finished
-_LESSONS_OF_LAST_RELEASE = (
-    "reciprocity",
-    "power",
-    "sides",
-    "hot-amplifier",
-    "fitting",
-    "slp",
-    "back-off",
-    "predistortion",
-    "real-array",
-)
 
 Course = list[list[dict[str, object]]]  # each lesson's clicks
 
@@ -77,8 +66,7 @@ def rows() -> Iterator[Row]:
     with last_release_served("--num-procs", "2") as earlier:
         if earlier is not None:
             course: Course = [
-                [{"action": "lesson", "lesson": name, "step": step} for step in (1, 2, 3)]
-                for name in _LESSONS_OF_LAST_RELEASE
+                [{"action": "lesson", "lesson": name, "step": step} for step in (1, 2, 3)] for name in FIRST_LESSONS
             ]
             baseline = f"Release 0.2.0, on its own lessons: {_slowest(asyncio.run(_waits(earlier, course)))}"
     what = f"{STUDENTS} students in the lessons: 95% of {len(waits):,} updates, with their final markers"

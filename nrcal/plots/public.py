@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ..errors import shown
-from ..measured.amplifier.fit import AmplifierFit
+from ..measured.amplifier.result import AmplifierFit
 from ..measured.array.result import ArrayCalibration
 from ..model.scenario import Scenario, freeze
 from ..views.charts.chart import Chart

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..measured.amplifier.fit import AmplifierFit
+from ..measured.amplifier.result import AmplifierFit
 from ..measured.array.capture_file import MeasuredArray
 from ..model.settings import Settings
 from .options import DEFAULT_OPTIONS, Options

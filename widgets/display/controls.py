@@ -21,6 +21,7 @@ _GROUPS = {
     "Training": ("order", "levels", "pilots"),
 }
 _REAL_ARRAY = (*REAL_ARRAY, "ofdm")
+_STYLES = ("style.css", "beams.css", "focused_step.css")
 _SCRIPTS = (
     "bokeh_internals.js",
     "channel.js",
@@ -61,7 +62,7 @@ def _fixed_variables() -> dict[str, Any]:
         "definitions": definitions(),
         "quick": MAIN,
         "size_limit": SIZE_LIMIT,
-        "page_style": asset_text("style.css"),
+        "page_style": "\n".join(map(asset_text, _STYLES)),
         "page_script": "\n".join(map(asset_text, _SCRIPTS)),
     }
 

@@ -23,8 +23,8 @@ VERSION = 2
 _FIELDS = {1: "set|ask|check", 2: "set|ask|check|show|before|controls|choice|answer|then|formerly"}
 _FORMAT_LINE = re.compile(r"^format: *(\d+) *$", re.IGNORECASE | re.MULTILINE)
 _PARTS = ("cards", "1", "2", "3", "4")
-# An own lesson of one of these names has always been reached as NAME-own. Any other keeps its name for good.
-_RESERVED = (
+# The lessons of release 0.2. An own lesson of one of these names is NAME-own, and any other keeps its name for good.
+FIRST_LESSONS = (
     "reciprocity",
     "power",
     "sides",
@@ -146,7 +146,7 @@ def lessons_stamp() -> Hashable:
 @lru_cache(2)
 def _lessons_as_of(stamp: Hashable) -> tuple[dict[str, Lesson], list[str]]:
     lessons, faults = {}, []
-    own = _named(os.environ.get("NRCAL_LESSONS"), set(_RESERVED), "-own")
+    own = _named(os.environ.get("NRCAL_LESSONS"), set(FIRST_LESSONS), "-own")
     for name, path in (_named(FOLDER, set(own), "-bundled") | own).items():
         try:
             lessons[name] = read_lesson(path)

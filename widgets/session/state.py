@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from nrcal.measured.amplifier.fit import AmplifierFit
+from nrcal.measured.amplifier.result import AmplifierFit
 from nrcal.measured.array.capture_file import MeasuredArray
 from nrcal.model.scenario import DEFAULTS
 from nrcal.model.settings import Settings

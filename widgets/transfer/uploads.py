@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from nrcal.files.selection import Selection
 from nrcal.files.source import Source
-from nrcal.measured.amplifier.fit import AmplifierFit, fit_amplifier
+from nrcal.measured.amplifier.fit import fit_amplifier
+from nrcal.measured.amplifier.result import AmplifierFit
 from nrcal.measured.array.calibration import calibrate_array
 from nrcal.measured.array.capture_file import MeasuredArray, read_capture
 from nrcal.measured.array.result import ArrayCalibration

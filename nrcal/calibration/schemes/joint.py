@@ -1,4 +1,4 @@
-"""Joint NRC: the trained curves act before zero forcing, and the power backs off to the best rate."""
+"""Joint NRC: the trained curves act before the precoder, and the power is cut to the best predicted rate."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ _ITERATIONS = 4  # the curves are gentle, so the drives settle fast
 
 
 class _Candidates(NamedTuple):
-    """The array as the base station predicts it, at each of the B back-offs."""
+    """The array as the base station predicts it, at each of the B power cuts."""
 
     curves: FittedCurves
     weights: Array  # (B, M)

@@ -1,7 +1,7 @@
 """A curve through an amplifier's measured input and output, and the memory that the curve misses."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,10 +16,10 @@ from .band import longest_stretch
 from .excerpt import aligned_excerpt
 from .file import AmplifierSamples, read_amplifier
 from .gain_curve import GRID, GainCurve, fit_gain_curve, nmse_db
-from .memory import OF_A_TABLE, Memory, Response, measure_memory
+from .memory import OF_A_TABLE, Memory, measure_memory
 from .offsets import Corrected, without_offsets
+from .result import AmplifierFit
 
-_SHOWN_SAMPLES = 1500  # more dots only cover each other
 _WORST_NMSE_DB = -6  # with a quarter of the output unexplained, the signals hardly belong together
 _FAR_DB = 0.6  # a miss of a table's row that is more than a power meter's error
 _NOTABLE_BEND = 0.02  # of the small-signal gain, or about 0.2 dB
@@ -45,63 +45,6 @@ _TABLE = _Demands(fewest_samples=3, poor_nmse_db=-25, likely_cause="several freq
 class _CompressionPoint(NamedTuple):
     input_db: float
     phase_deg: float
-
-
-@dataclass(frozen=True, eq=False)
-class AmplifierFit:
-    amplifier: MeasuredAmplifier = field(repr=False)  # for Scenario(measured_amplifier=...)
-    nmse_db: float  # residual power over output power
-    linear_nmse_db: float  # the same for the best constant gain
-    gain_db: float  # small-signal
-    phase_deg: float  # small-signal
-    saturation: float  # A_sat, in the units of the input amplitude
-    power_unit: str  # of the next three: "dBm", or "dB" over an amplitude of 1 in the file
-    largest_output: float
-    p1db_input: float | None  # None where the gain never falls by 1 dB
-    p1db_output: float | None
-    am_pm_deg: float | None  # at P1dB
-    notes: tuple[str, ...]
-    # The aligned samples, in saturation levels and at unit small-signal gain.
-    sent: Array = field(repr=False)
-    received: Array = field(repr=False)
-    delay_samples: float = 0.0  # positive when the output lags
-    frequency_offset: float = 0.0  # cycles per sample
-    dc_offset_db: float | None = None  # over the output's power
-    mirrored: bool = False
-    # These are None where they could not be measured.
-    memory: float | None = None  # the gain's lag times the bandwidth, for Scenario(memory=...)
-    memory_nmse_db: float | None = None  # on held-out samples, with the response and the lag
-    response: Response | None = field(default=None, repr=False)
-
-    def thinned(self) -> "AmplifierFit":
-        """With no more samples than a plot can show."""
-        kept = np.unique(np.linspace(0, self.sent.size - 1, _SHOWN_SAMPLES).astype(int))
-        return replace(self, sent=self.sent[kept], received=self.received[kept])
-
-    def summary(self) -> dict[str, Any]:
-        return {one.name: getattr(self, one.name) for one in fields(self) if one.repr} | {"samples": self.sent.size}
-
-    def figures(self) -> dict[str, str]:
-        """What to check the fit by, in words."""
-        unit = self.power_unit
-        found = {
-            "Small-signal gain": f"{self.gain_db:.2f} dB at {round(self.phase_deg, 1) + 0:.1f} degrees",
-            "P1dB": "not reached",
-        }
-        if self.p1db_input is not None:
-            found["P1dB"] = f"{self.p1db_output:.2f} {unit} out, {self.p1db_input:.2f} {unit} in"
-            found["AM/PM at P1dB"] = f"{self.am_pm_deg:+.1f} degrees"
-        memory = "not measured" if self.memory is None else f"{self.memory:.3f} over the bandwidth"
-        found |= {
-            "Largest output": f"{self.largest_output:.2f} {unit}",
-            "Saturation level": f"{self.saturation:.4g}, as an input amplitude",
-            "NMSE": f"{self.nmse_db:.2f} dB ({self.linear_nmse_db:.2f} dB for a constant gain)",
-            "Delay": f"{round(self.delay_samples, 3) + 0:.3f} samples",
-            "Memory": memory,
-        }
-        if self.memory_nmse_db is not None:
-            found["NMSE with memory"] = f"{self.memory_nmse_db:.2f} dB"
-        return found
 
 
 def _demands(samples: AmplifierSamples) -> _Demands:

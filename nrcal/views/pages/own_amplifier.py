@@ -5,8 +5,8 @@ from html import escape
 import numpy as np
 
 from ...arrays import decibels, power
-from ...measured.amplifier.fit import AmplifierFit
 from ...measured.amplifier.memory import Response
+from ...measured.amplifier.result import AmplifierFit
 from ...model.amplifier import Amplifier, FunctionAmplifier, MeasuredAmplifier
 from ...model.hardware import amplifier_of
 from ...model.scenario import PARAMETERS
