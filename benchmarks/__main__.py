@@ -1,4 +1,4 @@
-"""`python -m benchmarks [PART ...]` prints the table of docs/performance.md, or only those of its `PARTS`."""
+"""`python -m benchmarks [PART ...]` prints the rows of docs/performance.md, or only those of its `PARTS`."""
 
 import os
 import platform
