@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 import nrcal
 from nrcal.calibration.schemes.table import style_of
 from nrcal.model.scenario import REAL_ARRAY, freeze
+from nrcal.plots.on_paper import line_style
 from nrcal.rates.formulas.paper import ideal_rate
-from nrcal.style import DASHES, GRID, IDEAL, tint
+from nrcal.style import GRID, IDEAL, tint
 
 PICTURE = Path(__file__).parents[1] / "docs" / "findings.png"
 _TRIALS = 60  # as in the table "Which conclusions survive", so that the bars show its figures
@@ -35,18 +36,13 @@ def _against_power_cut(axes: Axes, draws: int) -> None:
     table = nrcal.sweep(nrcal.Scenario(trials=_TRIALS), "power_cut_db", _CUTS_DB, list(_WORDS), "waveform", draws)
     for name in _WORDS:
         rates, style = table[table.scheme == name].rate, style_of(name)
-        axes.plot(_CUTS_DB, rates, color=style.color, linestyle=_dashes(style.dash), label=style.label, linewidth=2)
+        axes.plot(_CUTS_DB, rates, color=style.color, linestyle=line_style(style), label=style.label, linewidth=2)
     ideal = [mean_ideal_rate(draws, power_cut_db=cut_db) for cut_db in _CUTS_DB]
-    axes.plot(_CUTS_DB, ideal, color=IDEAL.color, linestyle=_dashes(IDEAL.dash), label=IDEAL.label, linewidth=2)
+    axes.plot(_CUTS_DB, ideal, color=IDEAL.color, linestyle=line_style(IDEAL), label=IDEAL.label, linewidth=2)
     axes.set(title="Without predistortion, transmitting less helps", xlabel="Power cut (dB)", ylabel=_RATE)
     axes.set(xlim=(_CUTS_DB[0], _CUTS_DB[-1]), ylim=(0, None))
     axes.grid(color=GRID)
     axes.legend(loc="lower center", ncols=2, frameon=False, reverse=True)
-
-
-def _dashes(name: str) -> tuple[int, tuple[float, ...]]:
-    """Matplotlib scales a pattern by the line's width, and the page does not."""
-    return 0, tuple(length / 2 for length in DASHES[name])
 
 
 def _at_best_power(axes: Axes, draws: int) -> None:

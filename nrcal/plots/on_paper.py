@@ -29,7 +29,8 @@ _MARKERS = {
 _LINE_WIDTH, _MARKER_SIZE = 1.1, 4
 
 
-def _dashes(style: Style) -> Any:
+def line_style(style: Style) -> Any:
+    """Matplotlib scales a pattern by the line's width, and the page does not."""
     return (0, tuple(length / 2 for length in DASHES[style.dash])) if DASHES[style.dash] else "solid"
 
 
@@ -37,7 +38,7 @@ def line(series: Series) -> Options:
     alpha = PINNED_ALPHA if series.faint else 1
     return {
         "color": series.style.color,
-        "linestyle": _dashes(series.style),
+        "linestyle": line_style(series.style),
         "linewidth": _LINE_WIDTH * series.width,
         "alpha": alpha,
     }
@@ -85,7 +86,7 @@ def _legend_entry(style: Style, kinds: set[str]) -> Any:
     if "cell" in kinds:
         return Patch(color=style.color, label=style.label)
     marker = _MARKERS[style.marker] if "markers" in kinds else "." if "dots" in kinds else ""
-    dashes = _dashes(style) if "line" in kinds else "none"
+    dashes = line_style(style) if "line" in kinds else "none"
     return Line2D(
         [], [], lw=_LINE_WIDTH, ls=dashes, color=style.color, marker=marker, ms=_MARKER_SIZE, label=style.label
     )
