@@ -57,10 +57,10 @@ def draw(scene: Scene) -> Steps:
         ),
         Chart(
             "How the antennas share the power",
-            "Each dot is one antenna, and its ceiling is the input at which it starts to clip. Antennas with more "
+            "Each dot sets one antenna's rms input against its ceiling, where it starts to clip. Antennas with more "
             "transmit gain get more power, but a low ceiling limits their share, to leave room for the signal's peaks.",
             Axis.around("Clipping ceiling (× nominal)", [inverse.ceiling], include=[0]),
-            Axis.around("Rms input (× nominal)", [link.drive], include=[0]),
+            Axis.around("Input (× nominal)", [link.drive], include=[0]),
             shares,
         ),
     ]
