@@ -1,9 +1,12 @@
 import re
 import shutil
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import nrcal
+from nrcal.calibration.schemes.headroom import HEADROOM_ALONE
 from nrcal.model.scenario import PARAMETERS
 from nrcal.views.frame import Frame
 from nrcal.views.options import OPTIONS
@@ -69,6 +72,31 @@ def test_each_steps_claim_holds_in_the_model(name, number):
     for control in step.controls:
         moved, faults = with_texts(state, [(control, _other_value(state, control))])
         assert (faults, failed_checks(step, moved)) == ([], []), control
+
+
+def test_the_causes_that_no_slider_can_remove_alone():
+    drawn = nrcal.evaluate(nrcal.Scenario()).hardware
+    alike = np.ones(drawn.tx.size)
+
+    def lead(scheme, other, **gains):
+        scenario, hardware = nrcal.Scenario(power_control="best"), replace(drawn, **gains)
+        first, second = (nrcal.evaluate(scenario, one, hardware=hardware).rate for one in (scheme, other))
+        return first - second
+
+    def spread(**gains):
+        link = nrcal.evaluate(nrcal.Scenario(ibo_db=2), "linear_rc", hardware=replace(drawn, **gains))._link
+        return np.std(link.mismatch / link.common_gain)
+
+    # "One factor for each antenna"
+    assert spread(rx=alike) < 0.6 * spread() < spread(tx=alike)
+    # "Tell the precoder instead"
+    assert abs(lead("linear_csi", "linear_rc", rx=alike)) < 0.05
+    assert lead("linear_csi", "linear_rc", tx=alike, saturation=alike) > 0.5
+    gain_before_amplifier = drawn.saturation / np.abs(drawn.tx)
+    assert lead("linear_csi", "linear_rc", saturation=gain_before_amplifier, rx=np.abs(drawn.rx) ** 0.5) < -0.2
+    # "Two ideas in one scheme"
+    assert abs(lead(HEADROOM_ALONE, "joint_nrc", tx=alike, saturation=alike)) < 0.05
+    assert lead(HEADROOM_ALONE, "joint_nrc", saturation=alike) > 0.1
 
 
 @pytest.mark.parametrize("version", [[], [("v", "2")]], ids=["short", "full"])
