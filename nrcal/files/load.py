@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -64,7 +65,8 @@ def load(data: Data, recognise: Recogniser, sheet: str | None = None) -> Sheet:
     name, start = source.name.lower(), source.data[:100]
     if is_sigmf(source):
         # Only a caller who gave a path lets a second file be read. An upload is a `Source`.
-        return read_sigmf(source if isinstance(data, Source) else with_neighbour(source, Path(data)), sheet)
+        source = source if isinstance(data, Source) else with_neighbour(source, Path(data))
+        return replace(read_sigmf(source, sheet), is_part=True)
     if is_wav(source):
         return read_wav(source)
     if start.startswith(NPY_MARK) or name.endswith(".npy"):
@@ -77,5 +79,5 @@ def load(data: Data, recognise: Recogniser, sheet: str | None = None) -> Sheet:
     if name.endswith(RAW) or (name.endswith(PERHAPS_RAW) and _is_binary(source.data)):
         return read_raw(source)
     if start.startswith(b"PK\x03\x04") and b"xl/" in source.data:
-        source = workbook_text(source, sheet)
+        return replace(read_text_table(workbook_text(source, sheet), recognise), is_part=True)
     return read_text_table(source, recognise)

@@ -1,9 +1,9 @@
 """The user's choices of columns and rows: `columns` and `where`, or --map and --where."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,15 @@ class Selection:
             if not isinstance(given, Mapping | None):
                 raise ValueError(f"{name} must be a dict, not {shown(given)}.")
         return cls(dict(columns or {}), dict(where or {}))
+
+
+class Request(NamedTuple):
+    """One entry of a selection. It has an effect only if one of its roles, or one of its parts, is read."""
+
+    file: str
+    words: str
+    roles: Collection[str] = ()
+    parts: Collection[str] = ()  # names of columns or variables
 
 
 def _squeezed(name: str) -> str:
@@ -103,26 +112,24 @@ def _kept_variable(sheet: Sheet, one: Field, key: Field, keep: np.ndarray) -> Fi
     return replace(one, values=values.squeeze(axes[-1]) if keep.sum() == 1 else values)
 
 
-def narrowed(sheet: Sheet, where: Mapping[Any, Any]) -> Sheet:
+def narrowed(sheet: Sheet, name: Any, value: Any) -> Sheet:
     """Only the rows that match. For matrices, `row` and `column` pick a line from 1, as `column` does in a table."""
-    for name, value in where.items():
-        if (
-            name in ("row", "column")
-            and find_field(sheet, name) is None
-            and any(one.values.ndim == 2 for one in sheet.fields)
-        ):
-            axis = int(name == "column")
-            sheet = replace(
-                sheet, fields=[_line(sheet, one, axis, value) if one.values.ndim == 2 else one for one in sheet.fields]
-            )
-            continue
-        if name == "column" and sheet.rows is not None and find_field(sheet, name) is None:
-            sheet = replace(sheet, fields=[field_named(sheet, value)])
-            continue
-        key = field_named(sheet, name)
-        keep = _matches(sheet, key, value)
-        if sheet.rows is None:
-            sheet = replace(sheet, fields=[_kept_variable(sheet, one, key, keep) for one in sheet.fields])
-        else:
-            sheet = replace(sheet, fields=[one.kept(keep) for one in sheet.fields], rows=sheet.rows[keep])
-    return sheet
+    if name in ("row", "column") and find_field(sheet, name) is None:
+        axis = int(name == "column")
+        if any(one.values.ndim == 2 for one in sheet.fields):
+            lines = [_line(sheet, one, axis, value) if one.values.ndim == 2 else one for one in sheet.fields]
+            return replace(sheet, fields=lines)
+        if name == "column" and sheet.rows is not None:
+            return replace(sheet, fields=[field_named(sheet, value)])
+    key = field_named(sheet, name)
+    keep = _matches(sheet, key, value)
+    if sheet.rows is None:
+        return replace(sheet, fields=[_kept_variable(sheet, one, key, keep) for one in sheet.fields])
+    return replace(sheet, fields=[one.kept(keep) for one in sheet.fields], rows=sheet.rows[keep])
+
+
+def cut_parts(before: Sheet, after: Sheet) -> list[str]:
+    """The names of the parts that `narrowed` acted on: all of a table's, or the variables that it cut."""
+    if after.rows is not None:
+        return [one.name for one in after.fields]
+    return [new.name for old, new in zip(before.fields, after.fields, strict=True) if new is not old]

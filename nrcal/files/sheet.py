@@ -58,6 +58,7 @@ class Sheet:
     preamble: tuple[str, ...] = ()
     sample_rate: float | None = None  # Hz, where the file tells it
     notes: tuple[str, ...] = ()
+    is_part: bool = False  # of a workbook or a SigMF recording, whose parts `sheet` chooses among
 
 
 def sheet_of_arrays(source: Source, arrays: dict[str, Array], notes: tuple[str, ...] = ()) -> Sheet:

@@ -1,7 +1,7 @@
 """A sheet whose parts have roles: from their headings, or from the user. A meaning is never guessed."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 from weakref import WeakValueDictionary
@@ -12,7 +12,7 @@ from ..arrays import Array
 from ..errors import Ambiguous, listed, shown
 from .headings import Heading, Meaning, is_definite, meaning_of, role_for, split_heading
 from .load import Data, load
-from .selection import Selection, field_named, find_field, names_of, narrowed
+from .selection import Request, Selection, cut_parts, field_named, find_field, names_of, narrowed
 from .sheet import RECALCULATE, UNCOMPUTED, Field, Sheet
 from .source import Source
 
@@ -44,6 +44,7 @@ class Table:
     notes: tuple[str, ...] = ()
     chosen: tuple[str, ...] = ()  # the names of the parts by which the user picked rows
     whole: Sheet | None = None  # before rows were picked; holding it keeps it in `_PARSED`
+    requests: tuple[Request, ...] = ()
 
     @property
     def name(self) -> str:
@@ -119,7 +120,16 @@ class Table:
         ignored = [
             shown(one.name) for one in self.others(*roles) if not (one.name.isdecimal() or one.name in self.chosen)
         ]
-        return self.notes + ((f"{self.name}: these were not used: {listed(ignored, 8)}.",) if ignored else ())
+        return self.notes_for(*roles) + (f"{self.name}: these were not used: {listed(ignored, 8)}.",) * bool(ignored)
+
+    def notes_for(self, *roles: str) -> tuple[str, ...]:
+        """The notes, with one for each of the user's choices that does not touch the roles that are read."""
+        parts = {self.fields[role].name for role in roles}
+        return self.notes + tuple(
+            f"{one.file}: {one.words} has no effect, as it applies to nothing that is read from these data."
+            for one in self.requests
+            if parts.isdisjoint(one.parts) and set(roles).isdisjoint(one.roles)
+        )
 
     def noting_choice(self, choice: Mapping[str, object]) -> "Table":
         parts = " and ".join(f"{shown(name)} = {value}" for name, value in choice.items())
@@ -232,7 +242,10 @@ def _mapped(sheet: Sheet, vocabulary: Vocabulary, columns: Mapping[str, object])
 
 def table_of(sheet: Sheet, vocabulary: Vocabulary, columns: Mapping[str, object]) -> Table:
     fields = _mapped(sheet, vocabulary, columns)
-    table, stated = Table(sheet, vocabulary, fields, notes=sheet.notes), set(fields)
+    requests = tuple(
+        Request(sheet.source.name, f"mapping {role} to {shown(one.name)}", [role]) for role, one in fields.items()
+    )
+    table, stated = Table(sheet, vocabulary, fields, notes=sheet.notes, requests=requests), set(fields)
     taken = {one.name for one in fields.values()}
     settled = {
         role
@@ -286,13 +299,23 @@ def load_sheet(data: Data, vocabulary: Vocabulary, selection: Selection) -> Shee
     return parsed
 
 
-def read_table(data: Data, vocabulary: Vocabulary, selection: Selection, own: Sequence[str] = ()) -> Table:
-    """`own` are names in `where` that the caller deals with, unless the file has such a column."""
-    sheet = load_sheet(data, vocabulary, selection)
-    where = {
-        name: value for name, value in selection.where.items() if name not in ("sheet", *own) or find_field(sheet, name)
-    }
-    table = table_of(narrowed(sheet, where), vocabulary, selection.columns)
-    keys = {name: key.name for name in where if (key := find_field(sheet, name))}
-    table = replace(table, chosen=tuple(keys.values()), whole=sheet)
-    return table.noting_choice({keys.get(name, str(name)): value for name, value in where.items()})
+def read_table(
+    data: Data, vocabulary: Vocabulary, selection: Selection, own: Mapping[str, Collection[str]] | None = None
+) -> Table:
+    """`own` has names in `where` that the caller applies to the given roles, unless the file has such a column."""
+    whole = sheet = load_sheet(data, vocabulary, selection)
+    requests, keys, choice = [], [], {}
+    for name, value in selection.where.items():
+        request = Request(whole.source.name, f"choosing {shown(name)} = {shown(value)}")
+        key = find_field(whole, name)
+        if key is None and name == "sheet":
+            requests += [request] * (not whole.is_part)
+        elif key is None and own and name in own:
+            requests.append(request._replace(roles=own[name]))
+        else:
+            before, sheet = sheet, narrowed(sheet, name, value)
+            requests.append(request._replace(parts=cut_parts(before, sheet)))
+            keys += [key.name] if key else []
+            choice[key.name if key else str(name)] = value
+    table = table_of(sheet, vocabulary, selection.columns)
+    return replace(table, chosen=tuple(keys), whole=whole, requests=(*requests, *table.requests)).noting_choice(choice)

@@ -59,7 +59,7 @@ def _places(source: Source, facts: Section, segments: list[Section]) -> list[Sec
 def _chosen(source: Source, segments: list[Section], choice: str | None) -> range:
     """All the segments if they have the same settings, or else the one that the user picks."""
     numbers = [str(number) for number in range(1, len(segments) + 1)]
-    if len(segments) > 1 and choice in numbers:
+    if choice in numbers:
         return range(int(choice) - 1, int(choice))
     keys = dict.fromkeys(
         key
@@ -67,7 +67,7 @@ def _chosen(source: Source, segments: list[Section], choice: str | None) -> rang
         for key in (*one, *following)
         if key not in _PLACES and one.get(key) != following.get(key)
     )
-    if len(segments) == 1 or (choice is None and not keys):
+    if choice is None and not keys:
         return range(len(segments))
     cause = f"it has capture segments 1 to {len(segments)}, not {shown(choice)}."
     if choice is None:

@@ -53,8 +53,11 @@ BENCH_MEANINGS = [
 ]
 
 
+INPUT_ROLES = tuple(_power("pin").values())
+
+
 def input_role(table: Table) -> str | None:
-    return table.first(*_power("pin").values())
+    return table.first(*INPUT_ROLES)
 
 
 def output_role(table: Table) -> str | None:

@@ -13,7 +13,7 @@ from ...files.sheet import Field, Sheet
 from ...files.source import Source
 from ...files.table import Table, Vocabulary, read_table, table_of
 from .bench import screened
-from .bench_file import BENCH_MEANINGS, input_role, is_bench, output_role, read_sweep, with_stimulus
+from .bench_file import BENCH_MEANINGS, INPUT_ROLES, input_role, is_bench, output_role, read_sweep, with_stimulus
 
 _IN, _OUT = "(in|input)", "(out|output)"
 _MAGNITUDE = "(mag|magnitude|amp|amplitude|abs)"
@@ -52,6 +52,7 @@ _ONE_WAY_SHARE = 0.8  # of a column's steps: a sweep's go one way, and a wavefor
 _SAME_GAIN_DB = 0.2  # what rounding to one decimal may leave between a gain and the difference of two powers
 _VOLTS = {"v": 1, "mv": 1e-3, "uv": 1e-6}
 _BENCH_ROLES = ("pin", "pout", "gain", "s21")  # how they start
+_BENCH_ONLY = {"sweep": INPUT_ROLES}  # `read_sweep` applies this name in `where`
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +151,7 @@ def _side_table(data: Data, side: str, selection: Selection) -> Table:
     columns = {role: name for role, name in selection.columns.items() if not is_other(str(role).casefold())}
     if side == "in" and any(str(role).casefold().startswith(_BENCH_ROLES) for role in selection.columns):
         columns = {role: name for role, name in columns.items() if not role.casefold().startswith("phase")}
-    return read_table(data, VOCABULARY, replace(selection, columns=columns), own=["sweep"])
+    return read_table(data, VOCABULARY, replace(selection, columns=columns), _BENCH_ONLY)
 
 
 def _are_powers(first: Table, second: Table) -> bool:
@@ -195,7 +196,9 @@ def _joined_powers(first: Table, second: Table) -> Table:
     has_header = first.sheet.has_header and second.sheet.has_header
     sheet = Sheet(Source(names, b""), list(fields.values()), rows[1], has_header)
     stated = (second.stated - {pin}) | (first.stated & {pin})
-    return Table(sheet, VOCABULARY, fields, stated, first.notes + second.notes)
+    return Table(
+        sheet, VOCABULARY, fields, stated, first.notes + second.notes, requests=first.requests + second.requests
+    )
 
 
 def _from_two_files(input: Data, output: Data, selection: Selection, repair: bool) -> AmplifierSamples:
@@ -250,7 +253,7 @@ def read_amplifier(
     selection = selection or Selection()
     if output is not None:
         return _from_two_files(input, output, selection, repair)
-    table = with_stimulus(read_table(input, VOCABULARY, selection, own=["sweep"]))
+    table = with_stimulus(read_table(input, VOCABULARY, selection, _BENCH_ONLY))
     if table.unnamed:
         table = _with_names(table)
     sent, received = _roles(table, "in"), _roles(table, "out")
@@ -260,7 +263,7 @@ def read_amplifier(
     if sent and received:
         (table,) = _in_one_unit([table])
         signals = _signal(table, sent), _signal(table, received)
-        notes = table.check_used(*sent, *received) if table.sheet.rows is not None else table.notes
+        notes = (table.notes_for if table.sheet.rows is None else table.check_used)(*sent, *received)
         return AmplifierSamples(table.name, *signals, True, notes, table.sheet.sample_rate, (table,))
     if _roles(table, "") and len(table.sheet.fields) <= 3:
         raise table.error("this is one signal. Give the amplifier's input file and its output file.")

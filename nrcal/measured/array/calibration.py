@@ -164,6 +164,8 @@ def _calibrated(measured: MeasuredArray, whole: Capture, order: int, peak_drive:
     notes += faults
     if measured.operating_drive is not None:
         drive = measured.operating_drive[live]
+        if peak_drive != DEFAULTS.peak_drive:
+            notes += (f"A peak drive of {peak_drive:g} has no effect, because the file gives each operating_drive.",)
     else:
         drive = np.full(live.sum(), curves.peak / peak_drive)
         if curves.order:

@@ -190,6 +190,8 @@ def read_capture(
         for role in table.fields
         if role != "nrcal_capture" and (role in forms or not role.startswith(("re", "im", "gain", "mag", "phase")))
     ]
+    if table.has("drive", "drive_db"):
+        roles.remove("drive")
     notes = table.check_used(*roles)
     gain = _gains(table, forms)
     ends = np.stack([table.real("tx"), table.real("rx")])
