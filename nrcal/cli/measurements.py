@@ -10,6 +10,7 @@ from ..errors import Unavailable, shown
 from ..measured.amplifier.fit import fit_amplifier
 from ..measured.array.calibration import calibrate
 from ..measured.array.rates import LABELS
+from ..measured.array.result import report_of
 from ..model.parameters import parse
 from ..model.scenario import DEFAULTS, PARAMETERS, Scenario
 from ..model.scenario_file import save_scenario
@@ -89,13 +90,13 @@ def run_calibrate(options: argparse.Namespace) -> None:
     write_plot(result, options.plot)
     if options.out:
         result.table().to_csv(options.out, index=False)
+    if options.json:
+        print(json.dumps(report_of(result, DEFAULTS)))
+        return
     try:
         rates, no_rates = result.rates(), ""
     except Unavailable as refusal:
         rates, no_rates = None, str(refusal)
-    if options.json:
-        print(json.dumps(result.summary() | {"rates": None if rates is None else rates._asdict()}))
-        return
     if not options.out:
         print(result.table().to_string(index=False, na_rep="", float_format="{:.5f}".format))
     slp = result.slp

@@ -1,4 +1,5 @@
 import io
+import json
 
 import pandas as pd
 
@@ -16,6 +17,11 @@ def test_a_capture_shows_its_rates_and_its_own_antenna_numbers(new_tab, tmp_path
     rates = nrcal.calibrate(path).rates(nrcal.Scenario(users=4, snr_db=20))
     assert page.locator(".array-rates b").all_inner_texts() == [f"{rate:.2f}" for rate in rates[:4]]
     assert "other views still simulate" in page.inner_text("#prose")
+    tab.slide("users", 1)
+    alone = nrcal.calibrate(path).rates(nrcal.Scenario(users=1, snr_db=20))
+    assert "With one user" in page.inner_text(".rate-note")
+    exported = json.loads(tab.download("text=Full result (JSON)").read_bytes())["rates"]
+    assert exported == alone._asdict() | {"notes": list(alone.notes)}
 
     def shown():
         tab.settle()

@@ -12,6 +12,7 @@ from nrcal.calibration.training.simulation import Plan, send_pilots, uplink_stat
 from nrcal.files.source import SIZE_LIMIT
 from nrcal.files.spreadsheet import csv_text
 from nrcal.measured.array.capture_export import capture_csv, capture_npz
+from nrcal.measured.array.result import report_of
 from nrcal.model.hardware import radio_of
 from nrcal.model.scenario import PARAMETERS
 from nrcal.model.scenario_file import scenario_json
@@ -94,6 +95,6 @@ EXPORTS: dict[str, Callable[[State], Download]] = {
         "nrcal-coefficients.csv", calibration_of(state.scene).table().to_csv(index=False).encode()
     ),
     "calibration": lambda state: Download(
-        "nrcal-calibration.json", json.dumps(calibration_of(state.scene).summary()).encode()
+        "nrcal-calibration.json", json.dumps(report_of(calibration_of(state.scene), state.settings)).encode()
     ),
 }

@@ -10,10 +10,11 @@ from ...calibration.training.fit import FittedCurves
 from ...errors import Unavailable
 from ...model.hardware import radio_of
 from ...model.precoders import AMPLIFIER_GAIN
-from ...model.precoding import leakage, precoder_load, received_powers, third_order_distortion
-from ...model.scenario import DEFAULTS
+from ...model.precoding import leakage, power_shares, precoder_load, received_powers, third_order_distortion
+from ...model.scenario import DEFAULTS, PARAMETERS
 from ...model.settings import Settings, rho_of
 from ...rates.formulas.paper import ideal_rate
+from ...rates.powers import Powers
 
 LABELS = {
     "uncalibrated": "Uncalibrated",
@@ -28,7 +29,8 @@ _SHARP_KNEE = 2.0  # compression that outgrows the input power by this factor is
 _LEAST_KNEE = 1.25  # a power gain that falls by less, 1 dB, up to the top level shows no knee
 _NOISY = 0.03  # a median uncertainty at which the noise in the slopes passes for notable distortion
 _MOST_SPREAD = 0.25  # ℓ(1 − ℓ) at its peak, ℓ = ½
-_USED = ("snr_db", "seed", "delta2", "theta_deg", "ideal_users", "csi_error")  # they set the users and their noise
+_USED = ("snr_db", "seed", "delta2", "theta_deg", "ideal_users", "csi_error", "downlink_pilots")  # the users' side
+_IGNORED = ("precoder", "power_cut_db", "drift_deg", "ofdm", "delay_spread", "memory")  # a capture cannot replace them
 _ROUGH = "The rates are rough: "
 
 
@@ -42,7 +44,7 @@ class ArrayRates(NamedTuple):
     users: int
     snr_db: float
     assumptions: str
-    notes: tuple[str, ...]  # a lowered number of users, and whatever makes the prediction rough
+    notes: tuple[str, ...]  # on changed or ignored settings, and on whatever makes the prediction rough
 
 
 class FittedArray(NamedTuple):
@@ -87,14 +89,19 @@ def _rate(
     # |t_m| = |μ_m(0)|·|r_m|, have the nominal gain as their geometric mean.
     small_signal = np.abs(array.curves(np.zeros(1))[0]) * np.sqrt(receivers)
     scale = coefficients / weights / geometric_mean(small_signal)
-    # d_m = c_m·μ_m(σ_m)/w_m.
-    mismatch, distortion = scale * curve, scale * third_order_distortion(level, slope)
+    # d_m = c_m·μ_m(σ_m)/w_m. The distortion passes through the same radio, so it turns with the curve's slope.
+    mismatch = scale * curve
+    distortion = scale * np.exp(1j * np.angle(slope)) * third_order_distortion(level, slope)
+    blur = users.blur(settings.csi_error)
     signal, interference, distorted = received_powers(
-        load, mismatch, distortion, users.uplink_gain, users.downlink_gain, users.blur(settings.csi_error)
+        load, mismatch, distortion, users.uplink_gain, users.downlink_gain, blur
     )
     # Independent errors do not add up in phase, so they scatter to every user as any mismatch does.
     left_over = AMPLIFIER_GAIN * users.downlink_gain * leakage(load, error * mismatch)
-    return float(np.log2(1 + signal / (interference + distorted + left_over + 1 / rho_of(settings))).mean())
+    powers = Powers.of_formula(
+        power_shares(users.uplink_gain * (1 + blur)), signal, interference + left_over, distorted
+    )
+    return powers.with_pilots(settings.downlink_pilots).rate(rho_of(settings))
 
 
 def _compression(curves: FittedCurves, drive: Array) -> float:
@@ -140,12 +147,42 @@ def _reasons_for_doubt(array: FittedArray, users: int, knows_receivers: bool) ->
 def _assumptions(settings: Settings, equal_drives: bool) -> str:
     receivers = "are taken as equally strong" if equal_drives else "have the gains that the operating drives imply"
     users = "1 simulated user" if settings.users == 1 else f"{settings.users} simulated users"
+    known = "its gain in each draw, from downlink pilots" if settings.downlink_pilots else "only its mean gain"
     return (
         f"The rates are predicted, not measured. They assume zero forcing (ZF) to {users} in Rayleigh fading at a "
         f"transmit SNR of {settings.snr_db:g} dB, data and pilots of Gaussian amplitude, and no drift since the "
-        f"capture. The receivers {receivers}, distortion follows from the curves' slopes, and each antenna's "
-        "calibration error remains as mismatch. The corrected rates tend to be a few tenths of a bit/s/Hz too high."
+        f"capture. Each user knows {known}. The receivers {receivers}, distortion follows from the curves' slopes, "
+        "and each antenna's calibration error remains as mismatch. The corrected rates tend to be a few tenths of a "
+        "bit/s/Hz too high. If the capture's pilots had a constant amplitude, which it does not show, they are about "
+        "1 bit/s/Hz too high."
     )
+
+
+def _setting_notes(settings: Settings, users: int) -> list[str]:
+    """On the settings that the prediction changes, follows poorly or ignores."""
+    notes = []
+    if users < settings.users:
+        notes.append(
+            f"Zero forcing needs two more antennas than users, so the rates are for K = {users}, not {settings.users}."
+        )
+    if users == 1:
+        notes.append(
+            "With one user, nearly all the distortion is beamformed to that user, and the prediction underestimates "
+            "it. The corrected rates can be about 1 bit/s/Hz too high."
+            + " With downlink pilots, the uncalibrated rate can be 2 bit/s/Hz too high."
+            * settings.downlink_pilots
+        )
+    elif users == 2:
+        notes.append("With only two users, the rates can be about 0.6 bit/s/Hz too high.")
+    if settings.pilot_kind == "constant":
+        notes.append(
+            "The prediction takes the pilots' amplitude as Gaussian. If the capture's pilots had a constant amplitude, "
+            "as the scenario's do, the corrected rates are about 1 bit/s/Hz too high."
+        )
+    if ignored := [name for name in _IGNORED if getattr(settings, name) != getattr(DEFAULTS, name)]:
+        labels = ", ".join(f"“{PARAMETERS[name].label}”" for name in ignored)
+        notes.append(f"These settings have no effect on the predicted rates: {labels}.")
+    return notes
 
 
 def predict_rates(array: FittedArray, settings: Settings) -> ArrayRates:
@@ -153,11 +190,8 @@ def predict_rates(array: FittedArray, settings: Settings) -> ArrayRates:
     antennas = array.operating_drive.size
     if antennas <= _LEAST_SPARE:
         raise Unavailable(f"There are no rates, as zero forcing needs at least {_LEAST_SPARE + 1} live antennas.")
-    users, notes = min(settings.users, antennas - _LEAST_SPARE), []
-    if users < settings.users:
-        notes.append(
-            f"Zero forcing needs two more antennas than users, so the rates are for K = {users}, not {settings.users}."
-        )
+    users = min(settings.users, antennas - _LEAST_SPARE)
+    notes = _setting_notes(settings, users)
     settings = DEFAULTS._replace(antennas=antennas, users=users, **{name: getattr(settings, name) for name in _USED})
 
     implied = _receiver_gains(array.operating_drive, users)

@@ -1,7 +1,7 @@
 """The calibration of a measured array."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from ...calibration.predistortion.predistorter import POINTS, Predistorter, gain
 from ...calibration.schemes.predistorted import LEAST_SLOPE
 from ...calibration.slp import SlpRecord
 from ...calibration.training.fit import FittedCurves
+from ...errors import Unavailable
 from ...model.scenario import DEFAULTS, Scenario, freeze
 from ...model.settings import Settings
 from .rates import ArrayRates, FittedArray, predict_rates
@@ -125,3 +126,13 @@ def rates_of(result: ArrayCalibration, settings: Settings) -> ArrayRates:
         result._curves, result.operating_drive, result.uncertainty, result.coefficients, result.channel_weights
     )
     return predict_rates(fitted, settings)
+
+
+def report_of(result: ArrayCalibration, settings: Settings) -> dict[str, Any]:
+    """What the JSON exports hold: the summary, and the rates with all that qualifies them."""
+    try:
+        rates = rates_of(result, settings)._asdict()
+    except Unavailable:
+        rates = None
+    subcarriers = {f"{key:.10g}": report_of(one, settings) for key, one in result.subcarriers.items()}
+    return replace(result, subcarriers={}).summary() | {"subcarriers": subcarriers, "rates": rates}

@@ -51,6 +51,38 @@ def test_the_rates_match_the_waveform_simulation(values):
     assert np.abs(errors_of(scenario_of(**values))).max() < 0.35
 
 
+@pytest.mark.parametrize("values", [{"antennas": 128, "users": 4}, {"users": 2}, {"amplifier": "saleh"}], ids=str)
+def test_the_rates_match_the_waveform_simulation_with_phases_all_around_the_circle(values):
+    """With few users much distortion is beamformed. It must not cancel between transmitters of unlike phase."""
+    assert np.abs(errors_of(scenario_of(theta_deg=180, **values))).max() < 0.35
+
+
+@pytest.mark.parametrize(
+    ("values", "words"), [({"users": 1}, "With one user"), ({"pilot_kind": "constant"}, "constant amplitude")], ids=str
+)
+def test_a_larger_error_has_a_note_of_its_size(values, words):
+    scenario = scenario_of(theta_deg=180, **values)
+    (note,) = nrcal.calibrate(capture_of(scenario)).rates(scenario).notes
+    assert words in note
+    assert "about 1 bit/s/Hz too high" in note
+    assert 0.5 < errors_of(scenario).max() < 1.5
+
+
+def test_downlink_pilots_win_back_the_self_interference():
+    scenario = scenario_of(users=2, downlink_pilots=True)
+    result = nrcal.calibrate(capture_of(scenario))
+    assert result.rates(scenario).uncalibrated > result.rates(scenario_of(users=2)).uncalibrated + 0.5
+    assert np.abs(errors_of(scenario)).max() < 0.35
+
+
+def test_settings_that_the_prediction_ignores_are_named():
+    result = nrcal.calibrate(capture_of(scenario_of()))
+    rates = result.rates(scenario_of(precoder="mr", drift_deg=5, power_cut_db=3, ofdm=True))
+    assert rates[:4] == result.rates(scenario_of())[:4]
+    assert "no effect" in rates.notes[0]
+    assert rates.notes[0].count("“") == 4
+
+
 def test_a_noisy_capture_does_not_look_perfect():
     """With amplifiers this large and order 0, the factors' errors are all that the corrections leave."""
     scenario = scenario_of(ibo_db=30, levels=1, pilot_snr_db=-15)
@@ -95,7 +127,7 @@ def test_the_files_units_and_the_scenarios_own_array_change_nothing():
 def test_a_rough_prediction_says_why(values, change, reason):
     table = capture_of(scenario := scenario_of(**values))
     rates = nrcal.calibrate(change(table) if change else table).rates(scenario)
-    assert reason in rates.notes[0]
+    assert reason in rates.notes[-1]
     assert np.isfinite(rates[:4]).all()
 
 
@@ -119,10 +151,10 @@ def test_the_command_prints_the_rates(tmp_path, capsys):
     rates = nrcal.calibrate(path).rates()
     assert main(["calibrate", path]) == 0
     printed = capsys.readouterr().out
-    assert re.findall(r"([\d.]+) bit/s/Hz", printed) == [f"{rate:.2f}" for rate in rates[:4]]
+    assert re.findall(r"([\d.]+) bit/s/Hz per user", printed) == [f"{rate:.2f}" for rate in rates[:4]]
     assert rates.assumptions in printed
     assert main(["calibrate", path, "--json"]) == 0
-    assert json.loads(capsys.readouterr().out)["rates"]["channel_weights"] == rates.channel_weights
+    assert json.loads(capsys.readouterr().out)["rates"] == rates._asdict() | {"notes": list(rates.notes)}
     table.query("tx < 3 and rx < 3").to_csv(path, index=False)
     assert main(["calibrate", path]) == 0
     assert "There are no rates" in capsys.readouterr().out
@@ -132,6 +164,12 @@ _REPORTED = [
     {},
     {"antennas": 256, "users": 20},
     {"antennas": 16, "users": 4},
+    {"antennas": 256, "users": 4},
+    {"users": 2},
+    {"users": 1},
+    {"downlink_pilots": True},
+    {"users": 2, "downlink_pilots": True},
+    {"users": 1, "downlink_pilots": True},
     {"ibo_db": 10},
     {"ibo_db": 0},
     {"amplifier": "saleh"},
@@ -144,5 +182,5 @@ _REPORTED = [
 
 if __name__ == "__main__":
     for values, without in [*((values, []) for values in _REPORTED), ({}, ["operating_drive"])]:
-        errors = np.array([errors_of(scenario_of(**values, seed=seed), without) for seed in range(5)])
+        errors = np.array([errors_of(scenario_of(**values, theta_deg=180, seed=seed), without) for seed in range(5)])
         print(values, "without", without, errors[np.abs(errors).argmax(axis=0), range(3)].round(2))
