@@ -14,8 +14,9 @@ from nrcal.plots.on_paper import line_style
 from nrcal.rates.formulas.paper import ideal_rate
 from nrcal.style import GRID, IDEAL, tint
 
+from .assumptions import TRIALS
+
 PICTURE = Path(__file__).parents[1] / "docs" / "findings.png"
-_TRIALS = 60  # as in the table "Which conclusions survive", so that the bars show its figures
 _CUTS_DB = range(13)  # well past the best power of every scheme
 _PALE = 0.4  # the strength of a scheme's colour in its bar for the real array
 _RATE = "Rate per user (bit/s/Hz)"
@@ -33,7 +34,7 @@ def mean_ideal_rate(draws: int, **values: Any) -> float:
 
 
 def _against_power_cut(axes: Axes, draws: int) -> None:
-    table = nrcal.sweep(nrcal.Scenario(trials=_TRIALS), "power_cut_db", _CUTS_DB, list(_WORDS), "waveform", draws)
+    table = nrcal.sweep(nrcal.Scenario(trials=TRIALS), "power_cut_db", _CUTS_DB, list(_WORDS), "waveform", draws)
     for name in _WORDS:
         rates, style = table[table.scheme == name].rate, style_of(name)
         axes.plot(_CUTS_DB, rates, color=style.color, linestyle=line_style(style), label=style.label, linewidth=2)
@@ -53,7 +54,7 @@ def _at_best_power(axes: Axes, draws: int) -> None:
         ("A plausible real array", REAL_ARRAY, _PALE, 0.2),
     )
     for label, values, strength, offset in arrays:
-        scenario = nrcal.Scenario(power_control="best", trials=_TRIALS, **values)
+        scenario = nrcal.Scenario(power_control="best", trials=TRIALS, **values)
         table = nrcal.sweep(scenario, "seed", [0], list(_WORDS), "waveform", draws)
         rates = [*table.rate, mean_ideal_rate(draws, **values)]
         bars = axes.barh(places + offset, rates, 0.38, color=[tint(color, strength) for color in colors])

@@ -2,34 +2,31 @@
 
 import sys
 from collections.abc import Iterable, Sequence
-from itertools import product
+from itertools import chain, product, starmap
 from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 import nrcal
+from nrcal.arrays import decibels
 from nrcal.calibration.schemes.headroom import HEADROOM_ALONE
 from nrcal.calibration.schemes.table import SCHEMES
-from nrcal.model.amplifier import MeasuredAmplifier
 from nrcal.model.scenario import REAL_ARRAY
 from nrcal.steps import completed
 from nrcal.views.figures.figure import FigureRun, judged
 from nrcal.views.figures.recipes import FIGURES
 
+from .assumptions import IMPERFECTIONS, LINKS, RADIOS, TABULATED, TRIALS, Case
 from .findings import PICTURE, findings_figure, mean_ideal_rate
 
 DRAWS = 12
 LABELS = {name: scheme.label for name, scheme in SCHEMES.items()}
 _SETTINGS = ((5, 0.05, 30), (5, 0.1, 30), (2, 0.05, 30), (10, 0.05, 30), (5, 0.05, 15), (10, 0.05, 10))
-# A tabulated curve like a Doherty amplifier's: the gain rises before it falls, and the phase turns.
-_INPUTS = np.linspace(0, 1.3, 33)
-_GAINS = (1 + 0.15 * _INPUTS**2) / (1 + (1.1 * _INPUTS) ** 6) ** (1 / 6) * np.exp(0.25j * _INPUTS**2)
-_TABULATED = MeasuredAmplifier(1.3, tuple(_GAINS.tolist()))
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    for row in (header, ["---"] * len(header), *rows):
+    for row in chain([header, ["---"] * len(header)], rows):
         print("| " + " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row) + " |")
     print(flush=True)
 
@@ -85,13 +82,13 @@ def causes() -> None:
         ("Rapp, p = 3", {"smoothness": 3}),
         ("Limiter", {"amplifier": "limiter"}),
     ):
-        joint, sharing, both = _means(steps, power_control="best", trials=60, **values).rate
+        joint, sharing, both = _means(steps, power_control="best", trials=TRIALS, **values).rate
         rows.append((name, joint, sharing, both, f"{(sharing - joint) / (both - joint):.0%}"))
     _table(("Amplifier", "Joint NRC", "Sharing by headroom alone", "Predistorted NRC", "Owed to sharing"), rows)
     louder_db, leads = nrcal.evaluate(nrcal.Scenario(), "joint_nrc").pilot_energy_db or 0, []
     for decay in (0, 3.7):
         joint, linear, equal = (
-            _means([scheme], power_control="best", trials=60, coupling_decay=decay, pilot_snr_db=20 + more).rate[0]
+            _means([scheme], power_control="best", trials=TRIALS, coupling_decay=decay, pilot_snr_db=20 + more).rate[0]
             for scheme, more in (("joint_nrc", 0), ("linear_csi", 0), ("linear_csi", louder_db))
         )
         leads.append((str(decay), joint - linear, joint - equal))
@@ -103,7 +100,7 @@ def precoders() -> None:
     rows = []
     for snr_db, precoder in product((30, 0), ("zf", "rzf", "mr")):
         values = {"snr_db": snr_db, "precoder": precoder}
-        rates = _means(names, power_control="best", trials=60, **values).rate
+        rates = _means(names, power_control="best", trials=TRIALS, **values).rate
         rows.append((snr_db, f"`{precoder}`", *rates, mean_ideal_rate(DRAWS, **values)))
     _table(("SNR", "Precoder", *(LABELS[name] for name in names), "Ideal hardware"), rows)
 
@@ -156,23 +153,50 @@ def trailing() -> None:
     _table(("Setting", "Joint NRC loses", "To whom, and where", "Predistorted NRC loses", "To whom, and where"), rows)
 
 
+def _survival(cases: dict[str, Case]) -> None:
+    def row(name: str, case: Case) -> tuple[Any, ...]:
+        rates, aclrs = case.means(list(LABELS), DRAWS)
+        return name, *rates, case.ideal_rate(DRAWS), f"{aclrs[-1]:.1f}"
+
+    _table(("At the best power", *LABELS.values(), "Ideal hardware", "Predistorted ACLR"), starmap(row, cases.items()))
+
+
+def radios() -> None:
+    _survival(RADIOS)
+
+
+def links() -> None:
+    _survival(LINKS)
+
+
 def real() -> None:
-    cases: dict[str, dict[str, Any]] = {
-        "The paper's array": {},
-        **{f"`csi_error` {error}": {"csi_error": error} for error in (0.01, 0.1)},
-        **{f"`drift_deg` {degrees}": {"drift_deg": degrees} for degrees in (2, 5)},
-        "`coupling_decay` 3.7": {"coupling_decay": 3.7},
-        "The same, by maximum likelihood": {"coupling_decay": 3.7, "estimator": "maximum_likelihood"},
-        "The plausible real array": REAL_ARRAY,
-        "Saleh": {"amplifier": "saleh"},
-        "Rapp, p = 3": {"smoothness": 3},
-        "Tabulated": {"measured_amplifier": _TABULATED},
-    }
-    rows = []
-    for name, values in cases.items():
-        ideal = mean_ideal_rate(DRAWS, **values)
-        rows.append((name, *_means(power_control="best", trials=60, **values).rate, ideal))
-    _table(("At the best power", *LABELS.values(), "Ideal hardware"), rows)
+    _survival(IMPERFECTIONS)
+
+
+def full_power() -> None:
+    def row(name: str, case: Case) -> tuple[Any, ...]:
+        linear, curves = case.changed(power_control="published").means(["linear_rc", "perfect_nrc"], DRAWS)[0]
+        return name, linear, curves - linear, case.means(["linear_rc"], DRAWS)[0, 0] - linear
+
+    header = ("Change", "Linear RC at full power", "Perfect NRC adds", "A power cut adds")
+    weak_pilots = {name: IMPERFECTIONS[name] for name in ("`coupling_decay` 3.7", "The plausible real array")}
+    _table(header, starmap(row, (RADIOS | weak_pilots).items()))
+
+
+def antennas() -> None:
+    def distortion_db(**values: Any) -> str:
+        scenarios = (nrcal.Scenario(trials=TRIALS, seed=seed, **values) for seed in range(DRAWS))
+        results = (nrcal.evaluate(scenario, "linear_csi", "waveform") for scenario in scenarios)
+        return f"{np.mean([decibels(one.distortion / one.signal) for one in results]):.1f}".replace("-", "−")
+
+    # The IBO is half the usual figure, so an amplifier of a fixed size gains 5 dB of it for ten times the antennas.
+    sizes = {"Shrink with M": 0, "Keep their size": 5}
+    counts = (128, 256, 512)
+    rows = [
+        (k, name, *(distortion_db(antennas=m, users=k, ibo_db=5 + slope * np.log10(m / 256)) for m in counts))
+        for k, (name, slope) in product((1, 20), sizes.items())
+    ]
+    _table(("K", "The amplifiers", *(f"M = {m}" for m in counts)), rows)
 
 
 def _rate_errors(users: int, modulation: str, **values: Any) -> Any:
@@ -190,7 +214,7 @@ _REFINED_CASES: tuple[tuple[str, int, dict[str, Any]], ...] = (
     ("Rapp", 16, {}),
     ("Rapp, p = 3", 64, {"smoothness": 3}),
     ("Limiter", 64, {"amplifier": "limiter"}),
-    ("Tabulated", 64, {"measured_amplifier": _TABULATED}),
+    ("Tabulated", 64, {"measured_amplifier": TABULATED}),
 )
 
 
@@ -231,10 +255,8 @@ def verdicts() -> None:
     _table(("Fig.", "Statement", "Verdict", "Evidence"), others)
 
 
-TABLES = {
-    table.__name__: table
-    for table in (picture, headline, schemes, causes, precoders, wideband, real, trailing, refined, verdicts)
-}
+_FINDINGS = (picture, headline, schemes, causes, radios, links, real, full_power, antennas, precoders, trailing)
+TABLES = {table.__name__: table for table in (*_FINDINGS, refined, wideband, verdicts)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - TABLES.keys():
