@@ -78,7 +78,9 @@ def link_at(
     if given.channels is not None:  # they bring their own delays, and with subcarriers they ask for OFDM
         is_ofdm = band_of(settings) is not None or given.channels.has_subcarriers
         settings = settings._replace(ofdm=is_ofdm, delay_spread=0 if given.channels.are_own else settings.delay_spread)
-    lowered = settings._replace(snr_db=settings.snr_db - cut_db if own_choice else -np.inf)
+    lowered = settings._replace(
+        snr_db=settings.snr_db - cut_db if own_choice else -np.inf, pilot_snr_db=settings.pilot_snr_db - cut_db
+    )
     regularisation = _regularisation(settings, radio.hardware, settings.snr_db - cut_db)
     cooler = radio._replace(ibo_db=settings.ibo_db + cut_db / 2)
     calibration = scheme.calibrate(

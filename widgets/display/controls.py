@@ -20,7 +20,7 @@ _GROUPS = {
     "Hardware": ("ibo_db", "delta2", "theta_deg"),
     "Training": ("order", "levels", "pilots"),
 }
-_REAL_ARRAY = (*REAL_ARRAY, "ofdm")
+_REAL_ARRAY = (*(name for name in REAL_ARRAY if name not in MAIN), "ofdm")
 _STYLES = ("style.css", "beams.css", "focused_step.css")
 _SCRIPTS = (
     "bokeh_internals.js",

@@ -44,7 +44,7 @@ def test_a_bad_grid_is_refused(arguments, words):
 
 
 def test_a_power_cut_is_less_snr_through_relatively_larger_amplifiers():
-    cut, same = nrcal.Scenario(**SMALL, power_cut_db=5), nrcal.Scenario(**SMALL, snr_db=25, ibo_db=7.5)
+    cut, same = nrcal.Scenario(**SMALL, power_cut_db=5), nrcal.Scenario(**SMALL, snr_db=25, pilot_snr_db=15, ibo_db=7.5)
     methods = ["lemma1", "prop1", "prop3", "refined", "monte_carlo", "waveform"]
     found, expected = (nrcal.sweep(scenario, "seed", [0], SCHEMES, methods) for scenario in (cut, same))
     np.testing.assert_allclose(found.rate, expected.rate, atol=1e-4)

@@ -12,7 +12,8 @@ SMALL = {"antennas": 64, "users": 8}
 
 
 def by_hand(scheme, back_off_db, snr_db=30, ibo_db=5, **values):
-    scenario = nrcal.Scenario(**SMALL, **values, snr_db=snr_db - back_off_db, ibo_db=ibo_db + back_off_db / 2)
+    lowered = {"snr_db": snr_db - back_off_db, "pilot_snr_db": 20 - back_off_db, "ibo_db": ibo_db + back_off_db / 2}
+    scenario = nrcal.Scenario(**SMALL, **values, **lowered)
     return nrcal.evaluate(scenario, scheme)
 
 
@@ -31,7 +32,9 @@ def test_the_best_back_off_is_that_of_a_search_by_hand(scheme, values):
 def test_a_back_off_is_the_scenario_at_a_lower_snr_and_higher_ibo(method):
     best = nrcal.evaluate(nrcal.Scenario(**SMALL, power_control="best"), "polynomial_nrc", method)
     down = best.back_off_db
-    same = nrcal.evaluate(nrcal.Scenario(**SMALL, snr_db=30 - down, ibo_db=5 + down / 2), "polynomial_nrc", method)
+    same = nrcal.evaluate(
+        nrcal.Scenario(**SMALL, snr_db=30 - down, pilot_snr_db=20 - down, ibo_db=5 + down / 2), "polynomial_nrc", method
+    )
     assert down > 0 == same.back_off_db
     assert (best.rate, best.aclr_db, best.radiated_db + down) == pytest.approx(
         (same.rate, same.aclr_db, same.radiated_db)
