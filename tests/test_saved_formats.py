@@ -13,7 +13,7 @@ from widgets.session.address import texts_of
 from widgets.session.opening import state_of_link
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_scenario_versions(data, version):
     path = data / f"formats/scenario-{version}.json"
     saved, loaded = json.loads(path.read_text())["scenario"], nrcal.load_scenario(path)
@@ -23,7 +23,7 @@ def test_scenario_versions(data, version):
     assert loaded.measured_amplifier.plain() == curve
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_link_versions(data, version):
     texts = dict(parse_qsl((data / f"formats/link-{version}.txt").read_text().strip().lstrip("?")))
     state, faults = state_of_link(texts.items())
@@ -62,7 +62,7 @@ def test_study_version_1_resumes_and_a_seed_keeps_its_meaning(data, tmp_path, ca
     assert "was complete, and keeps its numbers" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("version", [2, 3, 4])
 def test_later_study_versions_are_kept_as_they_are(data, tmp_path, version):
     for name in (f"study-{version}.csv", f"study-{version}.study.json"):
         shutil.copy(data / "formats" / name, tmp_path)

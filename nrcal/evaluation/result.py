@@ -24,6 +24,7 @@ class Result:
     _link: Link = field()
     _powers: Powers = field()
     _settings: Settings = field()
+    _unused: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"Result(scheme={self.scheme!r}, method={self.method!r}, rate={self.rate:.3f})"
@@ -44,7 +45,7 @@ class Result:
     def notes(self) -> tuple[str, ...]:
         """Sentences on anything that the numbers alone would hide."""
         facts = self._link, self._settings, self._powers
-        return caveats(*facts, self.method) + self._powers.notes + surprises(*facts, self.method)
+        return self._unused + caveats(*facts, self.method) + self._powers.notes + surprises(*facts, self.method)
 
     @property
     def back_off_db(self) -> float:
@@ -141,8 +142,8 @@ class Result:
     def _replicates(self) -> Array:
         if self._powers.replicates is None:
             return np.ones((1, 1))
-        signal, impairment = self._powers.replicates
-        return signal / (impairment + 1 / self._rho)
+        signal, *impairments = self._powers.replicates
+        return signal / (sum(impairments) + 1 / self._rho)
 
 
 def _jackknife(left_out: Array) -> float:

@@ -32,7 +32,7 @@ class Scenario(param.Parameterized):
         0.05, bounds=(0, 1), softbounds=(0, 0.3), step=0.005, label="Gain spread", symbol="δ²",
         doc="Variance of each radio's log gain.")
     theta_deg = Quantity(
-        30, bounds=(0, 180), softbounds=(0, 90), label="Phase spread", symbol="θ", unit="°",
+        30, bounds=(0, 180), softbounds=(0, 180), label="Phase spread", symbol="θ", unit="°",
         doc="Each radio's phase lies within ±θ.")
     order = Count(
         3, bounds=(0, 12), softbounds=(0, 8), label="Polynomial order", symbol="Π",
@@ -48,9 +48,8 @@ class Scenario(param.Parameterized):
         doc="The SNR of one calibration pilot between two antennas, sent at an antenna's nominal power.")
     pilot_kind = Choice(
         "shaped", choices={"shaped": "Shaped", "random": "Random Gaussian", "constant": "Constant modulus"},
-        label="Pilot kind", doc="Shaped pilots have fixed amplitudes, spread like those of data. Random ones are drawn "
-        "like "
-        "data. "
+        label="Pilot kind",
+        doc="Shaped pilots have fixed amplitudes, spread like those of data. Random ones are drawn like data. "
         "Constant-modulus ones all have one amplitude.")
     peak_drive = Quantity(
         4, bounds=(1, 16), softbounds=(1, 8), step=0.25, label="Peak drive", symbol="σmax", unit="× nominal",
@@ -76,10 +75,8 @@ class Scenario(param.Parameterized):
     power_control = Choice(
         "published",
         choices={"published": "As published", "best": "Each at its best", "compliant": "Best within the ACLR limit"},
-        label="Power", doc="Whether each scheme transmits as published, or takes the power cut that gives it the "
-        "highest "
-        "rate, "
-        "with "
+        label="Power",
+        doc="Whether each scheme transmits as published, or takes the power cut that gives it the highest rate, with "
         "or without the leakage (ACLR) limit.")
     precoder = Choice(
         "zf", choices={"zf": "Zero forcing", "rzf": "Regularised ZF", "mr": "Maximum ratio"},
@@ -112,9 +109,12 @@ class Scenario(param.Parameterized):
     estimator = Choice(
         "least_squares", choices={"least_squares": "Least squares", "maximum_likelihood": "Max. likelihood"},
         label="Estimator", doc="How each antenna's mismatch is estimated from the calibration pilots.")
+    downlink_pilots = Switch(
+        False, label="Downlink pilots",
+        doc="Each user learns its own gain in every fading draw. Without this, a user knows only its mean gain.")
     measured_amplifier = param.ClassSelector(
         class_=MeasuredAmplifier, default=None, label="Measured amplifier",
-        doc="The curve from `fit_amplifier` or `amplifier_from`, used when `amplifier` is 'measured'.")
+        doc="The curve from `fit_amplifier` or `amplifier_from`, which also sets `amplifier` to 'measured'.")
     # fmt: on
 
     def __init__(self, **values: Any) -> None:
@@ -130,6 +130,12 @@ class Scenario(param.Parameterized):
         if values.get("measured_amplifier") is not None:
             values.setdefault("amplifier", "measured")
         super().__init__(**values)
+        self.param.watch(self._select_curve, ["amplifier", "measured_amplifier"], onlychanged=False)
+
+    def _select_curve(self, *events: Any) -> None:
+        """As in the constructor, a curve is used unless an `amplifier` is set along with it."""
+        if self.measured_amplifier is not None and all(event.name != "amplifier" for event in events):
+            self.param.update(amplifier="measured")
 
     def __setattr__(self, name: str, value: Any) -> None:
         if not name.startswith("_") and not hasattr(type(self), name):
@@ -150,6 +156,7 @@ PARAMETERS: dict[str, Any] = {
 MAIN = ("snr_db", "antennas", "users", "ibo_db", "delta2", "theta_deg", "order", "levels", "pilots")
 # What sets a real array apart from the paper's, with plausible values.
 REAL_ARRAY = {
+    "theta_deg": 180,
     "csi_error": 0.02,
     "drift_deg": 2,
     "coupling_decay": 3.7,

@@ -15,7 +15,7 @@ from .scenario import DEFAULTS, Scenario, freeze, parameter_named
 from .settings import Settings, plain_values
 
 FORMAT = "nrcal-scenario"
-VERSION = 3
+VERSION = 4
 
 
 def scenario_document(settings: Settings) -> dict[str, Any]:

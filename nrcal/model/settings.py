@@ -37,6 +37,7 @@ class Settings(NamedTuple):
     drift_deg: float
     coupling_decay: float
     estimator: str
+    downlink_pilots: bool
     measured_amplifier: MeasuredAmplifier | None
 
     def at(self, parameter: str, value: Any) -> "Settings":
@@ -63,9 +64,14 @@ def available_rho(settings: Settings) -> float:
 
 
 def cut_folded_in(settings: Settings) -> Settings:
-    """The same link without a power cut: less SNR, through amplifiers that are larger for the signal."""
+    """The same link without a power cut: less SNR for data and pilots, through amplifiers that are larger for both."""
     cut_db = settings.power_cut_db
-    return settings._replace(snr_db=settings.snr_db - cut_db, ibo_db=settings.ibo_db + cut_db / 2, power_cut_db=0.0)
+    return settings._replace(
+        snr_db=settings.snr_db - cut_db,
+        pilot_snr_db=settings.pilot_snr_db - cut_db,
+        ibo_db=settings.ibo_db + cut_db / 2,
+        power_cut_db=0.0,
+    )
 
 
 def nth_draw(settings: Settings, draw: int) -> Settings:

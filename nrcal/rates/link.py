@@ -40,6 +40,7 @@ class Link:
     theta_deg: float
     csi_error: float
     drift_deg: float
+    downlink_pilots: bool
     seed: int  # of the drift
     channels: Channels | None  # a user's own, in place of Rayleigh fading
     band: Band | None  # None without OFDM

@@ -11,8 +11,10 @@ from ..session.state import State
 
 _TRAINING = ("order", "levels", "pilots", "pilot_snr_db", "pilot_kind", "coupling_decay", "estimator")
 _FITTING_SCHEMES = ("polynomial_nrc", "joint_nrc")
-_NOT_IN_BEAMS = ("trials", "modulation", "ideal_users", "csi_error", "ofdm", "delay_spread", "memory", "power_control")
-_IN_ARRAY = ("order", "peak_drive", "users", "snr_db", "seed", "delta2", "theta_deg", "ideal_users", "csi_error")
+_RATES_ONLY = ("trials", "modulation", "ideal_users", "power_control", "downlink_pilots")
+_NOT_IN_BEAMS = (*_RATES_ONLY, "csi_error", "ofdm", "delay_spread", "memory")
+_OF_USERS = ("users", "seed", "delta2", "theta_deg", "ideal_users", "csi_error", "downlink_pilots")
+_IN_ARRAY = ("order", "peak_drive", "snr_db", *_OF_USERS)
 # Schemes that a view computes whichever ones are ticked.
 _ALWAYS_SHOWN = {
     "overview": "polynomial_nrc",

@@ -12,7 +12,7 @@ from nrcal.views.options import OPTIONS
 from .navigation import VIEWS
 from .state import OPENING_OPTIONS, State
 
-VERSION = 3
+VERSION = 4
 _VIEW = Choice("overview", choices={name: view.label for name, view in VIEWS.items()})
 _STEP = Count(1, bounds=(1, 99))
 _ANSWER = Count(0, bounds=(0, 99))

@@ -21,7 +21,7 @@ from ..batch import Batch, Request, check_names
 from ..sweep import COLUMNS, check_draws, summary
 
 FORMAT = "nrcal-study"
-VERSION = 3
+VERSION = 4
 MOST_POINTS = 1_000_000
 
 Point = tuple[Any, ...]  # a value of each varied parameter, then the draw

@@ -1,5 +1,6 @@
 """The paper's closed forms, with the corrections listed in docs/model.md."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -50,7 +51,7 @@ def ideal_powers(hardware: Hardware, settings: Settings) -> Powers:
     """The same precoder with ideal radios, for the same users and the same error in the estimates."""
     estimate_gain, antennas = hardware.path_gain + EDGE_PATH_GAIN * settings.csi_error, np.ones(hardware.tx.size)
     regularisation = regularisation_of(settings.precoder, available_rho(settings), estimate_gain, antennas)
-    return _ideal_powers(hardware, settings.csi_error, regularisation)
+    return _ideal_powers(hardware, settings.csi_error, regularisation).with_pilots(settings.downlink_pilots)
 
 
 def ideal_rate(settings: Settings) -> float:
@@ -103,7 +104,8 @@ def prop1(link: Link) -> Powers:
     reach = AMPLIFIER_GAIN * hardware.downlink_gain
     spare = hardware.tx.size - hardware.path_gain.size
     shares, notes = power_shares(hardware.uplink_gain), beyond_the_paper("Prop. 1", link.csi_error, band=link.band)
-    return Powers.of_formula(shares, reach * shares * spare * coherent, reach * leakage, reach * distortion, notes)
+    powers = Powers.of_formula(shares, reach * shares * spare * coherent, reach * leakage, reach * distortion, notes)
+    return powers.with_pilots(link.downlink_pilots)
 
 
 def prop2(settings: Settings, scheme: SchemeLike, hardware: Hardware | None = None) -> RateSplit:
@@ -114,6 +116,8 @@ def prop2(settings: Settings, scheme: SchemeLike, hardware: Hardware | None = No
     impairment = AMPLIFIER_GAIN * rho * hardware.path_gain * (leakage + distortion)
     # The power cut lowers the ideal rate too, so it is not counted as a loss.
     base_station = (impairment + 1 / power(hardware.user_rx)) / coherent * (available_rho(settings) / rho)
+    if link.downlink_pilots:  # they take back the self-interference, which the base station's mismatch causes
+        base_station *= prop1(replace(link, downlink_pilots=False)).sindr(rho) / prop1(link).sindr(rho)
     user = power(hardware.user_tx) * (1 / hardware.uplink_gain).sum() / (1 / hardware.path_gain).sum()
     ideal = np.log2(available_rho(settings) * ideal_sinr(hardware))
     return RateSplit(float(ideal), float(np.log2(base_station).mean()), float(np.log2(user).mean()))
@@ -132,7 +136,8 @@ def _statistical(link: Link, coherent: float, leakage: float, notes: tuple[str, 
     signal: Array = np.full(hardware.path_gain.size, ideal_sinr(hardware) * coherent)
     spare_fraction = 1 - hardware.path_gain.size / hardware.tx.size
     interference = AMPLIFIER_GAIN * hardware.path_gain * spare_fraction * max(leakage, 0)
-    return Powers.of_formula(power_shares(hardware.uplink_gain), signal, interference, np.zeros_like(signal), notes)
+    powers = Powers.of_formula(power_shares(hardware.uplink_gain), signal, interference, np.zeros_like(signal), notes)
+    return powers.with_pilots(link.downlink_pilots)
 
 
 def prop3(link: Link) -> Powers:

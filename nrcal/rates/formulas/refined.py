@@ -113,4 +113,6 @@ def refined(link: Link) -> Powers:
     distortion = received(terms.distortion_alone)
     scale = link.reach * rest / np.maximum(interference + distortion, _TINY)
     signal, notes = link.reach * beam * power(gain), _small_array_notes(link)
-    return Powers.of_formula(q, signal, interference * scale, distortion * scale, notes)
+    return Powers.of_formula(q, signal, interference * scale, distortion * scale, notes).with_pilots(
+        link.downlink_pilots
+    )

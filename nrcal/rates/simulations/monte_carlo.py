@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, power
+from ...model.precoding import power_shares
 from ..link import Link
 from ..powers import Powers
 from .ensemble import Block, Ensemble, channel_error, split_error
@@ -22,6 +23,7 @@ class _Statistics(NamedTuple):
     gain_error: Array  # of the user's own stream, from the common gain
     gain_error_power: Array
     from_others: Array  # the power that the other users' streams leak
+    unseen: Array  # the power of all streams through the part of the channel that the estimate misses
     distortion: Array
     cost: Array  # (T, 1, K) the power that each beam takes
 
@@ -72,13 +74,12 @@ def monte_carlo(links: list[Link], ensemble: Ensemble) -> Generator[float, None,
         block = ensemble.block(index)
         own, others = _errors(block, weights, patterns, stream_power)
         distortion = (np.ascontiguousarray(power(block.channel)) @ radiated).swapaxes(1, 2)
-        if links[
-            0
-        ].has_unseen_channel:  # the unseen part of the channel is independent, so it takes the total power as it comes
+        unseen = np.zeros(own.shape)
+        if links[0].has_unseen_channel:  # that part is independent, so it takes the total power as it comes
             sent = (power(block.beams) @ stream_power) @ power(np.stack([link.mismatch for link in links], axis=1))
-            others = others + sent[..., None] * links[0].blur
+            unseen = sent[..., None] * links[0].blur
             distortion = distortion + radiated.sum(axis=0)[:, None] * links[0].blur
-        return _Statistics(own, power(own), others, distortion, block.cost[:, None])
+        return _Statistics(own, power(own), others, unseen, distortion, block.cost[:, None])
 
     tally = Tally[_Statistics](ensemble.trials)
     for done, found in enumerate(ensemble.map(statistics), 1):
@@ -91,10 +92,12 @@ def monte_carlo(links: list[Link], ensemble: Ensemble) -> Generator[float, None,
 def _powers(link: Link, means: _Statistics, column: int) -> Powers:
     stream_power, error = 1 / link.estimate_gain, means.gain_error[:, column]
     beta = means.cost @ stream_power  # the measured mean of tr(WW*), which normalises the power
+    fluctuation = np.maximum(means.gain_error_power[:, column] - power(error), 0) * stream_power
+    shares, unseen = np.minimum(power_shares(link.estimate_gain), 1), means.unseen[:, column]
     return simulated_powers(
         link,
         signal=power(link.common_gain + error) * stream_power / beta,
-        own=np.maximum(means.gain_error_power[:, column] - power(error), 0) * stream_power / beta,
-        others=means.from_others[:, column] / beta,
+        own=(fluctuation + shares * unseen) / beta,
+        others=(means.from_others[:, column] + (1 - shares) * unseen) / beta,
         distortion=means.distortion[:, column],
-    )
+    ).with_pilots(link.downlink_pilots)

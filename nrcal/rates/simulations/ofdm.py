@@ -17,7 +17,7 @@ from ..powers import Costs, Powers, Spectrum
 from ..spectrum import NEIGHBOUR
 from .ensemble import Ensemble
 from .ofdm_draws import Draw, draw_of, in_frequency, subcarrier_frequencies
-from .tally import Tally, simulated_powers
+from .tally import Tally, shared_out, simulated_powers
 
 
 class _Statistics(NamedTuple):
@@ -27,9 +27,10 @@ class _Statistics(NamedTuple):
     f is the subcarrier's frequency. A receiver follows a small delay, and so a gain that is linear in f.
     """
 
-    correlation: Array  # (1, 2, K) the means of e·s* and of f·e·s*
+    # These two hold e first. Where each user's gain is traced, they then hold what that gain leaves of e.
+    correlation: Array  # (1, 1 or 2, 2, K) the means of e·s* and of f·e·s*
+    error_power: Array  # (1, 1 or 2, K)
     sent_power: Array  # (1, 3, K) of |s|², f·|s|² and f²·|s|²
-    error_power: Array
     interference: Array  # the error through the amplifiers' linear part; like the next, it only names the causes
     distortion: Array
     cost: Array
@@ -37,6 +38,14 @@ class _Statistics(NamedTuple):
     precoded: Array  # (1,) the power that leaves the precoder, over ρ
     output: Array  # (1,) Σ|f_m|²
     supply: Array  # (1,) ΣA_m·|f_m|
+
+
+class Reception(NamedTuple):
+    """One user's symbols, without noise."""
+
+    sent: Array
+    received: Array
+    gain: Array  # in the draw and on the subcarrier of each symbol
 
 
 class _Amplified(NamedTuple):
@@ -72,7 +81,7 @@ def _amplified(link: Link, draw: Draw) -> _Amplified:
     beside_beams = 0 if draw.missed is None else link.common_gain * draw.missed
     if draw.unseen is not None:
         (picked_up,) = through(draw.unseen, deviation + np.complex64(link.common_gain) * draw.spectra)
-        beside_beams = beside_beams + np.sqrt(link.blur)[:, None] * picked_up
+        beside_beams = beside_beams + picked_up
     in_band += draw.spectra
     return _Amplified(error.astype(complex) + beside_beams, linear.astype(complex) + beside_beams, bins, 1 + excess)
 
@@ -82,6 +91,13 @@ def _frequencies(draw: Draw) -> Array:
     return subcarrier_frequencies(channels * repeats).reshape(channels, 1, repeats)
 
 
+def _own_gain(link: Link, draw: Draw) -> Array:
+    """From each user's symbol to that user, (F, K, 1). Given the channels, each amplifier's input is Gaussian."""
+    assert draw.own_paths is not None
+    compression = link.bussgang(np.sqrt(draw.own_paths.sample_power * _to_input(link)))[0]
+    return draw.own_paths.through_antennas @ (link.linear_mismatch * compression).astype(np.complex64)[:, None]
+
+
 def _statistics(link: Link, draw: Draw) -> _Statistics:
     def mean(values: Array) -> Array:
         return values.mean(axis=(0, 2))
@@ -89,10 +105,14 @@ def _statistics(link: Link, draw: Draw) -> _Statistics:
     found, f, scale = _amplified(link, draw), _frequencies(draw), _to_input(link)
     outputs = power(found.gain) * draw.sample_power
     sent, input_power = power(draw.symbols), draw.sample_power.mean(axis=0, dtype=float)
+    errors = [found.error]
+    if draw.own_paths is not None:
+        common = link.common_gain * np.sqrt(_stream_power(link))[:, None]
+        errors.append(found.error - (_own_gain(link, draw) - common) * draw.symbols)
     statistics = _Statistics(
-        correlation=np.stack([mean(f**n * found.error * draw.symbols.conj()) for n in range(2)]),
+        correlation=np.array([[mean(f**n * error * draw.symbols.conj()) for n in range(2)] for error in errors]),
         sent_power=np.stack([mean(f**n * sent) for n in range(3)]),
-        error_power=mean(power(found.error)),
+        error_power=np.stack([mean(power(error)) for error in errors]),
         interference=mean(power(found.linear_error)),
         distortion=mean(power(found.error - found.linear_error)),
         cost=draw.cost,
@@ -130,17 +150,24 @@ def _gains(link: Link, correlation: Array, sent_power: Array) -> tuple[Array, Ar
 
 
 def _powers(link: Link, means: _Statistics, stream_power: Array) -> Powers:
-    gain, followed = _gains(link, means.correlation, means.sent_power)
-    explained = power(gain) * means.sent_power[:, 0]
+    gains, followed = _gains(link, means.correlation, means.sent_power[:, None])
+    explained = power(gains) * means.sent_power[:, :1]
     beta = (means.cost @ stream_power)[:, None]  # what these draws spend, over the mean of all fading
-    rest = np.maximum(means.error_power - explained - followed, 0) / beta
-    interference, distortion = np.maximum(means.interference - explained, 0), np.maximum(means.distortion - followed, 0)
-    interference = rest * (interference / np.maximum(interference + distortion, 1e-300))  # never above the rest
-    own = interference * np.minimum(power_shares(link.estimate_gain), 1)  # every stream leaks alike
-    signal = (power(link.common_gain * np.sqrt(stream_power) + gain) + followed) / beta
-    powers = simulated_powers(link, signal=signal, own=own, others=interference - own, distortion=rest - interference)
+    rest, *traced = np.maximum(means.error_power - explained - followed, 0).swapaxes(0, 1) / beta
+    signal = (power(link.common_gain * np.sqrt(stream_power) + gains[:, 0]) + followed[:, 0]) / beta
+    causes = np.maximum(means.interference - explained[:, 0], 0), np.maximum(means.distortion - followed[:, 0], 0)
+    interference, distortion = shared_out(rest, *causes)
+    if traced:
+        own = (rest - traced[0]).clip(0, interference)
+    else:  # in Rayleigh fading, every stream of a built-in precoder leaks alike
+        own = interference * np.minimum(power_shares(link.estimate_gain), 1)
+    powers = simulated_powers(link, signal=signal, own=own, others=interference - own, distortion=distortion)
+    fitted = None
+    if traced:
+        distortion = np.minimum(distortion, traced[0]) if link.blur.size > 1 else traced[0]
+        fitted = simulated_powers(link, signal=signal, own=own, others=traced[0] - distortion, distortion=distortion)
     costs, spectrum = _measured(means)
-    return replace(powers, costs=costs, spectrum=spectrum)
+    return replace(powers, costs=costs, spectrum=spectrum, fitted_in_each_draw=fitted).with_pilots(link.downlink_pilots)
 
 
 def _draw_count(ensemble: Ensemble) -> int:
@@ -156,11 +183,13 @@ def _stream_power(link: Link) -> Array:
 
 def _draw(link: Link, ensemble: Ensemble, index: int) -> Draw:
     assert link.band is not None
-    return draw_of(ensemble, link.band, index, _stream_power(link), link.has_unseen_channel)
+    unseen_blur = link.blur if link.has_unseen_channel else None
+    traces_gains = link.downlink_pilots or link.channels is not None
+    return draw_of(ensemble, link.band, index, _stream_power(link), unseen_blur, traces_gains)
 
 
 def ofdm_waveform(links: list[Link], ensemble: Ensemble) -> Generator[float, None, list[Powers]]:
-    """The links must share their users and their band. Yields its progress."""
+    """The links must share their users, their band and `downlink_pilots`. Yields its progress."""
     count = _draw_count(ensemble)
 
     def statistics(index: int) -> list[_Statistics]:
@@ -175,7 +204,7 @@ def ofdm_waveform(links: list[Link], ensemble: Ensemble) -> Generator[float, Non
     return [_powers(link, tally.means(), _stream_power(link)) for link, tally in zip(links, tallies, strict=True)]
 
 
-def ofdm_symbols(link: Link, ensemble: Ensemble, user: int) -> Iterator[tuple[Array, Array]]:
+def ofdm_symbols(link: Link, ensemble: Ensemble, user: int) -> Iterator[Reception]:
     """For each draw, one user's sent symbols and what it receives without noise, once it has followed the delay."""
     amplitude = link.common_gain * np.sqrt(_stream_power(link)[user])
     for index in range(_draw_count(ensemble)):
@@ -184,4 +213,5 @@ def ofdm_symbols(link: Link, ensemble: Ensemble, user: int) -> Iterator[tuple[Ar
         if draw.earlier_power is not None:
             tilted = _frequencies(draw).ravel() * sent
             error -= tilted * np.vdot(tilted, error) / np.vdot(tilted, tilted)
-        yield sent, amplitude * sent + error
+        gain = amplitude if draw.own_paths is None else _own_gain(link, draw)[:, user]
+        yield Reception(sent, amplitude * sent + error, np.broadcast_to(gain, draw.symbols[:, user].shape).ravel())

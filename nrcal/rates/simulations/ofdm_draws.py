@@ -15,11 +15,18 @@ from ...model.streams import Stream, generator, random_symbols
 from .ensemble import Ensemble
 
 
+class OwnPaths(NamedTuple):
+    """What gives each user's own gain on each subcarrier of a draw."""
+
+    through_antennas: Array  # (F, K, M) from a user's symbol to that user, through each antenna
+    sample_power: Array  # (M,) the mean of `Draw.sample_power` over all symbols that could be sent
+
+
 class Draw(NamedTuple):
     """N = F·R subcarriers, and S = 4N time samples. The antennas' signals are r_m times their inputs."""
 
     channel: Array  # (F, K, M) fading of unit power
-    unseen: Array | None  # (F, K, M) the part of the channel that the estimate misses, of unit power
+    unseen: Array | None  # (F, K, M) the part of the channel that the estimate misses
     symbols: Array  # (F, K, R)
     missed: Array | None  # (F, K, R) what ideal hardware would deliver, less the users' own streams
     cost: Array  # (K,) the power that each beam takes
@@ -27,6 +34,7 @@ class Draw(NamedTuple):
     samples: Array  # (M, S) moved up by half the bandwidth, which no amplifier notices
     sample_power: Array  # (S, M)
     earlier_power: Array | None  # (S, M) the same, one lag of the amplifiers' memory earlier
+    own_paths: OwnPaths | None  # only where asked for, as they need the beams themselves
 
 
 def _rayleigh(ensemble: Ensemble, band: Band, index: int, stream: Stream) -> Array:
@@ -49,7 +57,15 @@ def in_frequency(samples: Array) -> Array:
     return bins
 
 
-def draw_of(ensemble: Ensemble, band: Band, index: int, stream_power: Array, has_unseen: bool) -> Draw:
+def _own_paths(channel: Array, beams: Array, stream_power: Array) -> OwnPaths:
+    scaled = beams * np.sqrt(stream_power, dtype=np.float32)
+    return OwnPaths(channel * scaled.swapaxes(1, 2), power(scaled).sum(axis=2).mean(axis=0, dtype=float))
+
+
+def draw_of(
+    ensemble: Ensemble, band: Band, index: int, stream_power: Array, unseen_blur: Array | None, with_own_paths: bool
+) -> Draw:
+    """`unseen_blur` is the power of the channel's part that the estimate misses, (K,), if that part must be drawn."""
     if ensemble.channels is None:
         channel = _rayleigh(ensemble, band, index, Stream.MULTIPATH)
         precoder = precoder_for(channel, ensemble.antenna_gain, ensemble.regularisation)
@@ -64,9 +80,16 @@ def draw_of(ensemble: Ensemble, band: Band, index: int, stream_power: Array, has
     if band.memory:
         delay = np.exp(-2j * np.pi * band.memory * subcarrier_frequencies(spectra.shape[1])).astype(np.complex64)
         earlier_power = np.ascontiguousarray(power(_in_time(spectra * delay))).T
+    unseen = own_paths = None
+    if unseen_blur is not None:
+        unseen = _rayleigh(ensemble, band, index, Stream.UNSEEN_MULTIPATH)
+        unseen *= np.sqrt(unseen_blur, dtype=np.float32)[:, None]
+    if with_own_paths:
+        own_paths = _own_paths(channel if unseen is None else channel + unseen, precoder.beams, stream_power)
     return Draw(
         channel=channel,
-        unseen=_rayleigh(ensemble, band, index, Stream.UNSEEN_MULTIPATH) if has_unseen else None,
+        unseen=unseen,
+        own_paths=own_paths,
         symbols=symbols,
         missed=None if precoder.miss is None else precoder.miss @ streams,
         cost=precoder.cost.mean(axis=0),

@@ -42,6 +42,11 @@ class Tally(Generic[Record]):
 
 def simulated_powers(link: Link, *, signal: Array, own: Array, others: Array, distortion: Array) -> Powers:
     """From terms of shape (1 + G, K) on the unit channel to powers at the users."""
-    signal, own, others, distortion = (link.reach * term for term in (signal, own, others, distortion))
-    replicates = np.stack([signal[1:], (own + others + distortion)[1:]])
-    return Powers(signal[0].copy(), own[0].copy(), others[0].copy(), distortion[0].copy(), replicates)
+    terms = link.reach * np.stack([signal, own, others, distortion])
+    return Powers(terms[0, 0], terms[1, 0], terms[2, 0], terms[3, 0], terms[:, 1:])
+
+
+def shared_out(total: Array, *causes: Array) -> list[Array]:
+    """A measured power, divided in proportion to what each cause would give alone."""
+    alone = np.maximum(sum(causes), 1e-300)
+    return [total * (cause / alone) for cause in causes]

@@ -1,19 +1,21 @@
 """The ground truth: symbols through the real amplifiers and the channel, with no Bussgang assumption."""
 
 from collections.abc import Generator, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Array, power, read_only
 from ...cache import CACHE, cached
+from ...model.precoding import power_shares
 from ...model.streams import BLOCK, Stream, complex_normal, fading, generator, random_symbols
 from ...steps import completed
 from ..link import Link
 from ..powers import Powers
 from .ensemble import Block, Ensemble, channel_error, split_error
-from .ofdm import ofdm_symbols, ofdm_waveform
-from .tally import Tally, simulated_powers
+from .ofdm import Reception, ofdm_symbols, ofdm_waveform
+from .tally import Tally, shared_out, simulated_powers
 
 SYMBOLS = 16  # per user and fading draw
 _NORMALISING = 0.3  # the part of the progress bar for the first pass, which measures the precoder's power
@@ -25,10 +27,12 @@ class Statistics(NamedTuple):
     correlation: Array  # the mean of e_k·s_k* over the symbols
     error_power: Array  # of |e_k|²
     sent_power: Array  # of |s_k|²
-    # These four only serve to name the causes of the error; its total does not depend on them.
+    unexplained: Array  # the part of E|e_k|² that no gain explains in this draw
+    # These five only serve to name the causes of the error; its total does not depend on them.
     gain_error: Array  # of the user's own stream, through the linear part of the amplifiers
     gain_error_power: Array
     from_others: Array  # the power that the other users' streams leak through that part
+    unseen: Array  # the power through the part of the channel that the estimate misses
     distortion: Array  # the power that the linear part does not explain
     cost: Array  # the power that each beam takes
 
@@ -121,15 +125,18 @@ def _statistics(link: Link, burst: _Burst, stream_power: Array) -> Statistics:
     error = seen.astype(complex) + unseen
     linear = channel_error(burst.block, link.mismatch - link.common_gain, link.common_gain)
     own, others = split_error(linear, stream_power)
-    if link.has_unseen_channel:
-        others += power(np.asarray(unseen)).mean(axis=2)
+    correlation, error_power = (error * burst.symbols.conj()).mean(axis=2), power(error).mean(axis=2)
+    sent_power = power(burst.symbols).mean(axis=2, dtype=float)
     return Statistics(
-        correlation=(error * burst.symbols.conj()).mean(axis=2),
-        error_power=power(error).mean(axis=2),
-        sent_power=power(burst.symbols).mean(axis=2),
+        correlation=correlation,
+        error_power=error_power,
+        sent_power=sent_power,
+        # The mean of |e_i·s_j − e_j·s_i|²/2 over pairs of symbols. A gain fitted to so few would absorb distortion too.
+        unexplained=np.maximum(error_power * sent_power - power(correlation), 0) * SYMBOLS / (SYMBOLS - 1),
         gain_error=own,
         gain_error_power=power(own),
         from_others=others,
+        unseen=power(np.asarray(unseen)).mean(axis=2) if link.has_unseen_channel else np.zeros(own.shape),
         distortion=power(seen - linear @ burst.streams).mean(axis=2),
         cost=burst.block.cost,
     )
@@ -138,32 +145,33 @@ def _statistics(link: Link, burst: _Burst, stream_power: Array) -> Statistics:
 def _powers(link: Link, means: Statistics, stream_power: Array) -> Powers:
     """The gain is E[y_k·s_k*]/E|s_k|², and the rest is E|y_k − gain·s_k|², shared among its causes."""
     regression = means.correlation / means.sent_power
-    rest = np.maximum(means.error_power - power(regression) * means.sent_power, 0)
-    own = np.maximum(means.gain_error_power - power(means.gain_error), 0) * stream_power
     beta = (means.cost @ stream_power)[:, None]  # 1, except with a group left out
-    scale = rest / np.maximum(own + means.from_others + means.distortion, 1e-300) / beta
-    return simulated_powers(
-        link,
-        signal=power(link.common_gain * np.sqrt(stream_power) + regression) / beta,
-        own=own * scale,
-        others=means.from_others * scale,
-        distortion=means.distortion * scale,
-    )
+    signal = power(link.common_gain * np.sqrt(stream_power) + regression) / beta
+    rest = np.maximum(means.error_power - power(regression) * means.sent_power, 0) / beta
+    shares = np.minimum(power_shares(link.estimate_gain), 1)
+    fluctuation = np.maximum(means.gain_error_power - power(means.gain_error), 0) * stream_power
+    beside_own = means.from_others + (1 - shares) * means.unseen, means.distortion
+    own, others, distortion = shared_out(rest, fluctuation + shares * means.unseen, *beside_own)
+    powers = simulated_powers(link, signal=signal, own=own, others=others, distortion=distortion)
+    others, distortion = shared_out(means.unexplained / means.sent_power / beta, *beside_own)
+    fitted = simulated_powers(link, signal=signal, own=own, others=others, distortion=distortion)
+    return replace(powers, fitted_in_each_draw=fitted).with_pilots(link.downlink_pilots)
 
 
-def _narrowband_symbols(link: Link, ensemble: Ensemble, user: int) -> Iterator[tuple[Array, Array]]:
+def _narrowband_symbols(link: Link, ensemble: Ensemble, user: int) -> Iterator[Reception]:
     stream_power = _stream_power(link, list(_costs(ensemble)))
     for index in range(ensemble.block_count):
         burst = _burst(ensemble, index, stream_power)
-        error = np.add(*_received_error(link, burst))[:, user]
-        yield burst.symbols[:, user], link.common_gain * burst.streams[:, user] + error
+        sent = burst.symbols[:, user]
+        received = link.common_gain * burst.streams[:, user] + np.add(*_received_error(link, burst))[:, user]
+        gain = (received * sent.conj()).sum(axis=1) / power(sent).sum(axis=1)
+        yield Reception(sent, received, gain.repeat(SYMBOLS))
 
 
 def constellation(link: Link, ensemble: Ensemble, rho: float, user: int) -> tuple[Array, Array]:
-    """One user's sent symbols, and the received ones with noise, divided by the useful gain."""
+    """One user's sent symbols, and the received ones with noise, divided by the gain that the user knows."""
     bursts = (_narrowband_symbols if link.band is None else ofdm_symbols)(link, ensemble, user)
-    sent, received = (np.concatenate(part).ravel().astype(complex) for part in zip(*bursts, strict=True))
-    received *= np.sqrt(rho * link.reach[user])
-    gain = np.vdot(sent, received) / np.vdot(sent, sent)
+    sent, received, gains = (np.concatenate(part).ravel().astype(complex) for part in zip(*bursts, strict=True))
+    gain = gains if link.downlink_pilots else np.vdot(sent, received) / np.vdot(sent, sent)
     noise = complex_normal(generator(ensemble.seed, Stream.RECEIVER_NOISE, user), sent.size)
-    return sent, (received + noise) / gain
+    return sent, (received + noise / np.sqrt(rho * link.reach[user])) / gain

@@ -85,7 +85,7 @@ def test_an_own_precoder_gets_the_rate_of_its_built_in_twin(function, twin, valu
         (lambda h: np.nan * maximum_ratio(h), "waveform", "The precoder returned a NaN"),
         (lambda h: 0 * maximum_ratio(h), "waveform", "only zeros"),
         (lambda h: h.missing, "waveform", "The precoder failed at line"),
-        (maximum_ratio, "refined", 'method="waveform"'),
+        (maximum_ratio, "refined", 'Use "waveform"'),
         ("mr", "waveform", r"Scenario\(precoder="),
     ],
 )
