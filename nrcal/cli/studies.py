@@ -7,6 +7,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from tqdm import tqdm
 
 from ..calibration.schemes.plugins import read_plugins, schemes_of
@@ -17,6 +18,7 @@ from ..evaluation.result import Result
 from ..evaluation.studies.files import default_schemes, run_study, sidecar_of
 from ..evaluation.studies.study import Study
 from ..evaluation.sweep import COLUMNS, summary
+from ..evaluation.unused import without_effect
 from ..model.hardware import amplifier_of
 from ..model.parameters import Choice, Quantity, Switch, parse
 from ..model.scenario import DEFAULTS, PARAMETERS, parameter_named
@@ -173,6 +175,8 @@ def run_sweep(options: argparse.Namespace) -> None:
     if options.plot:
         check_chart_count([len(values) for values in study.grid.values() if len(values) > 1])
     _write(study, options.out, options.jobs, options.scheduler)
+    for note in without_effect(pd.read_csv(options.out), study.grid):
+        print(note, file=sys.stderr)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The table mixes")  # the run has just said so
         write_plot(options.out, options.plot, {name: one.label for name, one in schemes_of(study.plugins).items()})

@@ -15,6 +15,7 @@ from ..rates.powers import Powers
 from ..rates.simulations.ensemble import Ensemble
 from ..steps import relayed
 from .result import Result
+from .unused import unused_values
 
 Outcome = Result | Unavailable
 
@@ -47,6 +48,7 @@ class Batch:
         self.requests = requests
         self.outcomes: dict[Request, Outcome] = {}
         self._given = given
+        self._drawn: dict[Hashable, Given] = {}
         self._links: dict[tuple[Settings, SchemeLike], Link] = {}
 
     def __iter__(self) -> Iterator[float]:
@@ -61,7 +63,8 @@ class Batch:
                     if (known := CACHE.get((request.method, ensemble, link))) is not None:
                         self._record(request, link, known)
                     else:
-                        group = request.method, ensemble, (link.estimate_gain.tobytes(), link.band, link.csi_error)
+                        shared = link.estimate_gain.tobytes(), link.band, link.csi_error, link.downlink_pilots
+                        group = request.method, ensemble, shared
                         waiting.setdefault(group, {}).setdefault(link, []).append(request)
             except Unavailable as refusal:
                 self.outcomes[request] = refusal.with_traceback(None)
@@ -94,7 +97,9 @@ class Batch:
         adapts = settings.power_control != "published" or settings.precoder == "rzf"
         key = settings if adapts or scheme_of(scheme).uses_noise else settings._replace(snr_db=0), scheme
         if key not in self._links:
-            self._links[key] = yield from relayed(search(settings, scheme, self._given), lambda _: self._done())
+            if (draws := self._given.draws_of(settings)) not in self._drawn:
+                self._drawn[draws] = self._given.drawn(settings)
+            self._links[key] = yield from relayed(search(settings, scheme, self._drawn[draws]), lambda _: self._done())
         return self._links[key]
 
     def _done(self) -> float:
@@ -106,7 +111,8 @@ class Batch:
         return relayed(simulation, lambda done: self._done() + weight * done)
 
     def _record(self, request: Request, link: Link, powers: Powers) -> None:
-        self.outcomes[request] = Result(request.method, link, powers, request.settings)
+        unused = unused_values(request.settings, self._given._replace(channels=link.channels), request.method)
+        self.outcomes[request] = Result(request.method, link, powers, request.settings, unused)
 
 
 def result_of(settings: Settings, scheme: SchemeLike, method: str, given: Given = NOTHING_GIVEN) -> Result:

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import decibels, power
+from ..arrays import power
 from ..model.alphabets import BITS, mutual_information
 from ..model.amplifier import MeasuredAmplifier, Rapp, Saleh
-from ..model.hardware import EDGE_PATH_GAIN, coupling
+from ..model.hardware import coupling
 from ..model.scenario import PARAMETERS
 from ..model.settings import Settings, rho_of
 from ..rates.costs import costs_of
@@ -16,11 +16,11 @@ from ..rates.formulas.refined import refined
 from ..rates.link import AMPLITUDES, POWER_WEIGHTS, Link
 from ..rates.methods import PAPERS_FORMULAS
 from ..rates.powers import Powers
+from .own_channels import channel_notes
 
 NOTABLE_FRACTION = 0.01
 _NOISY = 0.015  # a curve's relative error from which predistortion clearly suffers
-_FEW_DRAWS = 20
-_DOMINANT_DRAW = 0.25  # of the power of all draws
+_NOTABLE_PILOT_GAIN = 0.5  # bit/s/Hz
 _NOTABLE_SHAPING_LOSS, _SATURATED = 0.25, 0.005  # bit/s/Hz
 _NOTABLE_MISPREDICTION = 1.0  # bit/s/Hz; a third-order prediction is often half of this off, and its choice still good
 _NOTABLE_LEAKAGE_DB = 0.5
@@ -73,26 +73,21 @@ def _training(case: Case) -> list[str]:
     return [noisy] * bool(error >= _NOISY or plan.pilots == 1)
 
 
-def _own_channels(case: Case) -> list[str]:
-    if (channels := case.link.channels) is None or not channels.are_own:
-        return []
-    notes = []
-    if (snr_db := float(decibels(rho_of(case.settings) * case.powers.signal).mean())) < 0:
-        notes.append(
-            f"These channels leave no usable SNR: the users receive their signal {-snr_db:.0f} dB under the noise. The "
-            f"weakest user's mean |h|² is {decibels(channels.path_gain.min()):.0f} dB, where the model's cell edge has "
-            f"{decibels(EDGE_PATH_GAIN):.0f} dB. Scale the channels up, or raise snr_db."
+def _downlink_pilots(case: Case) -> list[str]:
+    rho = rho_of(case.settings)
+    if not case.settings.downlink_pilots:
+        gained = case.powers.with_pilots().rate(rho) - case.powers.rate(rho)
+        unknown = (
+            f"Each user is taken to know only its mean gain. With downlink pilots, which tell it the gain of each "
+            f"fading draw, {case.link.scheme.label} would get about {gained:.1f} bit/s/Hz more."
         )
-    if len(channels.fading) < _FEW_DRAWS:
-        notes.append(f"With only {len(channels.fading)} draws of the channels, the rate and its error are rough.")
-    elif (largest := case.link.measured_drive.largest_draw) > _DOMINANT_DRAW:
-        notes.append(
-            f"One draw of the channels takes {largest:.0%} of the power of all draws, because its users are weak or "
-            "hard to separate. The power limit holds on average, so that draw lowers the rate of all the others."
-        )
-    if case.settings.delay_spread:
-        notes.append("delay_spread is not used, because your channels bring their own delays.")
-    return notes
+        return [unknown] * (gained > _NOTABLE_PILOT_GAIN)
+    rough = (
+        f"With downlink pilots and under {_CHECKED_USERS} users, only the waveform simulation follows how the "
+        "amplifiers' gain changes from draw to draw. Other methods can be off by a few tenths of a bit/s/Hz, and by 2 "
+        "for a lone user with QPSK."
+    )
+    return [rough] * (case.method != "waveform" and case.settings.users < _CHECKED_USERS)
 
 
 def _measured_amplifier(case: Case) -> list[str]:
@@ -190,21 +185,21 @@ def _wideband(case: Case) -> list[str]:
         return []
     return [
         f"With OFDM and {reasons[0]}, the refined formula is less accurate: its rate can be off by a few tenths of a "
-        "bit/s/Hz, and its ACLR "
-        "by several dB. Trust the waveform simulation."
+        "bit/s/Hz, and its ACLR by several dB. Trust the waveform simulation."
     ]
 
 
 def caveats(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
     case = Case(link, settings, powers, method)
     checks = (
-        _own_channels,
         _training,
         _measured_amplifier,
         _alphabet,
+        _downlink_pilots,
         _misprediction,
         _leakage_limit,
         _precoder,
         _wideband,
     )
-    return (*link.calibration.notes, *(note for check in checks for note in check(case)))
+    found = (note for check in checks for note in check(case))
+    return (*link.calibration.notes, *channel_notes(link, settings, powers), *found)

@@ -4,10 +4,11 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
+from ..arrays import decibels, power
 from ..calibration.schemes.table import SchemeLike, anew
 from ..errors import shown
 from ..model.band import band_of
-from ..model.channels import Channels, Given, with_precoder
+from ..model.channels import Channels, Given
 from ..model.hardware import Hardware
 from ..model.precoders import PrecoderFunction
 from ..model.scenario import Scenario, changed, freeze
@@ -16,6 +17,9 @@ from ..rates.formulas.paper import RateSplit, beyond_the_paper, prop2, zero_forc
 from ..rates.methods import FORMULAS
 from .batch import check_names, result_of
 from .result import Result
+from .unused import unused_values
+
+_NOTABLE_GAIN_DB = 4
 
 
 def settings_for(scenario: Scenario, trials: int | None) -> Settings:
@@ -23,18 +27,37 @@ def settings_for(scenario: Scenario, trials: int | None) -> Settings:
     return settings if trials is None else changed(settings, trials=trials)
 
 
-def given_by(hardware: Hardware | None, channels: Any, trials: int | None, methods: Sequence[str]) -> Given:
+def _hardware_notes(hardware: Hardware | None) -> tuple[str, ...]:
+    if not isinstance(hardware, Hardware):
+        return ()
+    levels = {name: float(decibels(power(getattr(hardware, name))).mean()) for name in ("tx", "rx")}
+    return tuple(
+        f"Your hardware's {name} gains lie around {level:+.0f} dB. The model takes the nominal gain as 1 wherever it "
+        "weighs signal against noise: in training, in regularised zero forcing, and where a scheme chooses its power. "
+        "If this is a matter of units, divide the gains by their mean size."
+        for name, level in levels.items()
+        if abs(level) > _NOTABLE_GAIN_DB
+    )
+
+
+def given_by(
+    hardware: Hardware | None, channels: Any, precoder: Any, trials: int | None, methods: Sequence[str]
+) -> Given:
+    formulas = [method for method in methods if method in FORMULAS]
+    advice = 'Use "waveform" instead: as method= in evaluate, or as methods= in sweep.'
+    if checked_precoder(precoder) is not None and (others := [one for one in methods if one != "waveform"]):
+        raise ValueError(f"{others[0]} cannot follow a precoder of your own. {advice}")
+    notes = _hardware_notes(hardware)
+    if trials is not None and len(formulas) == len(methods):
+        notes += ("trials is not used, because a formula draws no channels.",)
     if channels is None:
-        return Given(hardware)
-    if formulas := [method for method in methods if method in FORMULAS]:
-        raise ValueError(
-            f"{formulas[0]} is a formula for Rayleigh fading, so it cannot use your channels. "
-            'Use "waveform" instead: as method= in evaluate, or as methods= in sweep.'
-        )
+        return Given(hardware, None, precoder, notes)
+    if formulas:
+        raise ValueError(f"{formulas[0]} is a formula for Rayleigh fading, so it cannot use your channels. {advice}")
     own = Channels.of(channels, trials)
     if own.has_subcarriers and "monte_carlo" in methods:
         raise ValueError('monte_carlo has no subcarriers. Use the method "waveform", or pass channels[:, 0].')
-    return Given(hardware, own)
+    return Given(hardware, own, precoder, notes)
 
 
 def checked_precoder(precoder: Any) -> PrecoderFunction | None:
@@ -65,11 +88,7 @@ def evaluate(
     """
     check_names([scheme], [method])
     settings = settings_for(scenario, trials)
-    given = given_by(hardware, channels, trials, [method])
-    if (function := checked_precoder(precoder)) is not None:
-        if method != "waveform":
-            raise ValueError(f'{method} cannot follow a precoder of your own. Use method="waveform".')
-        given = given._replace(channels=with_precoder(function, settings, given))
+    given = given_by(hardware, channels, precoder, trials, [method])
     return result_of(settings, anew([scheme])[0], method, given)
 
 
@@ -79,8 +98,7 @@ def rate_split(
     """Prop. 2: the ideal rate, the base station's loss and the users' loss, in bit/s/Hz."""
     check_names([scheme], ["prop1"])
     settings = freeze(scenario)
-    for note in beyond_the_paper("Prop. 2", settings.csi_error, band=band_of(settings)) + zero_forcing_only(
-        "Prop. 2", settings
-    ):
+    ignored = beyond_the_paper("Prop. 2", settings.csi_error, band=band_of(settings))
+    for note in ignored + zero_forcing_only("Prop. 2", settings) + unused_values(settings, Given(hardware)):
         warnings.warn(note, stacklevel=2)
     return prop2(settings, anew([scheme])[0], hardware)

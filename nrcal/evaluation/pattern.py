@@ -10,12 +10,14 @@ from ..arrays import Array
 from ..calibration.schemes.table import SchemeLike, anew
 from ..errors import shown
 from ..model.band import band_of
+from ..model.channels import Given
 from ..model.hardware import Hardware
 from ..model.precoders import PrecoderFunction
 from ..model.scenario import Scenario, freeze
 from ..model.settings import Settings
 from ..rates.pattern import Pattern, line_array
 from .evaluate import checked_precoder
+from .unused import unused_values
 
 DIRECTIONS = (-25.0, 10.0, 40.0)
 ANGLES = np.linspace(-90, 90, 721)
@@ -61,4 +63,4 @@ def pattern(
     users = _degrees("directions", directions, _MOST_USERS)
     shown_at = ANGLES.copy() if angles is None else _degrees("angles", angles, _MOST_VALUES // settings.antennas)
     found = line_array(settings, anew([scheme])[0], users, hardware, checked_precoder(precoder)).towards(shown_at)
-    return replace(found, notes=found.notes + unused_settings(settings))
+    return replace(found, notes=found.notes + unused_settings(settings) + unused_values(settings, Given(hardware)))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import islice, product
+from itertools import groupby, islice, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,11 +13,13 @@ from ..calibration.schemes.table import SCHEMES, SchemeLike, anew, scheme_of
 from ..errors import shown
 from ..model.channels import Given
 from ..model.hardware import Hardware
+from ..model.precoders import PrecoderFunction
 from ..model.scenario import Scenario, parameter_named
 from ..model.settings import Settings, nth_draw
 from .batch import Batch, Outcome, Request, check_names
 from .evaluate import given_by, settings_for
 from .result import Result
+from .unused import without_effect
 
 MOST_DRAWS = 10_000
 MOST_ROWS = 1_000_000
@@ -89,8 +91,15 @@ def _grid(parameter: Any, values: Any, rows_per_point: int) -> dict[str, list[An
     return {name: [parameter_named(name).checked(value) for value in listed] for name, listed in grid.items()}
 
 
+def _portions(requests: Iterator[Request], draws: int, given: Given) -> Iterator[list[Request]]:
+    """A portion holds one set of the channels that are drawn for a user's precoder, as they are large."""
+    for _, alike in groupby(requests, lambda request: given.draws_of(request.settings)):
+        while some := list(islice(alike, min(_ROWS_AT_ONCE, _SUMMARIES_AT_ONCE // draws))):
+            yield some
+
+
 def _summaries(requests: Iterator[Request], draws: int, given: Given) -> Iterator[Summary]:
-    while some := list(islice(requests, min(_ROWS_AT_ONCE, _SUMMARIES_AT_ONCE // draws))):
+    for some in _portions(requests, draws, given):
         by_draw = []
         for draw in range(draws):
             batch = Batch([one._replace(settings=nth_draw(one.settings, draw)) for one in some], given)
@@ -110,6 +119,7 @@ def sweep(
     trials: int | None = None,
     hardware: Hardware | None = None,
     channels: Any = None,
+    precoder: PrecoderFunction | None = None,
 ) -> pd.DataFrame:
     """A row for each point, scheme (all by default) and method, averaged over `draws` hardware draws.
 
@@ -121,7 +131,7 @@ def sweep(
     check_names(chosen, methods)
     check_draws(draws)
     base, grid = settings_for(scenario, trials), _grid(parameter, values, len(chosen) * len(methods))
-    given = given_by(hardware, channels, trials, methods)
+    given = given_by(hardware, channels, precoder, trials, methods)
     if hardware is not None and (fixed := [name for name in grid if name in _SET_BY_HARDWARE]):
         raise ValueError(f"{fixed[0]} only shapes the random draw of the hardware, so it does nothing with hardware=.")
 
@@ -132,6 +142,8 @@ def sweep(
     found = _summaries((Request(at(point), scheme, method) for point, scheme, method in cells), draws, given)
     rows = [(*point, scheme_of(s).name, method, *row) for (point, s, method), row in zip(cells, found, strict=True)]
     table = pd.DataFrame(rows, columns=[*grid, *COLUMNS])
+    if flat := " ".join(without_effect(table, grid)):
+        table["note"] = (table["note"] + " " + flat).str.strip()
     if labels := {scheme.name: scheme.label for scheme in chosen if isinstance(scheme, Scheme)}:
         table.attrs["labels"] = labels  # for `nrcal.plot`
     return table

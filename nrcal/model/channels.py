@@ -1,13 +1,16 @@
 """A user's own fading draws."""
 
 import itertools
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..arrays import Array, power, read_only
+from ..arrays import Array, decibels, power, read_only
 from ..cache import cached
+from ..errors import Unavailable, listed
 from .band import SUBCARRIERS, band_of, multipath, ofdm_draws
 from .hardware import Hardware, Radio, radio_of
 from .precoders import PrecoderFunction
@@ -17,6 +20,7 @@ from .streams import BLOCK, fading
 _SHAPE = "(draws, users, antennas) or (draws, subcarriers, users, antennas)"
 _WEAKEST, _STRONGEST = 1e-20, 1e20  # the path gains that `Hardware` takes
 _MOST_DRAWN = 100_000_000  # 0.8 GB
+_EMPTY = 1e-12  # a subcarrier's power over the strongest one's; this is rounding
 _serial_numbers = itertools.count()
 
 
@@ -28,9 +32,24 @@ class Channels:
     has_subcarriers: bool  # whether the user gave that axis, which asks for OFDM
     precoder: PrecoderFunction | None = None  # a user's own, whose drives must be measured on the draws too
     are_own: bool = True  # False for Rayleigh draws that were made for such a precoder
-    serial: int = field(
-        default_factory=_serial_numbers.__next__, init=False
-    )  # stands for the draws in the cache's keys
+    # It stands for the draws in the cache's keys.
+    serial: int = field(default_factory=_serial_numbers.__next__, init=False)
+
+    @cached_property
+    def _mean_powers(self) -> Array:
+        """Over the antennas, (D, F, K)."""
+        return np.stack([power(draw).mean(axis=-1, dtype=float) for draw in self.fading])
+
+    @cached_property
+    def subcarrier_gain(self) -> Array:
+        """Each subcarrier's mean power over the strongest one's, (F,)."""
+        means = self._mean_powers.mean(axis=(0, 2))
+        return means / means.max()
+
+    @cached_property
+    def swing_db(self) -> Array:
+        """The rms change of each user's power from draw to draw, (K,)."""
+        return decibels(self._mean_powers.mean(axis=1).clip(_EMPTY)).std(axis=0)
 
     @classmethod
     def of(cls, values: Any, trials: int | None = None) -> Self:
@@ -53,18 +72,21 @@ class Channels:
         if antenna_gain.min() < _WEAKEST:
             raise ValueError(f"In channels, the antenna at index {antenna_gain.argmin()} reaches no user. Remove it.")
         unit = np.multiply(channels, path_gain[:, None] ** -0.5, dtype=np.complex64, casting="unsafe", order="C")
-        return cls(read_only(unit), path_gain, antenna_gain, has_subcarriers)
+        own = cls(read_only(unit), path_gain, antenna_gain, has_subcarriers)
+        if (empty := np.flatnonzero(own.subcarrier_gain < _EMPTY)).size:
+            raise ValueError(
+                f"In channels, the subcarriers at index {listed(empty, 8)} are empty, as guard and DC subcarriers "
+                "are. Remove them, for example with np.delete(channels, indices, axis=1)."
+            )
+        return own
 
 
-def with_precoder(function: PrecoderFunction, settings: Settings, given: "Given") -> Channels:
-    """The given channels, or else the scenario's own Rayleigh draws, for a user's precoder."""
-    if given.channels is not None:
-        return replace(given.channels, precoder=function)
-    path_gain, band = given.radio(settings).hardware.path_gain, band_of(settings)
-    seed, size = settings.seed, (settings.users, settings.antennas)
+def _rayleigh_draws(settings: Settings, path_gain: Array) -> Channels:
+    """The scenario's own draws, held all at once."""
+    band, seed, size = band_of(settings), settings.seed, (settings.users, settings.antennas)
     draws = settings.trials if band is None else ofdm_draws(settings.trials)
     if draws * (SUBCARRIERS if settings.delay_spread else 1) * size[0] * size[1] > _MOST_DRAWN:
-        raise ValueError(
+        raise Unavailable(
             f"A precoder of your own needs all fading draws in memory, and they would hold over {_MOST_DRAWN:,} "
             "channels. Use fewer trials."
         )
@@ -72,7 +94,7 @@ def with_precoder(function: PrecoderFunction, settings: Settings, given: "Given"
         drawn = np.concatenate([fading(seed, block, *size) for block in range(-(-draws // BLOCK))])[:draws, None]
     else:
         drawn = np.stack([multipath(seed, index, band.delay_spread, *size) for index in range(draws)])
-    return Channels(drawn, path_gain, np.ones(settings.antennas), band is not None, function, are_own=False)
+    return Channels(drawn, path_gain, np.ones(settings.antennas), band is not None, are_own=False)
 
 
 def _as_array(values: Any) -> Array:
@@ -103,6 +125,21 @@ class Given(NamedTuple):
 
     hardware: Hardware | None = None
     channels: Channels | None = None
+    precoder: PrecoderFunction | None = None
+    notes: tuple[str, ...] = ()  # on the caller's other arguments
+
+    def draws_of(self, settings: Settings) -> Hashable:
+        """Settings for which this is equal can share one `drawn`."""
+        if self.precoder is None or self.channels is not None:
+            return None
+        return settings.seed, settings.users, settings.antennas, settings.trials, band_of(settings)
+
+    def drawn(self, settings: Settings) -> "Given":
+        """A user's precoder joins the channels, as its drives must be measured on them."""
+        if self.precoder is None:
+            return self
+        channels = self.channels or _rayleigh_draws(settings, self.radio(settings).hardware.path_gain)
+        return self._replace(channels=replace(channels, precoder=self.precoder), precoder=None)
 
     def radio(self, settings: Settings) -> Radio:
         if self.channels is None:

@@ -1,0 +1,50 @@
+"""Sentences on what a caller has set, although it changes nothing."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from ..model.channels import NOTHING_GIVEN, Given
+from ..model.scenario import DEFAULTS
+from ..model.settings import Settings
+
+_OF_RANDOM_HARDWARE = ("delta2", "theta_deg")
+_READ_THE_STATISTICS = ("lemma1", "prop3")
+_COMPARED = ["rate", "sindr_db", "back_off_db", "radiated_db", "efficiency", "aclr_db"]
+_ROUNDING = 1e-9
+
+
+def unused_values(settings: Settings, given: Given = NOTHING_GIVEN, method: str = "") -> tuple[str, ...]:
+    """For each parameter that is off its default, and that another parameter or an argument overrides."""
+    reasons = {}
+    if settings.amplifier != "measured":
+        reasons["measured_amplifier"] = f"amplifier is “{settings.amplifier}”. Choose “measured” to use your curve"
+    if settings.amplifier != "rapp":
+        reasons["smoothness"] = "only the Rapp amplifier has that setting"
+    if given.hardware is not None and method not in _READ_THE_STATISTICS:
+        reasons |= dict.fromkeys(_OF_RANDOM_HARDWARE, "your hardware replaces the random draw")
+    if (channels := given.channels) is not None:
+        if channels.precoder is not None:
+            reasons["precoder"] = "your function forms the beams"
+        if channels.are_own:
+            reasons["delay_spread"] = "your channels bring their own delays"
+            if settings.trials != len(channels.fading):
+                reasons["trials"] = f"the simulation takes {len(channels.fading)} draws from your channels"
+    return given.notes + tuple(
+        f"{name} is not used, because {reason}."
+        for name, reason in reasons.items()
+        if getattr(settings, name) != getattr(DEFAULTS, name)
+    )
+
+
+def without_effect(table: pd.DataFrame, swept: Iterable[str]) -> list[str]:
+    """For each swept parameter of a table that moves none of its numbers."""
+    notes, swept = [], list(swept)
+    keys = [*swept, "scheme", "method", *["draw"] * ("draw" in table)]
+    for name in swept:
+        others = [key for key in keys if key != name]
+        numbers = table.dropna(subset="rate").drop_duplicates(keys).groupby(others)[_COMPARED]
+        is_compared = (numbers.size() > 1).any()
+        if is_compared and not (numbers.max() - numbers.min() > _ROUNDING).any(axis=None):
+            notes.append(f"{name} has no effect here: each of its values gives the same numbers.")
+    return notes
