@@ -40,14 +40,6 @@ def tint(color: str, strength: float) -> str:
     return "#" + bytes(round(255 - strength * (255 - part)) for part in bytes.fromhex(color[1:])).hex()
 
 
-METHOD_STYLES = {
-    "lemma1": Style("Lemma 1", OLIVE, "dotted"),
-    "prop1": Style("Prop. 1", BLACK),
-    "prop3": Style("Prop. 3", PURPLE, "dashed"),
-    "refined": Style("Refined", GREEN, "dashdot"),
-    "monte_carlo": Style("Monte Carlo", RED),
-    "waveform": Style("Waveform", BLUE, marker="diamond"),
-}
 IDEAL = Style("Ideal hardware", GREY, "dotted")
 CYCLE = (
     Style("", BLUE, "solid", "circle"),

@@ -9,7 +9,7 @@ from ..errors import Unavailable, shown
 from ..model.channels import NOTHING_GIVEN, Given
 from ..model.settings import Settings
 from ..rates.link import Link
-from ..rates.methods import FORMULAS, METHODS, SIMULATIONS
+from ..rates.methods import METHODS, Formula, Simulation
 from ..rates.power_control import search
 from ..rates.powers import Powers
 from ..rates.simulations.ensemble import Ensemble
@@ -30,7 +30,7 @@ def check_methods(methods: Sequence[str]) -> None:
     if not methods:
         raise ValueError(f"Name at least one method: {', '.join(METHODS)}.")
     for method in methods:
-        if method not in METHODS:
+        if not isinstance(method, str) or method not in METHODS:
             raise ValueError(f"method must be one of {', '.join(METHODS)}, not {shown(method)}.")
 
 
@@ -52,28 +52,28 @@ class Batch:
         self._links: dict[tuple[Settings, SchemeLike], Link] = {}
 
     def __iter__(self) -> Iterator[float]:
-        waiting: dict[tuple[str, Ensemble, Hashable], dict[Link, list[Request]]] = {}
+        waiting: dict[tuple[str, Simulation, Ensemble, Hashable], dict[Link, list[Request]]] = {}
         for request in self.requests:
             try:
                 link = yield from self._link(request.settings, request.scheme)
-                if request.method in FORMULAS:
-                    self._record(request, link, FORMULAS[request.method](link))
+                if isinstance(method := METHODS[request.method], Formula):
+                    self._record(request, link, method.powers(link))
                 else:
                     ensemble = link.ensemble(request.settings.trials)
                     if (known := CACHE.get((request.method, ensemble, link))) is not None:
                         self._record(request, link, known)
                     else:
                         shared = link.estimate_gain.tobytes(), link.band, link.csi_error, link.downlink_pilots
-                        group = request.method, ensemble, shared
+                        group = request.method, method, ensemble, shared
                         waiting.setdefault(group, {}).setdefault(link, []).append(request)
             except Unavailable as refusal:
                 self.outcomes[request] = refusal.with_traceback(None)
             yield self._done()
-        for (method, ensemble, _), links in waiting.items():
+        for (name, simulation, ensemble, _), links in waiting.items():
             weight = sum(map(len, links.values())) / len(self.requests)
-            found = yield from self._scaled(SIMULATIONS[method](list(links), ensemble), weight)
+            found = yield from self._scaled(simulation.run(list(links), ensemble), weight)
             for (link, requests), powers in zip(links.items(), found, strict=True):
-                CACHE.put((method, ensemble, link), powers)
+                CACHE.put((name, ensemble, link), powers)
                 for request in requests:
                     self._record(request, link, powers)
             yield self._done()

@@ -14,7 +14,7 @@ from ..rates.costs import costs_of
 from ..rates.formulas.paper import beyond_the_paper, zero_forcing_only
 from ..rates.formulas.refined import refined
 from ..rates.link import AMPLITUDES, POWER_WEIGHTS, Link
-from ..rates.methods import PAPERS_FORMULAS
+from ..rates.methods import METHODS, is_papers_formula, is_simulation, sends_samples
 from ..rates.powers import Powers
 from .own_channels import channel_notes
 
@@ -87,7 +87,7 @@ def _downlink_pilots(case: Case) -> list[str]:
         "amplifiers' gain changes from draw to draw. Other methods can be off by a few tenths of a bit/s/Hz, and by 2 "
         "for a lone user with QPSK."
     )
-    return [rough] * (case.method != "waveform" and case.settings.users < _CHECKED_USERS)
+    return [rough] * (not sends_samples(case.method) and case.settings.users < _CHECKED_USERS)
 
 
 def _measured_amplifier(case: Case) -> list[str]:
@@ -124,7 +124,7 @@ def _misprediction(case: Case) -> list[str]:
     link, predicted, rho = case.link, case.link.calibration.prediction, rho_of(case.settings)
     if predicted is None or case.settings.power_control != "published":
         return []
-    true = case.powers if case.method == "waveform" else refined(link)
+    true = case.powers if sends_samples(case.method) else refined(link)
     # The scheme cannot see the users' receivers, so its prediction is put on the scale of the true signal.
     impairment = (predicted.interference + predicted.distortion) * true.signal / predicted.signal
     expected = float(np.log2(1 + true.signal / (impairment + 1 / rho)).mean())
@@ -158,14 +158,15 @@ def _leakage_limit(case: Case) -> list[str]:
 
 
 def _precoder(case: Case) -> list[str]:
-    name = PAPERS_FORMULAS.get(case.method)
-    return [] if name is None else list(zero_forcing_only(name, case.settings))
+    if not is_papers_formula(case.method):
+        return []
+    return list(zero_forcing_only(METHODS[case.method].style.label, case.settings))
 
 
 def _wideband(case: Case) -> list[str]:
     link, amplifier = case.link, case.link.radio.amplifier
-    if case.method == "monte_carlo":
-        return list(beyond_the_paper("Monte Carlo", 0, band=link.band))
+    if is_simulation(case.method) and not sends_samples(case.method):
+        return list(beyond_the_paper(METHODS[case.method].style.label, 0, band=link.band))
     if link.band is None or case.method != "refined":
         return []
     is_smooth = isinstance(amplifier, Saleh) or (

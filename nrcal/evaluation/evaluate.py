@@ -14,7 +14,7 @@ from ..model.precoders import PrecoderFunction
 from ..model.scenario import Scenario, changed, freeze
 from ..model.settings import Settings
 from ..rates.formulas.paper import RateSplit, beyond_the_paper, prop2, zero_forcing_only
-from ..rates.methods import FORMULAS
+from ..rates.methods import is_simulation, sends_samples
 from .batch import check_names, result_of
 from .result import Result
 from .unused import unused_values
@@ -43,10 +43,11 @@ def _hardware_notes(hardware: Hardware | None) -> tuple[str, ...]:
 def given_by(
     hardware: Hardware | None, channels: Any, precoder: Any, trials: int | None, methods: Sequence[str]
 ) -> Given:
-    formulas = [method for method in methods if method in FORMULAS]
+    formulas = [method for method in methods if not is_simulation(method)]
+    simplified = [method for method in methods if not sends_samples(method)]
     advice = 'Use "waveform" instead: as method= in evaluate, or as methods= in sweep.'
-    if checked_precoder(precoder) is not None and (others := [one for one in methods if one != "waveform"]):
-        raise ValueError(f"{others[0]} cannot follow a precoder of your own. {advice}")
+    if checked_precoder(precoder) is not None and simplified:
+        raise ValueError(f"{simplified[0]} cannot follow a precoder of your own. {advice}")
     notes = _hardware_notes(hardware)
     if trials is not None and len(formulas) == len(methods):
         notes += ("trials is not used, because a formula draws no channels.",)
@@ -55,8 +56,8 @@ def given_by(
     if formulas:
         raise ValueError(f"{formulas[0]} is a formula for Rayleigh fading, so it cannot use your channels. {advice}")
     own = Channels.of(channels, trials)
-    if own.has_subcarriers and "monte_carlo" in methods:
-        raise ValueError('monte_carlo has no subcarriers. Use the method "waveform", or pass channels[:, 0].')
+    if own.has_subcarriers and simplified:
+        raise ValueError(f'{simplified[0]} has no subcarriers. Use the method "waveform", or pass channels[:, 0].')
     return Given(hardware, own, precoder, notes)
 
 

@@ -16,7 +16,7 @@ from ..rates.costs import costs_of
 from ..rates.formulas.paper import ideal_powers
 from ..rates.formulas.refined import refined
 from ..rates.link import Link
-from ..rates.methods import FORMULAS, PAPERS_FORMULAS, SIMULATIONS
+from ..rates.methods import METHODS, formula_named, is_papers_formula, is_simulation
 from ..rates.power_control import link_of
 from ..rates.powers import Powers
 from ..rates.simulations.waveform import simulated
@@ -39,10 +39,8 @@ def _why_less_power(link: Link) -> str:
 
 
 def _below_uncalibrated(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
-    formula, rho = (
-        FORMULAS["prop1" if method in ("prop1", "monte_carlo") and not link.regularisation else "refined"],
-        rho_of(settings),
-    )
+    formula = refined if link.regularisation else formula_named(METHODS[method].explained_by).powers
+    rho = rho_of(settings)
     plain_link = link_of(settings, "uncalibrated", Given(link.hardware))
     own, plain = formula(link), formula(plain_link)
     if min(own.rate(rho), powers.rate(rho)) > plain.rate(rho) - BELOW:
@@ -92,7 +90,7 @@ def _above_ideal(link: Link, settings: Settings, powers: Powers, method: str) ->
     array, own = _mean_db(formula.signal / ideal.signal) + cut_db - users, _mean_db(powers.signal / formula.signal)
     if link.csi_error:  # then a user radio's gain changes the impairments too
         users += _mean_db((ideal.impairment + 1 / rho) / (link.reach * link.blur + 1 / rho))
-    source = "chance in the fading draws" if method in SIMULATIONS else "this formula's own error"
+    source = "chance in the fading draws" if is_simulation(method) else "this formula's own error"
     causes = {
         f"the randomly drawn transmitters happen to have more gain, and deliver {array:.1f} dB more signal": array,
         f"the randomly drawn user radios happen to have more gain, and add {users:.1f} dB of SINDR": users,
@@ -105,7 +103,7 @@ def _above_ideal(link: Link, settings: Settings, powers: Powers, method: str) ->
 def surprises(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
     if link.channels is not None:  # the causes and the ideal rate come from formulas for Rayleigh fading
         return _below_on_own_channels(link, settings, powers)
-    if link.regularisation and method in PAPERS_FORMULAS:  # its own note says that it does not apply
+    if link.regularisation and is_papers_formula(method):  # its own note says that it does not apply
         return ()
     below = () if link.scheme.name == "uncalibrated" else _below_uncalibrated(link, settings, powers, method)
     return below + _above_ideal(link, settings, powers, method)

@@ -7,9 +7,9 @@ import pandas as pd
 from ..model.channels import NOTHING_GIVEN, Given
 from ..model.scenario import DEFAULTS
 from ..model.settings import Settings
+from ..rates.methods import METHODS, Formula
 
 _OF_RANDOM_HARDWARE = ("delta2", "theta_deg")
-_READ_THE_STATISTICS = ("lemma1", "prop3")
 _COMPARED = ["rate", "sindr_db", "back_off_db", "radiated_db", "efficiency", "aclr_db"]
 _ROUNDING = 1e-9
 
@@ -21,7 +21,8 @@ def unused_values(settings: Settings, given: Given = NOTHING_GIVEN, method: str 
         reasons["measured_amplifier"] = f"amplifier is “{settings.amplifier}”. Choose “measured” to use your curve"
     if settings.amplifier != "rapp":
         reasons["smoothness"] = "only the Rapp amplifier has that setting"
-    if given.hardware is not None and method not in _READ_THE_STATISTICS:
+    reads_statistics = isinstance(entry := METHODS.get(method), Formula) and entry.reads_statistics
+    if given.hardware is not None and not reads_statistics:
         reasons |= dict.fromkeys(_OF_RANDOM_HARDWARE, "your hardware replaces the random draw")
     if (channels := given.channels) is not None:
         if channels.precoder is not None:

@@ -13,6 +13,7 @@ from ..evaluation.result import Result
 from ..model.band import band_of
 from ..model.scenario import changed
 from ..model.settings import Settings
+from ..rates.methods import PAPERS_PAIR
 
 NOTABLE_DB = 1.0
 NOTABLE_RATE = 0.3
@@ -104,12 +105,11 @@ def distortion_warnings(settings: Settings, schemes: Sequence[SchemeLike]) -> li
 def formula_warnings(settings: Settings) -> list[str]:
     """A sentence for Prop. 1 and for Prop. 3, if it is over 1 dB off Monte Carlo, with the main cause."""
     warnings, causes = [], {}
-    if (
-        settings.csi_error or settings.drift_deg or settings.precoder != "zf"
-    ):  # the formulas' own notes then say what they ignore
+    # With any of these, the formulas' own notes say what they ignore.
+    if settings.csi_error or settings.drift_deg or settings.precoder != "zf":
         return []
     try:
-        simulated, prop1 = (result_of(settings, "uncalibrated", m) for m in ("monte_carlo", "prop1"))
+        prop1, simulated = (result_of(settings, "uncalibrated", method) for method in PAPERS_PAIR)
         for name, method in (("Prop. 1", "prop1"), ("Prop. 3", "prop3")):
             formula = result_of(settings, "uncalibrated", method)
             if method == "prop1":

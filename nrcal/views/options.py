@@ -13,6 +13,7 @@ from ..evaluation.pattern import DIRECTIONS
 from ..measured.array.capture_file import MOST_SUBCARRIERS
 from ..model.parameters import Angles, Choice, Choices, Count, parse
 from ..model.scenario import AXES, PARAMETERS
+from ..rates.methods import PAPERS_PAIR, REFINED_PAIR
 from .figures.recipes import FIGURES
 
 _AXES = {name: f"{PARAMETERS[name].label} {PARAMETERS[name].symbol}".strip() for name in AXES}
@@ -21,7 +22,7 @@ _OPENING_SCHEMES = ("uncalibrated", "linear_rc", "polynomial_nrc", "joint_nrc", 
 _PAIRS = {"refined": "Our formula and waveform", "paper": "Prop. 1 and Monte Carlo"}
 _MOST_BEAMS = 4
 _ONE_SCHEME = ("beam_scheme", "damage_scheme", "accuracy_scheme", "map_scheme", "map_baseline")
-METHOD_PAIRS = {"refined": ("refined", "waveform"), "paper": ("prop1", "monte_carlo")}
+METHOD_PAIRS = {"refined": REFINED_PAIR, "paper": PAPERS_PAIR}
 
 
 class ViewOptions(param.Parameterized):

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import nrcal
-from nrcal.rates.methods import SIMULATIONS
+from nrcal.rates.methods import METHODS, Simulation
 from nrcal.views.frame import Frame
 from nrcal.views.pages.own_array import calibration_of
 from widgets.server.runner import FAST, SLOW, Job, Lane
@@ -44,7 +44,7 @@ def test_200_rapid_moves_end_on_the_last_one_alone(visit):
 
 def test_a_failure_in_a_worker_is_shown_and_the_next_move_recovers(visit, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setitem(SIMULATIONS, "waveform", lambda *_: 1 / 0)
+        patch.setitem(METHODS, "waveform", Simulation(lambda *_: 1 / 0, METHODS["waveform"].style))
         visit.set(seed=987)
     assert visit.alerts == ["The computation failed (ZeroDivisionError). Change any setting to try again."]
     assert markers(visit.set(seed=988))

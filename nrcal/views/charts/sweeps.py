@@ -11,8 +11,8 @@ from ...arrays import Array
 from ...calibration.schemes.table import BUILT_IN, SCHEMES, style_of
 from ...model.parameters import Quantity
 from ...model.scenario import PARAMETERS
-from ...rates.methods import SIMULATIONS
-from ...style import DASHES, METHOD_STYLES, own_style
+from ...rates.methods import METHODS, is_simulation
+from ...style import DASHES, own_style
 from .along import RATE, parameter_axis
 from .chart import Axis, Chart, Series, empty_chart, y_values
 from .sweep_rows import comparable_rows, varied
@@ -41,13 +41,13 @@ def _series(
 ) -> Iterator[Series]:
     methods = list(rows.method.unique())
     for (scheme, method), part in rows.groupby(["scheme", "method"], sort=False):
-        simulated = method in SIMULATIONS
-        alike = [other for other in methods if (other in SIMULATIONS) == simulated or not joined]
+        simulated = is_simulation(method)
+        alike = [other for other in methods if is_simulation(other) == simulated or not joined]
         style = style_of(scheme) if scheme in SCHEMES else own_style(scheme, labels.get(scheme, scheme))
         if len(alike) > 1:  # the colour tells the scheme, so the dash and marker must tell the method
             place = alike.index(method)
-            marker = BUILT_IN[place].style.marker
-            label = f"{style.label}, {METHOD_STYLES[method].label}"
+            marker = BUILT_IN[place % len(BUILT_IN)].style.marker
+            label = f"{style.label}, {METHODS[method].style.label}"
             style = style._replace(label=label, dash=list(DASHES)[place % len(DASHES)], marker=marker)
         points = part.groupby(part[across].map(places).astype(float))
         # As in a sweep, a point has no mean unless every draw has a result.

@@ -13,7 +13,7 @@ from ...evaluation.sweep import mean_and_error
 from ...model.scenario import DEFAULTS, changed
 from ...model.settings import Settings, nth_draw
 from ...rates.formulas.paper import prop2
-from ...rates.methods import METHODS, SIMULATIONS
+from ...rates.methods import METHODS, PAPERS_PAIR, is_simulation
 from ...steps import part_of
 from ...style import Style
 from ..charts.along import RATE, parameter_axis
@@ -34,7 +34,7 @@ class Curve(NamedTuple):
     style: Style
     changes: dict[str, Any]
     scheme: str = "uncalibrated"
-    sources: tuple[str, ...] = ("prop1", "monte_carlo")  # methods or terms of Prop. 2; the first two are drawn
+    sources: tuple[str, ...] = PAPERS_PAIR  # methods or terms of Prop. 2; the first two are drawn
 
 
 class Plot(NamedTuple):
@@ -82,7 +82,7 @@ class Means:
     def __init__(self, samples: dict[tuple[str, str], list[Array]]) -> None:
         self._samples = samples
 
-    def __call__(self, key: str, source: str = "monte_carlo") -> Array:
+    def __call__(self, key: str, source: str = PAPERS_PAIR.simulation) -> Array:
         return np.mean(self._samples[key, source], axis=0)
 
 
@@ -161,7 +161,7 @@ class FigureRun:
                         curve.style,
                         plot.values,
                         mean,
-                        "markers" if source in SIMULATIONS else "line",
+                        "markers" if is_simulation(source) else "line",
                         error,
                         source,
                     )

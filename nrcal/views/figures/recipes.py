@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...calibration.schemes.table import style_of
+from ...rates.methods import PAPERS_PAIR
 from ...style import CYCLE
 from . import claims
 from .figure import WEAKEST, Curve, Figure, Plot
@@ -48,7 +49,7 @@ def _scheme_curves(schemes: tuple[str, ...], prefix: str = "", **changes: float)
 
 
 def _figure_3(ibos: tuple[int, int] = (2, 10), mismatch: Mismatch = _MISMATCH) -> Figure:
-    curves = _mismatch_curves("IBO", "ibo_db", ibos, mismatch, sources=("prop1", "monte_carlo", "prop2", WEAKEST))
+    curves = _mismatch_curves("IBO", "ibo_db", ibos, mismatch, sources=(*PAPERS_PAIR, "prop2", WEAKEST))
     reading = (
         "Without calibration the rate levels off, at a height set by the input back-off (IBO) and by the radios' "
         "gain spread δ² and phase spread θ."

@@ -10,8 +10,7 @@ def settings_html(figure: Figure) -> str:
     return (
         f"<p><b>From the paper:</b> {escape(figure.stated)} <b>Our choice:</b> {escape(figure.ours)} "
         f"Each random array is simulated over {TRIALS} fading channels. We worked from the paper's text, without its "
-        "plots, "
-        "so the numbers need not match them.</p>"
+        "plots, so the numbers need not match them.</p>"
     )
 
 

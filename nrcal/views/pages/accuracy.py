@@ -7,7 +7,8 @@ from ...calibration.schemes.table import SchemeLike
 from ...errors import Unavailable
 from ...evaluation.result import Result
 from ...rates.formulas.paper import prop2
-from ...style import BLACK, CYCLE, IDEAL, METHOD_STYLES
+from ...rates.methods import METHODS
+from ...style import BLACK, CYCLE, IDEAL
 from ..charts.along import YOUR_SETTING, Along
 from ..charts.chart import Axis, Chart, Series, empty_chart, y_values
 from ..diagnosis import distortion_warnings, formula_warnings
@@ -30,19 +31,18 @@ _CAPTIONS = {
     "monte_carlo": "A positive error means that a formula overestimates the SINDR. Monte Carlo simulates the same "
     "simplified amplifier that the formulas assume.",
     "waveform": "This simulation sends symbols through the amplifiers' true curves, so it includes the distortion that "
-    "is "
-    f"beamformed at the users. Of the formulas, only the refined one allows for that. {YOUR_SETTING}",
+    f"is beamformed at the users. Of the formulas, only the refined one allows for that. {YOUR_SETTING}",
 }
 _SPLIT = "Prop. 2: the rate lost at the base station and at the users"
 _NEGATIVE = "Prop. 2 assumes an SINDR well above 1, so it is not drawn where it would give a negative rate."
 
 
 def _error_chart(along: Along, scheme: SchemeLike, methods: list[str], simulation: str) -> Chart:
-    truth = along.markers(METHOD_STYLES[simulation], scheme, simulation, "sindr_db")
+    truth = along.markers(METHODS[simulation].style, scheme, simulation, "sindr_db")
     series = []
     for method in methods:
         errors = along.values(truth.x, scheme, method, "sindr_db") - truth.y
-        line = Series(METHOD_STYLES[method], truth.x, errors, source=f"minus {simulation}")
+        line = Series(METHODS[method].style, truth.x, errors, source=f"minus {simulation}")
         series += [line, line._replace(kind="markers", error=truth.error)]
     return along.chart(_TITLES[simulation], _CAPTIONS[simulation], "SINDR error (dB)", series, include=[-0.5, 0.5])
 

@@ -14,7 +14,7 @@ from ...model.settings import rho_of
 from ...rates.calibrating import link_at
 from ...rates.costs import costs_of
 from ...rates.formulas.paper import ideal_rate
-from ...rates.methods import FORMULAS
+from ...rates.methods import formula_named
 from ...style import IDEAL, tint, two_decimals
 from ..charts.chart import Axis, Bar, Chart, Series
 from ..frame import Frame, Steps
@@ -126,7 +126,7 @@ def draw(scene: Scene) -> Steps:
         rows, style = [], style_of(scheme)
         for back_off_db in BACK_OFFS_DB:
             link = link_at(settings, scheme, back_off_db, own_choice=False)
-            rows.append((FORMULAS[formula](link).rate(rho_of(settings)), *costs_of(link)))
+            rows.append((formula_named(formula).powers(link).rate(rho_of(settings)), *costs_of(link)))
             yield done / len(results)
         rates, *along = np.array(rows).T
         if (

@@ -6,7 +6,8 @@ from ...calibration.schemes.table import style_of
 from ...errors import Unavailable
 from ...rates.calibrating import link_at
 from ...rates.formulas.paper import ideal_rate
-from ...style import IDEAL, METHOD_STYLES
+from ...rates.methods import METHODS, PAPERS_PAIR
+from ...style import IDEAL
 from ..charts.along import RATE, YOUR_SETTING, Along
 from ..charts.chart import Chart, Series, empty_chart
 from ..charts.slp import CONVERGENCE, convergence_chart, is_at_peak
@@ -38,8 +39,9 @@ def _rate_chart(along: Along, scene: Scene) -> Chart:
 
 
 def _theory_chart(along: Along) -> Chart:
-    series = [along.line(METHOD_STYLES[method], scheme, method, "sindr_db") for scheme, method in _THEORY]
-    series.append(along.markers(METHOD_STYLES["monte_carlo"], "uncalibrated", "monte_carlo", "sindr_db"))
+    series = [along.line(METHODS[method].style, scheme, method, "sindr_db") for scheme, method in _THEORY]
+    simulation = PAPERS_PAIR.simulation
+    series.append(along.markers(METHODS[simulation].style, "uncalibrated", simulation, "sindr_db"))
     caption = (
         "SINDR is a user's signal over interference, noise and distortion. The markers are simulated with the same "
         "simplified amplifier that the formulas assume."
@@ -80,5 +82,5 @@ def draw(scene: Scene) -> Steps:
         )
 
     yield from along.draw_lines([*_THEORY, *((scheme, formula) for scheme in scene.options.schemes)], frame)
-    pairs = [("uncalibrated", "monte_carlo"), *((scheme, simulation) for scheme in scene.options.schemes)]
+    pairs = [("uncalibrated", PAPERS_PAIR.simulation), *((scheme, simulation) for scheme in scene.options.schemes)]
     yield from along.simulate(pairs, frame)
