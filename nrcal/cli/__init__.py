@@ -3,13 +3,23 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from ..version import __version__
 from . import figures, measurements, serve, studies
 from .console import make_legible
 
 
+def _import_alike() -> None:
+    """`python -m nrcal` looks for modules in the working folder first, and `nrcal` does not. A plugin would notice."""
+    first = Path(sys.path[0]).resolve()
+    if not sys.flags.safe_path and first == Path.cwd().resolve() and first != Path(__file__).resolve().parents[2]:
+        del sys.path[0]
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:  # it runs as the command, and not within another program
+        _import_alike()
     make_legible()
     parser = argparse.ArgumentParser(
         prog="nrcal", description="Nonlinear reciprocity mismatch and its calibration in TDD massive MIMO."

@@ -45,6 +45,7 @@ def app_path() -> Path:
 
 
 def panel_command(options: argparse.Namespace) -> list[str]:
+    """It runs in the user's folder, so relative paths keep their meaning. With -P, a param.py there does no harm."""
     origins = [f"localhost:{options.port}", f"{LOOPBACK}:{options.port}", *options.allow_websocket_origin]
     return [
         *(sys.executable, "-P", "-m", "panel", "serve", str(app_path()), "--warm"),
@@ -67,17 +68,17 @@ def serve(options: argparse.Namespace) -> None:
         raise ValueError(f"Cannot listen on {options.address}:{options.port} ({cause}). Try another --port.") from None
     if options.num_procs < 0 or (options.num_procs != 1 and os.name == "nt"):
         raise ValueError("--num-procs must be 1 on Windows, and never negative.")
-    if options.lessons is not None:
-        if not options.lessons.is_dir():
-            raise ValueError(f"--lessons takes a folder, and {options.lessons} is none.")
-        os.environ["NRCAL_LESSONS"] = str(options.lessons.resolve())
+    if lessons := options.lessons or os.environ.get("NRCAL_LESSONS"):
+        if not Path(lessons).is_dir():
+            source = "--lessons" if options.lessons else "NRCAL_LESSONS"
+            raise ValueError(f"{source} takes a folder, and {lessons} is none.")
+        os.environ["NRCAL_LESSONS"] = str(Path(lessons).resolve())
     own = tuple(dict.fromkeys((*plugins.plugins_of_environment(), *plugins.read_plugins(options.plugin))))
     plugins.schemes_of(own)  # a fault shows here as one sentence, and not as a traceback in the server's log
     os.environ[plugins.VARIABLE] = os.pathsep.join(plugin.path for plugin in own)
     for name, value in _MALLOC.items():
         os.environ.setdefault(name, value)
     command = panel_command(options)
-    os.chdir(app_path().parent)  # Panel imports from the current folder, where a file such as param.py would break it
     if os.name == "nt":  # there, exec would hand the console back while the server runs
         sys.exit(subprocess.call(command))
     os.execv(command[0], command)

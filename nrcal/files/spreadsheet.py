@@ -3,12 +3,15 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 
 def _cell(value: Any) -> Any:
-    if isinstance(value, str):  # text that starts like a formula would be run as one
+    if isinstance(value, str):
+        value = re.sub(r"\r\n?", "\n", value)  # some releases of Python leave a lone CR unquoted, which ends the row
+        # Text that starts like a formula would be run as one.
         return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
     return "" if isinstance(value, float) and math.isnan(value) else value
 

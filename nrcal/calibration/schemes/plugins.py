@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Iterable
 from functools import cache
+from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
@@ -42,6 +43,39 @@ def plugins_of_environment() -> tuple[Plugin, ...]:
     return read_plugins(filter(None, os.environ.get(VARIABLE, "").split(os.pathsep)))
 
 
+class _Siblings:
+    """Finds the modules beside the plugins, and then those in the working folder.
+
+    It is no entry of `sys.path`, which Panel resets after each visit. It is asked last, so that a stray param.py
+    replaces no library.
+    """
+
+    def __init__(self) -> None:
+        self._folders: list[str] = []
+        self._found: set[str] = set()
+
+    def look_beside(self, plugins: Iterable[Plugin]) -> None:
+        """A Dask worker outlives a study, so the modules of earlier plugins are forgotten."""
+        for name in [name for name in list(sys.modules) if name.partition(".")[0] in self._found]:
+            del sys.modules[name]
+        self._folders, self._found = list(dict.fromkeys(os.path.dirname(one.path) for one in plugins)), set()
+        if self not in sys.meta_path:
+            sys.meta_path.append(self)
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        if path is not None:  # a package finds its own parts
+            return None
+        specs = (PathFinder.find_spec(name, [folder]) for folder in self._folders)
+        if len(files := [spec.origin for spec in specs if spec and spec.origin]) > 1:
+            raise ImportError(f"{' and '.join(files)} have the same name, and Python can load only one. Rename one.")
+        if spec := PathFinder.find_spec(name, [*self._folders, ""]):
+            self._found.add(name)
+        return spec
+
+
+_SIBLINGS = _Siblings()
+
+
 def _run(plugin: Plugin) -> list[Scheme]:
     module = ModuleType(f"nrcal_plugin_{plugin.digest[:12]}")
     module.__file__, sys.modules[module.__name__] = plugin.path, module  # dataclasses look their module up there
@@ -56,6 +90,8 @@ def _run(plugin: Plugin) -> list[Scheme]:
 @cache
 def schemes_of(plugins: tuple[Plugin, ...]) -> dict[str, Scheme]:
     """Every `Scheme` that the files keep in a variable or a list, by name. Each process runs them once."""
+    if plugins:
+        _SIBLINGS.look_beside(plugins)
     schemes = [scheme for plugin in plugins for scheme in _run(plugin)]
     check_distinct(schemes)
     return {scheme.name: scheme for scheme in schemes}

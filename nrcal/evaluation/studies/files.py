@@ -66,9 +66,23 @@ def _release_of_same_study(study: Study, table: Path) -> str:
     return str(saved.get("nrcal", "unknown"))
 
 
+def _records(table: Path) -> list[str]:
+    """The text of each row. A quoted note may span lines. The last entry is what follows the last whole row."""
+    text = table.read_bytes().decode("utf-8-sig", errors="replace").replace("\r\n", "\n")
+    text = text.replace("\r", " " if "\n" in text else "\n")  # an older table may hold a note's lone CR unquoted
+    records: list[list[str]] = []
+    quoted = False
+    for line in text.split("\n"):
+        if not quoted:
+            records.append([])
+        records[-1].append(line)
+        quoted ^= line.count('"') % 2 == 1
+    return ["\n".join(lines) for lines in records]
+
+
 def _finished(study: Study, table: Path, release: str) -> dict[tuple[str, ...], str]:
     """The rows of every complete point in an earlier run's table. A row cut short is dropped."""
-    header, *lines = table.read_text(encoding="utf-8-sig", errors="replace").split("\n")
+    header, *lines = _records(table)
     if header.split(",") == study.header[: study.header.index("note") + 1]:  # version 1, which had no costs
         added = csv_text([[""] * (len(study.header) - len(header.split(","))) + [release]]).rstrip("\n")
         lines = [line and line + added for line in lines]

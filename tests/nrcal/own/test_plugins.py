@@ -48,7 +48,7 @@ def test_a_study_runs_it_on_processes_and_refuses_to_resume_with_other_code(plug
     table, picture = tmp_path / "study.csv", tmp_path / "study.svg"
     assert _study(table, *plugin(), "--jobs", "2", "--plot", str(picture)) == 0
     assert _equals(table, "linear_csi")
-    assert "My &lt;b&gt;scheme" in picture.read_text()
+    assert "My &lt;b&gt;scheme" in picture.read_text(encoding="utf-8")
     assert _study(table, *plugin(), "--draws", "2") == 0
     kept = table.read_text()
     assert _study(table, *plugin(0), "--draws", "3") == 2
@@ -91,3 +91,47 @@ def test_a_scenario_file_cannot_name_code(tmp_path, plugin):
     (tmp_path / "scenario.json").write_text(json.dumps(document))
     with pytest.raises(ValueError, match="'plugin' is not a parameter"):
         nrcal.load_scenario(tmp_path / "scenario.json")
+
+
+def test_two_plugins_never_get_each_others_module_of_one_name(tmp_path, capsys):
+    flags = {}
+    for name, strength in (("linear_csi", 1), ("uncalibrated", 0)):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "tuning.py").write_text(f"STRENGTH = {strength}")
+        (tmp_path / name / "mine.py").write_text("import tuning" + SOURCE.format(strength="tuning.STRENGTH"))
+        flags[name] = ["--plugin", str(tmp_path / name / "mine.py")]
+        assert _study(tmp_path / f"{name}.csv", *flags[name]) == 0
+        assert _equals(tmp_path / f"{name}.csv", name)
+    assert main(["evaluate", *flags["linear_csi"], *flags["uncalibrated"]]) == 2
+    assert "have the same name" in capsys.readouterr().err
+
+
+def test_a_module_beside_a_plugin_replaces_no_library(plugin, tmp_path):
+    (tmp_path / "tabnanny.py").write_text("raise SystemExit('the wrong tabnanny')")
+    assert main(["evaluate", *SMALL, "--schemes", "Mine", *plugin("bool(__import__('tabnanny').check)")]) == 0
+
+
+def _noting(tmp_path, note):
+    (tmp_path / "noting.py").write_text(SOURCE.format(strength=1).replace("drive)))", f"drive)), notes=[{note!r}])"))
+    return ["--plugin", str(tmp_path / "noting.py"), "--schemes", "Mine", "--antennas", "32"]
+
+
+@pytest.mark.parametrize("note", ["One.\nTwo.", 'One "a",\n\n2,0,Mine\n', "One.\r\nTwo.", "One.\rTwo."])
+def test_a_study_resumes_wherever_a_note_of_several_lines_was_cut(tmp_path, note):
+    table, flags = tmp_path / "study.csv", _noting(tmp_path, note)
+    assert _study(table, *flags) == 0
+    whole = table.read_bytes()
+    assert [text.splitlines()[:2] for text in pd.read_csv(table).note] == [note.splitlines()[:2]] * 2
+    for end in (index + 1 for index, byte in enumerate(whole) if byte in b'"\n'):
+        table.write_bytes(whole[:end])
+        assert _study(table, *flags) == 0
+        assert table.read_bytes() == whole
+
+
+@pytest.mark.parametrize(("cell", "line_end"), [(b'"Old\nrow"', b"\n"), (b"Old\rrow", b"\n"), (b'"Old\nrow"', b"\r\n")])
+def test_an_older_table_keeps_its_rows_with_such_notes(tmp_path, cell, line_end):
+    table, flags = tmp_path / "study.csv", _noting(tmp_path, "New")
+    assert _study(table, *flags) == 0
+    table.write_bytes(table.read_bytes().replace(b"New", cell).replace(b"\n", line_end))
+    assert _study(table, *flags, "--draws", "2") == 0
+    assert [note.split() for note in pd.read_csv(table).note] == [["Old", "row"]] * 2 + [["New"]] * 2
