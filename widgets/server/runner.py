@@ -34,9 +34,8 @@ class Lane:
         self._last: Future[None] | None = None
         self._waiting: list[tuple[float, int, Callable[[], None], object]] = []
         self._count, self._lock = itertools.count(), threading.Lock()
-        self._turns: deque[tuple[float, float, object]] = deque(
-            maxlen=1000
-        )  # when each ended, its length and its visitor
+        # When each turn ended, its length and its visitor.
+        self._turns: deque[tuple[float, float, object]] = deque(maxlen=1000)
 
     def submit(self, work: Callable[[], None], delay: float = 0, visitor: object = None) -> None:
         """Work that arrives within `delay` seconds goes first."""

@@ -46,9 +46,8 @@ class _Amplifier(NamedTuple):
     fit: AmplifierFit
 
     def applied_to(self, state: State) -> State:
-        memory = min(
-            self.fit.memory or 0.0, PARAMETERS["memory"].softbounds[1]
-        )  # the fit's notes tell of either change
+        # The fit's notes tell of a memory that is left out or limited.
+        memory = min(self.fit.memory or 0.0, PARAMETERS["memory"].softbounds[1])
         settings = state.settings._replace(amplifier="measured", measured_amplifier=self.fit.amplifier, memory=memory)
         return state._replace(settings=settings, fit=self.fit)
 
