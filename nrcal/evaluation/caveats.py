@@ -13,9 +13,10 @@ from ..model.settings import Settings, rho_of
 from ..rates.costs import costs_of
 from ..rates.formulas.paper import beyond_the_paper, zero_forcing_only
 from ..rates.formulas.refined import refined
-from ..rates.link import AMPLITUDES, POWER_WEIGHTS, Link
+from ..rates.link import Link
 from ..rates.methods import METHODS, is_papers_formula, is_simulation, sends_samples
 from ..rates.powers import Powers
+from ..rates.quadrature import AMPLITUDES, POWER_WEIGHTS
 from .own_channels import channel_notes
 
 NOTABLE_FRACTION = 0.01

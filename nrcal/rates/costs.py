@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, decibels
-from ..cache import cached
-from .emission import emission_of
+from ..cache import CACHE
+from .emission import Emission, emission_of
 from .link import Link
 from .powers import Costs, Powers
 from .spectrum import memory_densities, memory_parts, order_densities, order_parts
@@ -29,9 +29,8 @@ class _Mean(NamedTuple):
         return self.linear + self.orders @ order_parts().within + self.lag @ memory_parts().within
 
 
-@cached
-def _mean_emission(link: Link) -> _Mean:
-    law, sent, found = link.fading_law, link.sent_power_law, emission_of(link)
+def _averaged(link: Link, found: Emission) -> _Mean:
+    law, sent = link.fading_law, link.sent_power_law
     return _Mean(
         linear=float(law.by_power @ found.linear),
         orders=(law.by_power @ found.orders).clip(0),
@@ -39,6 +38,17 @@ def _mean_emission(link: Link) -> _Mean:
         radiated=float(sent.by_power @ (found.linear + found.orders.sum(axis=1))),  # memory only moves power about
         efficiency=np.pi / 4 * (sent.by_power @ found.output) / (sent.by_amplitude @ found.supply),
     )
+
+
+def _mean_emission(link: Link) -> _Mean:
+    return CACHE.remembered((_Mean, link), lambda: _averaged(link, emission_of(link)))
+
+
+def emission_keeping_costs(link: Link) -> Emission:
+    """The whole emission. It is too large to keep, so its mean is kept now, which saves `costs_of` the same work."""
+    found = emission_of(link)
+    CACHE.remembered((_Mean, link), _averaged, link, found)
+    return found
 
 
 def costs_of(link: Link, powers: Powers | None = None) -> Costs:

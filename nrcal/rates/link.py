@@ -21,13 +21,9 @@ from ..model.precoding import Load, power_shares, precoder_load
 from ..model.settings import Settings
 from ..model.streams import Stream, generator
 from .fading_power import FadingLaw, law_of_samples, rayleigh_law
+from .quadrature import AMPLITUDES, POWER_WEIGHTS
 from .simulations.ensemble import Ensemble, MeasuredDrive
 from .total_power import total_power_law
-
-# A quadrature for a Gaussian signal: amplitudes over the rms, and the part of its power at each.
-AMPLITUDES = (np.arange(112) + 0.5) / 20  # up to 5.6, beyond which lies 10⁻¹² of the power
-POWER_WEIGHTS = AMPLITUDES**3 * np.exp(-(AMPLITUDES**2))
-POWER_WEIGHTS /= POWER_WEIGHTS.sum()
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,10 +1,8 @@
 """What a line array radiates in each direction, with its users in line of sight. See "Beams" in docs/model.md."""
 
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
-from scipy.special import eval_genlaguerre
 
 from ..arrays import Array, decibels, power
 from ..cache import cached
@@ -17,9 +15,9 @@ from ..model.precoders import PrecoderFunction
 from ..model.precoding import power_shares
 from ..model.settings import Settings
 from .calibrating import link_at
-from .link import AMPLITUDES, POWER_WEIGHTS, Link
+from .link import Link
+from .quadrature import AMPLITUDES, ORDER_WEIGHTS, POWER_WEIGHTS
 
-_ORDERS = 64  # rare clipping spreads over many orders, and all of them are beamed at a lone user
 _CROWDED_DB = 3  # what separating the users may cost before it is explained
 
 
@@ -55,18 +53,12 @@ class LineArray:
         return Pattern(angles, power(directions @ self.outputs), distortion, self.link.calibration, self.notes)
 
 
-@cache
-def _laguerre() -> Array:
-    n = np.arange(1, _ORDERS + 1)[:, None]
-    return eval_genlaguerre(n, 1, AMPLITUDES**2) / np.sqrt(n + 1) * POWER_WEIGHTS
-
-
 def _radiated(link: Link, precoder: Array) -> tuple[Array, Array]:
     """Stream k leaves with e_0m·W_mk/s_m, and C_mi = Σ_n e_nm·e_ni*·R_mi·|R_mi|^(2n)."""
     sizes = np.maximum(np.linalg.norm(precoder, axis=1), 1e-150)  # s_m
     excess = link.excess_gain(AMPLITUDES[:, None] ** 2 * sizes**2 * sizes.size)
     mean = POWER_WEIGHTS @ excess
-    orders = _laguerre() @ (excess - mean)  # (_ORDERS, M)
+    orders = ORDER_WEIGHTS @ (excess - mean)  # (orders, M)
     beyond = np.sqrt(np.maximum(POWER_WEIGHTS @ power(excess - mean) - power(orders).sum(axis=0), 0))
     unit = precoder / sizes[:, None]
     correlation = unit @ unit.conj().T  # R

@@ -39,9 +39,8 @@ def memory_densities(frequencies: Array) -> Array:
     The product at f = f₁ + f₂ − f₃ is weighted by (f − f₃)² in the first, and by (f₁ − f₃)² in the second.
     """
     at = np.asarray(frequencies)[:, None]
-    pairs = np.maximum(
-        1 - np.abs(at + np.stack([_COARSE, -_COARSE])[:, None]), 0
-    )  # the densities of f₁ + f₂ and f₁ − f₃
+    # The densities of f₁ + f₂ and of f₁ − f₃.
+    pairs = np.maximum(1 - np.abs(at + np.stack([_COARSE, -_COARSE])[:, None]), 0)
     return np.trapezoid((at - _COARSE) ** 2 * pairs, _COARSE) / [[6 / 12], [2 / 12]]  # the means of those two weights
 
 

@@ -6,25 +6,11 @@ e = G − 1, because weak compression would be lost in rounding beside the 1.
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ...arrays import Array, power
-from ...cache import cached
 from ..link import Link
+from ..quadrature import LogGrid
 
-# All totals share one grid of input powers, even in the logarithm, so each amplifier is evaluated once.
-_LOG_STEP = 0.2
-_LOG_BELOW, _LOG_ABOVE = 5, 3.3  # p from e⁻⁵ to e^3.3 holds all but 3·10⁻⁵ of the signal's power
-_NO_UNDERFLOW = 200  # the largest p that goes into e⁻ᵖ
-
-
-class Quadrature(NamedTuple):
-    """Weights that turn f at J input powers into its means at I totals."""
-
-    inputs: Array  # (J,) p·P
-    by_power: Array  # (I, J) for E[p·f]
-    by_squared_power: Array  # (I, J) for E[p²·f]/2
-    by_laguerre: Array  # (J,) for E[p·L₂(p)·(f − E[p·f])] at the last total
+_GRID = LogGrid(step=0.2, below=5, above=3.3)  # it holds all but 3·10⁻⁵ of the signal's power
 
 
 class Moments(NamedTuple):
@@ -37,22 +23,13 @@ class Moments(NamedTuple):
     tail_distortion: Array  # (M,) E[p·L₂(p)·|G − μ|²], centred, at the last total: how much comes from rare peaks
 
 
-@cached
-def _quadrature(packed_totals: bytes) -> Quadrature:
-    totals = np.frombuffer(packed_totals)
-    inputs = np.exp(np.arange(np.log(totals.min()) - _LOG_BELOW, np.log(totals.max()) + _LOG_ABOVE, _LOG_STEP))
-    p = inputs / totals[:, None]
-    weights = np.stack([p**2, p**3]) * np.exp(-np.minimum(p, _NO_UNDERFLOW))  # one p more, as dp = p·d ln p
-    by_power, by_squared_power = weights / weights.sum(axis=2, keepdims=True)
-    laguerre = p[-1] ** 2 / 2 - 2 * p[-1] + 1
-    return Quadrature(inputs, by_power, by_squared_power, by_power[-1] * (laguerre - by_power[-1] @ laguerre))
-
-
 def moments_of(link: Link, totals: Array) -> Moments:
     """`totals` are the values of P, (I,)."""
-    rule = _quadrature(totals.tobytes())
+    rule = _GRID.quadrature(totals)
     excess = link.excess_gain(rule.inputs[:, None] * link.drive**2)  # (J, M)
-    size = power(excess)
+    size, p = power(excess), rule.inputs / totals[-1]
+    laguerre = p * (p / 2 - 2) + 1  # L₂(p)
+    by_laguerre = rule.by_power[-1] * (laguerre - rule.by_power[-1] @ laguerre)
 
     def average(weights: Array) -> Array:
         """Real weights act on both parts of a complex number at once, which is faster."""
@@ -64,5 +41,5 @@ def moments_of(link: Link, totals: Array) -> Moments:
         distortion=rule.by_power @ size - power(mean),
         slope=2 * (at_peaks - mean),
         peak_distortion=2 * (rule.by_squared_power @ size - power(at_peaks) + power(at_peaks - mean)),
-        tail_distortion=rule.by_laguerre @ size - 2 * (mean[-1].conj() * average(rule.by_laguerre)).real,
+        tail_distortion=by_laguerre @ size - 2 * (mean[-1].conj() * average(by_laguerre)).real,
     )

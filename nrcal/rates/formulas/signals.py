@@ -6,7 +6,8 @@ import numpy as np
 
 from ...arrays import Array, power
 from ...model.band import Band, beamformed_part, power_swing
-from ..emission import SLEW, Lag, emission_of
+from ..costs import emission_keeping_costs
+from ..emission import SLEW, Lag
 from ..fading_power import rayleigh_law
 from ..link import Link
 from ..spectrum import memory_parts, order_parts
@@ -38,7 +39,7 @@ def _beamformed_lag(link: Link, band: Band, lag: Lag, shares: Array, weights: Ar
 
 
 def ofdm_signal(link: Link, band: Band, shares: Array) -> Signal:
-    law, emission = rayleigh_law(shares, band.delay_spread), emission_of(link)
+    law, emission = rayleigh_law(shares, band.delay_spread), emission_keeping_costs(link)
     in_band = emission.orders @ order_parts().within / np.maximum(emission.orders.sum(axis=1), 1e-300)
     signal = Signal(law.law.totals, law.weights, law.along, beamformed_part(band.delay_spread), in_band)
     if emission.lag is None:

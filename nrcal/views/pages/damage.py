@@ -12,8 +12,9 @@ from ...evaluation.result import Result
 from ...model.alphabets import alphabet, symbol_error_rate
 from ...model.scenario import PARAMETERS
 from ...model.settings import rho_of
-from ...rates.link import AMPLITUDES, POWER_WEIGHTS, Link
+from ...rates.link import Link
 from ...rates.power_control import link_of
+from ...rates.quadrature import AMPLITUDES, POWER_WEIGHTS
 from ...rates.simulations.waveform import constellation
 from ...style import BLACK, GREY, Style, tint
 from ..charts.along import plane
