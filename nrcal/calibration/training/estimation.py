@@ -79,8 +79,8 @@ def relative_factors(links: Array) -> Array:
     The norm of f is fixed instead of its first entry. With that entry pinned, noise shrinks all the
     others together and leaves the first antenna miscalibrated.
     """
-    coupling = links * links.T.conj()  # a pair measured one way only drops out: it says nothing about reciprocity
-    if np.count_nonzero(links) < links.size - len(links):
+    coupling = links * links.conj().T  # a pair measured one way only drops out: it says nothing about reciprocity
+    if np.count_nonzero(links != 0) < links.size - len(links):
         links = links * (coupling != 0)
     parts = np.ascontiguousarray(links).view(np.float32)
     received = np.sqrt(np.einsum("mi,mi->i", parts, parts).astype(float).reshape(-1, 2).sum(axis=1))

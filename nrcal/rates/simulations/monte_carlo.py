@@ -31,8 +31,8 @@ class _Statistics(NamedTuple):
 def _few_patterns(deviations: Array) -> tuple[Array | None, Array]:
     """Weights (L, R) and patterns (R, M + 1) whose product is `deviations`; no weights if that saves nothing.
 
-    The channel error is linear in the deviations, and along a sweep they mix a few patterns. So
-    only those go through the channel.
+    The channel error is linear in the deviations, and along a sweep they mix a few patterns. So only those go through
+    the channel.
     """
     if len(deviations) >= _MANY_LINKS:
         sizes = np.maximum(np.linalg.norm(deviations, axis=1, keepdims=True), 1e-300)

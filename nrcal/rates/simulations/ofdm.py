@@ -52,7 +52,7 @@ class _Amplified(NamedTuple):
     error: Array  # (F, K, R)
     linear_error: Array  # (F, K, R)
     bins: Array  # (M, S) the amplifiers' outputs in frequency, on the scale of `Draw.spectra`
-    gain: Array  # (S, M) of predistorter and amplifier
+    output_power: Array  # (S, M) on the scale of `Draw.sample_power`
 
 
 def _to_input(link: Link) -> Array:
@@ -67,23 +67,25 @@ def _amplified(link: Link, draw: Draw) -> _Amplified:
     bins = in_frequency(excess.T * draw.samples)
     in_band = bins[:, : channels * repeats]
 
-    def through(channel: Array, *signals: Array) -> list[Array]:
-        """Signals (M, N) at the users, (F, K, R). One product serves them all, as the channel is large."""
-        parts = [signal.reshape(-1, channels, repeats).swapaxes(0, 1) for signal in signals]
-        return np.split(channel @ np.concatenate(parts, axis=2), len(signals), axis=2)
+    def through(channel: Array, signal: Array) -> Array:
+        """A signal (M, N) at the users, (F, K, R)."""
+        return channel @ np.ascontiguousarray(signal.reshape(-1, channels, repeats).swapaxes(0, 1))
 
     def column(values: Array) -> Array:
         return values.astype(np.complex64)[:, None]
 
     # As in `channel_error`, only the deviation from the common gain goes through the channel.
     deviation = column(link.linear_mismatch) * in_band + column(link.linear_mismatch - link.common_gain) * draw.spectra
-    error, linear = through(draw.channel, deviation, column(link.mismatch - link.common_gain) * draw.spectra)
+    error = through(draw.channel, deviation)
+    linear = through(draw.channel, column(link.mismatch - link.common_gain) * draw.spectra)
     beside_beams = 0 if draw.missed is None else link.common_gain * draw.missed
     if draw.unseen is not None:
-        (picked_up,) = through(draw.unseen, deviation + np.complex64(link.common_gain) * draw.spectra)
+        picked_up = through(draw.unseen, deviation + np.complex64(link.common_gain) * draw.spectra)
         beside_beams = beside_beams + picked_up
     in_band += draw.spectra
-    return _Amplified(error.astype(complex) + beside_beams, linear.astype(complex) + beside_beams, bins, 1 + excess)
+    excess += 1
+    outputs = power(excess) * draw.sample_power
+    return _Amplified(error.astype(complex) + beside_beams, linear.astype(complex) + beside_beams, bins, outputs)
 
 
 def _frequencies(draw: Draw) -> Array:
@@ -100,11 +102,13 @@ def _own_gain(link: Link, draw: Draw) -> Array:
 
 def _statistics(link: Link, draw: Draw) -> _Statistics:
     def mean(values: Array) -> Array:
-        return values.mean(axis=(0, 2))
+        return np.einsum("fkr->k", values) / f.size
 
     found, f, scale = _amplified(link, draw), _frequencies(draw), _to_input(link)
-    outputs = power(found.gain) * draw.sample_power
-    sent, input_power = power(draw.symbols), draw.sample_power.mean(axis=0, dtype=float)
+    sent, radiating = power(draw.symbols), power(link.hardware.tx) * scale / scale.size
+    # Products with a vector sum over the large arrays several times faster than `mean` does.
+    averaging = np.full(len(found.output_power), 1 / len(found.output_power), np.float32)
+    spectrum = radiating.astype(np.float32) @ np.square(found.bins.view(np.float32))  # real and imaginary parts
     errors = [found.error]
     if draw.own_paths is not None:
         common = link.common_gain * np.sqrt(_stream_power(link))[:, None]
@@ -116,10 +120,10 @@ def _statistics(link: Link, draw: Draw) -> _Statistics:
         interference=mean(power(found.linear_error)),
         distortion=mean(power(found.error - found.linear_error)),
         cost=draw.cost,
-        spectrum=(power(link.hardware.tx) * scale / scale.size).astype(np.float32) @ power(found.bins) / f.size,
-        precoded=input_power @ (1 / power(link.rx)),
-        output=outputs.mean(axis=0) @ scale,
-        supply=np.sqrt(outputs).mean(axis=0) @ (link.radio.saturation * np.sqrt(scale)),
+        spectrum=(spectrum[::2] + spectrum[1::2]) / f.size,
+        precoded=draw.mean_power @ (1 / power(link.rx)),
+        output=averaging @ found.output_power @ scale,
+        supply=averaging @ np.sqrt(found.output_power) @ (link.radio.saturation * np.sqrt(scale)),
     )
     return _Statistics(*(np.asarray(one)[None] for one in statistics))
 
