@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
-LAST_RELEASE = "a90405c"
+LAST_RELEASE = "969b20e"
 HOST = "127.0.0.1"
 NRCAL_SERVE = (sys.executable, "-m", "nrcal", "serve")
 _BROWSERS = (
@@ -81,7 +81,7 @@ def served(command: Sequence[str] = NRCAL_SERVE, folder: Path = ROOT, port: int 
 
 @contextmanager
 def last_release() -> Iterator[Path | None]:
-    """A folder with the code of release 0.2.0, from git's history; None where there is none."""
+    """A folder with the code of release 0.3.0, from git's history; None where there is none."""
     with tempfile.TemporaryDirectory() as folder:
         archive = Path(folder, "release.zip")
         try:

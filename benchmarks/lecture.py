@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from widgets.lessons.files import FIRST_LESSONS, read_lessons
+from widgets.lessons.files import read_lessons
 
 from .harness import NRCAL_SERVE, Server, last_release_served, served, wait_until_idle
 from .report import Row
@@ -65,10 +65,7 @@ def rows() -> Iterator[Row]:
     baseline = ""
     with last_release_served("--num-procs", "2") as earlier:
         if earlier is not None:
-            course: Course = [
-                [{"action": "lesson", "lesson": name, "step": step} for step in (1, 2, 3)] for name in FIRST_LESSONS
-            ]
-            baseline = f"Release 0.2.0, on its own lessons: {_slowest(asyncio.run(_waits(earlier, course)))}"
+            baseline = f"Release 0.3.0: {_slowest(asyncio.run(_waits(earlier, _course())))}"
     what = f"{STUDENTS} students in the lessons: 95% of {len(waits):,} updates, with their final markers"
     yield Row(
         what,

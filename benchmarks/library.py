@@ -25,6 +25,7 @@ from .baselines import prop4_least_squares, slsqp_g0
 from .report import Row, against, median_time, milliseconds
 
 _POINTS, _DRAWS = 25, 500
+_TIMES_SIONNA = 15
 
 
 def forget() -> None:
@@ -59,15 +60,10 @@ def _monte_carlo() -> Iterator[Row]:
             ours = median_time(lambda: nrcal.sweep(scenario, "ibo_db", ibos, "uncalibrated", "monte_carlo"), 9, before)
         what, point = f"Monte Carlo, {_POINTS} IBO points × {_DRAWS} draws, {case}", _sionna_point()
         if point is None:
-            yield Row(what, milliseconds(ours), "10×", None, "Sionna is not installed")
+            yield Row(what, milliseconds(ours), f"{_TIMES_SIONNA}×", None, "Sionna is not installed")
         else:
-            yield Row(
-                what,
-                milliseconds(ours),
-                "10×",
-                _POINTS * point >= 10 * ours,
-                f"Sionna: {against(ours, _POINTS * point)}",
-            )
+            is_met, baseline = _POINTS * point >= _TIMES_SIONNA * ours, f"Sionna: {against(ours, _POINTS * point)}"
+            yield Row(what, milliseconds(ours), f"{_TIMES_SIONNA}×", is_met, baseline)
 
 
 def _calibration() -> Iterator[Row]:
