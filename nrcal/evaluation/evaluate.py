@@ -79,13 +79,61 @@ def evaluate(
     channels: Any = None,
     precoder: PrecoderFunction | None = None,
 ) -> Result:
-    """Calibrate the scenario's link by `scheme` and find its rate by `method`.
+    """Calibrate the scenario's link by `scheme`, and find its rate by `method`.
 
-    `hardware` replaces the seeded draw, and `trials` the scenario's number of fading draws. `channels`
-    replaces the Rayleigh fading of a simulation with your own draws, path gains included. Their shape is (draws, K, M),
-    or (draws, subcarriers, K, M) for OFDM. `precoder` replaces the scenario's with a function from estimates
-    (…, K, M) to beams (…, M, K), at any scale.
-    A setting that has no result raises `ValueError` with the reason.
+    Parameters
+    ----------
+    scenario : Scenario
+        The link, with M antennas and K users.
+    scheme : str or Scheme
+        A `Scheme` of your own, or one of these:
+
+        - "uncalibrated": no calibration.
+        - "argos": each antenna is measured against one reference antenna, at one drive.
+        - "linear_rc": the paper's baseline, which corrects the mismatch at one drive, after the precoder.
+        - "polynomial_nrc": the paper's scheme, which fits each antenna's mismatch over several drives.
+        - "perfect_nrc": the same correction from the true mismatch curves.
+        - "linear_csi": a linear correction of the channel estimate, before the precoder.
+        - "joint_nrc": channel weights, coefficients and the power are chosen together.
+        - "predistorted_nrc": the pilots also give a predistorter for each amplifier.
+    method : str
+        A formula or a simulation:
+
+        - "lemma1": the paper's Lemma 1, for the uncalibrated link only.
+        - "prop1": the paper's Prop. 1.
+        - "prop3": the paper's Prop. 3, for the uncalibrated link only.
+        - "refined": a formula that also counts the distortion that is beamformed at the users.
+        - "monte_carlo": a simulation of the simplified amplifier that the paper's formulas assume.
+        - "waveform": a simulation that sends symbols through the amplifiers' true curves.
+    hardware : Hardware, optional
+        Your own gains, in place of the scenario's seeded draw.
+    trials : int, optional
+        The number of fading draws of a simulation, in place of the scenario's.
+    channels : complex array (draws, K, M), or (draws, subcarriers, K, M) for OFDM, optional
+        Your own draws, path gains included, in place of a simulation's Rayleigh fading.
+    precoder : function, optional
+        From channel estimates (…, K, M) to beams (…, M, K), at any scale. It needs the waveform simulation.
+
+    Returns
+    -------
+    Result
+        `rate` in bit/s/Hz and `sindr_db` are means over the users, with the standard errors `rate_error` and
+        `sindr_db_error`. Each user has a plain ratio in `sindr` and `evm`, and a power over the noise in `signal`,
+        `interference`, `self_interference`, `multiuser_interference`, `distortion` and `noise`; all are (K,). The
+        costs are `back_off_db`, `radiated_db`, `efficiency`, `aclr_db`, `training_symbols` and `pilot_energy_db`.
+        `scheme`, `label`, `method`, `hardware` and `calibration` say what was evaluated, and `notes` what the numbers
+        alone would hide.
+
+    Raises
+    ------
+    ValueError
+        For a bad argument, or a setting that has no result. The message gives the reason.
+
+    Examples
+    --------
+    >>> result = nrcal.evaluate(nrcal.Scenario(antennas=32, users=4), "polynomial_nrc", "waveform", trials=20)
+    >>> result.label, result.sindr.shape
+    ('Polynomial NRC', (4,))
     """
     check_names([scheme], [method])
     settings = settings_for(scenario, trials)
@@ -96,7 +144,24 @@ def evaluate(
 def rate_split(
     scenario: Scenario, scheme: SchemeLike = "uncalibrated", *, hardware: Hardware | None = None
 ) -> RateSplit:
-    """Prop. 2: the ideal rate, the base station's loss and the users' loss, in bit/s/Hz."""
+    """Split the rate by the paper's Prop. 2, which assumes an SINDR well above 1.
+
+    Parameters
+    ----------
+    scenario, scheme, hardware
+        As in `evaluate`. A setting that Prop. 2 ignores gives a warning.
+
+    Returns
+    -------
+    named tuple
+        The `ideal` rate, and the `base_station_loss` and `user_loss` that mismatch takes from it, in bit/s/Hz per user.
+
+    Examples
+    --------
+    >>> split = nrcal.rate_split(nrcal.Scenario(antennas=32, users=4))
+    >>> 0 < split.base_station_loss < split.ideal
+    True
+    """
     check_names([scheme], ["prop1"])
     settings = freeze(scenario)
     ignored = beyond_the_paper("Prop. 2", settings.csi_error, band=band_of(settings))

@@ -47,15 +47,35 @@ def unused_settings(settings: Settings) -> tuple[str, ...]:
 def pattern(
     scenario: Scenario,
     scheme: SchemeLike = "uncalibrated",
-    directions: Sequence[float] = DIRECTIONS,
-    angles: Sequence[float] | None = None,
+    directions: Sequence[float] | Array = DIRECTIONS,
+    angles: Sequence[float] | Array | None = None,
     hardware: Hardware | None = None,
     precoder: PrecoderFunction | None = None,
 ) -> Pattern:
     """What the scenario's antennas radiate as a line array that serves users in line of sight.
 
-    `directions` are the users' and `angles` those of the result, in degrees from broadside. `hardware` replaces the
-    base station's draw, and `precoder` is a function as in `evaluate`.
+    Parameters
+    ----------
+    scenario, scheme, precoder
+        As in `evaluate`. The antennas stand half a wavelength apart.
+    directions : list of K floats
+        The users' directions in degrees from broadside, from −90 to 90. They replace the scenario's users.
+    angles : list of D floats, optional
+        The directions of the result, likewise. The default is every quarter of a degree.
+    hardware : Hardware, optional
+        It replaces the base station's draw.
+
+    Returns
+    -------
+    Pattern
+        `angles` (D,), and the power towards each of the users' `streams` (D, K) and of the `distortion` (D,). Powers
+        are plain ratios to ρ, and one user of an ideal array gets M. It also has the `calibration` and `notes`.
+
+    Examples
+    --------
+    >>> beams = nrcal.pattern(nrcal.Scenario(antennas=32), "linear_rc", directions=[-20, 30])
+    >>> beams.angles[beams.streams.argmax(axis=0)].round().tolist()
+    [-20.0, 30.0]
     """
     settings = freeze(scenario)
     if hardware is not None and not isinstance(hardware, Hardware):

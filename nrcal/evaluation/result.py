@@ -1,41 +1,91 @@
 """The outcome of one scheme by one method."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, decibels
 from ..calibration.result import Calibration
+from ..calibration.training.simulation import Plan
 from ..model.hardware import Hardware
 from ..model.settings import Settings, rho_of
 from ..rates.costs import costs_of
 from ..rates.link import Link
-from ..rates.powers import Powers
+from ..rates.powers import Costs, Powers
 from .caveats import caveats
 from .surprises import surprises
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """Powers are per user, (K,), linear, and in units of the noise power."""
+    """What `evaluate` returns: one scheme's link, as one method finds it.
+
+    A result can be pickled. The pickle holds every attribute, but none of your own functions or channels.
+
+    Attributes
+    ----------
+    rate, rate_error : float
+        The users' mean of log2(1 + SINDR) in bit/s/Hz, and its standard error, which is 0 for a formula.
+    sindr_db, sindr_db_error : float
+        The users' mean SINDR in dB, and its standard error.
+    sindr, evm : array (K,)
+        Each user's signal over interference, distortion and noise, and error vector magnitude, as plain ratios.
+    signal, interference, distortion, noise : array (K,)
+        Each user's received powers, linear and in units of the noise power.
+    self_interference, multiuser_interference : array (K,)
+        The parts of the interference that come from the user's own stream and from the other streams.
+    back_off_db : float
+        The whole power cut in dB. It is not the input back-off.
+    radiated_db, efficiency, aclr_db : float
+        The radiated power over ρ in dB, the amplifiers' efficiency as a ratio, and the adjacent-channel leakage ratio
+        in dB.
+    training_symbols, pilot_energy_db : int, float or None
+        The length of the training, and its energy in dB over that of as many pilots at the nominal drive.
+    scheme, label, method : str
+        The scheme's name and label, and the method's name.
+    calibration, hardware : Calibration, Hardware
+        What the scheme does to the downlink, and the gains that were used.
+    notes : tuple of str
+        Sentences on anything that the numbers alone would hide.
+
+    Examples
+    --------
+    >>> result = nrcal.evaluate(nrcal.Scenario(antennas=32, users=4), "linear_rc")
+    >>> np.allclose(result.sindr, result.signal / (result.interference + result.distortion + result.noise))
+    True
+    """
 
     method: str
-    _link: Link = field()
-    _powers: Powers = field()
-    _settings: Settings = field()
+    _link: Link  # read it only in cached properties, which a pickle keeps
+    _powers: Powers
+    _settings: Settings
     _unused: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"Result(scheme={self.scheme!r}, method={self.method!r}, rate={self.rate:.3f})"
 
-    @property
+    def __getstate__(self) -> dict[str, Any]:
+        """The link stays behind, as it may hold a user's functions and channels. What is read from it goes along."""
+        read = {name: getattr(self, name) for name, one in vars(Result).items() if isinstance(one, cached_property)}
+        return {name: value for name, value in vars(self).items() if name != "_link"} | read
+
+    @cached_property
     def scheme(self) -> str:
         return self._link.scheme.name
 
-    @property
+    @cached_property
     def label(self) -> str:
         return self._link.scheme.label
+
+    @cached_property
+    def _plan(self) -> Plan | None:
+        return self._link.scheme.plan(self._settings)
+
+    @cached_property
+    def _costs(self) -> Costs:
+        return costs_of(self._link, self._powers)
 
     @property
     def _rho(self) -> float:
@@ -55,35 +105,35 @@ class Result:
     @property
     def training_symbols(self) -> int:
         """The length of the scheme's training: the antennas take turns, each with N bursts of Q pilots."""
-        plan = self._link.scheme.plan(self._settings)
+        plan = self._plan
         return 0 if plan is None else self._settings.antennas * plan.bursts * plan.pilots
 
     @property
     def pilot_energy_db(self) -> float | None:
         """The energy of the training, over that of as many pilots at the nominal drive; None without training."""
-        plan = self._link.scheme.plan(self._settings)
+        plan = self._plan
         return None if plan is None else float(decibels((plan.levels**2).mean()))
 
     @property
     def radiated_db(self) -> float:
         """The amplifiers' total output over ρ."""
-        return costs_of(self._link, self._powers).radiated_db
+        return self._costs.radiated_db
 
     @property
     def efficiency(self) -> float:
         """Of class-B amplifiers, from 0 to π/4."""
-        return costs_of(self._link, self._powers).efficiency
+        return self._costs.efficiency
 
     @property
     def aclr_db(self) -> float:
         """Radiated power within the channel, over that in the next one."""
-        return costs_of(self._link, self._powers).aclr_db
+        return self._costs.aclr_db
 
-    @property
+    @cached_property
     def hardware(self) -> Hardware:
         return self._link.hardware
 
-    @property
+    @cached_property
     def calibration(self) -> Calibration:
         return self._link.calibration
 

@@ -121,11 +121,38 @@ def sweep(
     channels: Any = None,
     precoder: PrecoderFunction | None = None,
 ) -> pd.DataFrame:
-    """A row for each point, scheme (all by default) and method, averaged over `draws` hardware draws.
+    """Evaluate the scenario over a grid of parameter values.
 
-    Give one `parameter` and its `values`, or a dict of several parameters' values for every combination of them.
-    `rate_error` is the standard error over the hardware draws, or over the fading if there is one draw.
-    A row with no result has NaN numbers and the reason in `note`. The other arguments are those of `evaluate`.
+    Parameters
+    ----------
+    scenario : Scenario
+        It gives every parameter that is not swept.
+    parameter : str or dict
+        A parameter's name, or a dict of several parameters' values, for every combination of them.
+    values : list, optional
+        The values of that one parameter, in its own unit. Leave it out with a dict.
+    schemes : list of str or Scheme, optional
+        As `evaluate` lists them. The default is all built-in schemes.
+    methods : list of str
+        As `evaluate` lists them.
+    draws : int
+        The number of hardware draws that each row averages over. Their seeds count up from the scenario's.
+    trials, hardware, channels, precoder
+        As in `evaluate`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each point, scheme and method. The columns are the swept parameters, `scheme`, `method`, `rate` in
+        bit/s/Hz, `rate_error`, `sindr_db`, `note`, `back_off_db`, `radiated_db`, `efficiency` and `aclr_db`.
+        `rate_error` is the standard error over the hardware draws, or over the fading if there is one draw. A row with
+        no result has NaN numbers, and the reason in `note`.
+
+    Examples
+    --------
+    >>> table = nrcal.sweep(nrcal.Scenario(antennas=32, users=4), "ibo_db", [2, 6], ["uncalibrated", "linear_rc"])
+    >>> table.pivot(index="ibo_db", columns="scheme", values="rate").shape
+    (2, 2)
     """
     chosen, methods = anew(SCHEMES if schemes is None else _as_list(schemes)), _as_list(methods)
     check_names(chosen, methods)

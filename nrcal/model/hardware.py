@@ -20,7 +20,26 @@ PATH_LOSS_EXPONENT = 3.7
 
 @dataclass(frozen=True, eq=False)
 class Hardware:
-    """One draw of every gain. The arrays are copied and locked."""
+    """One draw of every gain, for the argument `hardware`. The arrays are copied and locked.
+
+    Parameters
+    ----------
+    tx, rx : complex array (M,)
+        Each antenna's transmit and receive gain, as ratios of amplitudes. The nominal gain is 1.
+    saturation : array (M,)
+        Each amplifier's saturation amplitude over the nominal one, which the scenario's `ibo_db` sets.
+    user_tx, user_rx : complex array (K,)
+        Each user's transmit and receive gain, as ratios of amplitudes.
+    path_gain : array (K,)
+        Each user's mean |h|², as a plain ratio of powers. A user at the cell edge has 0.01.
+
+    Examples
+    --------
+    >>> ones = np.ones(16)
+    >>> hardware = nrcal.Hardware(np.exp(0.1j * np.arange(16)), ones, ones, [1, 1], [1, 1], [0.01, 0.1])
+    >>> nrcal.evaluate(nrcal.Scenario(antennas=16, users=2), hardware=hardware).hardware
+    Hardware(16 antennas, 2 users, |tx| 1, |rx| 1, saturation 1, path_gain 0.01 to 0.1)
+    """
 
     tx: Array  # (M,) t_m
     rx: Array  # (M,) r_m
@@ -38,6 +57,16 @@ class Hardware:
                 if sizes[0] != sizes[1]:
                     raise ValueError(f"{other} has {sizes[1]} values, but {first} has {sizes[0]}.")
 
+    def __repr__(self) -> str:
+        return (
+            f"Hardware({self.tx.size} antennas, {self.path_gain.size} users, |tx| {span(self.tx)}, "
+            f"|rx| {span(self.rx)}, saturation {span(self.saturation)}, path_gain {span(self.path_gain)})"
+        )
+
+    def __reduce__(self) -> tuple[type, tuple[Array, ...]]:
+        """Through the constructor, which locks the arrays again."""
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))
+
     @cached_property
     def uplink_gain(self) -> Array:
         """|b_k|²·φ_k, (K,)."""
@@ -51,6 +80,14 @@ class Hardware:
     def blur(self, csi_error: float) -> Array:
         """The power of each user's estimation error over that of its channel: (1 − γ_k)/γ_k, (K,)."""
         return EDGE_PATH_GAIN * csi_error / self.uplink_gain
+
+
+def span(values: Array) -> str:
+    """The range of the magnitudes, for a repr."""
+    if not values.size:
+        return "empty"
+    low, high = f"{np.abs(values).min():.3g}", f"{np.abs(values).max():.3g}"
+    return low if low == high else f"{low} to {high}"
 
 
 def _checked(name: str, values: Array) -> Array:

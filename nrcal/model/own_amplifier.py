@@ -29,10 +29,22 @@ def _outputs(function: Callable[..., Any], amplitudes: Array) -> Array:
 
 
 def amplifier_from(function: Callable[..., Any], name: str = "own function") -> FunctionAmplifier:
-    """An amplifier for `Scenario(measured_amplifier=…)`, from a function of input amplitude to complex output.
+    """An amplifier for `Scenario(measured_amplifier=…)`, from a function of your own.
 
-    Both are in saturation levels, and are taken as they are. The function is tabulated here, so that a scenario file
-    can hold it, and is not called again.
+    Parameters
+    ----------
+    function : function
+        From input amplitudes (n,) to complex outputs (n,), both in saturation levels. It is used as it is, so its
+        small-signal gain and its largest output should be 1. It is tabulated here, so that a scenario file can hold
+        it, and is not called again.
+    name : str
+        What plots and files call the curve.
+
+    Examples
+    --------
+    >>> scenario = nrcal.Scenario(measured_amplifier=nrcal.amplifier_from(np.tanh, "tanh"))
+    >>> scenario.amplifier
+    'measured'
     """
     if not callable(function):
         raise ValueError(f"amplifier_from takes a function, not {shown(function)}. For data, use fit_amplifier.")

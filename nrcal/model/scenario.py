@@ -2,19 +2,36 @@
 
 import difflib
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import param
 
 from ..errors import shown
 from .amplifier import MeasuredAmplifier
 from .parameters import Choice, Count, Quantity, Switch
+from .scenario_help import signature_with, value_table, with_parameters
 from .settings import Settings, plain_values
 
 
 # fmt: off
 class Scenario(param.Parameterized):
-    """Everything that sets a link. A bad value raises `ValueError`."""
+    """Everything that sets a link: the array, its users and amplifiers, the training and the simulation.
+
+    Give parameters by name, or assign them later. A bad value raises `ValueError`. `print` shows the main values, and
+    `repr` gives code that makes a copy. It is a `param.Parameterized`, so Panel can make widgets from it.
+
+    Parameters
+    ----------
+    measured_amplifier : default None
+        A curve from `amplifier_from`, or the `amplifier` of a fit. It also sets `amplifier` to 'measured'.
+
+    Examples
+    --------
+    >>> scenario = nrcal.Scenario(antennas=64, users=8)
+    >>> scenario.ibo_db = 3
+    >>> scenario.antennas, scenario.ibo_db, scenario.snr_db
+    (64, 3, 30)
+    """
 
     antennas = Count(
         256, bounds=(3, 4096), softbounds=(8, 512), label="Antennas", symbol="M",
@@ -117,20 +134,24 @@ class Scenario(param.Parameterized):
         doc="The curve from `fit_amplifier` or `amplifier_from`, which also sets `amplifier` to 'measured'.")
     # fmt: on
 
-    def __init__(self, **values: Any) -> None:
-        for name in values.keys() - set(type(self).param):
-            parameter_named(name)
-        if isinstance(values.get("measured_amplifier"), dict):
-            values["measured_amplifier"] = MeasuredAmplifier.from_plain(values["measured_amplifier"])
-        if callable(values.get("measured_amplifier")) or not isinstance(values.get("amplifier", ""), str):
-            raise ValueError(
-                f"amplifier must be one of {', '.join(PARAMETERS['amplifier'].choices)}. For an amplifier of your "
-                "own, pass measured_amplifier=nrcal.amplifier_from(function), or a fit's .amplifier."
-            )
-        if values.get("measured_amplifier") is not None:
-            values.setdefault("amplifier", "measured")
-        super().__init__(**values)
-        self.param.watch(self._select_curve, ["amplifier", "measured_amplifier"], onlychanged=False)
+    if TYPE_CHECKING:  # editors read the source without running it; a test keeps this copy in step
+
+        def __init__(
+            self, *, antennas: int = 256, users: int = 20, snr_db: float = 30, ibo_db: float = 5, delta2: float = 0.05,
+            theta_deg: float = 30, order: int = 3, levels: int = 5, pilots: int = 10, pilot_snr_db: float = 20,
+            pilot_kind: str = "shaped", peak_drive: float = 4, ideal_users: bool = False, amplifier: str = "rapp",
+            smoothness: float = 1, modulation: str = "gaussian", trials: int = 200, seed: int = 0,
+            power_control: str = "published", precoder: str = "zf", power_cut_db: float = 0, min_aclr_db: float = 45,
+            ofdm: bool = False, delay_spread: float = 0, memory: float = 0, csi_error: float = 0, drift_deg: float = 0,
+            coupling_decay: float = 0, estimator: str = "least_squares", downlink_pilots: bool = False,
+            measured_amplifier: MeasuredAmplifier | dict[str, Any] | None = None, name: str = ...,
+        ) -> None: ...  # fmt: skip
+
+    else:
+
+        def __init__(self, **values: Any) -> None:
+            super().__init__(**_arguments(type(self), values))
+            self.param.watch(self._select_curve, ["amplifier", "measured_amplifier"], onlychanged=False)
 
     def _select_curve(self, *events: Any) -> None:
         """As in the constructor, a curve is used unless an `amplifier` is set along with it."""
@@ -142,10 +163,22 @@ class Scenario(param.Parameterized):
             warnings.warn(f"{_unknown(name)} Setting it changes no result.", stacklevel=2)
         super().__setattr__(name, value)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle or copy leaves out the watchers, such as a dashboard's."""
+        attributes = {name: value for name, value in vars(self).items() if not name.startswith("_param")}
+        return _rebuilt, (type(self), self.param.values(), attributes)
+
     def __repr__(self) -> str:
         """Plain values alone, so that it can be pasted wherever `Scenario` is known."""
         values = self.param.values() | plain_values(freeze(self))
         return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in values.items())})"
+
+    def __str__(self) -> str:
+        """The main parameters, and any other that is off its default."""
+        settings = freeze(self)
+        moved = [name for name in PARAMETERS if getattr(settings, name) != getattr(DEFAULTS, name)]
+        lines = value_table(settings, {name: PARAMETERS[name] for name in (*MAIN, *moved)})
+        return "\n".join([type(self).__name__, *lines, "Every other parameter has its default."])
 
 
 PARAMETERS: dict[str, Any] = {
@@ -179,6 +212,29 @@ def parameter_named(name: str) -> Any:
     return PARAMETERS[name]
 
 
+def _arguments(kind: type[Scenario], values: dict[str, Any]) -> dict[str, Any]:
+    """The constructor's arguments as Param takes them."""
+    for name in values.keys() - set(kind.param):
+        parameter_named(name)
+    if isinstance(values.get("measured_amplifier"), dict):
+        values["measured_amplifier"] = MeasuredAmplifier.from_plain(values["measured_amplifier"])
+    if callable(values.get("measured_amplifier")) or not isinstance(values.get("amplifier", ""), str):
+        raise ValueError(
+            f"amplifier must be one of {', '.join(PARAMETERS['amplifier'].choices)}. For an amplifier of your "
+            "own, pass measured_amplifier=nrcal.amplifier_from(function), or a fit's .amplifier."
+        )
+    if values.get("measured_amplifier") is not None:
+        values.setdefault("amplifier", "measured")
+    return values
+
+
+def _rebuilt(kind: type[Scenario], values: dict[str, Any], attributes: dict[str, Any]) -> Scenario:
+    scenario = kind.__new__(kind)
+    Scenario.__init__(scenario, **values)  # a subclass's constructor may take other arguments
+    scenario.__dict__.update(attributes)
+    return scenario
+
+
 def freeze(scenario: Scenario) -> Settings:
     if not isinstance(scenario, Scenario):
         raise ValueError(f"scenario must be an nrcal.Scenario, not {shown(scenario)}.")
@@ -192,3 +248,5 @@ def changed(settings: Settings, **values: Any) -> Settings:
 
 
 DEFAULTS = freeze(Scenario())
+vars(Scenario)["__init__"].__signature__ = signature_with(DEFAULTS)
+Scenario.__doc__ = with_parameters(Scenario.__doc__ or "", PARAMETERS)

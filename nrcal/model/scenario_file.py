@@ -77,10 +77,34 @@ def read_settings(file: SourceLike, on_page: bool = False) -> Settings:
 
 
 def load_scenario(path: SourceLike) -> Scenario:
-    """Read a file saved by the page or by `save_scenario`."""
+    """Read a scenario that the page or `save_scenario` has saved, in this release or an earlier one.
+
+    Parameters
+    ----------
+    path : str or path
+        The JSON file. A parameter that it leaves out takes its default, and a fault raises `ValueError`.
+
+    Examples
+    --------
+    >>> nrcal.save_scenario(nrcal.Scenario(users=8), "link.json")
+    >>> nrcal.load_scenario("link.json").users
+    8
+    """
     return Scenario(**read_settings(path)._asdict())
 
 
 def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
-    """Write every parameter, and the measured amplifier if there is one."""
+    """Write a scenario as JSON, which the page, the `nrcal` command and `load_scenario` can open.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        Every parameter is written, and the measured amplifier if there is one.
+    path : str or path
+        The file to write. One that exists is replaced.
+
+    Examples
+    --------
+    >>> nrcal.save_scenario(nrcal.Scenario(ibo_db=3), "link.json")
+    """
     Path(path).write_text(scenario_json(freeze(scenario)), encoding="utf-8")

@@ -28,7 +28,29 @@ def _load_holoviews() -> None:
 
 
 def view(scenario: Scenario, name: str = "overview", **options: Any) -> Any:
-    """One of the page's views as a HoloViews `Layout`, whose `notes` are the page's. Options are those of a link."""
+    """One of the page's views, with its simulations finished.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The link to draw.
+    name : str
+        "overview", "beams", "damage", "calibration", "predistortion", "cost", "spectrum", "accuracy", "map",
+        "figures" or "amplifier".
+    **options
+        The view's options as a link names them, such as `axis="ibo_db"` or `schemes=["linear_rc"]`.
+
+    Returns
+    -------
+    holoviews.Layout
+        The plots. Its `notes` are the sentences that the page shows under them.
+
+    Examples
+    --------
+    >>> layout = nrcal.view(nrcal.Scenario(antennas=16, users=2), "beams", directions=[-20, 30])
+    >>> type(layout).__name__
+    'Layout'
+    """
     frame = last_frame(view_named(name).draw(Scene(freeze(scenario), options_from(options))))
     _load_holoviews()
     from .elements import layout_of
@@ -57,7 +79,25 @@ def charts_of(thing: Any, labels: dict[str, str] | None = None) -> list[Chart]:
 
 
 def plot(thing: Any) -> Any:
-    """A sweep or study table, an amplifier fit or an array calibration: an `Overlay`, or a `Layout` of several."""
+    """Plot the rates of a sweep or study, an amplifier's fit, or an array's calibration.
+
+    Parameters
+    ----------
+    thing
+        What `sweep`, `fit_amplifier` or `calibrate` returned, or a study's table or its path. A table is drawn against
+        its first varied parameter, with a plot for each combination of the others.
+
+    Returns
+    -------
+    holoviews.Overlay or holoviews.Layout
+        The first for one plot, and the second for several.
+
+    Examples
+    --------
+    >>> table = nrcal.sweep(nrcal.Scenario(antennas=16, users=2), "snr_db", [0, 10, 20], ["linear_rc"])
+    >>> type(nrcal.plot(table)).__name__
+    'Overlay'
+    """
     charts = charts_of(thing)
     _load_holoviews()
     from .elements import layout_of, overlay_of
@@ -66,7 +106,21 @@ def plot(thing: Any) -> Any:
 
 
 def dashboard(scenario: Scenario, name: str = "overview", **options: Any) -> Any:
-    """A Panel component: sliders bound to `scenario`, and one view's plots, which follow it."""
+    """A Panel component for a notebook or an app: sliders, and one view's plots, which follow them.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The sliders are bound to it, so they change it, and assigning to it moves them.
+    name, **options
+        As in `view`.
+
+    Examples
+    --------
+    >>> scenario = nrcal.Scenario(antennas=16, users=2, trials=20)
+    >>> component = nrcal.dashboard(scenario, "beams")
+    >>> scenario.ibo_db = 2  # the slider and the plots follow
+    """
     freeze(scenario)
     draw, chosen = view_named(name).draw, options_from(options)
     _load_holoviews()

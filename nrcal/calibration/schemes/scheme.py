@@ -29,13 +29,38 @@ def _power_variance(settings: Settings) -> float:
     return power_variance(settings.modulation) if band_of(settings) is None else power_swing(settings.delay_spread)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Scheme:
-    """A calibration scheme: `solve` turns what the base station measured into a `Calibration`.
+    """A calibration scheme of your own, for the argument `scheme` or `schemes`.
 
-    With `rising_levels` the pilots are sent at N rising drives, and otherwise all at the nominal one. With
-    `uses_noise` the scheme may read `measured.noise`, and is solved anew at each SNR. `pilot_kind` replaces the
-    scenario's.
+    Parameters
+    ----------
+    name : str
+        Its name in tables, links and flags. It starts with a letter, and has up to 40 characters.
+    solve : function
+        From what the base station measured to a `Calibration`. Its one argument has these attributes:
+
+        - `factors`, complex (M, N): each antenna's transmit over receive gain at each level, up to a common constant.
+        - `levels` (N,): the pilots' rms drives, over the nominal one.
+        - `drive` (M,): each antenna's rms drive without calibration, over the nominal one.
+        - `capture`: the raw `gains` (M, N, M) by transmitter, level and receiver, with their `levels` and `energy`.
+        - `noise`: the noise over the total transmit power, as a plain ratio.
+    label : str
+        Its name in legends. The default is `name`.
+    rising_levels : bool
+        Whether the pilots are sent at N rising drives. Otherwise all have the nominal drive, and there is one level.
+    uses_noise : bool
+        Whether `solve` may read `noise`. It is then called anew at each SNR.
+    pilot_kind : str, optional
+        It replaces the scenario's.
+
+    Examples
+    --------
+    >>> def invert(measured):
+    ...     return nrcal.Calibration(measured.factors[:, 0], np.ones(len(measured.factors)))
+    >>> scenario = nrcal.Scenario(antennas=32, users=4)
+    >>> nrcal.evaluate(scenario, nrcal.Scheme("invert", invert)).rate > nrcal.evaluate(scenario).rate
+    True
     """
 
     name: str
@@ -59,6 +84,9 @@ class Scheme:
         if self.pilot_kind is not None:
             PARAMETERS["pilot_kind"].checked(self.pilot_kind)
         object.__setattr__(self, "label", self.label.strip() or self.name)
+
+    def __repr__(self) -> str:
+        return f"Scheme({self.name!r}, label={self.label!r}, rising_levels={self.rising_levels})"
 
     @property
     def style(self) -> Style:
@@ -103,7 +131,7 @@ class Scheme:
             return vetted(self.solve(measured), measured.uplink)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class BuiltIn(Scheme):
     """One of ours. It has a fixed look, and the tests vouch for its output."""
 
@@ -129,7 +157,7 @@ class BuiltIn(Scheme):
         return CACHE.remembered((self, *measured.key), self.solve, measured)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Reference(BuiltIn):
     """A yardstick that sends no pilots. Its `solve` is handed the true radio, the uplink and the peak drive."""
 

@@ -239,10 +239,36 @@ def fit_amplifier(
     where: Mapping[Any, Any] | None = None,
     repair: bool = True,
 ) -> AmplifierFit:
-    """Align and fit a measurement: one file, array or DataFrame, or an input and an output. Faults raise `ValueError`.
+    """Fit an amplifier's curve to a measured waveform or bench table. A fault raises `ValueError`.
 
-    `columns` gives the name or number of the column for each role, and `where` keeps the rows with those values.
-    With `repair=False` only the delay is removed, and the notes say what looks odd.
+    Parameters
+    ----------
+    input : path, array, DataFrame or dict of arrays
+        The whole measurement, or with `output` only the input's complex samples (n,), in any unit of amplitude. A
+        waveform has the columns I_in, Q_in, I_out and Q_out. A bench table has pin_dbm, pout_dbm or gain_db, and
+        optionally phase_deg.
+    output : path or array, optional
+        The output's complex samples. They may be delayed, and of another length.
+    columns : dict, optional
+        The name or number of the column for each role, such as {"pin_dbm": "Pi"}, where the headings do not tell.
+    where : dict, optional
+        It keeps the rows with these values, such as {"Frequency (MHz)": 2000}.
+    repair : bool
+        With False only the delay is removed, and the notes say what looks odd.
+
+    Returns
+    -------
+    AmplifierFit
+        `amplifier` is the curve for `Scenario(measured_amplifier=…)`, and `memory` the value for `Scenario(memory=…)`,
+        or None. Check the fit by `nmse_db`, the small-signal `gain_db` and `phase_deg`, `p1db_input` and `p1db_output`
+        in its `power_unit`, `delay_samples` and `notes`.
+
+    Examples
+    --------
+    >>> sent = np.random.default_rng(0).normal(size=(2000, 2)) @ [0.5, 0.5j]
+    >>> fit = nrcal.fit_amplifier(sent, 10 * sent / np.sqrt(1 + abs(sent) ** 2))
+    >>> round(fit.gain_db)
+    20
     """
     samples = read_amplifier(input, output, Selection.of(columns, where), checked_repair(repair))
     _check(samples)

@@ -31,6 +31,12 @@ class Response(NamedTuple):
     phase_deg: Array
     is_clear: bool  # whether it stands out from the noise
 
+    def __repr__(self) -> str:
+        return (
+            f"Response({self.frequency.size} frequencies, gain varies by {np.ptp(self.gain_db):.2g} dB and phase by "
+            f"{np.ptp(self.phase_deg):.2g} degrees, is_clear={self.is_clear})"
+        )
+
 
 class Memory(NamedTuple):
     notes: tuple[str, ...]

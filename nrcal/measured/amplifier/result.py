@@ -14,6 +14,8 @@ _SHOWN_SAMPLES = 1500  # more dots only cover each other
 
 @dataclass(frozen=True, eq=False)
 class AmplifierFit:
+    """What `fit_amplifier` returns. `summary` gives its numbers, and `figures` the main ones in words."""
+
     amplifier: MeasuredAmplifier = field(repr=False)  # for Scenario(measured_amplifier=...)
     nmse_db: float  # residual power over output power
     linear_nmse_db: float  # the same for the best constant gain
@@ -37,6 +39,13 @@ class AmplifierFit:
     memory: float | None = None  # the gain's lag times the bandwidth, for Scenario(memory=...)
     memory_nmse_db: float | None = None  # on held-out samples, with the response and the lag
     response: Response | None = field(default=None, repr=False)
+
+    def __repr__(self) -> str:
+        p1db = "not reached" if self.p1db_output is None else f"{self.p1db_output:.2f} {self.power_unit} out"
+        return (
+            f"AmplifierFit(gain {self.gain_db:.2f} dB, P1dB {p1db}, NMSE {self.nmse_db:.1f} dB, "
+            f"notes: {len(self.notes)})"
+        )
 
     def thinned(self) -> "AmplifierFit":
         """With no more samples than a plot can show."""

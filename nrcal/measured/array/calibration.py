@@ -242,11 +242,39 @@ def calibrate(
     where: Mapping[Any, Any] | None = None,
     repair: bool = True,
 ) -> ArrayCalibration:
-    """Fit and level an array from its training: a file, a DataFrame or a dict of arrays. Faults raise `ValueError`.
+    """Calibrate a real array from the pilots between its antennas. A fault raises `ValueError`.
 
-    `peak_drive` is the top level over the operating drive, for a file that does not give the latter.
-    `columns` gives the name or number of the column for each role, and `where` keeps the rows with those values.
-    With `repair=False` no antenna or level is left out, and the notes say which look odd.
+    Parameters
+    ----------
+    capture : path, DataFrame or dict of arrays
+        A row for each transmitter, receiver and level, with the columns tx, rx, re and im: the antennas' numbers, and
+        what was received over what was sent. An optional column drive gives the pilots' rms amplitude in any unit.
+        Instead of rows, it may hold a complex array gain (M, M, N) by transmitter, receiver and level, with drive (N,).
+    order : int
+        The order of the polynomial that is fitted to each antenna's mismatch.
+    peak_drive : float
+        The top level over the operating drive, as a ratio of amplitudes, for a capture that does not give the latter.
+    columns : dict, optional
+        The name or number of the column for each role, such as {"tx": "From"}, where the headings do not tell.
+    where : dict, optional
+        It keeps the rows with these values, such as {"subcarrier": 12}.
+    repair : bool
+        With False no antenna or level is left out, and the notes say which look odd.
+
+    Returns
+    -------
+    ArrayCalibration
+        For the M working `antennas`, the complex `channel_weights` (M,) multiply the uplink estimate before the
+        precoder, or else the `coefficients` (M,) multiply the signals after it. Never use both. Check them by the
+        relative `uncertainty` (M,), `residual_db`, `dead` and `notes`. `table()` gives a row for each antenna, and
+        `rates()` the predicted rates in bit/s/Hz.
+
+    Examples
+    --------
+    >>> tx = np.exp(0.2j * np.arange(6))  # the transmitters' gains; all receivers have the gain 1
+    >>> found = nrcal.calibrate({"gain": tx[:, None] * (1 - np.eye(6))})
+    >>> np.allclose(found.channel_weights / found.channel_weights[0], tx, atol=1e-4)
+    True
     """
     order, peak_drive = PARAMETERS["order"].checked(order), PARAMETERS["peak_drive"].checked(peak_drive)
     measured = read_capture(capture, Selection.of(columns, where))

@@ -39,6 +39,11 @@ class ArrayCalibration:
     _curves: FittedCurves = field(repr=False)
     subcarriers: dict[float, "ArrayCalibration"] = field(default_factory=dict, repr=False)
 
+    def __repr__(self) -> str:
+        counts = {"dead": self.dead, "levels": self.levels, "subcarriers": self.subcarriers, "notes": self.notes}
+        facts = [f"{name}: {len(things)}" for name, things in counts.items() if len(things)]
+        return f"ArrayCalibration({', '.join([self.in_words().removesuffix('.'), *facts])})"
+
     def curves(self, drives: Any) -> Array:
         """The fitted mismatch of every antenna at D drives, (M, D)."""
         return self._curves(np.asarray(drives, float).reshape(-1, 1))[0].T
