@@ -6,6 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from .harness import chromium, panel_serve, served
+from .page import WAITS
 from .report import Row
 
 _RUNS = 5
@@ -17,13 +18,7 @@ boards = [nrcal.dashboard(scenario) for run in range({_RUNS})]
 boards[-1].servable()
 """
 _IBO_MOVES = (4.5, 5.5, 4, 6, 6.5, 3.5, 7)  # each is new to the server, so no result comes from its cache
-_HELPERS = """
-window.until = async (test) => { while (!test()) await new Promise((next) => setTimeout(next, 4)) }
-window.plotViews = () => [...window.Bokeh?.index?.query((view) => /^(Plot|Figure)$/.test(view.model.type)) ?? []]
-window.drawn = async () => {
-    for (const view of plotViews()) await view.ready
-    await new Promise((done) => requestAnimationFrame(() => setTimeout(done)))
-}
+_HEIGHTS = """
 window.heights = (view, glyph) => view.model.renderers.filter((layer) => layer.glyph?.type === glyph)
     .flatMap((layer) => [...layer.data_source.data[layer.glyph.y.field]]).join()
 """
@@ -50,7 +45,7 @@ _REST_MS = 3000  # for the simulation to end before the next move
 def _timed_moves(app: Path) -> list[list[float]]:
     with chromium() as browser, served(panel_serve(str(app))) as server:
         page = browser.new_page(viewport={"width": 1366, "height": 900})
-        page.add_init_script(_HELPERS)
+        page.add_init_script(WAITS + _HEIGHTS)
         page.goto(server.url(app=app.stem))
         page.wait_for_function("plotViews().filter((view) => view.has_finished()).length === 3")
         moves = []

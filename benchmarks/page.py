@@ -24,11 +24,20 @@ _MOVES = {
     "levels": (4, 6, 7, 8, 3),
     "pilots": (8, 12, 6, 14, 9),
 }
-_HELPERS = """
-window.painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))
-window.until = async (test) => { while (!test()) await new Promise((next) => setTimeout(next, 4)) }
+WAITS = """
+window.after = (ms) => new Promise((done) => setTimeout(done, ms))
+window.painted = () => Promise.race([new Promise((done) => requestAnimationFrame(() => setTimeout(done))), after(5000)])
+window.until = async (test) => {
+    for (const end = performance.now() + 120_000; !test(); await after(4)) {
+        if (performance.now() > end) throw new Error(`Two minutes passed without ${test}`)
+    }
+}
 window.plotViews = () => [...window.Bokeh?.index?.query((view) => /^(Plot|Figure)$/.test(view.model.type)) ?? []]
-window.drawn = async () => { for (const view of plotViews()) await view.ready; await painted() }
+// Bokeh sometimes never settles a plot's promise. Such a move counts as slow, which a median bears.
+window.drawn = async () => {
+    await Promise.race([Promise.all(plotViews().map((view) => view.ready)), after(3000)])
+    await painted()
+}
 """
 _MOVE = """async ([name, value, toTheEnd = true]) => {
     const markers = plotViews().find((view) => view.model.name === "figure0").model.renderers
@@ -74,7 +83,7 @@ _FIRST_PLOTS = """async () => {
 def _open(browser: Any, url: str) -> tuple[Any, float]:
     """In a new profile, so the browser has cached nothing."""
     page = browser.new_page(viewport={"width": 1366, "height": 768})
-    page.add_init_script(_HELPERS)
+    page.add_init_script(WAITS)
     page.goto(url)
     return page, page.evaluate(_FIRST_PLOTS)
 
@@ -115,7 +124,7 @@ def _rapid_moves(page: Any) -> Row:
 
 
 def _slow_axes(pages: list[Any]) -> Iterator[Row]:
-    """Where each point needs a training or a search of its own. The last release drew no coarse curve first."""
+    """Where each point needs a training or a search of its own."""
     cases = (("with IBO on the axis", "axis", "ibo_db"), ("at each scheme's best power", "power_control", "best"))
     for what, name, value in cases:
         for page in pages:
@@ -126,7 +135,7 @@ def _slow_axes(pages: list[Any]) -> Iterator[Row]:
             [page.evaluate(_MOVE, ["delta2", delta2]) for page in pages] for delta2 in (0.03, 0.07, 0.025, 0.075, 0.08)
         ]
         (first, _, final), *earlier = np.median(moves, axis=0)
-        baseline = "".join(f"Release 0.2.0: {one[0]:.2f} s, {one[2]:.1f} s" for one in earlier)
+        baseline = "".join(f"Release 0.3.0: {one[0]:.2f} s, {one[2]:.1f} s" for one in earlier)
         what = f"Slider δ² {what}: cards and a coarse curve, final markers"
         yield Row(what, f"{first:.2f} s, {final:.1f} s", "first curve: 0.2 s", first <= 0.2, baseline)
 
@@ -145,7 +154,7 @@ def _drags(browser: Any, server: Server) -> Iterator[Row]:
         ("64 antennas, predistorted", "&beam_antennas=64&beam_scheme=predistorted_nrc"),
     ):
         page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.add_init_script(_HELPERS)
+        page.add_init_script(WAITS)
         page.goto(server.url(f"view=beams{query}"))
         page.wait_for_selector("body[data-phase=settled]")
         seconds = statistics.median(page.evaluate(_DRAG, 8) for _ in range(11))
@@ -172,7 +181,7 @@ def _sliders(pages: list[Any], rebuilt: float) -> Iterator[Row]:
         yield Row(what, milliseconds(curves), "200 ms", curves <= 0.2, f"`pn.bind`: {against(curves, rebuilt)}")
     if len(pages) > 1:
         ours, theirs = totals / len(MAIN)
-        baseline = f"Release 0.2.0: {against(ours, theirs)}"
+        baseline = f"Release 0.3.0: {against(ours, theirs)}"
         yield Row("The mean of those nine", milliseconds(ours), "within 10%", ours <= 1.1 * theirs, baseline)
     for kind, most, seconds in zip(("first", "final"), (0.7, 2), np.max(markers, axis=0), strict=True):
         yield Row(f"Slowest slider to {kind} markers", f"{seconds:.2f} s", f"{most} s", seconds <= most)

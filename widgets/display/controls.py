@@ -13,6 +13,7 @@ from ..session.navigation import VIEWS
 from ..session.state import State
 from .glossary import definitions
 from .live_plots import embedded_plots
+from .scripts import import_map
 from .text import asset_text
 
 _GROUPS = {
@@ -22,21 +23,6 @@ _GROUPS = {
 }
 _REAL_ARRAY = (*(name for name in REAL_ARRAY if name not in MAIN), "ofdm")
 _STYLES = ("style.css", "beams.css", "focused_step.css")
-_SCRIPTS = (
-    "bokeh_internals.js",
-    "channel.js",
-    "controls.js",
-    "plots.js",
-    "display.js",
-    "files.js",
-    "preview.js",
-    "beams.js",
-    "terms.js",
-    "lesson.js",
-    "history.js",
-    "newcomers.js",
-    "connection.js",
-)
 
 
 @cache
@@ -62,8 +48,8 @@ def _fixed_variables() -> dict[str, Any]:
         "definitions": definitions(),
         "quick": MAIN,
         "size_limit": SIZE_LIMIT,
-        "page_style": "\n".join(map(asset_text, _STYLES)),
-        "page_script": "\n".join(map(asset_text, _SCRIPTS)),
+        "page_style": "\n".join(asset_text(f"styles/{name}") for name in _STYLES),
+        "import_map": import_map("served.js"),
     }
 
 

@@ -17,10 +17,10 @@ from nrcal.plots import on_screen
 from nrcal.style import AREA_ALPHA
 
 from .plot_layers import COLUMNS
-from .text import asset_text
 
 PLOTS = 4
 _BORDERS = {"left": 54, "right": 12, "top": 4, "bottom": 44}  # fixed, so the frame holds still; see style.css
+_READOUT = "return nrcalReadout(lines.data, markers.data, axis, value)"  # see scripts/plots/readout.js
 _TAP = """document.dispatchEvent(new CustomEvent("nrcal:tap", {detail: {x: cb_obj.x, y: cb_obj.y}}))"""
 
 
@@ -43,7 +43,7 @@ def _add_tools(figure: Any) -> None:
     """They need no toolbar: a drag zooms, and the card's own button resets."""
     layers = {renderer.name: renderer for renderer in figure.renderers}
     sources = {name: layers[name].data_source for name in ("lines", "markers")}
-    readout = CustomJSHover(args={**sources, "axis": figure.xaxis[0]}, code=asset_text("readout.js"))
+    readout = CustomJSHover(args={**sources, "axis": figure.xaxis[0]}, code=_READOUT)
     zoom = BoxZoomTool(dimensions="both")
     figure.toolbar.tools = [
         zoom,

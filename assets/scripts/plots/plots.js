@@ -1,10 +1,25 @@
 // Replaces the data of the live plots. Whatever has not changed is left alone, and so are a zoom and hidden curves.
-const figure = (index) => Bokeh.documents.map((doc) => doc.get_model_by_name(`figure${index}`)).find(Boolean)
-const {model} = internals
-const drawn = []  // for each plot: its card, what it is a plot of, and the labels hidden
+/** @import {Axis, Card, Columns} from "nrcal/messages" */
+import {model} from "nrcal/base/bokeh_internals.js"
+import {$, $$, buttonActions, differs, pause} from "nrcal/base/dom.js"
+import "nrcal/plots/readout.js"
 
+/** @typedef {any} Figure One of Bokeh's. */
+
+/** @type {(index: number) => Figure} */
+const figure = (index) => Bokeh.documents.map((/** @type {any} */ doc) => doc.get_model_by_name(`figure${index}`)).find(Boolean)
+
+/** For each plot: its card, what it is a plot of, and the labels hidden. @type {{card: Card, subject: string, hidden: Set<string>}[]} */
+const drawn = []
+
+export async function whenPlotsExist() {
+  while (!figure(0)) await pause(10)
+}
+
+/** @param {Figure} plot */
 const isZoomed = (plot) => [plot.x_range, plot.y_range].some((r) => r.start !== r.reset_start || r.end !== r.reset_end)
 
+/** @type {(plot: Figure, side: "x" | "y", axis: Axis, keepZoom: boolean) => void} */
 function drawAxis(plot, side, {label, low, high, log, whole, names}, keepZoom) {
   const axis = (side === "x" ? plot.below : plot.left)[0], range = plot[`${side}_range`]
   if (differs(axis, [label, log, whole, names])) {
@@ -21,8 +36,10 @@ function drawAxis(plot, side, {label, low, high, log, whole, names}, keepZoom) {
   if (plot[`${side}_scale`].type !== scale) plot[`${side}_scale`] = model(scale)
 }
 
+/** @type {(hidden: Set<string>, columns: Columns) => Columns} */
 function without(hidden, columns) {
   const shown = columns.label?.map((label) => !hidden.has(label))
+  /** @param {(number | null)[]} line */
   const gaps = (line) => line.map((value) => value ?? NaN)
   return Object.fromEntries(Object.entries(columns).map(([name, column]) => {
     const kept = shown ? column.filter((_, row) => shown[row]) : column
@@ -30,16 +47,18 @@ function without(hidden, columns) {
   }))
 }
 
+/** @param {number} index */
 function drawLayers(index) {
   const {card, hidden} = drawn[index]
   for (const {name, data_source} of figure(index).renderers) {
     if (differs(data_source, [card.layers[name], [...hidden]])) data_source.data = without(hidden, card.layers[name])
   }
   for (const entry of $$(".legend button", $$(".card")[index])) {
-    entry.setAttribute("aria-pressed", !hidden.has(entry.dataset.label))
+    entry.setAttribute("aria-pressed", String(!hidden.has(entry.dataset.label ?? "")))
   }
 }
 
+/** @param {number} index */
 function watchZoom(index) {
   const plot = figure(index)
   const show = () => { $(".unzoom", $$(".card")[index]).hidden = !isZoomed(plot) }
@@ -48,14 +67,16 @@ function watchZoom(index) {
 }
 
 // A bare plot has no axes and no borders. It cannot be zoomed, as its handles would not follow.
+/** @type {(plot: Figure, bare: boolean) => void} */
 function drawFrame(plot, bare) {
   if (!differs(plot, bare)) return
   plot.borders ??= Object.fromEntries(["left", "right", "top", "bottom"].map((side) => [`min_border_${side}`, plot[`min_border_${side}`]]))
-  for (const part of [...plot.below, ...plot.left, ...plot.center.filter(({type}) => type === "Grid")]) part.visible = !bare
+  for (const part of [...plot.below, ...plot.left, ...plot.center.filter((/** @type {any} */ {type}) => type === "Grid")]) part.visible = !bare
   plot.setv({outline_line_alpha: bare ? 0 : 1, ...Object.fromEntries(Object.entries(plot.borders).map(([side, size]) => [side, bare ? 0 : size]))})
 }
 
-function drawPlot(index, card, view) {
+/** @type {(index: number, card: Card, view: string) => void} */
+export function drawPlot(index, card, view) {
   const plot = figure(index), before = drawn[index]
   if (!before) watchZoom(index)
   // A message in the plot's place changes nothing, so a zoom outlasts a setting with no result.
@@ -72,12 +93,14 @@ function drawPlot(index, card, view) {
 }
 
 // What a saved picture needs in order to match the screen.
-function asShown(index) {
+/** @param {number} index */
+export function asShown(index) {
   const {x_range: x, y_range: y} = figure(index)
   return {hidden: [...drawn[index].hidden], zoom: isZoomed(figure(index)) ? [x.start, x.end, y.start, y.end] : null}
 }
 
-const cardIndex = (button) => $$(".card").indexOf(button.closest(".card"))
+/** @param {HTMLElement} button */
+const cardIndex = (button) => $$(".card").findIndex((card) => card.contains(button))
 buttonActions.toggle_curve = ({label}, button) => {
   const {hidden} = drawn[cardIndex(button)]
   if (!hidden.delete(label)) hidden.add(label)

@@ -1,23 +1,33 @@
-// The controls: what they send, and how they follow the server's state.
-let values = {}
+// The controls: what they send, and how they follow the state.
+/** @import {Change, Frame, State, Texts} from "nrcal/messages" */
+import {showAlert} from "nrcal/base/alert.js"
+import {change, set} from "nrcal/base/channel.js"
+import {$, $$, buttonActions, differs, fields, onAny} from "nrcal/base/dom.js"
+import {fill} from "nrcal/base/text.js"
+import {showQuickValue} from "nrcal/panels/quick_slider.js"
+
+/** @type {Texts} */
+export let values = {}
+/** @type {Frame["limits"]} */
 let limits = {}
-let numbering = {}  // for an option that is a position from 1, the number that the visitor knows each position by
+/** @type {Frame["numbering"]} */
+let numbering = {}
 
-const CHANGES = ["reset", "new_hardware", "pin", "lesson", "answer", "load_figure", "real_array"]
-const buttonActions = {}  // the other buttons, by their data-action
-
-function set(name, value) {
-  change({action: "set", values: {[name]: value}})
+/** @param {Frame} frame */
+export function takeLimits(frame) {
+  ({limits, numbering} = frame)
 }
 
 // A slider always holds the position. Its box shows the number, and so does a screen reader.
+/** @type {(input: HTMLInputElement, value: string) => void} */
 function showValue(input, value) {
-  const number = numbering[input.dataset.name]?.[value - 1]
+  const number = numbering[input.dataset.name ?? ""]?.[Number(value) - 1]
   const text = input.type === "text" ? String(number ?? value) : value
   if (input.value !== text) input.value = text
-  if (input.type === "range") input.ariaValueText = number ?? null
+  if (input.type === "range") input.ariaValueText = number?.toString() ?? null
 }
 
+/** @type {(name: string, text: string) => void} */
 function setByNumber(name, text) {
   const numbers = numbering[name]
   const position = text.trim() ? numbers.indexOf(Number(text)) + 1 : 0
@@ -26,23 +36,19 @@ function setByNumber(name, text) {
   showValues()
 }
 
+/** @param {string} ibo */
 function showBackOff(ibo) {
-  fill($("#help-ibo_db"), `Amplifier size: ${2 * ibo} dB of power headroom.`)
-}
-
-function showQuickValue() {
-  $("#quick output").value = $(`#text-${$("#quick select").value}`).value
-  $("#quick").classList.toggle("idle", $(`#control-${$("#quick select").value}`).matches(".idle"))
+  fill($("#help-ibo_db"), `Amplifier size: ${2 * Number(ibo)} dB of power headroom.`)
 }
 
 function showView() {
   const view = values.view
   if (!differs($("#toolbar"), [view, values.map_show, Boolean(limits.antenna), limits.subcarrier])) return
   for (const button of $$("[data-go]")) {
-    const here = (button.dataset.group ?? button.dataset.go).split(" ").includes(view)
+    const here = (button.dataset.group ?? button.dataset.go ?? "").split(" ").includes(view)
     button.setAttribute("aria-current", here ? "page" : "false")
   }
-  for (const element of $$("[data-views]")) element.hidden = !element.dataset.views.split(" ").includes(view)
+  for (const element of $$("[data-views]")) element.hidden = !element.dataset.views?.split(" ").includes(view)
   if (view === "map") {
     const gain = values.map_show === "gain"
     $("#control-map_scheme").hidden = $("#control-map_baseline").hidden = !gain
@@ -54,14 +60,14 @@ function showView() {
   }
 }
 
-function showValues() {
-  for (const input of $$("[data-name]")) {
-    const name = input.dataset.name
-    const text = name in limits ? String(Math.min(values[name], limits[name])) : values[name]
+export function showValues() {
+  for (const input of fields("[data-name]")) {
+    const name = input.dataset.name ?? ""
+    const text = name in limits ? String(Math.min(Number(values[name]), limits[name])) : values[name]
     if (input.type === "radio") input.checked = input.value === text
     else if (input.type === "checkbox") input.checked = text.split(",").includes(input.value)
     else if (!input.dataset.typing) {
-      if (input.type === "range" && name in limits) input.max = limits[name]
+      if (input.type === "range" && name in limits) input.max = String(limits[name])
       showValue(input, text)
     }
   }
@@ -71,65 +77,69 @@ function showValues() {
   showView()
 }
 
-handlers.state = (message) => {
-  if (!isCurrent(message)) return
-  values = message.values
+/** @param {State} state */
+export function showState(state) {
+  values = state.values
   showValues()
-  fill($("#pin"), message.pin ? "Unpin" : "Pin curves")
-  fill($("#pinned"), message.pin)
-  showIdle(message.idle, message.all_idle)
-  followState(message)
+  fill($("#pin"), state.pin ? "Unpin" : "Pin curves")
+  fill($("#pinned"), state.pin)
+  showIdle(state.idle, state.all_idle)
 }
 
 // A control that does nothing here is dimmed, and its help gives way to the reason. It can still be set.
+/** @type {(idle: Texts, reasonForAll: string) => void} */
 function showIdle(idle, reasonForAll) {
   if (!differs($("#sidebar"), [idle, reasonForAll])) return
   fill($("#all-idle"), reasonForAll)
   for (const reason of $$(".why-idle")) {
-    const name = reason.parentNode.id.replace("control-", "")
-    reason.parentNode.classList.toggle("idle", name in idle)
+    const name = reason.id.replace("idle-", "")
+    $(`#control-${name}`).classList.toggle("idle", name in idle)
     reason.textContent = idle[name] ?? ""
   }
   showQuickValue()
 }
 
-document.addEventListener("input", ({target}) => {
+onAny("input", (target) => {
   const name = target.dataset.name
   if (!name) return
   if (target.type === "text") target.dataset.typing = "yes"
   if (target.type !== "range") return
-  for (const twin of $$(`input[data-name=${name}]`)) showValue(twin, target.value)
+  for (const twin of fields(`input[data-name=${name}]`)) showValue(twin, target.value)
   showQuickValue()
   if (name === "ibo_db") showBackOff(target.value)
   set(name, target.value)
 })
 
-document.addEventListener("change", ({target}) => {
+onAny("change", (target) => {
   const name = target.dataset.name
   if (!name || target.type === "range") return
   delete target.dataset.typing
   if (name in numbering) return setByNumber(name, target.value)
   if (target.type !== "checkbox") return set(name, target.value)
-  const ticked = $$(`[data-name=${name}]:checked`).map((box) => box.value)
+  const ticked = fields(`[data-name=${name}]:checked`).map((box) => box.value)
   set(name, ticked.join(",") || (target.value === "true" ? "false" : ""))
 })
 
-document.addEventListener("focusout", ({target}) => delete target.dataset?.typing)
+onAny("focusout", (target) => delete target.dataset.typing)
 
-document.addEventListener("click", ({target}) => {
+onAny("click", (target) => {
   const button = target.closest("button")
   for (const menu of $$(".menu[open]")) if (button || !menu.contains(target)) closeMenu(menu)
-  if (!button) return
-  const {action, go} = button.dataset
-  if (go) set("view", go)
-  else if (CHANGES.includes(action)) change({...button.dataset})
-  else buttonActions[action]?.(button.dataset, button)
+  if (button?.dataset.go) set("view", button.dataset.go)
 })
 
+// These buttons carry the whole change in their data.
+for (const action of ["reset", "new_hardware", "pin", "lesson", "answer", "load_figure", "real_array"]) {
+  buttonActions[action] = (data) => change(/** @type {Change} */ (data))
+}
+
+/** @param {HTMLElement} menu */
 function closeMenu(menu) {
   if (menu.contains(document.activeElement)) $("summary", menu).focus()
-  menu.open = false
+  menu.removeAttribute("open")
 }
 
 document.addEventListener("keydown", ({key}) => key === "Escape" && $$(".menu[open]").forEach(closeMenu))
-document.addEventListener("nrcal:tap", ({detail}) => values.view === "map" && change({action: "cell", ...detail}))
+document.addEventListener("nrcal:tap", (event) => {
+  if (values.view === "map") change({action: "cell", .../** @type {CustomEvent} */ (event).detail})
+})

@@ -1,21 +1,32 @@
 // Files in and out.
+import {dismissAlert, showAlert} from "nrcal/base/alert.js"
+import {ask, currentQuery, isOpen, on, sayOffline} from "nrcal/base/channel.js"
+import {$, buttonActions, element, field, fields, onAny} from "nrcal/base/dom.js"
+import {values} from "nrcal/panels/controls.js"
+import {writeAddress} from "nrcal/panels/history.js"
+import {asShown} from "nrcal/plots/plots.js"
+
 const SIZE_LIMIT = Number(document.body.dataset.sizeLimit)
 const PIECE = 2 ** 18
 
+/** @type {(blob: Blob) => Promise<string>} */
 const base64 = (blob) => new Promise((resolve, reject) => {
   const reader = new FileReader()
-  reader.onload = () => resolve(reader.result.split("base64,")[1] ?? "")
+  reader.onload = () => resolve(String(reader.result).split("base64,")[1] ?? "")
   reader.onerror = reject
   reader.readAsDataURL(blob)
 })
 
-const repairs = (what) => $(`[data-repair=${what}]`)?.checked ?? true
+/** @param {string} what */
+export const repairs = (what) => field(`[data-repair=${what}]`)?.checked ?? true
 
 let uploading = false
+
+/** @type {(what: string, inputs: HTMLInputElement[]) => Promise<void>} */
 async function upload(what, inputs) {
   if (uploading) return
-  if (!channel.post) return ask({})
-  const files = inputs.flatMap((input) => [...input.files])
+  if (!isOpen()) return sayOffline()
+  const files = inputs.flatMap((input) => [...input.files ?? []])
   const large = files.find((file) => file.size > SIZE_LIMIT)
   if (files.length === 0) return showAlert(["Choose a file first."])
   if (large) {
@@ -39,26 +50,31 @@ async function upload(what, inputs) {
   for (const input of inputs) input.value = ""
 }
 
-handlers.download = ({name, data}) => {
+on("download", ({name, data}) => {
   dismissAlert()
   const text = atob(data)
   const bytes = new Uint8Array(text.length)
   for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index)
-  const link = Object.assign(document.createElement("a"), {download: name, href: URL.createObjectURL(new Blob([bytes]))})
+  const link = element("a", {download: name, href: URL.createObjectURL(new Blob([bytes]))})
   link.click()
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
-}
-handlers.loaded = ({text}) => {
+})
+
+on("loaded", ({text}) => {
   showAlert([text], "done")
   document.body.dataset.phase = "waiting"
+})
+
+/** @type {typeof ask} */
+function askForFile(request) {
+  if (isOpen()) showAlert(["Preparing the file…"], "busy")
+  ask(request)
 }
 
-buttonActions.save_chart = (request) => buttonActions.export({...request, ...asShown(Number(request.index))})
-buttonActions.export = (request) => {
-  if (channel.post) showAlert(["Preparing the file…"], "busy")
-  ask({...request})
-}
-buttonActions.fit = () => upload("amplifier", $$("#amplifier-files [type=file]"))
+buttonActions.save_chart = ({index, kind}) => askForFile({action: "save_chart", index, kind, ...asShown(Number(index))})
+buttonActions.export = ({what}) => askForFile({action: "export", what})
+buttonActions.example = ({what}) => ask({action: "example", what, repair: repairs(what)})
+buttonActions.fit = () => upload("amplifier", fields("#amplifier-files [type=file]"))
 buttonActions.choose = ({what}) => $(`[data-upload=${what}]`).click()
 buttonActions.copy_link = async () => {
   if (currentQuery() === null) return showAlert(["The link is not known until the server has answered your last click."])
@@ -68,4 +84,4 @@ buttonActions.copy_link = async () => {
   if (values.amplifier === "measured") texts.push("It cannot carry the measured amplifier. Save the scenario for that.")
   showAlert(texts, "done")
 }
-document.addEventListener("change", ({target}) => target.dataset.upload && upload(target.dataset.upload, [target]))
+onAny("change", (target) => target.dataset.upload && upload(target.dataset.upload, [target]))

@@ -1,0 +1,156 @@
+// All that passes between the page and its source of frames. docs/architecture.md describes the exchange.
+
+/** Values as a link writes them, by the name of a parameter or an option. */
+export type Texts = Record<string, string>
+
+// From the page.
+
+/** These change the state. Each gets a `turn`, and is answered by a state and then by frames. */
+export type Change =
+  | {action: "ready", query: string, kept: unknown}
+  | {action: "revisit", query: string}
+  | {action: "set", values: Texts}
+  | {action: "lesson", lesson: string, step: string}
+  | {action: "answer", answer: string}
+  | {action: "cell", x: number, y: number}
+  | {action: "real_array", real: string}
+  | {action: "reset" | "new_hardware" | "pin" | "load_figure"}
+
+/** These are not repeated after a lost connection. */
+export type Request =
+  | {action: "export", what: string}
+  | {action: "save_chart", index: string, kind: string, hidden: string[], zoom: number[] | null}
+  | {action: "piece", index: number, name: string, offset: number, data: string}
+  | {action: "read" | "example", what: string, repair: boolean}
+  | {action: "reread", what: string, repair: boolean, columns: Record<string, string | number>, where: Texts}
+  | {action: "ping" | "leave"}
+
+export type Post = (message: Change & {turn: number} | Request) => void
+
+// To the page.
+
+export interface State {
+  type: "state"
+  turn: number
+  values: Texts
+  query: string
+  /** The view, the lesson and the step. A new place is a new entry in the browser's history. */
+  place: [string, string, number]
+  pin: string
+  /** The reason for each control that does nothing here. */
+  idle: Texts
+  all_idle: string
+  /** What a link cannot carry, sent when it changes. The page hands it back in "ready". */
+  kept?: unknown
+}
+
+export interface Progress {
+  type: "frame"
+  turn: number
+  /** From 0 to 1, and null once this state has nothing more to come. */
+  progress: number | null
+  deferred: boolean
+}
+
+export interface Frame extends Progress {
+  view: string
+  coarse: boolean
+  cards: Card[]
+  headline: string
+  notes: string[]
+  html: string
+  /** The highest useful value of an option. */
+  limits: Record<string, number>
+  /** For an option that is a position from 1, the number that the visitor knows each position by. */
+  numbering: Record<string, number[]>
+  lesson: Lesson | null
+}
+
+export interface Axis {
+  label: string
+  low: number
+  high: number
+  log: boolean
+  whole: boolean
+  names: [number, string][]
+  name: string
+}
+
+export interface Handle {
+  x: number
+  y: number
+  value: number
+  name: string
+  color: string
+  label: {x: number, y: number, text: string}
+}
+
+export type Columns = Record<string, any[]>
+
+export interface Card {
+  title: string
+  caption: string
+  /** It stands in for data that do not exist. */
+  message: string
+  legend: string
+  layers: Record<string, Columns>
+  x: Axis
+  y: Axis
+  bare: boolean
+  aspect: number
+  handles: Handle[]
+}
+
+export interface Lesson {
+  name: string
+  step: number
+  steps: number
+  lesson_title: string
+  title: string
+  question: string
+  choices: string[]
+  /** While the student is predicting, `right` and `explanation` are held back. */
+  waiting: boolean
+  answer: number | null
+  right: number | null
+  explanation: string
+  /** Whether the step's checks hold at this state. */
+  holds: boolean
+  /** The cards and the plots' positions that show, or null for the whole page. */
+  shown: string[] | null
+  controls: string[]
+  following: {name: string, title: string} | null
+}
+
+export interface Preview {
+  type: "preview"
+  what: string
+  problem: string
+  columns: {key: string | number, name: string, about: string, cells: string[], role: string}[]
+  roles: string[]
+  choices: Record<string, string[]>
+  where: Texts
+}
+
+export type Message =
+  | State
+  | Progress
+  | Frame
+  | Preview
+  | {type: "alert", texts: string[]}
+  | {type: "loaded", text: string}
+  | {type: "download", name: string, data: string}
+  | {type: "pong"}
+
+/** What a source of frames may do to the page. */
+export interface Line {
+  /** From now on, the page's messages go to `post`. The first is "ready". */
+  open(post: Post): void
+  close(): void
+  receive(message: Message): void
+}
+
+declare global {
+  /** Bokeh's script is loaded by a tag of its own, and ships no types with its Python package. */
+  const Bokeh: any
+}

@@ -1,0 +1,43 @@
+// Hands each state and frame to the parts of the page.
+/** @import {Frame} from "nrcal/messages" */
+import {showAlert} from "nrcal/base/alert.js"
+import {isCurrent, on} from "nrcal/base/channel.js"
+import {$, field} from "nrcal/base/dom.js"
+import {fill, fillList} from "nrcal/base/text.js"
+import {showState, showValues, takeLimits} from "nrcal/panels/controls.js"
+import {followState, writeAddress} from "nrcal/panels/history.js"
+import {showFocus, showLesson} from "nrcal/panels/lesson.js"
+import {showCards} from "nrcal/plots/cards.js"
+import "nrcal/panels/introduction.js"
+
+/** @param {Frame} frame */
+function showFrame(frame) {
+  showLesson(frame.lesson)
+  showCards(frame.cards, frame.view, isCurrent(frame))
+  showFocus()
+  fill($("#headline"), frame.headline, "innerHTML")
+  fill($("#prose"), frame.html, "innerHTML")
+  fillList($("#notes"), frame.notes)
+  takeLimits(frame)
+  if (!isCurrent(frame)) return
+  showValues()
+  document.body.dataset.coarse = String(frame.coarse)
+}
+
+on("state", (state) => {
+  if (!isCurrent(state)) return
+  showState(state)
+  followState(state)
+})
+
+on("frame", (message) => {
+  if ("cards" in message) showFrame(message)
+  if (!isCurrent(message)) return
+  const waiting = document.body.dataset.phase === "waiting" && !("cards" in message)
+  document.body.dataset.phase = message.progress === null ? "settled" : waiting ? "waiting" : "simulating"
+  if (message.progress === null) writeAddress()
+  $("#deferred").hidden = !message.deferred
+  field("#progress").value = String(message.progress ?? 0)
+})
+
+on("alert", ({texts}) => showAlert(texts))

@@ -1,0 +1,27 @@
+// The cards around the plots: their titles, legends and captions.
+/** @import {Card} from "nrcal/messages" */
+import {$, $$, differs} from "nrcal/base/dom.js"
+import {fill} from "nrcal/base/text.js"
+import {showHandles} from "nrcal/plots/beams.js"
+import {drawPlot} from "nrcal/plots/plots.js"
+
+/** @type {(cards: Card[], view: string, isNewest: boolean) => void} */
+export function showCards(cards, view, isNewest) {
+  const grid = {layout: view, count: cards.length}
+  if (differs($("#cards"), grid)) Object.assign($("#cards").dataset, grid)
+  $$(".card").forEach((element, index) => {
+    const card = cards[index]
+    element.hidden = !card
+    if (!card) return $(".handles", element).replaceChildren()
+    fill($("h2", element), card.title)
+    fill($(".caption", element), card.caption)
+    fill($(".message", element), card.message)
+    fill($(".legend", element), card.legend, "innerHTML")
+    element.classList.toggle("empty", Boolean(card.message))
+    element.classList.toggle("square", card.aspect > 0)
+    element.classList.toggle("bare", card.bare)
+    showHandles($(".handles", element), card, isNewest)
+    element.style.setProperty("--aspect", String(card.aspect))
+    drawPlot(index, card, view)
+  })
+}
