@@ -72,7 +72,8 @@ class Case:
         return replace(self, values=self.values | values)
 
     def _draw(self, schemes: Sequence[str], method: str, seed: int) -> list[tuple[float, float]]:
-        s = nrcal.Scenario(**{"power_control": "best", "trials": TRIALS, "seed": seed} | self.values)
+        usual: dict[str, Any] = {"power_control": "best", "trials": TRIALS, "seed": seed}
+        s = nrcal.Scenario(**usual | self.values)
         drawn = draw_hardware(s.antennas, s.users, s.delta2, s.theta_deg, seed)
         given: dict[str, Any] = {
             "hardware": self.rebuilt(drawn) if self.rebuilt else None,

@@ -68,7 +68,9 @@ def served(command: Sequence[str] = NRCAL_SERVE, folder: Path = ROOT, port: int 
             deadline = time.monotonic() + 120
             while not _is_listening(port):
                 if process.poll() is not None or time.monotonic() > deadline:
-                    raise RuntimeError(f"The server did not start:\n{log.read_text()}")
+                    raise RuntimeError(
+                        f"The server did not start:\n{log.read_text(encoding='utf-8', errors='replace')}"
+                    )
                 time.sleep(0.1)
             yield Server(port, process.pid, log)
         finally:

@@ -110,7 +110,8 @@ def wideband() -> None:
     for users in ((1,), (2,), (4,), (8, 20, 48)):
         rates, aclrs = [], []
         for k, amplifier, (spread, memory), ibo_db in product(users, ("rapp", "saleh"), bands, (2, 7)):
-            values = {"users": k, "amplifier": amplifier, "delay_spread": spread, "memory": memory, "ibo_db": ibo_db}
+            values: dict[str, Any] = {"users": k, "amplifier": amplifier, "ibo_db": ibo_db}
+            values |= {"delay_spread": spread, "memory": memory}
             trials = max(80, (600 if spread else 2400) // k)
             scenario = nrcal.Scenario(antennas=64, snr_db=40, ofdm=True, trials=trials, **values)
             for scheme in ("linear_rc", "linear_csi", "predistorted_nrc"):

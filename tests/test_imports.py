@@ -28,6 +28,10 @@ LAYERS = [
 PLOTTING = {"panel", "holoviews", "bokeh", "matplotlib"}
 
 
+def parts_of(folder):
+    return [path for path in folder.iterdir() if path.name[0] not in "_." and path.name != "py.typed"]
+
+
 def imports_of(path):
     package = ".".join(path.relative_to(ROOT).parts[:-1])
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
@@ -41,7 +45,7 @@ def imports_of(path):
 @pytest.mark.parametrize("folder", ["nrcal", "widgets"])
 def test_a_folder_can_be_taken_in_at_a_glance(folder):
     for init in (ROOT / folder).glob("**/__init__.py"):
-        assert len([path for path in init.parent.iterdir() if path.name[0] not in "_."]) <= 15, init.parent
+        assert len(parts_of(init.parent)) <= 15, init.parent
 
 
 def test_nothing_within_the_package_imports_from_its_front_door():
@@ -51,7 +55,7 @@ def test_nothing_within_the_package_imports_from_its_front_door():
 
 
 def test_every_part_has_its_layer():
-    assert {path.stem for path in (ROOT / "nrcal").iterdir() if path.name[0] not in "_."} == set(LAYERS)
+    assert {path.stem for path in parts_of(ROOT / "nrcal")} == set(LAYERS)
 
 
 @pytest.mark.parametrize("layer", LAYERS)

@@ -18,7 +18,7 @@ def browser():
 def server(browser):
     with served(panel_serve("app.py")) as server:
         yield server
-        assert "Traceback" not in server.log.read_text()
+        assert "Traceback" not in server.log.read_text(encoding="utf-8", errors="replace")
 
 
 class Tab:

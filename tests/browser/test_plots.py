@@ -19,7 +19,7 @@ def test_a_zoom_survives_a_slider_until_it_is_reset(new_tab):
     assert tab.slide("antennas", 200).figure(0, RANGES) == zoomed
     tab.page.click(".legend >> text=Linear RC")
     tab.page.click(".card summary")
-    picture = tab.download("[data-kind=svg]").read_text()
+    picture = tab.download("[data-kind=svg]").read_text(encoding="utf-8")
     assert ("Linear CSI<" in picture, "Linear RC<" in picture, "−10<" in picture) == (True, False, False)
     tab.page.click(".unzoom")
     reset = tab.figure(0, RANGES)
