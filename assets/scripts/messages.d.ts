@@ -1,4 +1,5 @@
 // All that passes between the page and its source of frames. docs/architecture.md describes the exchange.
+import type {Card} from "nrcal/plots/card"
 
 /** Values as a link writes them, by the name of a parameter or an option. */
 export type Texts = Record<string, string>
@@ -64,41 +65,6 @@ export interface Frame extends Progress {
   /** For an option that is a position from 1, the number that the visitor knows each position by. */
   numbering: Record<string, number[]>
   lesson: Lesson | null
-}
-
-export interface Axis {
-  label: string
-  low: number
-  high: number
-  log: boolean
-  whole: boolean
-  names: [number, string][]
-  name: string
-}
-
-export interface Handle {
-  x: number
-  y: number
-  value: number
-  name: string
-  color: string
-  label: {x: number, y: number, text: string}
-}
-
-export type Columns = Record<string, any[]>
-
-export interface Card {
-  title: string
-  caption: string
-  /** It stands in for data that do not exist. */
-  message: string
-  legend: string
-  layers: Record<string, Columns>
-  x: Axis
-  y: Axis
-  bare: boolean
-  aspect: number
-  handles: Handle[]
 }
 
 export interface Lesson {

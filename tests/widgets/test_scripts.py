@@ -9,7 +9,7 @@ from widgets.session.session import Session
 
 MODULES = {path.relative_to(ASSETS / "scripts").as_posix() for path in (ASSETS / "scripts").rglob("*.js")}
 ENTRIES = {"served.js"}
-TYPES = asset_text("scripts/messages.d.ts")
+TYPES = asset_text("scripts/messages.d.ts") + asset_text("scripts/plots/card.d.ts")
 
 
 def declared(interface):

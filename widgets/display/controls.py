@@ -22,7 +22,7 @@ _GROUPS = {
     "Training": ("order", "levels", "pilots"),
 }
 _REAL_ARRAY = (*(name for name in REAL_ARRAY if name not in MAIN), "ofdm")
-_STYLES = ("style.css", "beams.css", "focused_step.css")
+_STYLES = ("style.css", "beams.css", "pilots.css", "lesson.css")
 
 
 @cache

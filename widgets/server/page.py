@@ -3,10 +3,10 @@
 from functools import cache
 
 import panel as pn
-from jinja2 import Environment, Template
+from jinja2 import Environment, FileSystemLoader, Template
 
 from ..display.controls import template_variables
-from ..display.text import asset_text
+from ..display.text import ASSETS
 from ..session.opening import state_of_link
 from ..session.session import Session
 from ..session.state import State
@@ -16,7 +16,7 @@ from .startup import start_up
 
 @cache
 def _template() -> Template:
-    return Environment().from_string(asset_text("template.html"))
+    return Environment(loader=FileSystemLoader(ASSETS / "templates")).get_template("page.html")
 
 
 def _first_state() -> State:

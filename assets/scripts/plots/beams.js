@@ -1,5 +1,5 @@
 // The users of the Beams view. They are elements above the plot, so that a mouse, a finger and a keyboard all move them.
-/** @import {Card} from "nrcal/messages" */
+/** @import {Card} from "nrcal/plots/card" */
 import {set} from "nrcal/base/channel.js"
 import {$$, buttonActions, element, field} from "nrcal/base/dom.js"
 

@@ -1,5 +1,5 @@
 // The cards around the plots: their titles, legends and captions.
-/** @import {Card} from "nrcal/messages" */
+/** @import {Card} from "nrcal/plots/card" */
 import {$, $$, differs} from "nrcal/base/dom.js"
 import {fill} from "nrcal/base/text.js"
 import {showHandles} from "nrcal/plots/beams.js"

@@ -1,5 +1,5 @@
 // Replaces the data of the live plots. Whatever has not changed is left alone, and so are a zoom and hidden curves.
-/** @import {Axis, Card, Columns} from "nrcal/messages" */
+/** @import {Axis, Card, Columns} from "nrcal/plots/card" */
 import {model} from "nrcal/base/bokeh_internals.js"
 import {$, $$, buttonActions, differs, pause} from "nrcal/base/dom.js"
 import "nrcal/plots/readout.js"
