@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
+from enum import Enum
 from functools import partial
 from typing import Any, Self
 
@@ -22,6 +23,14 @@ from .vetting import vetted
 _NAME = re.compile(r"[A-Za-z]([\w .+()-]{0,38}[\w.+)])?", re.ASCII)  # it goes into links, flags and tables
 _LONGEST_LABEL, _LONGEST_SHORT_LABEL = 60, 9
 _NO_SNR = 1e-12
+
+
+class Place(Enum):
+    """Where in the signal chain a scheme can act."""
+
+    ESTIMATE = "on the channel estimate"
+    AFTER_PRECODER = "after the precoder"
+    SAMPLE = "on each sample"
 
 
 def _power_variance(settings: Settings) -> float:
@@ -137,6 +146,8 @@ class BuiltIn(Scheme):
 
     look: Style
     abbreviation: str
+    does: str = ""  # in plain words, for two short lines of a card
+    acts: tuple[Place, ...] = ()  # where it treats the antennas differently
     source: str = "Beyond the paper"
 
     @property

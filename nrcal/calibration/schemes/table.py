@@ -14,7 +14,7 @@ from .joint import joint_nrc
 from .linear import argos, linear_csi, linear_rc
 from .nonlinear import equalise, polynomial_nrc
 from .predistorted import predistorted_nrc
-from .scheme import BuiltIn, Reference, Scheme
+from .scheme import BuiltIn, Place, Reference, Scheme
 
 SchemeLike = str | Scheme
 
@@ -34,27 +34,35 @@ def _perfect(radio: Radio, uplink: Uplink, peak: float) -> Calibration:
 BUILT_IN: tuple[Scheme, ...] = (
     Reference(
         "uncalibrated", label="Uncalibrated", solve=lambda radio, *_: _untouched(radio.hardware.tx.size),
+        does="Trusts the uplink, and corrects nothing",
         abbreviation="Uncal.", source="The problem", look=Style("", RED, "solid", "circle")),
     BuiltIn(
         "argos", argos, "Argos",
+        does="A factor per antenna, against one reference", acts=(Place.AFTER_PRECODER,),
         abbreviation="Argos", source="From the Argos testbed", look=Style("", OLIVE, "dotted", "inverted_triangle")),
     BuiltIn(
         "linear_rc", linear_rc, "Linear RC",
+        does="A factor per antenna, after the precoder", acts=(Place.AFTER_PRECODER,),
         abbreviation="Lin. RC", source="The paper's baseline", look=Style("", ORANGE, "dashdot", "square")),
     BuiltIn(
         "polynomial_nrc", polynomial_nrc, "Polynomial NRC", rising_levels=True,
+        does="A curve per antenna, after the precoder", acts=(Place.AFTER_PRECODER,),
         abbreviation="Poly.", source="The paper's scheme", look=Style("", SKY, "solid", "triangle")),
     Reference(
         "perfect_nrc", label="Perfect NRC", solve=_perfect,
+        does="The true curves, after the precoder", acts=(Place.AFTER_PRECODER,),
         abbreviation="Perfect", source="The paper's best case", look=Style("", BLUE, "dashed", "diamond")),
     BuiltIn(
         "linear_csi", linear_csi, "Linear CSI",
+        does="A factor per antenna, before the precoder", acts=(Place.ESTIMATE,),
         abbreviation="Lin. CSI", source="Common practice", look=Style("", PURPLE, "dotdash", "plus")),
     BuiltIn(
         "joint_nrc", joint_nrc, "Joint NRC", rising_levels=True, uses_noise=True,
+        does="A curve per antenna, before the precoder", acts=(Place.ESTIMATE,),
         abbreviation="Joint", look=Style("", GREEN, "solid", "hex")),
     BuiltIn(
         "predistorted_nrc", predistorted_nrc, "Predistorted NRC", rising_levels=True, uses_noise=True,
+        does="Undoes the amplifier on every sample", acts=tuple(Place),
         pilot_kind="constant", abbreviation="Predist.", look=Style("", INDIGO, "solid", "star")),
 )
 # fmt: on
