@@ -57,6 +57,7 @@ def slide(chart: Chart, settings: str) -> bytes:
                 handles=legend.legend_handles, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, handlelength=3
             )
         keep_text_plain(axes, chart)
-        figure.supxlabel(textwrap.fill(settings, _SLIDE_LINE), fontsize=6.5, color=GREY)
+        lines = [textwrap.fill(line, _SLIDE_LINE) for line in settings.splitlines()]
+        figure.supxlabel("\n".join(lines), fontsize=6.5, color=GREY)
         figure.savefig(stream, format="png", dpi=_DPI)
     return stream.getvalue()

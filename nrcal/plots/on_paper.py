@@ -58,7 +58,8 @@ def dots(series: Series) -> Options:
 
 
 def area(series: Series) -> Options:
-    return {"facecolor": series.style.color, "alpha": AREA_ALPHA, "linewidth": 0}
+    """While Bokeh is HoloViews' current backend, its default `color` comes along and would win over `facecolor`."""
+    return {"color": series.style.color, "facecolor": series.style.color, "alpha": AREA_ALPHA, "linewidth": 0}
 
 
 def bars(series: Series) -> Options:

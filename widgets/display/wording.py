@@ -20,19 +20,39 @@ def _value(parameter: Any, settings: Settings) -> str:
     return parameter.to_text(value).replace("-", "−") + unit
 
 
+def _moved_since(pinned: Settings, settings: Settings) -> list[Any]:
+    return [one for name, one in PARAMETERS.items() if getattr(pinned, name) != getattr(settings, name)]
+
+
+def _had_another_curve(pinned: Settings, settings: Settings) -> bool:
+    return pinned.amplifier == "measured" and pinned.measured_amplifier != settings.measured_amplifier
+
+
 def pin_in_words(state: State) -> str:
     if (pinned := state.pinned) is None:
         return ""
     changes = [
         f"{one.label} from {_value(one, pinned)} to {_value(one, state.settings)}"
-        for name, one in PARAMETERS.items()
-        if getattr(pinned, name) != getattr(state.settings, name)
+        for one in _moved_since(pinned, state.settings)
     ]
-    if pinned.amplifier == "measured" and pinned.measured_amplifier != state.settings.measured_amplifier:
+    if _had_another_curve(pinned, state.settings):
         changes.append("the measured amplifier")
     if not changes:
         return "These curves are pinned. Move a slider to compare."
     return f"The faint curves are the pinned ones. Since then you changed: {'; '.join(changes)}."
+
+
+def pinned_settings_in_words(state: State) -> str:
+    """What sets the pinned curves apart from the others."""
+    if (pinned := state.pinned) is None:
+        return ""
+    parts = [f"{one.label} {_value(one, pinned)}" for one in _moved_since(pinned, state.settings)]
+    parts += ["another measured amplifier"] * _had_another_curve(pinned, state.settings)
+    return f"Faint curves: {_joined(parts) or 'the same settings'}"
+
+
+def _joined(parts: list[str]) -> str:
+    return " · ".join(part.replace(" ", "\N{NO-BREAK SPACE}") if len(part) < 40 else part for part in parts)
 
 
 def settings_in_words(state: State) -> str:
@@ -49,4 +69,4 @@ def settings_in_words(state: State) -> str:
         parts = [
             f"The settings of Fig. {state.options.figure} in Nie et al., arXiv:2009.14481, as nrcal completes them"
         ]
-    return " · ".join(part.replace(" ", "\N{NO-BREAK SPACE}") if len(part) < 40 else part for part in parts)
+    return _joined(parts)

@@ -20,7 +20,7 @@ from nrcal.views.charts.along import Along
 from nrcal.views.charts.chart import Chart
 from nrcal.views.pages.own_array import calibration_of
 
-from ..display.wording import settings_in_words
+from ..display.wording import pinned_settings_in_words, settings_in_words
 from ..session.state import State
 
 SCENARIO_FILE = "nrcal-scenario.json"
@@ -37,7 +37,8 @@ def chart_download(chart: Chart, kind: str, state: State) -> Download:
     if kind == "slide":
         from nrcal.plots.export import slide  # Matplotlib loads only if someone asks
 
-        return Download(f"{stem}-slide.png", slide(chart, settings_in_words(state)))
+        pinned = pinned_settings_in_words(state) if any(one.faint for one in chart.series) else ""
+        return Download(f"{stem}-slide.png", slide(chart, f"{settings_in_words(state)}\n{pinned}"))
     if kind in ("svg", "pdf", "png"):
         from nrcal.plots.export import picture
 
