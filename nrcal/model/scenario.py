@@ -91,10 +91,11 @@ class Scenario(param.Parameterized):
         doc="Another seed draws other random hardware, user positions, fading and noise.")
     power_control = Choice(
         "published",
-        choices={"published": "As published", "best": "Each at its best", "compliant": "Best within the ACLR limit"},
+        choices={"published": "As each scheme sets it", "best": "Each at its best",
+                 "compliant": "Best within the ACLR limit"},
         label="Power",
-        doc="Whether each scheme transmits as published, or takes the power cut that gives it the highest rate, with "
-        "or without the leakage (ACLR) limit.")
+        doc="Whether each scheme sets its own power as published, or takes the power cut that gives it the highest "
+        "rate, with or without the leakage (ACLR) limit.")
     precoder = Choice(
         "zf", choices={"zf": "Zero forcing", "rzf": "Regularised ZF", "mr": "Maximum ratio"},
         label="Precoder", doc="How the base station forms its beams from the channel estimate.")
@@ -197,7 +198,8 @@ REAL_ARRAY = {
     "delay_spread": 2,
     "memory": 0.05,
 }
-AXES = (*MAIN, "csi_error", "drift_deg", "coupling_decay", "power_cut_db", "delay_spread", "memory")
+# Every number of the link. The trials and the seed only set how it is drawn and simulated.
+AXES = tuple(name for name, one in PARAMETERS.items() if isinstance(one, Quantity) and name not in ("trials", "seed"))
 
 
 def _unknown(name: str) -> str:

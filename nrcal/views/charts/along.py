@@ -25,24 +25,39 @@ RATE = "Rate (bit/s/Hz per user)"
 YOUR_SETTING = "The vertical line marks your setting."
 _ROUGH_TRIALS = 20
 _WORTH_A_COARSE_FRAME = 0.02  # seconds for three points; quicker than that, the whole curve is nearly as soon
-# Each point off the SNR axis needs its own training, so those axes have fewer.
-_GRIDS: dict[str, Sequence[float]] = {
-    "snr_db": np.linspace(-10, 40, 21).tolist(),
-    "antennas": (8, 16, 32, 48, 64, 96, 128, 192, 256, 384, 512),
-    "users": (1, 2, 4, 8, 12, 16, 24, 32, 40, 52, 64),
-    "ibo_db": (0, 1, 2, 3, 4, 6, 8, 10, 12, 14, 16, 18, 20),
-    "delta2": (0, 0.0025, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1, 0.14, 0.18, 0.22, 0.26, 0.3),
-    "theta_deg": (0, 2, 5, 10, 20, 30, 45, 60, 80, 100, 120, 150, 180),
-    "order": range(9),
-    "levels": (1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16),
-    "pilots": (1, 2, 3, 5, 10, 20, 50, 100, 200),
-    "csi_error": (0, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1, 0.2, 0.35, 0.6, 1),
-    "drift_deg": (0, 0.5, 1, 2, 3, 4, 6, 8, 12, 16, 20),
-    "power_cut_db": (0, 1, 2, 3, 4, 6, 8, 10, 12, 16, 20),
-    "delay_spread": (0, 0.1, 0.3, 0.6, 1, 2, 3, 5, 10),
-    "memory": (0, 0.01, 0.02, 0.035, 0.05, 0.075, 0.1, 0.15, 0.2),
-    "coupling_decay": (0, 1, 2, 2.5, 3, 3.5, 4, 4.5, 5),
-}
+_POINTS = 11  # each needs its own training, but along the SNR all share one
+_SNR_POINTS, _FEW_VALUES = 21, 16
+_LOG_AXES, _EXPONENTS = ("pilots",), ("coupling_decay",)
+_FLAT = 1e-9
+
+
+def grid_of(name: str) -> list[float]:
+    """Points over a slider's range. Decibels and exponents are evenly spaced, and the rest crowd at the low end."""
+    parameter = PARAMETERS[name]
+    low, high = parameter.softbounds
+    if parameter.whole and high - low < _FEW_VALUES:
+        return list(range(low, high + 1))
+    if parameter.unit == "dB" or name in _EXPONENTS:
+        return np.linspace(low, high, _SNR_POINTS if name == "snr_db" else _POINTS).tolist()
+    part = np.linspace(0, 1, _POINTS)[1:-1]
+    inner = low * (high / low) ** part if name in _LOG_AXES else low + (high - low) * part**2
+    rounded = (float(f"{value:.2g}") for value in inner)
+    return sorted({low, high, *(round(value) if parameter.whole else value for value in rounded)})
+
+
+def without_effect(name: str, settings: Settings) -> str:
+    """The end of a sentence on results that do not change along this parameter."""
+    reason = ""
+    if name == "smoothness" and settings.amplifier != "rapp":
+        reason = ": only the Rapp amplifier has it"
+    elif name == "min_aclr_db" and settings.power_control != "compliant":
+        reason = f": it acts when the power is “{PARAMETERS['power_control'].choices['compliant']}”"
+    return f"“{PARAMETERS[name].label}” has no effect on them{reason}."
+
+
+def is_flat(values: Any) -> bool:
+    known = np.asarray(values)[np.isfinite(values)]
+    return known.size > 1 and bool(np.ptp(known) < _FLAT)
 
 
 class Along:
@@ -51,9 +66,9 @@ class Along:
     def __init__(self, settings: Settings, parameter: str) -> None:
         self.settings, self.parameter = settings, parameter
         self.current = getattr(settings, parameter)
-        grid = _GRIDS[parameter]
+        grid = grid_of(parameter)
         self.line_points = sorted({*grid, self.current})
-        self.marker_points = list(range(-10, 41, 5) if parameter == "snr_db" else grid[::2])
+        self.marker_points = grid[::2]
         self._outcomes: dict[tuple[float, SchemeLike, str], Outcome] = {}
         self.is_simulated_here = False  # at the current setting, with all the trials
 
@@ -143,6 +158,9 @@ class Along:
         if not any(np.isfinite(one.y).any() for one in series):
             refusal = next((one for one in self._outcomes.values() if isinstance(one, ValueError)), None)
             return empty_chart(title, str(refusal or "Simulating…"))
+        lines = [one.y for one in series if one.kind == "line" and np.isfinite(one.y).any()]
+        if lines and all(map(is_flat, lines)):
+            caption = f"The lines are flat, because {without_effect(self.parameter, self.settings)} {caption}"
         y = Axis.around(label, y_values(series), **span)
         return Chart(
             title,
@@ -156,7 +174,7 @@ class Along:
 
 def parameter_axis(name: str, low: float, high: float) -> Axis:
     parameter = PARAMETERS[name]
-    if name == "pilots":
+    if name in _LOG_AXES:
         return Axis(axis_label(parameter), low / 1.15, high * 1.15, log=True, name=name)
     return replace(Axis.spanning(axis_label(parameter), low, high, whole=parameter.whole), name=name)
 

@@ -15,7 +15,7 @@ from ..diagnosis import distortion_warnings, formula_warnings
 from ..frame import Frame, Steps
 from ..scene import Scene
 
-_THEORY = [("uncalibrated", "prop1"), ("uncalibrated", "prop3")]
+_THEORY = {"prop1": "This array (Prop. 1)", "prop3": "An average array (Prop. 3)"}
 
 
 def _rate_chart(along: Along, scene: Scene) -> Chart:
@@ -39,18 +39,16 @@ def _rate_chart(along: Along, scene: Scene) -> Chart:
 
 
 def _theory_chart(along: Along) -> Chart:
-    series = [along.line(METHODS[method].style, scheme, method, "sindr_db") for scheme, method in _THEORY]
+    series = [
+        along.line(METHODS[method].style.named(label), "uncalibrated", method, "sindr_db")
+        for method, label in _THEORY.items()
+    ]
     simulation = PAPERS_PAIR.simulation
     series.append(along.markers(METHODS[simulation].style, "uncalibrated", simulation, "sindr_db"))
     caption = (
-        "SINDR is a user's signal over interference, noise and distortion. The markers are simulated with the same "
-        "simplified amplifier that the formulas assume."
+        "SINDR is a user's signal over interference, noise and distortion. Lines are the paper's Propositions 1 and 3, "
+        "and markers simulate its simplified amplifier."
     )
-    if along.parameter in ("order", "levels", "pilots", "coupling_decay"):
-        caption = (
-            "SINDR is a user's signal over interference, noise and distortion. The curves are flat, because an "
-            "uncalibrated link uses no calibration pilots."
-        )
     return along.chart("The paper's formulas against simulation, uncalibrated", caption, "SINDR (dB)", series, least=2)
 
 
@@ -81,6 +79,7 @@ def draw(scene: Scene) -> Steps:
             along.notes(scene.options.schemes, scene.options.methods) + beamformed + notes,
         )
 
-    yield from along.draw_lines([*_THEORY, *((scheme, formula) for scheme in scene.options.schemes)], frame)
+    theory = [("uncalibrated", method) for method in _THEORY]
+    yield from along.draw_lines([*theory, *((scheme, formula) for scheme in scene.options.schemes)], frame)
     pairs = [("uncalibrated", PAPERS_PAIR.simulation), *((scheme, simulation) for scheme in scene.options.schemes)]
     yield from along.simulate(pairs, frame)

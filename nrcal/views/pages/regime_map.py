@@ -12,6 +12,7 @@ from ...model.parameters import axis_label, number_text
 from ...model.scenario import PARAMETERS
 from ...steps import part_of
 from ...style import BLACK, BLUE, RED, Style, tint, two_decimals
+from ..charts.along import is_flat, without_effect
 from ..charts.chart import Axis, Cell, Chart, Series, Shading, empty_chart
 from ..frame import Frame, Steps
 from ..scene import Scene
@@ -76,6 +77,17 @@ class _Map:
         else:
             self.cells.append(Cell(x, y, len(rates), "tie", tip))
 
+    def idle_axes(self) -> list[str]:
+        """The parameters that move no rate anywhere on the finished map."""
+        if len(self.cells) < len(self.values[0]) * len(self.values[1]):
+            return []
+        table, idle = np.array(self.rows[1:], float), []
+        for name, other in zip(self.names, (1, 0), strict=True):
+            lines = [rates for value in self.values[other] for rates in table[table[:, other] == value, 2:].T]
+            known = [rates for rates in lines if np.isfinite(rates).any()]
+            idle += [name] * (bool(known) and all(map(is_flat, known)))
+        return idle
+
     def chart(self) -> Chart:
         styles = [style_of(scheme) for scheme in self.schemes]
         if self.is_gain:
@@ -103,6 +115,8 @@ class _Map:
         )
         if set(self.schemes) == {"linear_rc", "polynomial_nrc"}:
             caption += _WHY_LINEAR_LEADS
+        for name in self.idle_axes():
+            caption = f"The rates repeat, because {without_effect(name, self.scene.settings)} {caption}"
         return Chart(
             title, caption, x, y, [outline], cells=list(self.cells), shading=shading, key=key, rows=list(self.rows)
         )
