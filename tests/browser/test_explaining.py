@@ -26,7 +26,7 @@ def test_a_term_explains_itself_on_hover_and_focus(new_tab):
     page.hover("[data-scheme=linear_rc] .term")
     assert "one fixed correction" in page.inner_text("#tip")
     page.focus("#power_control")
-    assert "As published" in page.inner_text("#tip")
+    assert "its published design" in page.inner_text("#tip")
     page.focus(".legend button:has-text('Prop. 1')")
     assert "Proposition 1" in page.inner_text("#tip")
     page.keyboard.press("Escape")

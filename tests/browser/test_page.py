@@ -168,7 +168,7 @@ def test_a_preview_asks_for_columns_and_rows(new_tab, data, tmp_path):
 
 def test_the_introduction_fits_and_stays_folded_once_read(new_tab):
     tab = new_tab()
-    assert "mismatch causes most of the loss" in tab.page.inner_text("#intro p")
+    assert "its transmitters differ from its receivers" in tab.page.inner_text("#intro p")
     assert tab.page.evaluate("cards.getBoundingClientRect().bottom") < 768
     tab.page.click("text=Got it")
     assert not tab.open(SMALL).page.is_visible("#intro")

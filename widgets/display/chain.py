@@ -16,14 +16,14 @@ _WIDTH, _HEIGHT, _TYPE = 480, 80, 13
 _TOP, _MIDDLE, _BOTTOM = 22, 40, 58  # of the boxes
 # Each box's left edge, right edge and lines of text.
 _BOXES = (
-    (1, 109, ("Uplink pilots give", "channel estimate")),
+    (1, 109, ("Channel estimate", "from uplink pilots")),
     (153, 217, ("Precoder",)),
     (287, 357, ("Amplifiers",)),
     (376, 410, ("Air",)),
     (429, 479, ("Users",)),
 )
 # The centre of each mark, and of its words.
-_MARKS = {Place.ESTIMATE: (127, 98), Place.AFTER_PRECODER: (235, 235), Place.SAMPLE: (263, 352)}
+_MARKS = {Place.ESTIMATE: (127, 86), Place.AFTER_PRECODER: (235, 235), Place.SAMPLE: (263, 358)}
 _ORDER = "The signal goes from the channel estimate through the precoder, the amplifiers and the air to the users."
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from html import escape
 
-from nrcal.calibration.schemes.scheme import Scheme
+from nrcal.calibration.schemes.scheme import BuiltIn, Scheme
 from nrcal.calibration.schemes.table import SchemeLike, scheme_of
 from nrcal.evaluation.batch import Batch, Outcome, Request
 from nrcal.evaluation.result import Result
@@ -20,6 +20,10 @@ from .swatch import swatch
 
 _NO_MISMATCH = "With δ² = θ = 0 all radios are alike, so calibration has nothing to correct."
 _WHY_A_GAP = " The gap to ideal hardware comes from the amplifiers' compression and distortion."
+_OF_IDEAL = (
+    '<span class="does">All radios alike, and perfectly linear</span>'
+    '<span class="detail">All rates are per user.</span><span class="origin">The goal</span>'
+)
 
 
 def _card(key: str, style: Style, kinds: set[str], rate: float, pinned: float, rest: str) -> str:
@@ -43,15 +47,17 @@ def _training(result: Result) -> str:
     if result.training_symbols:
         energy = f", {10 ** (result.pilot_energy_db / 10):.2g}× the energy" if result.pilot_energy_db else ""
         return f"{result.training_symbols:,} pilots{energy}"
-    return "sends no pilots" if result.scheme == "uncalibrated" else "is given the curves"
+    return "none" if result.scheme == "uncalibrated" else "none, as it is given the curves"
 
 
 def _details(scheme: Scheme, result: Result, simulated: Outcome | None) -> str:
     check = "simulating…"
     if isinstance(simulated, Result):
         check = f"simulated {simulated.rate:.2f} ± {max(simulated.rate_error, 0.01):.2f}"
+    does = f'<span class="does">{scheme.does}</span>' if isinstance(scheme, BuiltIn) else ""
     cut = f'<span class="lowered">power cut {result.back_off_db:g} dB</span>' if result.back_off_db else ""
-    return f'{cut}<span class="detail">{check}<br>{_training(result)}</span><span class="origin">{scheme.origin}</span>'
+    detail = f'<span class="detail" title="Its training: {_training(result)}">{check}</span>'
+    return f'{does}{detail}<span class="origin">{scheme.origin}</span>{cut}'
 
 
 class Headline:
@@ -83,8 +89,7 @@ class Headline:
             )
             cards.append(_card(scheme.name, scheme.style, {"line", "markers"}, result.rate, pinned, details))
         pinned = ideal_rate(state.pinned) if self._pinned and state.pinned else math.nan
-        details = '<span class="detail">All rates are per user.</span><span class="origin">The goal</span>'
-        return "".join(cards) + _card("ideal", IDEAL, {"line"}, ideal_rate(state.settings), pinned, details)
+        return "".join(cards) + _card("ideal", IDEAL, {"line"}, ideal_rate(state.settings), pinned, _OF_IDEAL)
 
     def notes(self) -> list[str]:
         settings, (formula, simulation) = self._state.settings, self._state.options.methods

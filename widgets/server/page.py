@@ -7,6 +7,7 @@ from jinja2 import Environment, FileSystemLoader, Template
 
 from ..display.controls import template_variables
 from ..display.text import ASSETS
+from ..lessons.files import read_lessons
 from ..session.opening import state_of_link
 from ..session.session import Session
 from ..session.state import State
@@ -39,6 +40,7 @@ def build_page() -> pn.Template:
     page = pn.Template(_template())
     for name, value in template_variables(_first_state()).items():
         page.add_variable(name, value)
+    page.add_variable("first_lesson", next(iter(read_lessons()[0]), ""))
     page.add_variable("slim_token", slim_token)
     page.add_panel("anchor", pn.Spacer())  # Panel takes a document without roots for a faulty app
     return page

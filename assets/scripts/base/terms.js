@@ -10,10 +10,15 @@ const SPELLINGS = Object.fromEntries(Object.keys(DEFINITIONS).flatMap((term) =>
   [[term, term], ...(isWord(term) ? [[term[0].toLowerCase() + term.slice(1), term]] : [])]))
 const TERMS = new RegExp(`(?<![\\p{L}\\p{N}_])(?:${Object.keys(SPELLINGS).sort((a, b) => b.length - a.length)
   .map((text) => text.replaceAll(".", "\\.")).join("|")})(?![\\p{L}\\p{N}_])`, "gu")
-const HOLDS_ITS_OWN = "button, select, summary, .steps label"  // a control may not have another one inside it
+const HOLDS_ITS_OWN = "a, button, select, summary, .steps label"  // a control may not have another one inside it
 
-/** @param {string} text */
-const termsIn = (text) => [...new Set([...text.matchAll(TERMS)].map(([spelling]) => SPELLINGS[spelling]))]
+/** One term for each definition, which a name and its symbol share. @param {string} text */
+const termsIn = (text) => [...text.matchAll(TERMS)].map(([spelling]) => SPELLINGS[spelling])
+  .filter((term, index, all) => all.findIndex((other) => DEFINITIONS[other] === DEFINITIONS[term]) === index)
+
+/** @param {string} term */
+const definition = (term) =>
+  element("p", {}, element("b", {textContent: `${term}: `}), DEFINITIONS[term].replace(new RegExp(`^${term}: `), ""))
 
 // Only a term's first use within `root` is marked, so that the text stays calm and the Tab key has few stops.
 // Ordinary words, such as "pilots", are marked only where they are being taught.
@@ -45,14 +50,24 @@ function explain(target) {
   explained = terms.length ? source : null
   tip.hidden = !explained
   if (!explained) return
-  tip.replaceChildren(...terms.map((term) => element("p", {}, element("b", {textContent: `${term}: `}), DEFINITIONS[term])))
+  tip.replaceChildren(...terms.map(definition))
   explained.setAttribute("aria-describedby", "tip")
   const {left, top, bottom} = explained.getBoundingClientRect()
   tip.style.left = `${Math.max(6, Math.min(left, innerWidth - tip.offsetWidth - 6))}px`
   tip.style.top = `${top > tip.offsetHeight + 12 ? top - tip.offsetHeight - 6 : bottom + 6}px`
 }
 
-for (const type of ["mouseover", "focusin", "click", "change"]) onAny(type, explain)
+/** A list stays quiet after a choice, until the pointer or the focus comes to it anew. @type {Element | null} */
+let chosenFrom = null
+
+for (const type of ["mouseover", "focusin", "click", "change"]) {
+  onAny(type, (target) => {
+    const list = target.closest("select")
+    if (type === "change") chosenFrom = list
+    else if (type === "focusin" || list !== chosenFrom) chosenFrom = null
+    explain(chosenFrom ? null : target)
+  })
+}
 for (const type of ["focusout", "scroll"]) document.addEventListener(type, () => explain(null), true)
 document.addEventListener("keydown", ({key}) => key === "Escape" && explain(null))
 for (const text of $$("#intro p, #sidebar label i, h1 > span")) markTerms(text)

@@ -38,7 +38,7 @@ function setByNumber(name, text) {
 
 /** @param {string} ibo */
 function showBackOff(ibo) {
-  fill($("#help-ibo_db"), `Amplifier size: ${2 * Number(ibo)} dB of power headroom.`)
+  fill($("#help-ibo_db"), `Amplifier size, as 10 log of an amplitude. In power, that is ${2 * Number(ibo)} dB of headroom.`)
 }
 
 function showView() {

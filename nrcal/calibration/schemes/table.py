@@ -38,7 +38,7 @@ BUILT_IN: tuple[Scheme, ...] = (
         abbreviation="Uncal.", source="The problem", look=Style("", RED, "solid", "circle")),
     BuiltIn(
         "argos", argos, "Argos",
-        does="A factor per antenna, against one reference", acts=(Place.AFTER_PRECODER,),
+        does="A factor per antenna, from one reference", acts=(Place.AFTER_PRECODER,),
         abbreviation="Argos", source="From the Argos testbed", look=Style("", OLIVE, "dotted", "inverted_triangle")),
     BuiltIn(
         "linear_rc", linear_rc, "Linear RC",

@@ -42,7 +42,7 @@ def binding_limit(record: SlpRecord, numbers: np.ndarray | None = None, at_peak:
 
 def convergence_chart(record: SlpRecord, numbers: np.ndarray | None = None, at_peak: bool = False) -> Chart:
     iterations, axis = _iterations(record)
-    weakest = Style("Weakest gain min φₘ", SKY, marker="triangle")
+    weakest = Style("Weakest antenna's gain (min φₘ)", SKY, marker="triangle")
     series = [
         Series(BOUND, iterations, record.bound),
         Series(weakest, iterations, record.min_gain),
