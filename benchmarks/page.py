@@ -72,6 +72,13 @@ _DRAG = """async (pixels) => {
     await drawn()
     return (performance.now() - start) / 1000
 }"""
+_PICK = """async (index) => {
+    const start = performance.now()
+    document.querySelectorAll(".spot")[index].click()
+    await until(() => document.body.dataset.phase !== "waiting")
+    await drawn()
+    return (performance.now() - start) / 1000
+}"""
 _FIRST_PLOTS = """async () => {
     await until(() => document.body.dataset.phase !== "waiting")
     await until(() => plotViews().filter((view) => view.has_finished()).length >= 3)
@@ -148,18 +155,34 @@ def _with_ofdm(page: Any) -> Row:
     return Row("Slider IBO with a delay spread of 2: curves, first markers", measured, "200 ms, 2 s", met)
 
 
+def _settled(browser: Any, url: str) -> Any:
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.add_init_script(WAITS)
+    page.goto(url)
+    page.wait_for_selector("body[data-phase=settled]")
+    return page
+
+
 def _drags(browser: Any, server: Server) -> Iterator[Row]:
     for what, query in (
         ("16 antennas", ""),
         ("64 antennas, predistorted", "&beam_antennas=64&beam_scheme=predistorted_nrc"),
     ):
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.add_init_script(WAITS)
-        page.goto(server.url(f"view=beams{query}"))
-        page.wait_for_selector("body[data-phase=settled]")
+        page = _settled(browser, server.url(f"view=beams{query}"))
         seconds = statistics.median(page.evaluate(_DRAG, 8) for _ in range(11))
         page.close()
         yield Row(f"A user dragged in the Beams view, {what}", milliseconds(seconds), "100 ms", seconds <= 0.1)
+
+
+def _pilots(browser: Any, server: Server) -> Iterator[Row]:
+    page = _settled(browser, server.url("view=pilots"))
+    seconds = statistics.median(page.evaluate(_PICK, index) for index in range(1, 12))
+    yield Row("An antenna picked in the Pilots view", milliseconds(seconds), "100 ms", seconds <= 0.1)
+    page.click("[name=pilot_stage][value=all_pairs]")
+    page.wait_for_selector("body[data-phase=settled]")
+    seconds = statistics.median(page.evaluate(_MOVE, ["pilot_snr_db", value])[0] for value in range(5, 16))
+    page.close()
+    yield Row("Slider pilot SNR in the Pilots view, all pairs", milliseconds(seconds), "100 ms", seconds <= 0.1)
 
 
 def _reset(page: Any) -> None:
@@ -211,3 +234,4 @@ def rows() -> Iterator[Row]:
             yield _with_ofdm(page)
             page.close()
             yield from _drags(browser, server)
+            yield from _pilots(browser, server)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import holoviews as hv
 import numpy as np
 
-from ..style import FAINT, Style
+from ..style import FAINT, Style, tint
 from ..views.charts.chart import Axis, Chart, Series
 from . import on_paper, on_screen
 
@@ -83,8 +83,13 @@ def overlay_of(chart: Chart, backends: Iterable[str] = tuple(BACKENDS)) -> Any:
             chart, Series(Style("", handle.color), [handle.x], [handle.y], "dots", size=14), x, y
         )
     users = [one.label._replace(text=f"User {one.name}: {one.label.text}".rstrip(": ")) for one in chart.handles]
-    if chart.labels:
-        elements.append(_part(hv.Labels([tuple(label) for label in (*chart.labels, *users)], [x, y], "text"), "labels"))
+    for color in dict.fromkeys(spot.color for spot in chart.spots):
+        across, up = zip(*((spot.x, spot.y) for spot in chart.spots if spot.color == color), strict=True)
+        dots = Series(Style("", tint(color or FAINT, 0.6)), across, up, "dots", size=34)
+        elements += _series_elements(chart, dots, x, y)
+    numbers = [(spot.x, spot.y, str(number)) for number, spot in enumerate(chart.spots, 1)]
+    if words := [one[:3] for one in (*chart.labels, *users, *chart.texts, *numbers)]:
+        elements.append(_part(hv.Labels(words, [x, y], "text"), "labels"))
     if chart.current is not None:
         elements.append(_part(hv.VLine(chart.current, kdims=[x, y]), "upright", FAINT))
     # With `framewise`, the axes follow the data within a DynamicMap.

@@ -35,8 +35,8 @@ def view(scenario: Scenario, name: str = "overview", **options: Any) -> Any:
     scenario : Scenario
         The link to draw.
     name : str
-        "overview", "beams", "damage", "calibration", "predistortion", "cost", "spectrum", "accuracy", "map",
-        "figures" or "amplifier".
+        "overview", "beams", "pilots", "damage", "calibration", "predistortion", "cost", "spectrum", "accuracy",
+        "map", "figures" or "amplifier".
     **options
         The view's options as a link names them, such as `axis="ibo_db"` or `schemes=["linear_rc"]`.
 

@@ -20,7 +20,9 @@ _AXES = {name: f"{PARAMETERS[name].label} {PARAMETERS[name].symbol}".strip() for
 _SCHEMES = {name: scheme.label for name, scheme in SCHEMES.items()}
 _OPENING_SCHEMES = ("uncalibrated", "linear_rc", "polynomial_nrc", "joint_nrc", "predistorted_nrc")
 _PAIRS = {"refined": "Our formula and waveform", "paper": "Prop. 1 and Monte Carlo"}
-_MOST_BEAMS = 4
+_STAGES = {"pair": "Two antennas", "reference": "One reference", "all_pairs": "All pairs", "levels": "Rising levels"}
+_MOST_BEAMS, _AIRS = 4, 4
+PANEL_ANTENNAS = 16
 _ONE_SCHEME = ("beam_scheme", "damage_scheme", "accuracy_scheme", "map_scheme", "map_baseline")
 METHOD_PAIRS = {"refined": REFINED_PAIR, "paper": PAPERS_PAIR}
 
@@ -33,6 +35,10 @@ class ViewOptions(param.Parameterized):
     beam_antennas = Count(16, bounds=(4, 64), label="Antennas")
     beam_user = Count(1, bounds=(1, _MOST_BEAMS), label="Beam for user")
     directions = Angles(DIRECTIONS, most=_MOST_BEAMS, label="Directions of the users")
+    pilot_stage = Choice("pair", choices=_STAGES, label="Stage")
+    pilot_first = Count(1, bounds=(1, PANEL_ANTENNAS), label="First antenna")
+    pilot_second = Count(11, bounds=(1, PANEL_ANTENNAS), label="Second antenna")
+    pilot_air = Count(1, bounds=(1, _AIRS), label="Air")
     leakage_axis = Choice("power_cut_db", choices=_AXES, label="Against")
     damage_scheme = Choice("polynomial_nrc", choices=_SCHEMES, label="Scheme to inspect")
     accuracy_scheme = Choice("uncalibrated", choices=_SCHEMES, label="Scheme")
@@ -64,6 +70,10 @@ class Options(NamedTuple):
     beam_antennas: int
     beam_user: int
     directions: tuple[float, ...]
+    pilot_stage: str
+    pilot_first: int
+    pilot_second: int
+    pilot_air: int
     leakage_axis: str
     damage_scheme: SchemeLike
     accuracy_scheme: SchemeLike

@@ -15,6 +15,7 @@ from .pages import (
     own_amplifier,
     own_array,
     paper_figures,
+    pilots,
     predistortion,
     regime_map,
     spectrum,
@@ -37,6 +38,7 @@ _MAP_OPTIONS = ("map_x", "map_y", "map_show", "map_scheme", "map_baseline", "map
 VIEWS = {
     "overview": View("Overview", "Overview", overview.draw, ("axis", "pair", "schemes"), True, True),
     "beams": View("Beams", "Beams", beams.draw, ("beam_scheme", "beam_antennas", "beam_user", "directions")),
+    "pilots": View("Pilots", "Pilots", pilots.draw, ("pilot_stage", "pilot_first", "pilot_second", "pilot_air")),
     "damage": View("Damage", "Look closer", damage.draw, ("damage_scheme", "user", "schemes"), True),
     "calibration": View(
         "Calibration", "Look closer", calibration.draw, ("antenna", "part", "iteration", "detail"), True, True

@@ -22,6 +22,7 @@ _GROUPS = {
     "Training": ("order", "levels", "pilots"),
 }
 _REAL_ARRAY = (*(name for name in REAL_ARRAY if name not in MAIN), "ofdm")
+_OWN_CONTROLS = ("directions", "pilot_stage", "pilot_air")  # the templates write these by hand
 _STYLES = ("style.css", "beams.css", "pilots.css", "lesson.css")
 
 
@@ -40,7 +41,9 @@ def _fixed_variables() -> dict[str, Any]:
         "views": VIEWS,
         "view_groups": groups,
         "option_views": {
-            name: [v for v, view in VIEWS.items() if name in view.options] for name in OPTIONS if name != "directions"
+            name: [v for v, view in VIEWS.items() if name in view.options]
+            for name in OPTIONS
+            if name not in _OWN_CONTROLS
         },
         "plots_script": plots_script,
         "plot_elements": plot_elements,

@@ -15,6 +15,17 @@ _RATES_ONLY = ("trials", "modulation", "ideal_users", "power_control", "downlink
 _NOT_IN_BEAMS = (*_RATES_ONLY, "csi_error", "ofdm", "delay_spread", "memory")
 _OF_USERS = ("users", "seed", "delta2", "theta_deg", "ideal_users", "csi_error", "downlink_pilots")
 _IN_ARRAY = ("order", "peak_drive", "snr_db", *_OF_USERS)
+_IN_PILOTS = (
+    *_TRAINING,
+    "ibo_db",
+    "delta2",
+    "theta_deg",
+    "peak_drive",
+    "amplifier",
+    "smoothness",
+    "seed",
+    "power_cut_db",
+)
 # Schemes that a view computes whichever ones are ticked.
 _ALWAYS_SHOWN = {
     "overview": "polynomial_nrc",
@@ -56,13 +67,26 @@ def _idle_training(shown: Iterable[SchemeLike], settings: Settings) -> dict[str,
     return {}
 
 
+def _idle_in_pilots(stage: str) -> dict[str, str]:
+    idle = {name: "It does not act on the pilots." for name in PARAMETERS if name not in _IN_PILOTS}
+    idle["antennas"] = "This view has its own, smaller panel."
+    if stage != "levels":
+        idle |= dict.fromkeys(("order", "peak_drive"), "It acts at the stage “Rising levels”.")
+    if stage in ("pair", "reference"):
+        idle["estimator"] = "It acts once all pairs are combined."
+    return idle
+
+
 def idle_controls(state: State) -> dict[str, str]:
     settings, view = state.settings, state.view
     if whole_view_reason(state):
         return dict.fromkeys(PARAMETERS, "")
     if view == "array":
         return {name: "Your capture takes its place." for name in PARAMETERS if name not in _IN_ARRAY}
-    idle = _idle_training(_schemes_shown(state), settings)
+    if view == "pilots":
+        idle = _idle_in_pilots(state.options.pilot_stage)
+    else:
+        idle = _idle_training(_schemes_shown(state), settings)
     if settings.amplifier != "rapp":
         idle["smoothness"] = "Only the Rapp amplifier has this setting."
     if view == "beams" or (settings.power_control != "compliant" and view not in ("cost", "spectrum")):

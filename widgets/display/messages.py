@@ -40,6 +40,7 @@ def _card(chart: Chart) -> dict[str, Any]:
     texts = {"title": chart.title, "caption": chart.caption, "message": chart.message}
     plot: dict[str, Any] = {"layers": layers_of(chart), "x": vars(chart.x), "y": vars(chart.y)}
     plot |= {"bare": chart.bare, "handles": [one._asdict() | {"label": one.label._asdict()} for one in chart.handles]}
+    plot |= {"texts": [one._asdict() for one in chart.texts], "spots": [one._asdict() for one in chart.spots]}
     return {**texts, **plot, "legend": legend, "aspect": chart.aspect if chart.square_units else 0}
 
 

@@ -8,6 +8,7 @@ from ..display import reading
 VIEWS = {
     "overview": table.VIEWS["overview"],
     "beams": table.VIEWS["beams"],
+    "pilots": table.VIEWS["pilots"],
     "lessons": View("Lessons", "Lessons", reading.lessons),
     **table.VIEWS,
     "glossary": View("Glossary", "Glossary", reading.glossary),

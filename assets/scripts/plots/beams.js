@@ -2,6 +2,7 @@
 /** @import {Card} from "nrcal/plots/card" */
 import {set} from "nrcal/base/channel.js"
 import {$$, buttonActions, element, field} from "nrcal/base/dom.js"
+import {placeAt} from "nrcal/plots/place.js"
 
 const MOST_USERS = 4
 /** @type {Record<string, number>} */
@@ -15,12 +16,6 @@ let dragged = null
 /** @param {HTMLElement} handle */
 const directionOf = (handle) => Number(handle.getAttribute("aria-valuenow"))
 const directions = () => $$(".handle").map(directionOf)
-
-/** @type {(target: HTMLElement, card: Card, x: number, y: number) => void} */
-function placeAt(target, {x: across, y: up}, x, y) {
-  target.style.left = `${100 * (x - across.low) / (across.high - across.low)}%`
-  target.style.top = `${100 * (up.high - y) / (up.high - up.low)}%`
-}
 
 /** @type {(handle: HTMLElement, degrees: number) => void} */
 function showDirection(handle, degrees) {

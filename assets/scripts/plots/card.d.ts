@@ -19,6 +19,24 @@ export interface Handle {
   label: {x: number, y: number, text: string}
 }
 
+/** Words on a bare picture. `size` is in the picture's units. */
+export interface Text {
+  x: number
+  y: number
+  text: string
+  color: string
+  size: number
+  bold: boolean
+}
+
+/** A place that can be picked. `option` names the option that has picked it, or is empty. */
+export interface Spot {
+  x: number
+  y: number
+  option: string
+  color: string
+}
+
 export type Columns = Record<string, any[]>
 
 export interface Card {
@@ -33,4 +51,6 @@ export interface Card {
   bare: boolean
   aspect: number
   handles: Handle[]
+  texts: Text[]
+  spots: Spot[]
 }

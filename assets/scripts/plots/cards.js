@@ -3,6 +3,7 @@
 import {$, $$, differs} from "nrcal/base/dom.js"
 import {fill} from "nrcal/base/text.js"
 import {showHandles} from "nrcal/plots/beams.js"
+import {showDrawing} from "nrcal/plots/drawing.js"
 import {drawPlot} from "nrcal/plots/plots.js"
 
 /** @type {(cards: Card[], view: string, isNewest: boolean) => void} */
@@ -21,6 +22,7 @@ export function showCards(cards, view, isNewest) {
     element.classList.toggle("square", card.aspect > 0)
     element.classList.toggle("bare", card.bare)
     showHandles($(".handles", element), card, isNewest)
+    showDrawing($(".over", element), card, isNewest)
     element.style.setProperty("--aspect", String(card.aspect))
     drawPlot(index, card, view)
   })

@@ -145,6 +145,26 @@ class Handle(NamedTuple):
     label: Label
 
 
+class Text(NamedTuple):
+    """Words that are centred on a point of a bare picture. On the page they grow with the picture."""
+
+    x: float
+    y: float
+    text: str
+    color: str
+    size: float  # in the picture's units
+    bold: bool
+
+
+class Spot(NamedTuple):
+    """A place that a visitor of the page can pick. Spots are numbered from 1."""
+
+    x: float
+    y: float
+    option: str  # the view's option that has picked it, if any
+    color: str  # of a picked spot
+
+
 class Shading(NamedTuple):
     """The colours of a heat map, for equal steps of value from `low` to `high`."""
 
@@ -173,6 +193,8 @@ class Chart:
     regions: Sequence[Region] = ()
     labels: Sequence[Label] = ()
     handles: Sequence[Handle] = ()
+    texts: Sequence[Text] = ()
+    spots: Sequence[Spot] = ()
     shading: Shading | None = None
     key: Sequence[Style] = ()  # the legend of the cells
     rows: Sequence[Sequence[Any]] = ()  # the export, header first, where the series would not say it all

@@ -1,0 +1,32 @@
+"""How calibration works: from two antennas that measure each other to a curve for each antenna."""
+
+from ...calibration.training.fit import order_notes
+from ..frame import Frame, Steps
+from ..pilots.estimates import chain_chart, curve_charts, estimates_chart
+from ..pilots.exchange import Exchange
+from ..pilots.pair import division_chart, factors_chart
+from ..pilots.panel import links_panel, pair_panel
+from ..scene import Scene
+
+
+def draw(scene: Scene) -> Steps:
+    exchange, stage, notes = Exchange.of(scene.settings, scene.options), scene.options.pilot_stage, []
+    if scene.options.pilot_first == scene.options.pilot_second:
+        notes.append(f"An antenna cannot measure itself, so antenna {exchange.second + 1} is shown as the second.")
+    if cut_db := scene.settings.power_cut_db:
+        notes.append(f"Your power cut lowers the pilots too, so the nominal drive here is {cut_db:g} dB lower.")
+    if stage == "pair":
+        charts = [pair_panel(exchange), factors_chart(exchange), division_chart(exchange)]
+    elif stage == "levels":
+        curves = exchange.curves()
+        notes += order_notes(curves.fit, scene.settings.order)
+        charts = [links_panel(exchange, None), *curve_charts(exchange, curves)]
+    else:
+        has_reference = stage == "reference"
+        estimate = exchange.against_reference() if has_reference else exchange.from_all_pairs()
+        charts = [
+            links_panel(exchange, estimate, has_reference),
+            estimates_chart(exchange, estimate, "one reference" if has_reference else "all pairs"),
+            chain_chart(exchange, estimate),
+        ]
+    yield Frame(charts, notes)

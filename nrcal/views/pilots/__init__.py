@@ -1,0 +1,1 @@
+"""The parts of the Pilots view: what a small panel measures, and the pictures of it."""
