@@ -79,7 +79,16 @@ export interface Lesson {
   waiting: boolean
   answer: number | null
   right: number | null
+  /** Whether an exercise's goal holds, and null for another step. Until it does, `explanation` is held back. */
+  goal: boolean | null
   explanation: string
+  /** `earlier` is the value before the last change, if that differs. */
+  numbers: {label: string, text: string, earlier: string}[]
+  picture: string
+  /** Whether the step lists the student's missed questions. */
+  review: boolean
+  /** Why the step cannot be computed, if so. Its question then says the same. */
+  fault: string
   /** Whether the step's checks hold at this state. */
   holds: boolean
   /** The cards and the plots' positions that show, or null for the whole page. */

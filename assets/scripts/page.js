@@ -7,6 +7,7 @@ import {fill, fillList} from "nrcal/base/text.js"
 import {showState, showValues, takeLimits} from "nrcal/panels/controls.js"
 import {followState, writeAddress} from "nrcal/panels/history.js"
 import {showFocus, showLesson} from "nrcal/panels/lesson.js"
+import {showProgress} from "nrcal/panels/progress.js"
 import {showCards} from "nrcal/plots/cards.js"
 import "nrcal/panels/introduction.js"
 
@@ -17,6 +18,7 @@ function showFrame(frame) {
   showFocus()
   fill($("#headline"), frame.headline, "innerHTML")
   fill($("#prose"), frame.html, "innerHTML")
+  showProgress()
   fillList($("#notes"), frame.notes)
   takeLimits(frame)
   if (!isCurrent(frame)) return

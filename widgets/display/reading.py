@@ -6,21 +6,34 @@ from nrcal.views.frame import Frame, Steps
 from nrcal.views.scene import Scene
 
 from ..lessons.files import read_lessons
+from ..lessons.reader import Lesson
 from .text import asset_text, markdown
+
+
+def _lesson_card(number: int, name: str, lesson: Lesson) -> str:
+    exercises = sum(bool(step.goals) for step in lesson.steps)
+    size = f"{len(lesson.steps)} step{'s' * (len(lesson.steps) > 1)}"
+    size += f", with {'an exercise' if exercises == 1 else f'{exercises} exercises'}" * bool(exercises)
+    return (
+        f'<li><button data-action="lesson" data-lesson="{escape(name)}" data-step="1" data-steps="{len(lesson.steps)}">'
+        f"<b>{number}. {escape(lesson.title)}</b><span>{escape(lesson.summary)}</span>"
+        f'<small>{"<em>Core</em>" * lesson.is_core}{size}<i class="done"></i></small></button></li>'
+    )
+
+
+def list_of_lessons(found: dict[str, Lesson]) -> str:
+    cards = "".join(_lesson_card(number, *entry) for number, entry in enumerate(found.items(), 1))
+    intro = (
+        "<p>Start with the first lesson; each takes a few minutes. The core lessons are enough for the main story. A "
+        "step asks you to predict a result and then shows it, or sets you a goal to reach. Your progress is kept in "
+        'this browser only. <button id="forget" data-action="forget_progress" hidden>Forget my progress</button></p>'
+    )
+    return f'<h2>Guided lessons</h2>{intro}<ol class="lessons">{cards}</ol>'
 
 
 def lessons(scene: Scene) -> Steps:
     found, faults = read_lessons()
-    cards = "".join(
-        f'<li><button data-action="lesson" data-lesson="{escape(name)}" data-step="1">'
-        f"<b>{number}. {escape(lesson.title)}</b><span>{escape(lesson.summary)}</span></button></li>"
-        for number, (name, lesson) in enumerate(found.items(), 1)
-    )
-    intro = (
-        "<p>Start with the first lesson; each takes about three minutes. A step asks you to predict a result, and then "
-        "shows it. Your own settings come back when you leave.</p>"
-    )
-    yield Frame(notes=faults, html=f'<h2>Guided lessons</h2>{intro}<ol class="lessons">{cards}</ol>')
+    yield Frame(notes=faults, html=list_of_lessons(found))
 
 
 def glossary(scene: Scene) -> Steps:

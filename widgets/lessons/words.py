@@ -15,6 +15,7 @@ from nrcal.model.precoders import AMPLIFIER_GAIN
 from nrcal.model.scenario import PARAMETERS, parameter_named
 from nrcal.model.settings import Settings, rho_of
 from nrcal.rates.calibrating import link_at
+from nrcal.rates.costs import distortion_in_band
 from nrcal.rates.formulas.paper import ideal_rate, prop2
 from nrcal.rates.formulas.refined import refined
 from nrcal.rates.link import Link
@@ -22,7 +23,10 @@ from nrcal.rates.pattern import line_array
 from nrcal.rates.power_control import link_of
 from nrcal.views.options import Options, options_from
 
+from .pilot_words import pilot_words
+
 _BEAM_OPTIONS = ("beam_scheme", "beam_antennas", "beam_user", "directions")
+_DEEPEST_DB = -60  # as in the Beams view
 _NOTHING = 1e-30  # stands for a power of zero, whose logarithm is not finite
 
 
@@ -30,6 +34,7 @@ class Beam(NamedTuple):
     """One beam of the Beams view. The levels are against its own user's signal."""
 
     leak_db: float  # at the other user who gets the most of it
+    wave_db: float  # one antenna's wave alone, as an rms value over the antennas
     distortion_db: float  # at its own user
     rate: float  # of its own user
 
@@ -43,9 +48,12 @@ def _beam(settings: Settings, options: Options) -> Beam:
     leak = np.delete(found.streams[:, user], user).max(initial=_NOTHING)
     noise = 1 / (AMPLIFIER_GAIN * EDGE_PATH_GAIN * rho_of(settings))
     unwanted = np.delete(found.streams[user], user).sum() + distortion + noise
-    return Beam(
-        float(decibels(leak / signal)), float(decibels(distortion / signal)), float(np.log2(1 + signal / unwanted))
-    )
+    levels = decibels(np.array([leak, power(array.outputs[:, user]).mean(), distortion]) / signal).tolist()
+    return Beam(levels[0], levels[1], levels[2], float(np.log2(1 + signal / unwanted)))
+
+
+def _written(value: float, decimals: int) -> str:
+    return f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
 
 
 def vocabulary(settings: Settings, options: Options) -> dict[str, Any]:
@@ -96,13 +104,17 @@ def vocabulary(settings: Settings, options: Options) -> dict[str, Any]:
 
     return {
         **{name: name for name in SCHEMES},
+        **pilot_words(settings, options),
         "without": without,
         "turned_down": turned_down,
         "matched": matched,
         "best": lambda scheme, **changes: result(scheme, **changes | {"power_control": "best"}),
         **{name: getattr(settings, name) for name in PARAMETERS},
         "abs": abs,
-        "whole": lambda value: str(round(value)).replace("-", "−"),
+        "whole": lambda value: _written(value, 0),
+        "tenths": lambda value: _written(value, 1),
+        "level": lambda value: f"{_written(value, 0)} dB" if value >= _DEEPEST_DB else f"below −{-_DEEPEST_DB} dB",
+        "distortion_in_band": lambda scheme, **changes: distortion_in_band(link(scheme, changes)),
         "beam": beam,
         "distortion_db": distortion_db,
         "headroom_alone": HEADROOM_ALONE,

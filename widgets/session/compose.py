@@ -3,16 +3,22 @@
 from collections.abc import Generator
 from dataclasses import replace
 
+import numpy as np
+
 from nrcal.errors import Unavailable
-from nrcal.views.charts.chart import Axis, Chart, empty_chart, y_values
+from nrcal.style import FAINT, Style
+from nrcal.views.charts.chart import Axis, Chart, Series, empty_chart, y_values
 from nrcal.views.frame import Frame, Steps
 
 from ..display.headline import Headline, cards_html
-from ..lessons.steps import lesson_panel
+from ..lessons.evidence import with_evidence
+from ..lessons.panel import lesson_panel
+from ..lessons.steps import earlier_state, step_of
 from .navigation import VIEWS
 from .state import State
 
 _EARLY_SHARE, _HEADLINE_SHARE = 0.1, 0.3  # of the progress bar
+_EARLIER = Series(Style("Pale: before the change", FAINT), [], [])
 _LINK_LACKS_CURVE = "A link cannot carry the measured amplifier. To share it, save the scenario file."
 
 
@@ -41,6 +47,23 @@ def _with_pinned(chart: Chart, pinned: Chart) -> Chart:
     return replace(chart, series=[*faint, *chart.series], x=pinned.x if pinned.x.holds(x) else x, y=y)
 
 
+def _is_same(one: Series, other: Series) -> bool:
+    """Two drawings of one curve may differ by a point, as each passes through its own setting."""
+    if (one.style, one.kind) != (other.style, other.kind):
+        return False
+    first, second = (set(zip(series.x, np.nan_to_num(series.y), strict=True)) for series in (one, other))
+    return len(first - second) <= (len(first) > 3)
+
+
+def _with_earlier(chart: Chart, earlier: Chart) -> Chart:
+    """In a lesson. Only what has moved is drawn again, and only where both have the same scale."""
+    if chart.bars or (chart.bare and chart.labels != earlier.labels):
+        return chart
+    moved = [one for one in earlier.series if one.style.label and not any(_is_same(one, new) for new in chart.series)]
+    found = _with_pinned(chart, replace(earlier, series=moved))
+    return found if len(found.series) == len(chart.series) else replace(found, series=[*found.series, _EARLIER])
+
+
 def frames(state: State) -> Steps:
     view, headline = VIEWS[state.view], Headline(state)
     formula, simulation = state.options.methods
@@ -48,16 +71,20 @@ def frames(state: State) -> Steps:
         yield from headline.compute(formula)
     steps = _view_steps(state)
     first = yield from _next_frame(steps, may_be_coarse=True)
-    pinned = Frame()
+    pinned, compared = Frame(), _with_pinned
     if view.pinnable and state.pinned is not None:
         yield from headline.compute_pinned(state.pinned)
         pinned = yield from _next_frame(_view_steps(state._replace(settings=state.pinned)))
+    elif state.lesson and step_of(state).shown and (earlier := earlier_state(state)):
+        pinned, compared = (yield from _next_frame(_view_steps(earlier))), _with_earlier
     lesson = lesson_panel(state)
 
     def dressed(frame: Frame) -> Frame:
         charts = frame.charts
         if len(pinned.charts) >= len(charts):
-            charts = [_with_pinned(*pair) for pair in zip(charts, pinned.charts, strict=False)]
+            charts = [compared(*pair) for pair in zip(charts, pinned.charts, strict=False)]
+        if state.lesson:
+            charts = with_evidence(charts, state)
         notes = [*frame.notes, *headline.notes()]
         if state.settings.amplifier == "measured":
             notes.append(_LINK_LACKS_CURVE)

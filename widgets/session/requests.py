@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from ..lessons.files import lessons_stamp, read_lessons
-from ..lessons.steps import answered, enter_step, find_lesson
+from ..lessons.steps import answered, enter_step, find_lesson, is_waiting
 from ..server.shared_jobs import Request
 from .compose import frames
 from .navigation import VIEWS
@@ -32,7 +32,7 @@ def likely_next(state: State) -> list[Request]:
     if not state.lesson:
         return []
     steps = find_lesson(state.lesson, state.step).steps
-    if steps[state.step - 1].choices and state.answer is None:
+    if is_waiting(state):
         return _step_requests(state.lesson, state.step)[1:]
     return _step_requests(state.lesson, state.step + 1)[:1] if state.step < len(steps) else []
 

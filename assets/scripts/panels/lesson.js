@@ -1,7 +1,8 @@
 // A lesson's panel. A step that names its plots shows only those, and borrows the controls that it names.
 /** @import {Lesson} from "nrcal/messages" */
-import {$, $$, buttonActions, differs, field} from "nrcal/base/dom.js"
+import {$, $$, buttonActions, differs, element, field} from "nrcal/base/dom.js"
 import {fill} from "nrcal/base/text.js"
+import {recordProgress, showReview} from "nrcal/panels/progress.js"
 import {chooseQuickSlider} from "nrcal/panels/quick_slider.js"
 
 /** @type {Lesson | null} */
@@ -32,23 +33,40 @@ export function showFocus() {
   $("#headline").hidden = parts !== null && !parts.includes("cards")
   $$(".card").forEach((card, index) => card.classList.toggle("aside", parts !== null && !parts.includes(String(index + 1))))
   $("#cards").dataset.shown = String($$(".card:not([hidden], .aside)").length)
-  $("#covered").hidden = !lesson?.waiting || $("#cards").dataset.shown !== "0"
-  document.body.classList.toggle("predicting", Boolean(lesson?.waiting))
+  $("#covered").hidden = !lesson?.waiting || parts?.length !== 0 || Boolean(lesson.picture)
+  document.body.classList.toggle("predicting", Boolean(parts && lesson?.waiting))
   borrowControls(parts && lesson && !lesson.waiting ? lesson.controls : [])
   $("#everything").hidden = !lesson?.shown || lesson.waiting
   fill($("#everything"), showsEverything ? "Show only this step" : "Show everything")
 }
 
+/** @type {(answer: number, words: string) => string} */
+const choiceButton = (answer, words) => `<button data-action="answer" data-answer="${answer}"${answer ? "" : ' id="pass"'}>${words}</button>`
+
+/** @type {(buttons: string[], verdict: string, isRight: boolean) => void} */
+function showVerdict(buttons, verdict, isRight) {
+  fill($("#choices"), buttons.join(""), "innerHTML")
+  fill($("#verdict"), verdict, "innerHTML")
+  $("#verdict").className = isRight ? "right" : ""
+}
+
 /** @param {Lesson} lesson */
-function showChoices({choices, waiting, answer, right}) {
+function showChoices({choices, waiting, answer, right, goal}) {
   /** @param {number | null} number */
   const words = (number) => choices[(number ?? 0) - 1]?.replace(/<\/?p>/g, "").trim()
-  const buttons = choices.map((_, index) => `<button data-action="answer" data-answer="${index + 1}">${words(index + 1)}</button>`)
-  fill($("#choices"), waiting ? `${buttons.join("")}<button data-action="answer" data-answer="0" id="pass">Skip the question</button>` : "", "innerHTML")
-  const verdict = answer === right ? `<b>Right:</b> ${words(right)}`
-    : `${words(answer) ? `You chose “${words(answer)}”. ` : ""}<b>The answer is:</b> ${words(right)}`
-  fill($("#verdict"), waiting || choices.length === 0 ? "" : verdict, "innerHTML")
-  $("#verdict").className = answer === right ? "right" : ""
+  if (goal) showVerdict([], answer === null ? "<b>You have reached the goal.</b>" : "<b>This is a solution.</b>", true)
+  else if (goal === false) showVerdict([choiceButton(0, "Show a solution")], "The goal is not reached yet.", false)
+  else if (waiting) showVerdict([...choices.map((_, index) => choiceButton(index + 1, words(index + 1))), choiceButton(0, "Skip the question")], "", false)
+  else if (choices.length === 0) showVerdict([], "", false)
+  else if (answer === right) showVerdict([], `<b>Right:</b> ${words(right)}`, true)
+  else showVerdict([], `${words(answer) ? `You chose “${words(answer)}”. ` : ""}<b>The answer is:</b> ${words(right)}`, false)
+}
+
+/** @param {Lesson["numbers"]} numbers */
+function showNumbers(numbers) {
+  if (!differs($("#numbers"), numbers)) return
+  $("#numbers").replaceChildren(...numbers.map(({label, text, earlier}) =>
+    element("li", {}, element("span", {}, label), element("b", {}, text), element("small", {}, earlier && `was ${earlier}`))))
 }
 
 /** @param {Lesson | null} panel */
@@ -57,8 +75,13 @@ export function showLesson(panel) {
   lesson = panel
   $("#lesson").hidden = !lesson
   document.body.classList.toggle("in-lesson", Boolean(lesson))
+  showNumbers(lesson?.numbers ?? [])
+  fill($("#picture"), lesson?.picture ?? "", "innerHTML")
   if (!lesson) return showsEverything = false
-  const {name, step, steps, following, choices} = lesson, isLast = step === steps
+  recordProgress(lesson)
+  showReview(lesson.review)
+  $("#lesson").classList.toggle("exercise", lesson.goal !== null)
+  const {name, step, steps, following, choices} = lesson, isLast = step === steps, isAsked = choices.length > 0 || lesson.goal !== null
   fill($("#lesson-place"), `Step ${step} of ${steps} · ${lesson.lesson_title}`)
   fill($("#lesson-title"), lesson.title)
   fill($("#question"), lesson.question, "innerHTML")
@@ -70,15 +93,15 @@ export function showLesson(panel) {
   Object.assign($("#next").dataset, isLast ? {lesson: following?.name ?? "", step: 1} : {lesson: name, step: step + 1})
   field("#back").disabled = step === 1
   fill($("#next"), !isLast ? "Next step" : following ? `Next lesson: ${following.title}` : "Finish")
-  $("#next").classList.toggle("primary", !lesson.waiting)
+  $("#next").classList.toggle("primary", !lesson.waiting && lesson.goal !== false)
   $("#answer").hidden = lesson.waiting
-  $("#answer summary").hidden = choices.length > 0
+  $("#answer summary").hidden = isAsked || !lesson.question
   if (before?.name !== name || before.step !== step) {
     $("#answer").toggleAttribute("open", !lesson.question)
     $("#lesson-title").focus()
     chooseQuickSlider(lesson.controls)
   } else if (before.waiting && !lesson.waiting) $("#verdict").focus()
-  if (choices.length) $("#answer").toggleAttribute("open", true)
+  if (isAsked) $("#answer").toggleAttribute("open", true)
 }
 
 buttonActions.everything = () => {
