@@ -60,8 +60,14 @@ def costs_of(link: Link, powers: Powers | None = None) -> Costs:
     return Costs.of(mean.radiated, mean.efficiency, beside / mean.within)
 
 
-def spectrum_db(link: Link, frequencies: Array) -> Array:
+def spectrum_db(link: Link, frequencies: Array, with_signal: bool = True) -> Array:
     """The radiated power density at frequencies in bandwidths, over its mean within the signal's band."""
     mean = _mean_emission(link)
     distortion = mean.orders @ order_densities(frequencies) + mean.lag @ memory_densities(frequencies)
-    return decibels((mean.linear * (np.abs(frequencies) <= 0.5) + distortion) / mean.within)
+    return decibels((with_signal * mean.linear * (np.abs(frequencies) <= 0.5) + distortion) / mean.within)
+
+
+def distortion_in_band(link: Link) -> float:
+    """The share of the radiated distortion that falls within the signal's band, memory left out."""
+    orders = _mean_emission(link).orders
+    return float(orders @ order_parts().within / max(orders.sum(), 1e-300))

@@ -21,7 +21,8 @@ _MISFITS = """([selectors, least]) => selectors.flatMap((selector) => {
 
 
 def _parts(names):
-    return ["#headline" if name == "cards" else f".card:has(#title-{int(name) - 1}) .plot" for name in names]
+    fixed = {"cards": "#headline", "numbers": "#numbers", "picture": "#picture"}
+    return [fixed.get(name) or f".card:has(#title-{int(name) - 1}) .plot" for name in names]
 
 
 def _misfits(page, selectors):
@@ -39,13 +40,18 @@ def test_every_step_fits_without_scrolling(new_tab):
     lessons, _ = read_lessons()
     page, found = new_tab(f"lesson={next(iter(lessons))}", (1024, 768)).page, []
     for step in (step for lesson in lessons.values() for step in lesson.steps):
-        page.wait_for_selector(f"#lesson-title:text-is('{step.title}')")
-        found += _misfits(page, ["#question", "#choices", *_parts(step.shown_before)])
-        wrong = [number for number in range(len(step.choices)) if number != step.right]
-        longest = max(wrong, key=lambda number: len(step.choices[number]))  # the verdict repeats it
-        page.dispatch_event(f"#choices [data-answer='{longest + 1}']", "click")
-        page.wait_for_selector("#explanation p")
+        page.wait_for_function(
+            "(title) => document.getElementById('lesson-title').textContent === title", arg=step.title
+        )
         controls = [f"#lesson-controls #control-{name}" for name in step.controls]
-        found += _misfits(page, ["#question", "#verdict", "#explanation", *controls, *_parts(step.shown)])
+        evidence = [*controls, *_parts(step.shown), *["#numbers"] * bool(step.numbers)]
+        if step.choices or step.goals:
+            found += _misfits(page, ["#question", "#choices", *(evidence if step.goals else _parts(step.shown_before))])
+            wrong = [number for number in range(len(step.choices)) if number != step.right]
+            longest = max(wrong, key=lambda number: len(step.choices[number]), default=-1)  # the verdict repeats it
+            page.dispatch_event(f"#choices [data-answer='{longest + 1}']", "click")
+            evidence += ["#question", "#verdict"]
+        page.wait_for_selector("#explanation p")
+        found += _misfits(page, ["#explanation", *evidence])
         page.dispatch_event("#next", "click")
-    assert found == []
+    assert not found, "\n".join(found)

@@ -11,8 +11,10 @@ from nrcal.model.scenario import PARAMETERS
 from nrcal.views.frame import Frame
 from nrcal.views.options import OPTIONS
 from widgets.lessons import files as lesson_files
+from widgets.lessons.expressions import Expressions
 from widgets.lessons.files import read_lessons
-from widgets.lessons.steps import answered, enter_step, failed_checks, lesson_panel
+from widgets.lessons.panel import lesson_panel
+from widgets.lessons.steps import answered, enter_step
 from widgets.lessons.words import vocabulary
 from widgets.session.address import texts_of, with_texts
 from widgets.session.compose import frames
@@ -21,17 +23,20 @@ from widgets.session.state import State
 
 LESSONS, FAULTS = read_lessons()
 STEPS = [(name, step) for name, lesson in LESSONS.items() for step in range(1, len(lesson.steps) + 1)]
-# Where the three steps of each lesson of release 0.2 lead.
+# Where the steps of the lessons of releases 0.2 and 0.3 lead, as NAME/STEP.
 OLD_STEPS = {
-    "reciprocity": ("How a null is made", "Radios with phase errors", "Getting the nulls back"),
-    "power": ("Ten times the power", "What sets the ceiling", "A second ceiling"),
-    "sides": ("Base station or users",) * 3,
-    "hot-amplifier": ("After calibration", "One factor for each antenna", "When noise dominates"),
-    "fitting": ("Learn the curve",) * 3,
-    "slp": ("Level the gains", "Level the gains", "Tell the precoder instead"),
-    "back-off": ("Cut the power", "What the curves add", "The limit on leakage"),
-    "predistortion": ("Straighten the amplifier", "Leakage with a predistorter", "Predistortion at a low SNR"),
-    "real-array": ("Noisy estimates", "Drift", "Far antennas"),
+    "reciprocity": "beams/1 beams/2 beams/3",
+    "power": "causes/4 causes/4 causes/2",
+    "sides": "causes/3 causes/3 causes/3",
+    "hot-amplifier": "causes/2 curves/1 curves/4",
+    "fitting": "curves/2 curves/2 curves/2",
+    "slp": "curves/3 curves/3 equal-terms/2",
+    "back-off": "equal-terms/1 equal-terms/3 straightening/2",
+    "predistortion": "straightening/1 straightening/3 summary/1",
+    "real-array": "real-array/1 real-array/2 pilots/3 curves/5",
+    "predistorter": "straightening/1 summary/1 summary/1",
+    "wideband": "wideband/1 wideband/2 wideband/2",
+    "leakage": "straightening/2 straightening/3 straightening/4",
 }
 
 
@@ -42,15 +47,27 @@ def _words(html):
 def _other_value(state, name):
     """A far position of a control."""
     control, now = (PARAMETERS | OPTIONS)[name], texts_of(state)[name]
-    ends = getattr(control, "choices", None) or control.get_soft_bounds()
+    ends = (
+        ("true", "false")
+        if now in ("true", "false")
+        else getattr(control, "choices", None) or control.get_soft_bounds()
+    )
     return next(str(end) for end in ends if str(end) != now)
 
 
-def test_the_course_is_short_and_starts_from_the_beams():
+def _first_frame(state):
+    return next(step for step in frames(state) if isinstance(step, Frame) and not step.is_coarse)
+
+
+def test_the_course_is_short_starts_from_the_beams_and_has_an_ending():
     assert not FAULTS
     assert len(LESSONS) <= 10
-    assert enter_step(State(), *STEPS[0])[0].view == "beams"
-    assert {step.right for lesson in LESSONS.values() for step in lesson.steps} == {0, 1, 2}
+    assert len(STEPS) <= 32
+    assert [enter_step(State(), name, 1)[0].view for name in list(LESSONS)[:2]] == ["beams", "pilots"]
+    steps = [step for lesson in LESSONS.values() for step in lesson.steps]
+    assert [step.is_review for step in steps] == [False] * (len(steps) - 1) + [True]
+    rights = [step.right for step in steps if step.choices]
+    assert max(map(rights.count, (0, 1, 2))) <= len(rights) / 2
 
 
 @pytest.mark.parametrize(("name", "number"), STEPS)
@@ -58,20 +75,59 @@ def test_each_steps_claim_holds_in_the_model(name, number):
     step = LESSONS[name].steps[number - 1]
     entered, faults = enter_step(State(), name, number)
     state, later_faults = answered(entered, 0)
-    panel = lesson_panel(state)
-    assert not faults + later_faults
+    before, panel = lesson_panel(entered), lesson_panel(state)
+    assert not [*faults, *later_faults, *before["fault"], *panel["fault"]], panel["fault"]
     assert step.checks
+    assert Expressions(state).failed(step.checks) == []
     assert 1 <= len(step.shown) <= 2
-    assert len(step.controls) <= 2
-    assert 0 < _words(panel["explanation"]) <= 65, panel["question"]
+    assert 0 < _words(panel["explanation"]) <= 65
     assert _words(panel["question"]) <= 40
-    assert max(map(_words, panel["choices"])) <= 8
-    assert "?" in panel["question"]
-    assert lesson_panel(entered)["question"] == panel["question"]
-    assert failed_checks(step, state) == []
+    assert all(_words(choice) <= 8 for choice in panel["choices"])
+    assert before["question"] == panel["question"]
+    assert (before["goal"], panel["goal"]) == ((False, True) if step.goals else (None, None))
+    assert not step.choices or set(step.shown_before) - {"cards", "numbers"}, "The question shows no situation."
     for control in step.controls:
         moved, faults = with_texts(state, [(control, _other_value(state, control))])
-        assert (faults, failed_checks(step, moved)) == ([], []), control
+        found = lesson_panel(moved)
+        assert (faults, found["holds"]) == ([], True), control
+        assert [one["text"] for one in found["numbers"]] != [one["text"] for one in panel["numbers"]], control
+
+
+def test_a_plot_is_covered_before_the_answer_and_marked_after_it():
+    entered = enter_step(State(), "equal-terms", 1)[0]
+    before, after = (_first_frame(state).charts[0] for state in (entered, answered(entered, 0)[0]))
+    line = next(one for one in before.series if one.source == "refined")
+    assert np.isfinite(line.y).tolist() == [x == 0 for x in line.x]
+    rate = nrcal.evaluate(nrcal.Scenario(power_cut_db=5), "linear_rc").rate
+    assert (after.series[0].x, after.series[0].y, after.labels[-1].text) == ([5], [rate], f"{rate:.2f}")
+
+
+def test_the_earlier_curve_and_number_stay():
+    written = answered(enter_step(State(), "precoders", 3)[0], 0)[0]
+    moved = with_texts(written, [("theta_deg", "180")])[0]
+    earlier, now = _first_frame(written), _first_frame(moved)
+
+    def curves(frame, faint):
+        lines = [one for one in frame.charts[0].series if one.kind == "line" and one.style.label == "Uncalibrated"]
+        return [list(one.y) for one in lines if one.faint == faint]
+
+    assert curves(now, True) == curves(earlier, False) != curves(now, False)
+    assert now.lesson["numbers"][0]["earlier"] == earlier.lesson["numbers"][0]["text"]
+
+
+def test_an_exercise_counts_only_its_own_controls():
+    entered = enter_step(State(), "causes", 5)[0]
+    solved = lesson_panel(with_texts(entered, [("theta_deg", "24")])[0])
+    cheated = lesson_panel(with_texts(entered, [("theta_deg", "24"), ("pilots", "11")])[0])
+    assert (solved["goal"], solved["holds"], "±24°" in solved["explanation"]) == (True, True, True)
+    assert (cheated["goal"], cheated["holds"], cheated["explanation"]) == (False, False, "")
+
+
+@pytest.mark.parametrize("view", ["glossary", "lessons"])
+def test_another_view_shows_whole_while_a_question_is_open(view):
+    state, _ = state_of_link([("lesson", "power"), ("step", "2")])
+    panel = lesson_panel(state._replace(view=view))
+    assert (panel["waiting"], panel["shown"]) == (True, None)
 
 
 def test_the_causes_that_no_slider_can_remove_alone():
@@ -89,12 +145,12 @@ def test_the_causes_that_no_slider_can_remove_alone():
 
     # "One factor for each antenna"
     assert spread(rx=alike) < 0.6 * spread() < spread(tx=alike)
-    # "Tell the precoder instead"
+    # "Before or after the precoder"
     assert abs(lead("linear_csi", "linear_rc", rx=alike)) < 0.05
     assert lead("linear_csi", "linear_rc", tx=alike, saturation=alike) > 0.5
     gain_before_amplifier = drawn.saturation / np.abs(drawn.tx)
     assert lead("linear_csi", "linear_rc", saturation=gain_before_amplifier, rx=np.abs(drawn.rx) ** 0.5) < -0.2
-    # "Two ideas in one scheme"
+    # "Share power" in the last step
     assert abs(lead(HEADROOM_ALONE, "joint_nrc", tx=alike, saturation=alike)) < 0.05
     assert lead(HEADROOM_ALONE, "joint_nrc", saturation=alike) > 0.1
 
@@ -102,9 +158,9 @@ def test_the_causes_that_no_slider_can_remove_alone():
 @pytest.mark.parametrize("version", [[], [("v", "2")]], ids=["short", "full"])
 @pytest.mark.parametrize("name", OLD_STEPS)
 def test_a_link_to_an_old_step_leads_to_its_subject(name, version):
-    for number, title in enumerate(OLD_STEPS[name], 1):
+    for number, place in enumerate(OLD_STEPS[name].split(), 1):
         state, faults = state_of_link([*version, ("lesson", name), ("step", str(number))])
-        assert (faults, LESSONS[state.lesson].steps[state.step - 1].title) == ([], title)
+        assert (faults, f"{state.lesson}/{state.step}") == ([], place)
 
 
 def test_numbers_follow_the_sliders_and_a_broken_claim_is_flagged():
@@ -129,6 +185,7 @@ def test_a_lessons_beam_is_the_one_that_the_view_draws(user):
 
 def _sample(data, version, folder, monkeypatch):
     shutil.copy(data / f"formats/lesson-{version}.md", folder / "sample.md")
+    shutil.copy(data / "formats/lesson-3.svg", folder)
     monkeypatch.setenv("NRCAL_LESSONS", str(folder))
     state, faults = state_of_link([("lesson", "sample")])
     assert (faults, state.settings.antennas, state.options.axis) == ([], 128, "antennas")
@@ -154,6 +211,43 @@ def test_a_lesson_of_format_2_opens_whole(data, tmp_path, monkeypatch):
     assert (panel["shown"], panel["controls"]) == (["cards", "1"], ["antennas", "axis"])
     assert sentence in panel["explanation"]
     assert state_of_link([("lesson", "size"), ("step", "2")])[0].lesson == "sample"
+
+
+def test_a_lesson_of_format_3_opens_whole(data, tmp_path, monkeypatch):
+    state, sentence = _sample(data, 3, tmp_path, monkeypatch)
+    before, after = lesson_panel(state), lesson_panel(answered(state, 2)[0])
+    assert read_lessons()[0]["sample"].is_core
+    assert before["picture"].startswith('<img src="data:image/svg+xml;base64,')
+    assert ("<svg" in before["picture"], after["picture"]) == (True, "")
+    assert after["numbers"][0]["earlier"] == before["numbers"][0]["text"]
+    assert sentence in after["explanation"]
+    exercise = enter_step(state, "sample", 2)[0]
+    assert [lesson_panel(one)["goal"] for one in (exercise, answered(exercise, 0)[0])] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        ("set: ibo=3", "'ibo' is not a setting"),
+        ("{{ rate(magic) }}", "cannot be computed"),
+        ("mark: 3", "takes x, y"),
+        ("number: 3", "takes a label"),
+        ("known: 3", "two numbers"),
+        ("goal: users > 3", "needs “goal:”, “solution:”"),
+        ("choice: No", "needs one “answer:”"),
+        ("show: 9", "does not know '9'"),
+        ("![A](absent.png)", "cannot be read"),
+        ("![A](../outside.png)", "in the lessons' folder"),
+    ],
+)
+def test_a_fault_names_its_file_and_step(tmp_path, monkeypatch, lines, words):
+    monkeypatch.setattr(lesson_files, "FOLDER", tmp_path)
+    (tmp_path / "1-own.md").write_text(f"# Own\nformat: 3\n## Fine\nText\n## Faulty\n{lines}\n", encoding="utf-8")
+    if not (faults := read_lessons()[1]):
+        state, faults = enter_step(State(), "own", 2)
+        faults = faults or [lesson_panel(state)["fault"]]
+    assert faults[0].startswith("1-own.md, step 2 (“Faulty”)")
+    assert words in faults[0]
 
 
 @pytest.mark.parametrize(

@@ -70,7 +70,7 @@ def _limits_chart(link: Link, record: SlpRecord, settings: Settings) -> Chart:
     if (index := record.limiting_antenna) is not None:
         series.append(Series(Style("Limiting antenna", RED), [index + 1], [link.drive[index]], "dots", size=10))
     x = Axis.spanning("Antenna m", 1, numbers[-1], whole=True)
-    y = Axis.around("Drive (× nominal)", [link.drive], include=[0, peak])
+    y = Axis.around("Drive (× nominal)", [link.drive], include=[0, 1.1 * peak])
     return Chart("Every antenna's drive with polynomial NRC", caption, x, y, series)
 
 

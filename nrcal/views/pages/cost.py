@@ -28,18 +28,19 @@ class _Step(NamedTuple):
     """Each step of the waterfall changes one thing."""
 
     name: str
+    tick: str  # short enough for a phone
     scheme: SchemeLike
     power_control: str
 
 
 WATERFALL = (
-    _Step("None", "uncalibrated", "published"),
-    _Step("Linear\ncalibration", "linear_rc", "published"),
-    _Step("Power\ncut", "linear_rc", "best"),
-    _Step("Before\nprecoder", "linear_csi", "best"),
-    _Step("Nonlinear\ncalibration", "joint_nrc", "best"),
-    _Step("Share by\nheadroom", HEADROOM_ALONE, "best"),
-    _Step("Pre-\ndistortion", "predistorted_nrc", "best"),
+    _Step("None", "None", "uncalibrated", "published"),
+    _Step("Linear calibration", "One\nfactor", "linear_rc", "published"),
+    _Step("Power cut", "Power\ncut", "linear_rc", "best"),
+    _Step("Before precoder", "Before\nprecoder", "linear_csi", "best"),
+    _Step("Nonlinear calibration", "Whole\ncurve", "joint_nrc", "best"),
+    _Step("Share by headroom", "Share\npower", HEADROOM_ALONE, "best"),
+    _Step("Predistortion", "Pre-\ndistort", "predistorted_nrc", "best"),
 )
 
 
@@ -89,22 +90,22 @@ def _results(requests: list[Request]) -> Generator[float, None, list[Result]]:
 def _waterfall(scene: Scene) -> Generator[float, None, Chart]:
     formula = scene.options.methods[0]
     results = yield from _results(
-        [Request(scene.settings._replace(power_control=power), scheme, formula) for _, scheme, power in WATERFALL]
+        [Request(scene.settings._replace(power_control=power), scheme, formula) for *_, scheme, power in WATERFALL]
     )
     rates, ideal = [0.0, *(result.rate for result in results)], ideal_rate(scene.settings)
     bars = []
     rows: list[tuple[Any, ...]] = [("step", "scheme", "power_control", "rate", "gain")]
-    for index, (name, scheme, power) in enumerate(WATERFALL):
+    for index, (name, _, scheme, power) in enumerate(WATERFALL):
         start, end = rates[index : index + 2]
         text = two_decimals(end - start, signed=True) if index else f"{end:.2f}"
         bars.append(Bar(index, start, end, tint(style_of(scheme).color, 0.8), text, ideal))
-        rows.append((name.replace("-\n", "").replace("\n", " "), scheme_of(scheme).name, power, end, end - start))
-    x = Axis.of_names("", [name for name, _, _ in WATERFALL])
+        rows.append((name, scheme_of(scheme).name, power, end, end - start))
+    x = Axis.of_names("", [step.tick for step in WATERFALL])
     y = Axis.around("Rate (bit/s/Hz)", [[1.15 * max(*rates, ideal)]], include=[0])
     caption = (
         f"Each bar adds one idea, up to {rates[-1]:.2f} bit/s/Hz; another order would split the gain differently. "
         "From the third bar on, every scheme has its best power. "
-        "“Share by headroom” favours amplifiers that clip later."
+        "“Share power” gives more to the amplifiers that have more headroom."
     )
     return Chart(
         "How much rate each idea adds",

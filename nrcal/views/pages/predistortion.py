@@ -64,4 +64,8 @@ def draw(scene: Scene) -> Steps:
             shares,
         ),
     ]
-    yield Frame(charts, [MEMORY, *link.calibration.notes], limits={"antenna": scene.settings.antennas})
+    yield Frame(
+        charts,
+        [*[MEMORY] * bool(scene.settings.memory), *link.calibration.notes],
+        limits={"antenna": scene.settings.antennas},
+    )

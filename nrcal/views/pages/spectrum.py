@@ -8,7 +8,7 @@ from ...evaluation.result import Result
 from ...model.band import band_of
 from ...rates.costs import spectrum_db
 from ...rates.spectrum import NEIGHBOUR
-from ...style import BLACK, ORANGE, SKY, Style, tint
+from ...style import BLACK, ORANGE, RED, SKY, Style, tint
 from ..charts.along import YOUR_SETTING, Along
 from ..charts.chart import Axis, Chart, Label, Region, Series, empty_chart
 from ..frame import Frame, Steps
@@ -21,6 +21,7 @@ _EDGES = np.array([-0.501, -0.5, 0.5, 0.501])
 _FREQUENCIES = np.sort(np.concatenate([np.linspace(-_REACH, _REACH, 70), _EDGES]))
 _BINS_AT_ONCE = 16  # of the simulation's spectrum, for each marker; the band's edges then fall between two markers
 _FLOOR_DB, _TOP_DB = -80, 10
+_DISTORTION, _MEAN = Style("Distortion alone", RED, "dotted"), Style("Mean leakage", ORANGE)
 _CHANNELS = {"Lower neighbour": -NEIGHBOUR, "Own channel": 0, "Upper neighbour": NEIGHBOUR}
 
 
@@ -31,15 +32,28 @@ def _simulated(result: Result) -> Series:
     return Series(style_of(result._link.scheme), frequencies, decibels(density), "markers", source="waveform")
 
 
+def _across_neighbours(style: Style, level_db: float) -> Series:
+    edges = [-NEIGHBOUR - 0.5, -NEIGHBOUR + 0.5, 0, NEIGHBOUR - 0.5, NEIGHBOUR + 0.5]
+    return Series(style, edges, level_db * np.array([1, 1, np.nan, 1, 1]))
+
+
+def _details(result: Result) -> list[Series]:
+    own = _FREQUENCIES[np.abs(_FREQUENCIES) <= 0.5]
+    distortion = Series(_DISTORTION, own, spectrum_db(result._link, own, with_signal=False), source="refined")
+    return [distortion, _across_neighbours(_MEAN, -result.aclr_db)._replace(source="refined")]
+
+
 def _spectrum_chart(along: Along, scene: Scene, limit: Style) -> Chart:
-    series, edges = [], [-NEIGHBOUR - 0.5, -NEIGHBOUR + 0.5, 0, NEIGHBOUR - 0.5, NEIGHBOUR + 0.5]
+    series = []
     for scheme in scene.options.schemes:
         if not isinstance(result := along.outcome(scheme, "refined"), Result):
             return empty_chart(_TITLE, str(result))
         series.append(Series(style_of(scheme), _FREQUENCIES, spectrum_db(result._link, _FREQUENCIES), source="refined"))
         if isinstance(simulated := along.outcome(scheme, "waveform"), Result):
             series.append(_simulated(simulated))
-    series.append(Series(limit, edges, -scene.settings.min_aclr_db * np.array([1, 1, np.nan, 1, 1])))
+        if len(scene.options.schemes) == 1:  # with more, these would hide the curves
+            series += _details(result)
+    series.append(_across_neighbours(limit, -scene.settings.min_aclr_db))
     floor = min(_FLOOR_DB, -scene.settings.min_aclr_db - 15)
     return Chart(
         _TITLE,
