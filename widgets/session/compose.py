@@ -35,7 +35,7 @@ def _next_frame(steps: Steps, may_be_coarse: bool = False) -> Generator[float, N
     return step
 
 
-def _with_pinned(chart: Chart, pinned: Chart) -> Chart:
+def _with_pinned(chart: Chart, pinned: Chart, /) -> Chart:
     if (chart.x.label, chart.y.label) != (pinned.x.label, pinned.y.label) or chart.message:
         return chart
     faint = [
@@ -55,7 +55,7 @@ def _is_same(one: Series, other: Series) -> bool:
     return len(first - second) <= (len(first) > 3)
 
 
-def _with_earlier(chart: Chart, earlier: Chart) -> Chart:
+def _with_earlier(chart: Chart, earlier: Chart, /) -> Chart:
     """In a lesson. Only what has moved is drawn again, and only where both have the same scale."""
     if chart.bars or (chart.bare and chart.labels != earlier.labels):
         return chart

@@ -49,7 +49,7 @@ def _gains_chart(record: SlpRecord, iteration: int) -> Chart:
     return Chart(
         f"Every antenna's gain after iteration {iteration} of {record.step.size}",
         "Each dot is one antenna's calibrated gain, and reciprocity needs them all equal. They now span "
-        f"{np.ptp(gains) / gains.mean():.1%} of their mean. Move the iteration slider to watch them converge.",
+        f"{np.ptp(gains) / gains.mean():.1%} of their mean. Each iteration brings them closer.",
         Axis.spanning("Antenna m", 1, gains.size, whole=True),
         Axis.around("Gain φₘ (linear)", [record.gains, record.bound]),
         series,

@@ -72,7 +72,9 @@ def _spectrum_chart(along: Along, scene: Scene, limit: Style) -> Chart:
 
 def _aclr_chart(along: Along, scene: Scene, limit: Style, has_markers: bool) -> Chart:
     ends = along.line_points[:: len(along.line_points) - 1]
-    series = [Series(limit, ends, [scene.settings.min_aclr_db] * 2)]
+    if along.parameter == "min_aclr_db":
+        limit = limit.named("Limit")
+    series = [Series(limit, ends, [along.at(end).min_aclr_db for end in ends])]
     for scheme in scene.options.schemes:
         series.append(along.line(style_of(scheme), scheme, "refined", "aclr_db"))
         series += [along.markers(style_of(scheme), scheme, "waveform", "aclr_db")] * has_markers
