@@ -72,9 +72,10 @@ _DRAG = """async (pixels) => {
     await drawn()
     return (performance.now() - start) / 1000
 }"""
-_PICK = """async (index) => {
-    const start = performance.now()
-    document.querySelectorAll(".spot")[index].click()
+_USE = """async ([selector, value]) => {
+    const control = document.querySelector(selector), start = performance.now()
+    if (value === undefined) control.click()
+    else Object.assign(control, {value}).dispatchEvent(new Event("input", {bubbles: true}))
     await until(() => document.body.dataset.phase !== "waiting")
     await drawn()
     return (performance.now() - start) / 1000
@@ -176,11 +177,11 @@ def _drags(browser: Any, server: Server) -> Iterator[Row]:
 
 def _pilots(browser: Any, server: Server) -> Iterator[Row]:
     page = _settled(browser, server.url("view=pilots"))
-    seconds = statistics.median(page.evaluate(_PICK, index) for index in range(1, 12))
+    seconds = statistics.median(page.evaluate(_USE, [f".spot:nth-child({number})"]) for number in range(2, 13))
     yield Row("An antenna picked in the Pilots view", milliseconds(seconds), "100 ms", seconds <= 0.1)
     page.click("[name=pilot_stage][value=all_pairs]")
     page.wait_for_selector("body[data-phase=settled]")
-    seconds = statistics.median(page.evaluate(_MOVE, ["pilot_snr_db", value])[0] for value in range(5, 16))
+    seconds = statistics.median(page.evaluate(_USE, ["#near-pilot_snr_db", value]) for value in range(5, 16))
     page.close()
     yield Row("Slider pilot SNR in the Pilots view, all pairs", milliseconds(seconds), "100 ms", seconds <= 0.1)
 

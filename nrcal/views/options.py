@@ -37,7 +37,7 @@ class ViewOptions(param.Parameterized):
     directions = Angles(DIRECTIONS, most=_MOST_BEAMS, label="Directions of the users")
     pilot_stage = Choice("pair", choices=_STAGES, label="Stage")
     pilot_first = Count(1, bounds=(1, PANEL_ANTENNAS), label="First antenna")
-    pilot_second = Count(11, bounds=(1, PANEL_ANTENNAS), label="Second antenna")
+    pilot_second = Count(10, bounds=(1, PANEL_ANTENNAS), label="Second antenna")
     pilot_air = Count(1, bounds=(1, _AIRS), label="Air")
     leakage_axis = Choice("power_cut_db", choices=_AXES, label="Against")
     damage_scheme = Choice("polynomial_nrc", choices=_SCHEMES, label="Scheme to inspect")

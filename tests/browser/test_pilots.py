@@ -36,9 +36,9 @@ def test_antennas_are_picked_by_mouse_and_keyboard_and_the_air_cancels(new_tab):
     assert "pilot_first=4&pilot_second=3&pilot_air=2" in page.url
     tab.click("[name=pilot_stage][value=reference]")
     assert page.inner_text("#title-0") == "Antenna 4 is the reference"
-    assert _picks(tab.click("[data-action=reset]")) == [1, 11]
+    assert _picks(tab.click("[data-action=reset]")) == [1, 10]
     tab.click("header [data-go=beams]")
-    assert page.locator(".pick, .spot, .printed").count() == 0
+    assert page.locator(":is(.pick, .spot, .printed):visible").count() == 0
 
 
 def test_a_finger_picks_and_drags_on_a_phone(new_tab):

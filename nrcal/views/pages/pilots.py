@@ -8,6 +8,18 @@ from ..pilots.pair import division_chart, factors_chart
 from ..pilots.panel import links_panel, pair_panel
 from ..scene import Scene
 
+_NOTABLE_ERROR = 0.05
+
+
+def _noise_notes(exchange: Exchange) -> list[str]:
+    error = abs(exchange.ratio / exchange.true_ratio - 1)
+    snr = f"{round(exchange.link_snr_db[exchange.first, exchange.second])} dB".replace("-", "−")
+    note = (
+        f"The link between these two antennas has an SNR of only {snr}, so noise moves the ratio by {error:.0%}. "
+        "Raise the pilot SNR, and the ratio is the same in every air."
+    )
+    return [note] * bool(error > _NOTABLE_ERROR)
+
 
 def draw(scene: Scene) -> Steps:
     exchange, stage, notes = Exchange.of(scene.settings, scene.options), scene.options.pilot_stage, []
@@ -16,6 +28,7 @@ def draw(scene: Scene) -> Steps:
     if cut_db := scene.settings.power_cut_db:
         notes.append(f"Your power cut lowers the pilots too, so the nominal drive here is {cut_db:g} dB lower.")
     if stage == "pair":
+        notes += _noise_notes(exchange)
         charts = [pair_panel(exchange), factors_chart(exchange), division_chart(exchange)]
     elif stage == "levels":
         curves = exchange.curves()

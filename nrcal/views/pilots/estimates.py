@@ -42,7 +42,7 @@ def estimates_chart(exchange: Exchange, estimate: Estimate, source: str) -> Char
     ]
     scale, texts = [label(complex(plane.at(value)) - 0.2 - 0.35j, str(value)) for value in (0, 1)], []
     for index, color in ((exchange.first, FIRST), (exchange.second, SECOND)):
-        texts.append(text(true[index] + 0.5j, str(index + 1), color, 0.4, bold=True))
+        texts.append(text(true[index] - 0.45j, f"Antenna {index + 1}", color, 0.34, bold=True))
     texts += [
         text(WIDTH / 2 + 1.05j, f"The rms error is {per_cent(estimate.error)}", size=0.5, bold=True),
         text(WIDTH / 2 + 0.35j, f"Without calibration: {per_cent(exchange.uncalibrated().error)}", SOFT),

@@ -36,6 +36,12 @@ _PAIRS = list(combinations(range(PANEL_ANTENNAS), 2))
 _ARCS = {(one, other): _arc(one, other, 0.08 * abs(_PLACES[one] - _PLACES[other]), 6) for one, other in _PAIRS}
 
 
+def _clear_arc(sender: int, listener: int) -> Array:
+    """A wide bow, or a narrow one where the wide one would run into another antenna."""
+    others, arcs = np.delete(_PLACES, [sender, listener]), [_arc(sender, listener, bow, 41) for bow in (0.85, 0.35)]
+    return max(arcs, key=lambda arc: min(abs(arc[:, None] - others).min(), _CLEARANCE))
+
+
 def _panel(exchange: Exchange, title: str, caption: str, series: list[Series], texts: list[Text]) -> Chart:
     picked = {exchange.first: ("pilot_first", FIRST), exchange.second: ("pilot_second", SECOND)}
     spots = [Spot(at.real, at.imag, *picked.get(index, ("", ""))) for index, at in enumerate(_PLACES.tolist())]
@@ -49,7 +55,7 @@ def pair_panel(exchange: Exchange) -> Chart:
     series, texts = [], []
     for path, color, x in ((exchange.there, SECOND, 2.55), (exchange.back, FIRST, 7.45)):
         texts.append(text(x + 0.36j, f"{path.name}: {polar(path.measured)}", color, 0.46, bold=True))
-        arc = _arc(path.sender, path.listener, 0.85, 41)
+        arc = _clear_arc(path.sender, path.listener)
         clear = np.minimum(abs(arc - arc[0]), abs(arc - arc[-1])) > _CLEARANCE
         series.append(arrow(Style(f"{path.sender + 1} sends to {path.listener + 1}", color), arc[clear]))
     caption = "Each of two antennas sends pilots, which are known signals, and the other measures what arrives."

@@ -43,8 +43,8 @@ def test_the_estimates_are_those_that_the_schemes_get(values):
     for scheme, estimate in (("linear_rc", exchange.from_all_pairs()), ("argos", exchange.against_reference())):
         product = nrcal.evaluate(scenario, scheme).calibration.coefficients * estimate.found
         np.testing.assert_allclose(product, product[0], rtol=1e-4)
-    drives = np.array([0.5, 2, 3.5])
-    ratio = nrcal.evaluate(scenario, "polynomial_nrc").calibration.curves(drives[:, None])[0]
+    drives, cut = np.array([0.5, 2, 3.5]), 10 ** (-scenario.power_cut_db / 20)
+    ratio = nrcal.evaluate(scenario, "polynomial_nrc").calibration.curves(drives[:, None] * cut)[0]
     ratio /= exchange.curves().fitted(drives)
     np.testing.assert_allclose(ratio, ratio[0, 0], rtol=1e-4)
 
@@ -64,6 +64,12 @@ def test_the_ratio_is_the_hardwares_in_any_air(first, second, air):
     for estimate in (exchange.against_reference(), exchange.from_all_pairs()):
         assert estimate.error < 0.1
         assert estimate.gap_db < -60
+
+
+def test_a_ratio_that_noise_has_moved_is_explained():
+    faded = {"pilot_second": 11, "pilot_air": 2}
+    assert "noise moves the ratio" in frame_of(faded).notes[0]
+    assert not frame_of(faded, pilot_snr_db=60).notes
 
 
 def test_each_air_is_another():
