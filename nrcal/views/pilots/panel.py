@@ -54,7 +54,7 @@ def _panel(exchange: Exchange, title: str, caption: str, series: list[Series], t
 def pair_panel(exchange: Exchange) -> Chart:
     series, texts = [], []
     for path, color, x in ((exchange.there, SECOND, 2.55), (exchange.back, FIRST, 7.45)):
-        texts.append(text(x + 0.36j, f"{path.name}: {polar(path.measured)}", color, 0.46, bold=True))
+        texts.append(text(x + 0.36j, f"{path.name}: {polar(path.measured)}", color, 0.41, bold=True))
         arc = _clear_arc(path.sender, path.listener)
         clear = np.minimum(abs(arc - arc[0]), abs(arc - arc[-1])) > _CLEARANCE
         series.append(arrow(Style(f"{path.sender + 1} sends to {path.listener + 1}", color), arc[clear]))
