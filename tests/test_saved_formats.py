@@ -9,6 +9,7 @@ import pytest
 
 import nrcal
 from nrcal.cli import main
+from widgets.lessons.steps import successor_of
 from widgets.session.address import texts_of
 from widgets.session.opening import state_of_link
 
@@ -28,10 +29,9 @@ def test_link_versions(data, version):
     texts = dict(parse_qsl((data / f"formats/link-{version}.txt").read_text().strip().lstrip("?")))
     state, faults = state_of_link(texts.items())
     assert not faults
-    assert (
-        texts.items()
-        <= (texts_of(state) | {"v": str(version), "lesson": state.lesson, "step": str(state.step)}).items()
-    )
+    place = successor_of(texts.pop("lesson", ""), int(texts.pop("step", 1)))
+    assert (state.lesson, state.step) == place
+    assert texts.items() <= (texts_of(state) | {"v": str(version)}).items()
 
 
 @pytest.mark.parametrize("kind", ["csv", "npz"])

@@ -34,7 +34,7 @@ def _numbers(step: Step, state: State) -> list[dict[str, str]]:
 
 
 def _keeps_the_rules(step: Step, state: State) -> bool:
-    """An exercise must be solved with the controls that it offers."""
+    """A question is about the step's own settings, and an exercise is solved with the controls that it offers."""
     written = texts_of(as_written(state))
     return all(text == written[name] for name, text in texts_of(state).items() if name not in (*step.controls, "view"))
 
@@ -42,7 +42,7 @@ def _keeps_the_rules(step: Step, state: State) -> bool:
 def _texts(step: Step, state: State) -> dict[str, Any]:
     """The explanation is not even sent while the student is still predicting, or searching."""
     words, waiting = Expressions(state), is_waiting(state)
-    is_fair = not step.goals or _keeps_the_rules(step, state)
+    is_fair = not (step.goals or waiting) or _keeps_the_rules(step, state)
     is_met = is_fair and not words.failed(step.goals)
     explains = is_met and not waiting
     if not waiting:

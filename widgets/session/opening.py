@@ -15,13 +15,11 @@ def state_of_link(texts: Iterable[tuple[str, str]], start: State | None = None) 
     if not state.lesson:
         return state, faults
     try:
-        place = successor_of(state.lesson, state.step)
-        entered, mistakes = enter_step(start, *place)
-        if place != (state.lesson, state.step):  # the link's settings belong to a step that is gone
-            return entered, [*faults, *mistakes]
+        entered, mistakes = enter_step(start, *successor_of(state.lesson, state.step))
         if "v" not in dict(texts):  # a link that the page wrote already holds the whole state
             entered = entered if state.answer is None else answered(entered, state.answer)[0]
             state, _ = with_texts(entered, texts)
+        state = state._replace(lesson=entered.lesson, step=entered.step)
         return state._replace(before_lesson=entered.before_lesson), [*faults, *mistakes]
     except ValueError as fault:
         return state._replace(lesson="", step=1, answer=None), [*faults, str(fault)]
