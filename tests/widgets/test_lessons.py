@@ -47,6 +47,8 @@ def _words(html):
 def _other_value(state, name):
     """A far position of a control."""
     control, now = (PARAMETERS | OPTIONS)[name], texts_of(state)[name]
+    if name == "directions":
+        return "-5,40"
     ends = (
         ("true", "false")
         if now in ("true", "false")

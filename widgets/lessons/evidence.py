@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from nrcal.errors import Unavailable
-from nrcal.style import IDEAL, NO_RESULT, Style, two_decimals
+from nrcal.style import NO_RESULT, Style, two_decimals
 from nrcal.views.charts.chart import Chart, Label, Region, Series
 
 from ..session.state import State
@@ -51,11 +51,10 @@ def _marked(chart: Chart, marks: list[Label]) -> Chart:
 
 
 def _covered(chart: Chart, low: float, high: float) -> Chart:
-    """Ideal hardware stays whole, as the yardstick."""
     series = []
     for one in chart.series:
         x, y = np.asarray(one.x, float), np.asarray(one.y, float)
-        is_known = ((low <= x) & (x <= high)) | (one.style == IDEAL)
+        is_known = (low <= x) & (x <= high)
         series.append(one._replace(y=np.where(is_known, y, np.nan)))
         if one.kind == "line" and is_known.sum() == 1:
             series.append(Series(one.style, x[is_known], y[is_known], "dots", size=10))

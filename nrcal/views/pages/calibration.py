@@ -23,13 +23,13 @@ def _antenna_chart(scene: Scene, link: Link, antenna: int) -> Chart:
     pilots, fitted = train(link.radio, Plan.of(scene.settings, rising=True)), link.calibration.curves
     assert fitted is not None
     drives = np.linspace(0, fitted.peak, 49)
-    # Training leaves one constant open for the whole array. The best one puts the truth on its scale.
+    # Training leaves one constant open for the whole array. The best one puts the pilots on the true scale.
     true_at_levels = link.radio.mismatch(pilots.levels[:, None])[0].T
     scale = np.vdot(true_at_levels, pilots.factors) / np.vdot(true_at_levels, true_at_levels)
     curves = [
-        Series(TRUE, drives, scale * link.radio.mismatch(drives[:, None])[0][:, antenna]),
-        Series(FITTED, drives, fitted(drives[:, None])[0][:, antenna]),
-        Series(PILOTS, pilots.levels, pilots.factors[antenna], "markers"),
+        Series(TRUE, drives, link.radio.mismatch(drives[:, None])[0][:, antenna]),
+        Series(FITTED, drives, fitted(drives[:, None])[0][:, antenna] / scale),
+        Series(PILOTS, pilots.levels, pilots.factors[antenna] / scale, "markers"),
     ]
     caption = (
         "The mismatch μₘ is transmit over receive gain, and depends on the drive (rms input). The "

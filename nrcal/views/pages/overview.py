@@ -33,7 +33,7 @@ def _rate_chart(along: Along, scene: Scene) -> Chart:
     }
     meaning = "The closer a scheme comes to ideal hardware, the more of the lost rate it wins back."
     if along.parameter == "ibo_db":
-        meaning = "A larger input back-off (IBO) means larger amplifiers; to transmit less, plot against the power cut."
+        meaning = "A larger input back-off (IBO) means larger amplifiers, at the same transmit power."
     caption = f"{meaning} {reading[scene.options.pair]} {YOUR_SETTING}"
     return along.chart("The rate that each calibration wins back", caption, RATE, series, include=[0])
 
