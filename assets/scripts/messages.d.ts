@@ -4,6 +4,9 @@ import type {Card} from "nrcal/plots/card"
 /** Values as a link writes them, by the name of a parameter or an option. */
 export type Texts = Record<string, string>
 
+/** The values that a recording has for each control that can move. */
+export type Positions = Record<string, string[]>
+
 // From the page.
 
 /** These change the state. Each gets a `turn`, and is answered by a state and then by frames. */
@@ -21,6 +24,7 @@ export type Change =
 export type Request =
   | {action: "export", what: string}
   | {action: "save_chart", index: string, kind: string, hidden: string[], zoom: number[] | null}
+  | {action: "save_interactive", index: string, slider: string, hidden: string[], zoom: number[] | null}
   | {action: "piece", index: number, name: string, offset: number, data: string}
   | {action: "read" | "example", what: string, repair: boolean}
   | {action: "reread", what: string, repair: boolean, columns: Record<string, string | number>, where: Texts}
@@ -43,6 +47,8 @@ export interface State {
   all_idle: string
   /** What a link cannot carry, sent when it changes. The page hands it back in "ready". */
   kept?: unknown
+  /** A server sends none, as it takes any value. */
+  positions?: Positions
 }
 
 export interface Progress {

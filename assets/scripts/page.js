@@ -3,6 +3,7 @@
 import {showAlert} from "nrcal/base/alert.js"
 import {isCurrent, on} from "nrcal/base/channel.js"
 import {$, field} from "nrcal/base/dom.js"
+import {takePositions} from "nrcal/base/positions.js"
 import {fill, fillList} from "nrcal/base/text.js"
 import {showState, showValues, takeLimits} from "nrcal/panels/controls.js"
 import {followState, writeAddress} from "nrcal/panels/history.js"
@@ -28,6 +29,7 @@ function showFrame(frame) {
 
 on("state", (state) => {
   if (!isCurrent(state)) return
+  takePositions(state.positions)
   showState(state)
   followState(state)
 })

@@ -3,6 +3,7 @@
 import {showAlert} from "nrcal/base/alert.js"
 import {change, set} from "nrcal/base/channel.js"
 import {$, $$, buttonActions, differs, fields, onAny} from "nrcal/base/dom.js"
+import {further, positionsOf, snapped} from "nrcal/base/positions.js"
 import {fill} from "nrcal/base/text.js"
 import {showQuickValue} from "nrcal/panels/quick_slider.js"
 
@@ -99,15 +100,26 @@ function showIdle(idle, reasonForAll) {
   showQuickValue()
 }
 
-onAny("input", (target) => {
-  const name = target.dataset.name
-  if (!name) return
-  if (target.type === "text") target.dataset.typing = "yes"
-  if (target.type !== "range") return
-  for (const twin of fields(`input[data-name=${name}]`)) showValue(twin, target.value)
+/** @type {(name: string, text: string) => void} */
+function slide(name, text) {
+  for (const twin of fields(`input[data-name=${name}]`)) showValue(twin, text)
   showQuickValue()
-  if (name === "ibo_db") showBackOff(target.value)
-  set(name, target.value)
+  if (name === "ibo_db") showBackOff(text)
+  set(name, text)
+}
+
+onAny("input", ({dataset, type, value}) => {
+  if (dataset.name && type === "text") dataset.typing = "yes"
+  if (dataset.name && type === "range") slide(dataset.name, snapped(dataset.name, value))
+})
+
+// A key's small step would snap back to the same recorded position.
+document.addEventListener("keydown", (event) => {
+  const {dataset: {name}, type, value} = /** @type {HTMLInputElement} */ (event.target)
+  const places = {ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1}[event.key]
+  if (!name || type !== "range" || !places || !positionsOf(name)) return
+  event.preventDefault()
+  slide(name, further(name, value, places))
 })
 
 onAny("change", (target) => {

@@ -1,7 +1,7 @@
 // Files in and out.
 import {dismissAlert, showAlert} from "nrcal/base/alert.js"
 import {ask, currentQuery, isOpen, on, sayOffline} from "nrcal/base/channel.js"
-import {$, buttonActions, element, field, fields, onAny} from "nrcal/base/dom.js"
+import {$, $$, buttonActions, element, field, fields, onAny} from "nrcal/base/dom.js"
 import {values} from "nrcal/panels/controls.js"
 import {writeAddress} from "nrcal/panels/history.js"
 import {asShown} from "nrcal/plots/plots.js"
@@ -72,6 +72,19 @@ function askForFile(request) {
 }
 
 buttonActions.save_chart = ({index, kind}) => askForFile({action: "save_chart", index, kind, ...asShown(Number(index))})
+// It offers the sliders that act on this view.
+buttonActions.choose_slider = ({index}) => {
+  const sliders = $$(".control:not(.idle, [hidden]) > [type=range][id]").filter(({id}) => id in values)
+  const select = field("#interactive select"), chosen = select.value || "ibo_db"
+  select.replaceChildren(...sliders.map(({id}) => new Option($(`label[for=${id}]`).textContent, id, false, id === chosen)))
+  if (sliders.length === 0) return showAlert(["No slider acts on this plot."])
+  const dialog = /** @type {HTMLDialogElement} */ ($("#interactive"))
+  $(".primary", dialog).dataset.index = index
+  dialog.showModal()
+}
+buttonActions.save_interactive = ({index}) => {
+  askForFile({action: "save_interactive", index, slider: field("#interactive select").value, ...asShown(Number(index))})
+}
 buttonActions.export = ({what}) => askForFile({action: "export", what})
 buttonActions.example = ({what}) => ask({action: "example", what, repair: repairs(what)})
 buttonActions.fit = () => upload("amplifier", fields("#amplifier-files [type=file]"))

@@ -35,7 +35,8 @@ export function showFocus() {
   $("#cards").dataset.shown = String($$(".card:not([hidden], .aside)").length)
   $("#covered").hidden = !lesson?.waiting || parts?.length !== 0 || Boolean(lesson.picture)
   document.body.classList.toggle("predicting", Boolean(parts && lesson?.waiting))
-  borrowControls(parts && lesson && !lesson.waiting ? lesson.controls : [])
+  const hasNoSidebar = Boolean(parts) || document.body.matches(".recorded")
+  borrowControls(hasNoSidebar && lesson && !lesson.waiting ? lesson.controls : [])
   $("#everything").hidden = !lesson?.shown || lesson.waiting
   fill($("#everything"), showsEverything ? "Show only this step" : "Show everything")
 }
@@ -92,7 +93,7 @@ export function showLesson(panel) {
   Object.assign($("#restore").dataset, {lesson: name, step})
   Object.assign($("#next").dataset, isLast ? {lesson: following?.name ?? "", step: 1} : {lesson: name, step: step + 1})
   field("#back").disabled = step === 1
-  fill($("#next"), !isLast ? "Next step" : following ? `Next lesson: ${following.title}` : "Finish")
+  fill($("#next"), !isLast ? "Next step" : !following ? "Finish" : lesson.waiting ? "Next lesson" : `Next lesson: ${following.title}`)
   $("#next").classList.toggle("primary", !lesson.waiting && lesson.goal !== false)
   $("#answer").hidden = lesson.waiting
   $("#answer summary").hidden = isAsked || !lesson.question

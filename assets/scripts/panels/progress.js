@@ -26,7 +26,7 @@ function write(steps) {
 
 /** A skipped question counts as missed, and so does an exercise whose solution was shown. @param {Lesson} lesson */
 export function recordProgress({name, step, title, waiting, goal, choices, answer, right}) {
-  if (waiting || goal === false) return
+  if (!name || waiting || goal === false) return
   const missed = choices.length ? answer !== right : goal === true && answer !== null
   const entry = {lesson: name, step, title, missed}
   if (differs($("#lesson"), entry)) write([...read().filter((one) => one.lesson !== name || one.step !== step), entry])

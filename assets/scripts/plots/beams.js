@@ -2,6 +2,7 @@
 /** @import {Card} from "nrcal/plots/card" */
 import {set} from "nrcal/base/channel.js"
 import {$$, buttonActions, element, field} from "nrcal/base/dom.js"
+import {further, positionsOf, snapped} from "nrcal/base/positions.js"
 import {placeAt} from "nrcal/plots/place.js"
 
 const MOST_USERS = 4
@@ -25,13 +26,22 @@ function showDirection(handle, degrees) {
   placeAt(handle, stage.card, stage.radius * Math.sin(radians), stage.radius * Math.cos(radians))
 }
 
+/** @type {(handle: HTMLElement, text: string) => void} */
+function setDirections(handle, text) {
+  const degrees = Number(text.split(",")[$$(".handle").indexOf(handle)])
+  if (degrees === directionOf(handle)) return
+  showDirection(handle, degrees)
+  set("directions", text)
+}
+
 /** @type {(handle: HTMLElement, degrees: number) => void} */
 function moveUser(handle, degrees) {
   const within = Math.max(-90, Math.min(90, Math.round(2 * degrees) / 2))
-  if (within === directionOf(handle)) return
-  showDirection(handle, within)
-  set("directions", directions().join(","))
+  setDirections(handle, snapped("directions", $$(".handle").map((one) => one === handle ? within : directionOf(one)).join(",")))
 }
+
+/** In a recording, most users stay where they are. @param {number} index */
+const isFixed = (index) => positionsOf("directions")?.every((text, _, all) => text.split(",")[index] === all[0].split(",")[index]) ?? false
 
 /** @type {(layer: HTMLElement, name: string) => void} */
 function addHandle(layer, name) {
@@ -50,7 +60,9 @@ function addHandle(layer, name) {
   handle.addEventListener("keydown", (event) => {
     if (!(event.key in KEY_STEPS)) return
     event.preventDefault()
-    moveUser(handle, directionOf(handle) + KEY_STEPS[event.key])
+    const step = KEY_STEPS[event.key]
+    if (positionsOf("directions") && Math.abs(step) === 1) setDirections(handle, further("directions", directions().join(","), step))
+    else moveUser(handle, directionOf(handle) + step)
   })
   layer.append(handle, element("span", {className: "receives", ariaHidden: "true"}))
 }
@@ -63,6 +75,7 @@ export function showHandles(layer, card, isNewest) {
     if (isNew) addHandle(layer, name)
     const handle = $$(".handle", layer)[index], receives = $$(".receives", layer)[index]
     stage = {card, radius: Math.hypot(x, y)}
+    handle.tabIndex = handle.classList.toggle("fixed", isFixed(index)) ? -1 : 0
     handle.style.backgroundColor = color
     receives.textContent = label.text
     placeAt(receives, card, label.x, label.y)

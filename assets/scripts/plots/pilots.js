@@ -2,6 +2,7 @@
 /** @import {Card} from "nrcal/plots/card" */
 import {set} from "nrcal/base/channel.js"
 import {$, $$, buttonActions, element, field} from "nrcal/base/dom.js"
+import {positionsOf} from "nrcal/base/positions.js"
 import {placeAt} from "nrcal/plots/place.js"
 
 /** @type {Record<string, string>} */
@@ -19,6 +20,9 @@ const numberOf = (pick) => Number(pick.ariaValueNow)
 /** @param {number} number */
 const isTaken = (number) => $$(".pick").some((pick) => numberOf(pick) === number)
 
+/** A recording may have no other place for a pick. @param {string} option */
+const isFixed = (option) => positionsOf(option)?.length === 0
+
 /** @type {(pick: HTMLElement, number: number) => void} */
 function showPick(pick, number) {
   const {x, y} = panel.spots[number - 1]
@@ -28,7 +32,7 @@ function showPick(pick, number) {
 
 /** @type {(option: string, number: number) => void} */
 function movePick(option, number) {
-  if (!panel.spots[number - 1] || isTaken(number)) return
+  if (!panel.spots[number - 1] || isTaken(number) || isFixed(option)) return
   showPick(pickOf(option), number)
   set(option, String(number))
 }
@@ -77,8 +81,11 @@ export function showSpots(layer, card, isNewest) {
   panel = card
   const isNew = layer.children.length === 0
   if (isNew) layer.append(...card.spots.map(newSpot), ...Object.keys(PICKS).map(newPick))
+  active = [active, ...Object.keys(PICKS)].find((option) => !isFixed(option)) ?? active
+  for (const spot of $$(".spot", layer)) spot.classList.toggle("fixed", isFixed(active))
   card.spots.forEach(({option, color}, index) => {
     if (!option || !(isNew || isNewest)) return
+    pickOf(option).tabIndex = pickOf(option).classList.toggle("fixed", isFixed(option)) ? -1 : 0
     pickOf(option).style.setProperty("--color", color)
     showPick(pickOf(option), index + 1)
   })
