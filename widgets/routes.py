@@ -2,15 +2,15 @@
 
 import gzip
 from functools import cache
-from pathlib import Path
 
-from bokeh.settings import settings
 from tornado.web import RequestHandler
+
+from .display.scripts import bokeh_script
 
 
 @cache
 def _script(name: str, compressed: bool) -> bytes:
-    data = Path(settings.bokehjs_path(), "js", name).read_bytes()
+    data = bokeh_script(name)
     return gzip.compress(data) if compressed else data
 
 

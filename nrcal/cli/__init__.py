@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..version import __version__
-from . import figures, measurements, serve, studies
+from . import figures, measurements, publish, serve, studies
 from .console import make_legible
 
 
@@ -26,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"nrcal {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (serve, studies, figures, measurements):
+    for module in (serve, publish, studies, figures, measurements):
         module.add_commands(commands)
     options = parser.parse_args(arguments)
     try:

@@ -5,11 +5,9 @@ import os
 import socket
 import subprocess
 import sys
-from pathlib import Path
 from typing import Any
 
-from ..calibration.schemes import plugins
-from .plugins import add_plugin_flag
+from .page import add_content_flags, app_path, hand_over_content
 
 LOOPBACK = "127.0.0.1"
 
@@ -29,19 +27,9 @@ def add_commands(commands: Any) -> None:
         help="a name under which visitors reach the page; may be repeated",
     )
     parser.add_argument("--num-procs", type=int, default=1, metavar="N", help="server processes (not on Windows)")
-    parser.add_argument(
-        "--lessons", type=Path, metavar="FOLDER", help="lesson files of your own, beside the bundled ones"
-    )
-    add_plugin_flag(parser)
+    add_content_flags(parser)
     parser.add_argument("--show", action="store_true", help="open the page in a browser")
     parser.set_defaults(run=serve)
-
-
-def app_path() -> Path:
-    """The page lies inside an installed package, and beside the package in a checkout."""
-    package = Path(__file__).resolve().parents[1]
-    installed = package / "_page" / "app.py"
-    return installed if installed.exists() else package.parent / "app.py"
 
 
 def panel_command(options: argparse.Namespace) -> list[str]:
@@ -68,14 +56,7 @@ def serve(options: argparse.Namespace) -> None:
         raise ValueError(f"Cannot listen on {options.address}:{options.port} ({cause}). Try another --port.") from None
     if options.num_procs < 0 or (options.num_procs != 1 and os.name == "nt"):
         raise ValueError("--num-procs must be 1 on Windows, and never negative.")
-    if lessons := options.lessons or os.environ.get("NRCAL_LESSONS"):
-        if not Path(lessons).is_dir():
-            source = "--lessons" if options.lessons else "NRCAL_LESSONS"
-            raise ValueError(f"{source} takes a folder, and {lessons} is none.")
-        os.environ["NRCAL_LESSONS"] = str(Path(lessons).resolve())
-    own = tuple(dict.fromkeys((*plugins.plugins_of_environment(), *plugins.read_plugins(options.plugin))))
-    plugins.schemes_of(own)  # a fault shows here as one sentence, and not as a traceback in the server's log
-    os.environ[plugins.VARIABLE] = os.pathsep.join(plugin.path for plugin in own)
+    hand_over_content(options)
     for name, value in _MALLOC.items():
         os.environ.setdefault(name, value)
     command = panel_command(options)

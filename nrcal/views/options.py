@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import param
 
+from ..calibration.schemes.plugins import plugins_of_environment, schemes_of
 from ..calibration.schemes.scheme import Scheme
 from ..calibration.schemes.table import SCHEMES, SchemeLike, anew
 from ..errors import shown
@@ -113,6 +114,10 @@ def offer(schemes: Iterable[Scheme]) -> None:
         SCHEMES[scheme.name] = scheme
         for name in (*_ONE_SCHEME, "schemes"):
             OPTIONS[name].choices[scheme.name] = scheme.label
+
+
+def offer_plugins() -> None:
+    offer(schemes_of(plugins_of_environment()).values())
 
 
 def _option(name: str, value: Any) -> Any:

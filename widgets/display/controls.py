@@ -4,6 +4,8 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
+from jinja2 import Environment, FileSystemLoader, Template
+
 from nrcal.files.source import SIZE_LIMIT
 from nrcal.model.scenario import MAIN, PARAMETERS, REAL_ARRAY
 from nrcal.views.options import OPTIONS
@@ -14,7 +16,7 @@ from ..session.state import State
 from .glossary import definitions
 from .live_plots import embedded_plots
 from .scripts import import_map
-from .text import asset_text
+from .text import ASSETS, asset_text
 
 _GROUPS = {
     "Link": ("snr_db", "antennas", "users"),
@@ -23,7 +25,12 @@ _GROUPS = {
 }
 _REAL_ARRAY = (*(name for name in REAL_ARRAY if name not in MAIN), "ofdm")
 _OWN_CONTROLS = ("directions", "pilot_stage", "pilot_air")  # the templates write these by hand
-_STYLES = ("style.css", "beams.css", "pilots.css", "lesson.css")
+_STYLES = ("style.css", "beams.css", "pilots.css", "lesson.css", "recorded.css")
+
+
+@cache
+def page_template() -> Template:
+    return Environment(loader=FileSystemLoader(ASSETS / "templates")).get_template("page.html")
 
 
 @cache
@@ -52,6 +59,7 @@ def _fixed_variables() -> dict[str, Any]:
         "quick": MAIN,
         "size_limit": SIZE_LIMIT,
         "page_style": "\n".join(asset_text(f"styles/{name}") for name in _STYLES),
+        "entry": "served.js",
         "import_map": import_map("served.js"),
     }
 

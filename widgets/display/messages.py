@@ -37,7 +37,7 @@ def _legend_entry(style: Style, kinds: set[str]) -> str:
 
 def _card(chart: Chart) -> dict[str, Any]:
     legend = "".join(_legend_entry(*entry) for entry in chart.legend)
-    texts = {"title": chart.title, "caption": chart.caption, "message": chart.message}
+    texts = {"title": chart.title, "caption": f"{chart.caption} {chart.advice}".strip(), "message": chart.message}
     plot: dict[str, Any] = {"layers": layers_of(chart), "x": vars(chart.x), "y": vars(chart.y)}
     plot |= {"bare": chart.bare, "handles": [one._asdict() | {"label": one.label._asdict()} for one in chart.handles]}
     plot |= {"texts": [one._asdict() for one in chart.texts], "spots": [one._asdict() for one in chart.spots]}

@@ -1,12 +1,19 @@
 """The page's ES modules as an inline import map, which needs no build step, no route and no server."""
 
 import re
+from pathlib import Path
 from urllib.parse import quote
+
+from bokeh.settings import settings
 
 from .text import asset_text
 
 _IMPORT = re.compile(r'^import .*"nrcal/(.+\.js)"$', re.MULTILINE)
 _SAFE_IN_A_DATA_URL = " !$&()*+,/:;=@[]^`{|}"
+
+
+def bokeh_script(name: str) -> bytes:
+    return Path(settings.bokehjs_path(), "js", name).read_bytes()
 
 
 def imports_of(name: str) -> list[str]:

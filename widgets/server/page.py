@@ -1,23 +1,14 @@
 """The page of one visitor: the template, and the channel between its script and the session."""
 
-from functools import cache
-
 import panel as pn
-from jinja2 import Environment, FileSystemLoader, Template
 
-from ..display.controls import template_variables
-from ..display.text import ASSETS
+from ..display.controls import page_template, template_variables
 from ..lessons.files import read_lessons
 from ..session.opening import state_of_link
 from ..session.session import Session
 from ..session.state import State
 from .bokeh_internals import Channel, slim_token
 from .startup import start_up
-
-
-@cache
-def _template() -> Template:
-    return Environment(loader=FileSystemLoader(ASSETS / "templates")).get_template("page.html")
 
 
 def _first_state() -> State:
@@ -37,7 +28,7 @@ def build_page() -> pn.Template:
     channel.listen(session.receive)
     pn.state.on_session_destroyed(lambda context: session.close())
 
-    page = pn.Template(_template())
+    page = pn.Template(page_template())
     for name, value in template_variables(_first_state()).items():
         page.add_variable(name, value)
     page.add_variable("first_lesson", next(iter(read_lessons()[0]), ""))

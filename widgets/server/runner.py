@@ -68,6 +68,7 @@ class Lane:
 FAST, SLOW = Lane("formulas"), Lane("simulation")
 FILES, PICTURES = Lane("files", FILE_THREADS), Lane("pictures")  # Matplotlib's settings allow it only one thread
 LARGE_FILES = Lane("large-files", 2)  # each waits for a process that may need 2 GB
+RECORDINGS = Lane("recordings")  # it waits for a process too
 _log = logging.getLogger("nrcal")
 
 

@@ -5,12 +5,10 @@ from functools import cache
 
 from tornado.process import task_id
 
-from nrcal.calibration.schemes.plugins import plugins_of_environment, schemes_of
-from nrcal.views.frame import Frame
-from nrcal.views.options import offer
+from nrcal.views.options import offer_plugins
 
 from ..display.live_plots import embedded_plots
-from ..session.compose import frames
+from ..session.compose import first_frame
 from ..session.requests import whole_course
 from ..session.state import State
 from .bokeh_internals import keep_query_in_redirect
@@ -21,11 +19,11 @@ from .shared_jobs import BOARD
 @cache
 def start_up() -> None:
     """`nrcal serve` runs this before it listens. Under a bare `panel serve`, the first visit does."""
-    offer(schemes_of(plugins_of_environment()).values())
+    offer_plugins()
     keep_query_in_redirect()
     end_with_parent()
     embedded_plots()
-    next(step for step in frames(State()) if isinstance(step, Frame))  # fills the cache for the opening view
+    first_frame(State())  # fills the cache for the opening view
     gc.freeze()  # scanning the libraries again would pause every visitor
 
 

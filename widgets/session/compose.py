@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from nrcal.errors import Unavailable
+from nrcal.steps import completed
 from nrcal.style import FAINT, Style
 from nrcal.views.charts.chart import Axis, Chart, Series, empty_chart, y_values
 from nrcal.views.frame import Frame, Steps
@@ -64,8 +65,13 @@ def _with_earlier(chart: Chart, earlier: Chart, /) -> Chart:
     return found if len(found.series) == len(chart.series) else replace(found, series=[*found.series, _EARLIER])
 
 
-def frames(state: State) -> Steps:
+def first_frame(state: State) -> Frame:
+    return completed(_next_frame(frames(state)))
+
+
+def frames(state: State, with_headline: bool = True) -> Steps:
     view, headline = VIEWS[state.view], Headline(state)
+    view = view._replace(headline=view.headline and with_headline)
     formula, simulation = state.options.methods
     if view.headline:
         yield from headline.compute(formula)

@@ -19,11 +19,12 @@ from nrcal.views.pages.regime_map import cell_settings
 
 from ..display.messages import frame_message, state_message
 from ..lessons.steps import answered, enter_step, leave_lessons
-from ..server.runner import FILES, LARGE_FILES, PICTURES, Lane, Report, failure_message
+from ..recording.single_plot import Order, check_slider
+from ..server.apart import apart
+from ..server.runner import FILES, LARGE_FILES, PICTURES, RECORDINGS, Lane, Report, failure_message
 from ..server.shared_jobs import BOARD, Work
-from ..transfer.exports import EXPORTS, Download, chart_download
+from ..transfer.exports import EXPORTS, Download, chart_download, interactive_download
 from ..transfer.inbox import Inbox
-from ..transfer.reading_process import read_apart
 from ..transfer.uploads import EXAMPLES, Loaded, Upload, read
 from .address import with_texts
 from .keepsake import held, keepsake, restored
@@ -127,10 +128,20 @@ class Session:
     def _on_answer(self, message: Message) -> None:
         self._change(*answered(self.state, int(message["answer"])))
 
-    def _on_save_chart(self, message: Message) -> None:
+    def _chart_to_save(self, message: Message) -> Chart:
         chart = self._charts[int(message["index"])]
         if chart.message:
             raise ValueError(f"This plot has no data to save. {chart.message}")
+        return chart
+
+    def _on_save_interactive(self, message: Message) -> None:
+        chart = self._chart_to_save(message)
+        check_slider(self.state, message["slider"])
+        order = Order(self.state, int(message["index"]), message["slider"], message["hidden"], message["zoom"])
+        self._in_background(partial(interactive_download, chart, order), self._send_file, RECORDINGS)
+
+    def _on_save_chart(self, message: Message) -> None:
+        chart = self._chart_to_save(message)
         if message["kind"] != "csv":  # the table keeps every number
             chart = chart.as_shown(message.get("hidden", ()), message.get("zoom"))
         state = self.state
@@ -167,8 +178,10 @@ class Session:
                 self._screen.show({"type": "loaded", "text": f"Loaded {' and '.join(f.name for f in files)}."})
                 self._change(outcome.applied_to(self.state))
 
-        reader, lane = (read_apart, LARGE_FILES) if upload.is_large and not is_ours else (read, FILES)
-        self._in_background(partial(reader, upload), apply, lane)
+        if upload.is_large and not is_ours:
+            self._in_background(partial(apart, read, upload, f"Reading {files[0].name}"), apply, LARGE_FILES)
+        else:
+            self._in_background(partial(read, upload), apply)
 
     def _in_background(self, work: Callable[[], Any], then: Callable[[Any], None], lane: Lane = FILES) -> None:
         """One piece of file work at a time for each visitor, in the order asked."""

@@ -21,6 +21,9 @@ from nrcal.views.charts.chart import Chart
 from nrcal.views.pages.own_array import calibration_of
 
 from ..display.wording import pinned_settings_in_words, settings_in_words
+from ..recording.single_plot import Order, record_plot
+from ..recording.static_page import static_page
+from ..server.apart import apart
 from ..session.state import State
 
 SCENARIO_FILE = "nrcal-scenario.json"
@@ -32,8 +35,17 @@ class Download(NamedTuple):
     data: bytes
 
 
+def _stem(chart: Chart) -> str:
+    return "nrcal-" + re.sub(r"[^a-z0-9]+", "-", chart.title.lower()).strip("-")[:60]
+
+
+def interactive_download(chart: Chart, order: Order) -> Download:
+    recording = apart(record_plot, order, "Recording this plot")
+    return Download(f"{_stem(chart)}.html", static_page(chart.title, {"parts": {"plot": recording}, "moved": {}}))
+
+
 def chart_download(chart: Chart, kind: str, state: State) -> Download:
-    stem = "nrcal-" + re.sub(r"[^a-z0-9]+", "-", chart.title.lower()).strip("-")[:60]
+    stem = _stem(chart)
     if kind == "slide":
         from nrcal.plots.export import slide  # Matplotlib loads only if someone asks
 

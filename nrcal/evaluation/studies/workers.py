@@ -28,13 +28,18 @@ def _start_worker() -> None:
     threading.Thread(target=follow_parent, daemon=True).start()
 
 
+def process_pool(jobs: int) -> ProcessPoolExecutor:
+    most = _MOST_ON_WINDOWS if sys.platform == "win32" else jobs
+    return ProcessPoolExecutor(min(jobs, most), multiprocessing.get_context("spawn"), _start_worker)
+
+
 class Processes:
     def __init__(self, jobs: int, tell: Callable[[str], None]) -> None:
         if sys.platform == "win32" and jobs > _MOST_ON_WINDOWS:
             tell(f"Windows allows {_MOST_ON_WINDOWS} workers, so that many are used.")
             jobs = _MOST_ON_WINDOWS
         self.window = 2 * jobs
-        self._pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker)
+        self._pool = process_pool(jobs)
 
     def submit(self, study: Study, point: Point) -> Future[str]:
         return self._pool.submit(run_point, study, point)

@@ -56,7 +56,7 @@ def _beam_style(served: int) -> Style:
 
 
 def _disc(title: str, caption: str, disc: HalfDisc, series: list[Series], **more: object) -> Chart:
-    parts: dict = {"labels": disc.scale(), "square_units": True, "bare": True, **more}
+    parts: dict = {"labels": disc.scale(), "square_units": True, "bare": True, "advice": _DRAG, **more}
     return Chart(title, caption, half_disc.X, half_disc.Y, [*disc.ground(), *series], **parts)
 
 
@@ -93,7 +93,7 @@ def _pattern_chart(scene: _Scene, settings: Settings) -> Chart:
     precoder = precoder[0].lower() + precoder[1:]
     return _disc(
         f"Where the signal for user {served + 1} goes: {scene.real.link.scheme.label}, {precoder}",
-        f"{caption}{reading + ' ' if is_served.size > 1 else ''}{_DRAG}",
+        (caption + reading * (is_served.size > 1)).strip(),
         disc,
         series,
         handles=half_disc.handles(scene.directions.tolist(), texts, [BLUE if own else BLACK for own in is_served]),
@@ -156,7 +156,7 @@ def _cards(scene: _Scene, settings: Settings) -> list[Card]:
 def _without_beams(directions: Array, reason: str) -> list[Chart]:
     """The users stay, so that they can be moved apart again."""
     users = half_disc.handles(directions.tolist(), [""] * directions.size, [BLACK] * directions.size)
-    disc = _disc("There is no beam at this setting", f"{reason} {_DRAG}", HalfDisc.holding(0), [], handles=users)
+    disc = _disc("There is no beam at this setting", reason, HalfDisc.holding(0), [], handles=users)
     return [disc, empty_chart(_PHASORS, reason)]
 
 

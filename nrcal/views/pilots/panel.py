@@ -23,7 +23,7 @@ _LINKS = (
     (Style("10–20 dB", ORANGE, "dashed"), 10, 20),
     (Style("Under 10 dB", PURPLE, "dotted"), -np.inf, 10),
 )
-_PICK = "To pick other antennas, click one, drag a coloured one, or use the arrow keys."
+_PICK = "To pick another antenna, click it, drag the coloured one, or use the arrow keys."
 
 
 def _arc(sender: int, listener: int, bow: float, points: int) -> Array:
@@ -48,7 +48,7 @@ def _panel(exchange: Exchange, title: str, caption: str, series: list[Series], t
     snr_db = exchange.link_snr_db
     rows = [(one + 1, other + 1, snr_db[one, other]) for one, other in _PAIRS]
     more = {"spots": spots, "rows": [("antenna", "other antenna", "SNR of the link (dB)"), *rows]}
-    return picture(title, f"{caption} {_PICK}", WIDTH, [_BOARD, *series], texts, **more)
+    return picture(title, caption, WIDTH, [_BOARD, *series], texts, advice=_PICK, **more)
 
 
 def pair_panel(exchange: Exchange) -> Chart:

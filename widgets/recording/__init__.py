@@ -1,0 +1,1 @@
+"""Frames recorded in advance, for a page that runs without a server."""

@@ -1,0 +1,142 @@
+"""Plans what a published course needs, and records it on all cores."""
+
+import os
+from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor, as_completed
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from nrcal.errors import shown
+from nrcal.evaluation.studies.workers import process_pool
+from nrcal.views.frame import Frame, last_frame
+from nrcal.views.options import offer_plugins
+
+from ..display.reading import list_of_lessons
+from ..lessons.files import read_lessons
+from ..lessons.reader import Lesson, Step
+from ..lessons.steps import answered, enter_step, is_waiting, step_of, successor_of
+from ..session.address import texts_of
+from ..session.compose import first_frame, frames
+from ..session.state import State
+from .positions import Positions, positions_of
+from .recorder import recorded_message, recording_of, states_at
+
+_FRAMES_AT_ONCE = 7  # neighbours share their stages, but an interrupt waits for a whole portion
+
+
+class Part(NamedTuple):
+    """One side of a step: before its answer, or after it."""
+
+    key: str
+    place: str
+    state: State
+    positions: Positions
+    solution: dict[str, str]
+    following: dict[str, str] | None  # the next lesson among those that are published
+
+
+def chosen_lessons(only: Sequence[str]) -> dict[str, Lesson]:
+    lessons, faults = read_lessons()
+    unknown = [name for name in only if name not in lessons]
+    if faults and (unknown or not only):
+        raise ValueError("\n".join(faults))
+    if unknown:
+        raise ValueError(f"--only takes names from {', '.join(lessons)}, not {shown(unknown[0])}.")
+    return {name: lesson for name, lesson in lessons.items() if not only or name in only}
+
+
+def _checked_frame(step: Step, state: State, faults: list[str]) -> Frame:
+    """A student at home cannot tell the lecturer that a step is broken, so that must show here."""
+    if faults:
+        raise ValueError("\n".join(faults))
+    frame = first_frame(state)
+    assert frame.lesson is not None
+    if frame.lesson["fault"]:
+        raise ValueError(frame.lesson["fault"])
+    if not frame.lesson["holds"]:
+        raise ValueError(f"{step.place}: a “check:” does not hold at the step's own settings.")
+    if frame.lesson["goal"] is False and state.answer is not None:
+        raise ValueError(f"{step.place}: its “solution:” does not reach its “goal:” with the step's controls.")
+    return frame
+
+
+def _parts_of_step(name: str, number: int, step: Step, following: dict[str, str] | None) -> Iterator[Part]:
+    entered, faults = enter_step(State(), name, number)
+    first, key = _checked_frame(step, entered, faults), f"{name}/{number}"
+    after, faults = answered(entered, 0) if step.choices or step.goals else (entered, [])
+    limits = _checked_frame(step, after, faults).limits
+    try:
+        positions = positions_of(step.controls, [entered, after] if step.goals else [after], limits)
+    except ValueError as fault:
+        raise ValueError(f"{step.place}: {fault}") from None
+    if step.choices:
+        has_users = "1" in step.shown_before and bool(first.charts and first.charts[0].handles)
+        dragged = positions_of(["directions"] * has_users, [entered], {})
+        yield Part(f"{key}/before", step.place, entered, dragged, {}, following)
+    solution = {control: texts_of(after)[control] for control in step.controls if step.goals}
+    yield Part(f"{key}/after", step.place, entered if step.goals else after, positions, solution, following)
+
+
+def _parts(lessons: dict[str, Lesson]) -> Iterator[Part]:
+    for place, (name, lesson) in enumerate(lessons.items(), 1):
+        following = next(({"name": one, "title": lessons[one].title} for one in list(lessons)[place:]), None)
+        for number, step in enumerate(lesson.steps, 1):
+            yield from _parts_of_step(name, number, step, following if number == len(lesson.steps) else None)
+
+
+def _record(part: Part, start: int) -> list[dict[str, Any]]:
+    """In a worker process."""
+    offer_plugins()
+    messages, step = [], step_of(part.state)
+    parts_shown = step.shown_before if is_waiting(part.state) else step.shown or ["cards"]
+    with_headline = "cards" in parts_shown
+    with threadpool_limits(1):
+        for state in states_at(part.state, part.positions)[start : start + _FRAMES_AT_ONCE]:
+            try:
+                frame = last_frame(frames(state, with_headline))
+            except ValueError as fault:
+                raise ValueError(f"{part.place}: {fault}") from None
+            frame = replace(frame, lesson={**(frame.lesson or {}), "following": part.following})
+            messages.append(recorded_message(frame, state.view, part.positions))
+    return messages
+
+
+def _recorded(parts: list[Part]) -> dict[str, list[dict[str, Any]]]:
+    sizes = {part.key: len(states_at(part.state, part.positions)) for part in parts}
+    portions = [(part, start) for part in parts for start in range(0, sizes[part.key], _FRAMES_AT_ONCE)]
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    pool = process_pool(min(cores, len(portions)))
+    try:
+        futures = [pool.submit(_record, *portion) for portion in portions]
+        with tqdm(total=sum(sizes.values()), unit="frame", smoothing=0) as bar:
+            for future in as_completed(futures):
+                bar.update(len(future.result()))
+    except BrokenExecutor:
+        raise ValueError("A worker process died, perhaps for lack of memory. Nothing was written.") from None
+    finally:
+        pool.shutdown(cancel_futures=True)
+    messages: dict[str, list[dict[str, Any]]] = {key: [] for key in sizes}
+    for (part, _), future in zip(portions, futures, strict=True):
+        messages[part.key] += future.result()
+    return messages
+
+
+def moved_steps(lessons: dict[str, Lesson]) -> dict[str, tuple[str, int]]:
+    """Where the links to steps of earlier releases lead."""
+    old = [one.rpartition("/") for lesson in lessons.values() for step in lesson.steps for one in step.formerly]
+    return {f"{name}/{step}": successor_of(name, int(step)) for name, _, step in old if step.isdecimal()}
+
+
+def record_course(lessons: dict[str, Lesson]) -> dict[str, dict[str, Any]]:
+    """The recordings by their keys."""
+    offer_plugins()
+    parts = list(_parts(lessons))
+    messages = _recorded(parts)
+    found = {part.key: recording_of(part.state, part.positions, messages[part.key], part.solution) for part in parts}
+    pages = {"lessons": Frame(html=list_of_lessons(lessons)), "glossary": first_frame(State(view="glossary"))}
+    for view, frame in pages.items():
+        found[view] = recording_of(State(view=view), {}, [recorded_message(frame, view, ())])
+    return found

@@ -1,0 +1,21 @@
+"""The page's template, filled for recorded frames."""
+
+from typing import Any
+
+from ..display.controls import page_template, template_variables
+from ..display.scripts import bokeh_script, import_map
+from ..session.state import State
+
+
+def static_page(title: str, catalogue: dict[str, Any], bokeh_url: str = "") -> bytes:
+    """`catalogue` is the `Catalogue` of assets/scripts/sources/recording.js. Without a URL, Bokeh is in the page."""
+    variables = template_variables(State(view="lessons")) | {
+        "title": title,
+        "catalogue": catalogue,
+        "entry": "recorded.js",
+        "import_map": import_map("recorded.js"),
+        "view_groups": {"Lessons": ["lessons"], "Glossary": ["glossary"]},
+        "bokeh_url": bokeh_url,
+        "bokeh_text": "" if bokeh_url else bokeh_script("bokeh.min.js").decode().replace("</script", r"<\/script"),
+    }
+    return page_template().render(variables).encode()
