@@ -6,9 +6,12 @@ import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -79,6 +82,22 @@ def served(command: Sequence[str] = NRCAL_SERVE, folder: Path = ROOT, port: int 
             for child in children:
                 child.kill()
             process.wait()
+
+
+class _QuietFiles(SimpleHTTPRequestHandler):
+    def log_message(self, format: str, *arguments: Any) -> None:
+        pass
+
+
+@contextmanager
+def files_served(folder: Path) -> Iterator[str]:
+    """A plain file server. The URL is that of `folder`, which lies under a sub-path."""
+    with ThreadingHTTPServer((HOST, 0), partial(_QuietFiles, directory=str(folder.parent))) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://{HOST}:{server.server_port}/{folder.name}/"
+        finally:
+            server.shutdown()
 
 
 @contextmanager

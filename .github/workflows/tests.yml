@@ -45,4 +45,3 @@ jobs:
       # The browser tests use the runner's own Chrome. Firefox is tried on Linux alone, where it is on the path.
       - run: >-
           python -m pytest -n 3 --dist loadgroup
-          ${{ runner.os != 'Linux' && '--ignore tests/browser/test_firefox.py' || '' }}

@@ -1,7 +1,9 @@
 import os
+import sys
 
 import pytest
 
+from benchmarks.firefox import find_firefox, in_firefox
 from benchmarks.harness import chromium, find_browser, panel_serve, served
 
 
@@ -12,6 +14,13 @@ def browser():
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
     with chromium() as browser:
         yield browser
+
+
+@pytest.fixture
+def firefox():
+    if find_firefox() is None:  # CI installs it on Linux alone
+        (pytest.fail if os.environ.get("CI") and sys.platform == "linux" else pytest.skip)("No Firefox was found.")
+    return in_firefox
 
 
 @pytest.fixture(scope="session")

@@ -8,7 +8,7 @@ from widgets.display.text import ASSETS, asset_text
 from widgets.session.session import Session
 
 MODULES = {path.relative_to(ASSETS / "scripts").as_posix() for path in (ASSETS / "scripts").rglob("*.js")}
-ENTRIES = {"served.js"}
+ENTRIES = {"served.js", "recorded.js"}
 TYPES = asset_text("scripts/messages.d.ts") + asset_text("scripts/plots/card.d.ts")
 
 
