@@ -92,6 +92,14 @@ def _encoding(data: bytes) -> str:
     return "utf-8-sig"
 
 
+def is_unicode(source: Source) -> bool:
+    try:
+        source.data.decode(_encoding(source.data))
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
 def decode(source: Source) -> str:
     if source.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise source.error("this is an old spreadsheet or an archive, not text. Save the sheet as CSV or XLSX.")

@@ -33,7 +33,9 @@ def list_of_lessons(found: dict[str, Lesson]) -> str:
 
 def lessons(scene: Scene) -> Steps:
     found, faults = read_lessons()
-    yield Frame(notes=faults, html=list_of_lessons(found))
+    yield Frame(
+        notes=[*faults, *(doubt for one in found.values() for doubt in one.doubts)], html=list_of_lessons(found)
+    )
 
 
 def glossary(scene: Scene) -> Steps:

@@ -33,7 +33,8 @@ def _place(path: Path) -> tuple[float, str]:
 def _named(folder: str | Path | None, taken: set[str], suffix: str) -> dict[str, Path]:
     """A leading number orders the files, and is no part of the name."""
     paths: dict[str, Path] = {}
-    for path in sorted(Path(folder).glob("*.md"), key=_place) if folder else ():
+    # macOS leaves a hidden ._NAME beside each file on a stick or in a zip, and editors leave hidden copies.
+    for path in sorted(Path(folder).glob("[!.]*.[mM][dD]"), key=_place) if folder else ():
         name = re.sub(r"^\d+[-_ ]", "", path.stem)
         while name in taken or name in paths:
             name += suffix

@@ -9,21 +9,29 @@ from urllib.parse import unquote
 
 from nrcal.calibration.schemes.table import BUILT_IN
 from nrcal.errors import shown
-from nrcal.files.source import decode, open_source
+from nrcal.files.source import open_source
 from nrcal.files.versions import check_version
 from nrcal.model.scenario import PARAMETERS
 from nrcal.views.options import OPTIONS
+
+from .lines import fields_and_prose, text_of
 
 VERSION = 3
 # In an older file, a line such as "Answer: it doubles" or "Goal: a flat curve" is part of the explanation.
 _FIELDS = {1: "set|ask|check"}
 _FIELDS[2] = f"{_FIELDS[1]}|show|before|controls|choice|answer|then|formerly"
 _FIELDS[3] = f"{_FIELDS[2]}|number|mark|known|goal|solution|chain|review"
-_FORMAT_LINE = re.compile(r"^format: *(\d+) *$", re.IGNORECASE | re.MULTILINE)
-_CORE_LINE = re.compile(r"^\s*core:\s*(yes|no)\s*$", re.IGNORECASE | re.MULTILINE)
+_FORMAT_LINE = re.compile(r"^\s*format\s*[:=]\s*[\"']?v?(\d+)(?:\.0?)?[\"']?\s*$", re.IGNORECASE | re.MULTILINE)
+_CORE_LINE = re.compile(r"^\s*core\s*:\s*(yes|no)\s*$", re.IGNORECASE | re.MULTILINE)
+# No explanation has such lines, so they show that the file is meant to have a later format.
+_TELLS_OF_FORMAT = {
+    2: re.compile(r"^\s*choice:", re.MULTILINE),
+    3: re.compile(r"^\s*(number:.*:|solution:.*=)", re.MULTILINE),
+}
 _PICTURE_LINE = re.compile(r"!\[(.*)\]\(<?(.+?)>?\)")
 _PICTURE_TYPES = {".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg", ".gif": "gif", ".webp": "webp", ".svg": "svg+xml"}
 _LARGEST_PICTURE = 500_000  # bytes; it travels with every frame of its step
+_SPACE = r"\s*"
 _PARTS = ("cards", "1", "2", "3", "4", "numbers", "picture")
 
 Changes = list[tuple[str, str]]  # named as in a link
@@ -66,6 +74,7 @@ class Lesson(NamedTuple):
     steps: list[Step]
     version: int
     is_core: bool
+    doubts: list[str]  # on what may have been read wrongly
 
 
 def _changes(lines: list[str]) -> Changes:
@@ -105,15 +114,17 @@ def _check_kind(fields: dict[str, list[str]], answers: int) -> None:
 def _step(title: str, lines: list[str], version: int, place: str, folder: Path) -> Step:
     fields: dict[str, list[str]] = defaultdict(list)
     explanation, right, pictures = [], list[int](), []
-    for line in lines:
-        if version >= 3 and (picture := _PICTURE_LINE.fullmatch(line.strip())):
+    # A space before the colon is French typography. Up to format 2, such a line is prose.
+    pattern = re.compile(f"({_FIELDS[version]}){_SPACE * (version >= 3)}:(.*)", re.IGNORECASE)
+    for name, text in fields_and_prose(lines, pattern):
+        if name == "answer":
+            right.append(len(fields["choice"]))
+        if name:
+            fields[name.replace("answer", "choice")].append(text)
+        elif version >= 3 and (picture := _PICTURE_LINE.fullmatch(text.strip())):
             pictures.append(_picture(picture[1], picture[2], folder))
-        elif field := re.fullmatch(f"({_FIELDS[version]}):(.*)", line.strip(), re.IGNORECASE):
-            if (name := field[1].lower()) == "answer":
-                name, right = "choice", [*right, len(fields["choice"])]
-            fields[name].append(field[2].strip())
         else:
-            explanation.append(line)
+            explanation.append(text)
     _check_kind(fields, len(right))
     if len(pictures) > 1:
         raise ValueError("it has more than one picture.")
@@ -150,13 +161,19 @@ def _step(title: str, lines: list[str], version: int, place: str, folder: Path) 
 
 def read_lesson(path: Path) -> Lesson:
     source = open_source(path)
-    head, *sections = re.split(r"^## +", "\n".join(decode(source).splitlines()), flags=re.MULTILINE)
+    text, doubts = text_of(source)
+    head, *sections = re.split(r"^ {0,3}##[^\S\n]+", text, flags=re.MULTILINE)
     version = int(marked[1]) if (marked := _FORMAT_LINE.search(head)) else 1
     check_version(source.name, version, VERSION)
+    if needed := [later for later, sign in _TELLS_OF_FORMAT.items() if later > version and sign.search(text)]:
+        doubts.append(
+            f"{source.name} was read as format {version}, so some of its fields became part of the explanation. "
+            f"Put the line “format: {needed[-1]}” under its title."
+        )
     core = _CORE_LINE.search(head) if version >= 3 else None
     head = head.replace(core[0], "") if core else head
     title, _, summary = _FORMAT_LINE.sub("", head).strip().partition("\n")
-    if not title.startswith("# ") or not sections:
+    if not re.match(r"#\s", title) or not sections:
         raise source.error("a lesson starts with “# Title” and has at least one “## Step”.")
     steps = []
     for number, section in enumerate(sections, 1):
@@ -167,4 +184,4 @@ def read_lesson(path: Path) -> Lesson:
         except ValueError as fault:
             raise ValueError(f"{place}: {fault}") from None
     is_core = core is not None and core[1].lower() == "yes"
-    return Lesson(title[2:].strip(), " ".join(summary.split()), steps, version, is_core)
+    return Lesson(title[2:].strip(), " ".join(summary.split()), steps, version, is_core, doubts)

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib.metadata import version
@@ -58,6 +59,8 @@ def _write(folder: Path, page: bytes, files: dict[str, bytes]) -> None:
 
 def publish(folder: Path, only: Sequence[str]) -> None:
     lessons = chosen_lessons(only)
+    for doubt in (doubt for lesson in lessons.values() for doubt in lesson.doubts):
+        print(doubt, file=sys.stderr)
     _written_before(folder)  # refuses a folder of other files
     folder.mkdir(parents=True, exist_ok=True)
     if not os.access(folder, os.W_OK):  # found now, and not after minutes of work
