@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from ..lessons.files import lessons_stamp, read_lessons
-from ..lessons.steps import answered, enter_step, find_lesson, is_waiting
+from ..lessons.steps import answered, enter_step, find_lesson, is_waiting, step_of
 from ..server.shared_jobs import Request
 from .compose import frames
 from .navigation import VIEWS
@@ -21,10 +21,10 @@ def request_of(state: State) -> Request:
 
 
 def _step_requests(name: str, step: int) -> list[Request]:
-    """Before and after its answer."""
+    """Before and after its answer, or an exercise's solution."""
     entered = enter_step(State(), name, step)[0]
-    has_choices = bool(find_lesson(name, step).steps[step - 1].choices)
-    return [request_of(state) for state in (entered, *[answered(entered, 0)[0]] * has_choices)]
+    has_answer = bool(step_of(entered).choices or step_of(entered).goals)
+    return [request_of(state) for state in (entered, *[answered(entered, 0)[0]] * has_answer)]
 
 
 def likely_next(state: State) -> list[Request]:
