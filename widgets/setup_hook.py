@@ -7,4 +7,4 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1]))  # Panel does this for the app alone
 startup = import_module("widgets.server.startup")
 startup.start_up()
-startup.prepare_for_a_class()
+startup.compute_ahead()

@@ -12,7 +12,8 @@ from .page import add_content_flags, app_path, hand_over_content
 LOOPBACK = "127.0.0.1"
 
 # By default glibc hands every large array back to the system, and the next one pays for its pages again.
-_MALLOC = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
+# It also gives each thread an arena, whose free memory no other thread can use.
+_MALLOC = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27), "MALLOC_ARENA_MAX": "1"}
 
 
 def add_commands(commands: Any) -> None:
@@ -32,16 +33,25 @@ def add_commands(commands: Any) -> None:
     parser.set_defaults(run=serve)
 
 
+def _own_host(address: str) -> str:
+    """The name under which this machine's browser reaches the server. Bokeh's origins cannot be IPv6 addresses."""
+    return "localhost" if ":" in address else LOOPBACK if address in ("", "0.0.0.0") else address
+
+
 def panel_command(options: argparse.Namespace) -> list[str]:
     """It runs in the user's folder, so relative paths keep their meaning. With -P, a param.py there does no harm."""
-    origins = [f"localhost:{options.port}", f"{LOOPBACK}:{options.port}", *options.allow_websocket_origin]
+    own = f"{_own_host(options.address)}:{options.port}"
+    origins = [own, f"localhost:{options.port}", f"{LOOPBACK}:{options.port}", *options.allow_websocket_origin]
+    widgets = app_path().parent / "widgets"
+    processes = options.num_procs or os.cpu_count() or 1  # given 0, Panel would run the hook before it forks
     return [
-        *(sys.executable, "-P", "-m", "panel", "serve", str(app_path()), "--warm"),
-        *("--setup", str(app_path().parent / "widgets" / "setup_hook.py")),
-        *("--address", options.address, "--port", str(options.port), "--num-procs", str(options.num_procs)),
-        *("--check-unused-sessions", "3000", "--plugins", "widgets.routes"),
-        *(f"--allow-websocket-origin={origin}" for origin in origins),
-        *(["--show"] if options.show else []),
+        *(sys.executable, "-P", str(widgets / "launch.py"), str(app_path())),
+        *("--setup", str(widgets / "setup_hook.py"), "--plugins", "widgets.routes"),
+        *("--address", options.address, "--port", str(options.port), "--num-procs", str(processes)),
+        *("--check-unused-sessions", "3000"),
+        *(f"--allow-websocket-origin={origin}" for origin in dict.fromkeys(origins)),
+        *(["--warm"] if processes == 1 else []),  # it runs the app before the fork
+        *([f"--open=http://{own}/app"] if options.show else []),
     ]
 
 

@@ -8,8 +8,8 @@ import nrcal
 from nrcal.plots.export import picture, slide
 from nrcal.plots.public import charts_of
 from nrcal.views.charts import along
+from widgets.lessons.files import read_lessons
 from widgets.server.runner import FAST
-from widgets.server.shared_jobs import MOST_FINISHED
 from widgets.session import requests
 from widgets.transfer.uploads import READERS
 
@@ -110,7 +110,15 @@ def test_the_prepared_course_holds_what_a_student_asks_for(visit):
     assert requests.request_of(visit.session.state).key in keys
     visit.do("answer", answer=2)
     assert requests.request_of(visit.session.state).key in keys
-    assert len(keys) < MOST_FINISHED
+    name, number = next(
+        (name, number)
+        for name, lesson in read_lessons()[0].items()
+        for number, step in enumerate(lesson.steps, 1)
+        if step.goals
+    )
+    visit.send("lesson", lesson=name, step=number)
+    visit.send("answer", answer=0)
+    assert requests.request_of(visit.session.state).key in keys
 
 
 def test_a_large_upload_is_read_in_another_process_with_the_same_result(visit, amplifier_file, monkeypatch):

@@ -28,7 +28,12 @@ class Channel:
         self._document.callbacks.trigger_on_change(MessageSentEvent(self._document, CHANNEL, text))
 
     def soon(self, callback: Callable[[], None]) -> None:
-        self._document.add_next_tick_callback(callback)
+        """Bokeh destroys a document some time before it tells us so. Until then, callbacks are dropped."""
+        try:
+            self._document.add_next_tick_callback(callback)
+        except Exception:
+            if self._document.session_context is not None:
+                raise
 
 
 def slim_token(token: Any) -> str:

@@ -8,6 +8,7 @@ from ..session.opening import state_of_link
 from ..session.session import Session
 from ..session.state import State
 from .bokeh_internals import Channel, slim_token
+from .shared_jobs import BOARD
 from .startup import start_up
 
 
@@ -22,6 +23,7 @@ def _first_state() -> State:
 
 def build_page() -> pn.Template:
     start_up()
+    BOARD.note_activity()
     pn.config.browser_info = False
     channel = Channel(pn.state.curdoc)
     session = Session(channel)

@@ -10,8 +10,9 @@ import logging
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from threadpoolctl import threadpool_limits
@@ -25,6 +26,17 @@ SHARE = 1 / 4  # of the formulas' time, for a job that needs many turns while ot
 WINDOW, BUSY, CROWD = 4, 0.45, 4  # overload: within these seconds, this share of the time, for so many visitors
 RETRY = 2  # seconds
 FILE_THREADS = 4  # a visitor uses one at a time, so a slow upload holds up nobody else
+
+LOG = logging.getLogger("nrcal")
+
+
+@contextmanager
+def logged(what: str) -> Iterator[None]:
+    """A fault goes into the log, and no further."""
+    try:
+        yield
+    except Exception:
+        LOG.exception(what)
 
 
 class Lane:
@@ -48,7 +60,8 @@ class Lane:
         with self._lock:
             *_, work, visitor = heapq.heappop(self._waiting)
         began = time.monotonic()
-        work()
+        with logged("A background job failed"):  # or the fault would lie unseen in a future
+            work()
         with self._lock:
             self._turns.append((ended := time.monotonic(), ended - began, visitor))
 
@@ -69,14 +82,13 @@ FAST, SLOW = Lane("formulas"), Lane("simulation")
 FILES, PICTURES = Lane("files", FILE_THREADS), Lane("pictures")  # Matplotlib's settings allow it only one thread
 LARGE_FILES = Lane("large-files", 2)  # each waits for a process that may need 2 GB
 RECORDINGS = Lane("recordings")  # it waits for a process too
-_log = logging.getLogger("nrcal")
 
 
 def failure_message(problem: Exception) -> str:
     """A `ValueError` is written for users. Anything else is a fault of ours, and is logged."""
     if isinstance(problem, ValueError):
         return str(problem)
-    _log.error("A background job failed", exc_info=problem)
+    LOG.error("A background job failed", exc_info=problem)
     return f"The computation failed ({type(problem).__name__}). Change any setting to try again."
 
 

@@ -1,15 +1,16 @@
 """A class mostly asks the same questions, so visitors share running jobs and finished frames."""
 
 import threading
+import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
 from nrcal.views.frame import Frame, Steps
 
-from .runner import Job, Report
+from .runner import Job, Report, logged
 
-MOST_FINISHED = 160  # frames of up to about 0.5 MB; the bundled lessons have 64
+MOST_FINISHED = 160  # frames of up to about 0.5 MB
 
 Listener = Callable[["Work", Report], None]
 
@@ -43,7 +44,8 @@ class Work:
             if report.progress is None:
                 self._board.retire(self, keep=not report.failure)
             for listener in self.listeners:
-                listener(self, report)
+                with logged("A visitor could not be told of a result"):  # the others still wait for it
+                    listener(self, report)
 
 
 class Board:
@@ -51,8 +53,14 @@ class Board:
         self.lock = threading.RLock()
         self._running: dict[Hashable, Work] = {}
         self._finished: OrderedDict[Hashable, Work] = OrderedDict()
+        self._kept: dict[Hashable, Work] = {}  # the course, which visitors' own moves must not push out
+        self._active: set[Work] = set()  # all that runs, shared or not
+        self._last_active = time.monotonic()
 
     def _work_for(self, request: Request, visitor: object) -> Work:
+        self.note_activity()
+        if (work := self._kept.get(request.key)) is not None:
+            return work
         if (work := self._finished.get(request.key)) is not None:
             self._finished.move_to_end(request.key)
         elif (work := self._running.get(request.key)) is None:
@@ -60,6 +68,7 @@ class Board:
             work.job = Job(request.steps(), work.report, visitor, request.can_wait)
             if request.key is not None:
                 self._running[request.key] = work
+            self._active.add(work)
             work.job.start()
         return work
 
@@ -88,14 +97,31 @@ class Board:
         work.job.cancel()
         work.job = None
         self._running.pop(work.key, None)
+        self._active.discard(work)
+        self.note_activity()
         if keep and work.key is not None:
             self._finished[work.key] = work
             while len(self._finished) > MOST_FINISHED:
                 self._finished.popitem(last=False)
 
+    def keep(self, key: Hashable, frame: Frame) -> None:
+        """A last frame that was computed elsewhere, for as long as the server runs."""
+        work = Work(self, key)
+        work.latest = Report(frame)
+        with self.lock:
+            self._kept[key] = work
+
+    def note_activity(self) -> None:
+        self._last_active = time.monotonic()
+
+    def quiet_seconds(self) -> float:
+        """For how long no visitor has asked or waited for anything."""
+        return 0 if self._active else time.monotonic() - self._last_active
+
     def clear(self) -> None:
         with self.lock:
             self._finished.clear()
+            self._kept.clear()
 
 
 BOARD = Board()

@@ -1,34 +1,73 @@
 """Work that a server process does once."""
 
 import gc
+import logging
+import threading
+import time
+from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 
-from tornado.process import task_id
+from threadpoolctl import threadpool_limits
 
+from nrcal.views.frame import Frame
 from nrcal.views.options import offer_plugins
 
 from ..display.live_plots import embedded_plots
 from ..session.compose import first_frame
 from ..session.requests import whole_course
 from ..session.state import State
+from .admission import limit_visitors
 from .bokeh_internals import keep_query_in_redirect
 from .processes import end_with_parent
-from .shared_jobs import BOARD
+from .runner import LOG
+from .shared_jobs import BOARD, Request
+
+QUIET = 5  # seconds without a visitor's move, before the lessons are worked on
 
 
 @cache
 def start_up() -> None:
-    """`nrcal serve` runs this before it listens. Under a bare `panel serve`, the first visit does."""
+    """`nrcal serve` runs this before it answers. Under a bare `panel serve`, the first visit does.
+
+    With Panel's --warm that is before the fork, which can crash Apple's Accelerate once used. So it computes nothing.
+    """
     offer_plugins()
     keep_query_in_redirect()
+    limit_visitors()
     end_with_parent()
     embedded_plots()
-    first_frame(State())  # fills the cache for the opening view
     gc.freeze()  # scanning the libraries again would pause every visitor
 
 
-def prepare_for_a_class() -> None:
-    """A server with several processes is one for a class. Each computes the lessons before the students arrive."""
-    if task_id() is not None:
-        for request in whole_course():
-            BOARD.prepare(request)
+def _wait_for_quiet() -> None:
+    while (left := QUIET - BOARD.quiet_seconds()) > 0:
+        time.sleep(left)
+
+
+def _last_frame(request: Request) -> Frame:
+    """It can pause between any two steps of the work, so visitors do not have to share the processor with it."""
+    last = Frame()
+    for step in request.steps():
+        if isinstance(step, Frame):
+            last = step
+        _wait_for_quiet()
+    return last
+
+
+def prepare_when_quiet(requests: Iterable[Request]) -> None:
+    _wait_for_quiet()
+    threadpool_limits(1)
+    for request in requests:
+        with suppress(Exception):  # a faulty step is computed again for whoever opens it, and reported then
+            BOARD.keep(request.key, _last_frame(request))
+    LOG.info("The lessons are prepared.")
+
+
+def compute_ahead() -> None:
+    """In each process, after the fork: the opening view now, and the lessons whenever nobody needs the server."""
+    LOG.setLevel(logging.INFO)
+    first_frame(State())
+    gc.freeze()
+    BOARD.note_activity()
+    threading.Thread(target=prepare_when_quiet, args=[list(whole_course())], name="nrcal-course", daemon=True).start()

@@ -7,6 +7,7 @@ import {fill} from "nrcal/base/text.js"
 
 const PING = 3000, SILENCE = 10_000, TRANSFER = 60_000  // ms
 const LOST = "The connection is lost, so these numbers are stale. Reconnecting… Your moves are kept."
+const FULL = "The server is full. This page connects as soon as there is room, and your moves are kept."
 const NO_SOCKET = "The server answers, but its live connection does not open. Most likely it does not allow this " +
   `address: start it with --allow-websocket-origin ${location.host}. Or a proxy blocks WebSockets. Still trying…`
 
@@ -18,13 +19,13 @@ function showConnection(text) {
   if (text) document.body.dataset.phase = "waiting"
 }
 
-// The page is the only source of tokens. There is none if the server does not answer.
-async function newToken() {
+// The page is the only source of tokens. There is none if the server does not answer, or is full.
+async function askForToken() {
   try {
     const page = await fetch(location.pathname, {cache: "no-store", signal: AbortSignal.timeout(SILENCE)})
-    return (await page.text()).match(/data-token="([^"]+)"/)?.[1]
+    return {token: (await page.text()).match(/data-token="([^"]+)"/)?.[1], isFull: page.headers.has("Nrcal-Full")}
   } catch {
-    return undefined
+    return {token: undefined, isFull: false}
   }
 }
 
@@ -78,15 +79,17 @@ function talk(line, doc, socket) {
 /** @param {Line} line */
 export async function stayConnected(line) {
   addEventListener("pageshow", (event) => event.persisted && location.reload())
-  let token = document.body.dataset.token, failures = 0, refusals = 0, hasOpened = false
+  let token = document.body.dataset.token, failures = 0, refusals = 0, hasOpened = false, isFull = false
   while (true) {
     const opened = token !== undefined && await runSession(line, token)
     hasOpened ||= opened
     failures = opened ? 0 : failures + 1
     refusals = opened || token === undefined ? 0 : refusals + 1
-    showConnection(refusals > (hasOpened ? 1 : 0) ? NO_SOCKET : LOST)
+    showConnection(isFull ? FULL : refusals > (hasOpened ? 1 : 0) ? NO_SOCKET : LOST)
     if (isBusy()) showAlert(["The connection was lost on the way. Try that again."])
     await pause(Math.min(300 * 2 ** failures, 5000) * (0.5 + Math.random()))  // so that a hall does not return at once
-    token = await newToken()
+    const answer = await askForToken()
+    token = answer.token
+    isFull = answer.isFull
   }
 }
