@@ -12,9 +12,9 @@ import psutil
 import nrcal
 from nrcal.model.scenario import MAIN, PARAMETERS
 
-from .harness import NRCAL_SERVE, Server, served, wait_until_idle
+from .harness import NRCAL_SERVE, Server, served, wait_until_prepared
 from .report import Row
-from .visitor import Visitor
+from .visitor import Visitor, slider_position
 
 CLASSES = (30, 100)
 ARRIVING, SECONDS = 20, 40
@@ -43,8 +43,7 @@ async def _student(visitor: Visitor, seed: int, until: float) -> list[Move]:
         if time.monotonic() > until:
             return moves
         parameter = PARAMETERS[chance.choice(MAIN)]
-        low, high = parameter.softbounds
-        value = round(low + parameter.step * chance.randint(0, round((high - low) / parameter.step)), 6)
+        value = slider_position(parameter, chance)
         values = {name: PARAMETERS[name].default for name in MAIN} | {parameter.name: value, "seed": seed}
         texts = {name: PARAMETERS[name].to_text(value) for name, value in values.items()}
         wait = await visitor.change({"action": "set", "values": texts})
@@ -125,5 +124,5 @@ async def _lesson(server: Server, count: int) -> list[Row]:
 def rows() -> Iterator[Row]:
     for count in CLASSES:
         with served([*NRCAL_SERVE, "--num-procs", "2"]) as server:
-            wait_until_idle(server)
+            wait_until_prepared(server, 2)
             yield from asyncio.run(_lesson(server, count))

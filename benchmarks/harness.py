@@ -115,25 +115,22 @@ def last_release() -> Iterator[Path | None]:
 
 
 @contextmanager
-def last_release_served(*flags: str) -> Iterator[Server | None]:
+def last_release_served() -> Iterator[Server | None]:
     with last_release() as folder:
         if folder is None:
             yield None
             return
-        with served([*NRCAL_SERVE, *flags], folder) as server:
+        with served(NRCAL_SERVE, folder) as server:
             yield server
 
 
-def wait_until_idle(server: Server) -> float:
-    """Seconds until a server has finished what it does at its start."""
-    import psutil
-
-    start, processes = time.monotonic(), [psutil.Process(server.pid)]
-    while time.monotonic() < start + 120:
-        before = sum(one.cpu_times().user for one in (*processes, *processes[0].children()))
-        time.sleep(1)
-        if sum(one.cpu_times().user for one in (*processes, *processes[0].children())) - before < 0.1:
-            break
+def wait_until_prepared(server: Server, processes: int) -> float:
+    """Seconds until each process has said that it has computed the lessons."""
+    start = time.monotonic()
+    while (log := server.log.read_text(encoding="utf-8", errors="replace")).count("lessons are prepared") < processes:
+        if time.monotonic() > start + 300:
+            raise RuntimeError(f"The server did not prepare the lessons:\n{log}")
+        time.sleep(0.2)
     return time.monotonic() - start
 
 

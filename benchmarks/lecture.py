@@ -4,73 +4,92 @@ import asyncio
 import random
 import time
 from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from nrcal.model.scenario import PARAMETERS
 from widgets.lessons.files import read_lessons
+from widgets.lessons.reader import Step
 
-from .harness import NRCAL_SERVE, Server, last_release_served, served, wait_until_idle
+from .harness import NRCAL_SERVE, Server, served, wait_until_prepared
 from .report import Row
-from .visitor import Visitor
+from .visitor import Visitor, slider_position
 
 STUDENTS, ARRIVING, SECONDS = 300, 30, 60
 PAUSE = (3, 9)  # seconds between one student's clicks; a real one reads for longer
 PATIENCE = 20  # seconds, after which an update counts as never finished
-
-Course = list[list[dict[str, object]]]  # each lesson's clicks
-
-
-def _course() -> Course:
-    return [
-        [
-            click
-            for step in range(1, len(lesson.steps) + 1)
-            for click in ({"action": "lesson", "lesson": name, "step": step}, {"action": "answer", "answer": 1})
-        ]
-        for name, lesson in read_lessons()[0].items()
-    ]
+TRIES = 2  # positions of an exercise's sliders that a student tries before the right one
 
 
-async def _student(server: Server, number: int, course: Course, until: float) -> list[float]:
-    """The students start at different lessons, so that the whole course is in use. Each wait is for the markers."""
+class Click(NamedTuple):
+    message: dict[str, Any]
+    solves: bool = False  # an exercise's goal must hold afterwards
+
+
+class Wait(NamedTuple):
+    seconds: float  # until the final markers
+    is_move: bool  # of a slider, in an exercise
+
+
+def _exercise(step: Step, chance: random.Random) -> Iterator[Click]:
+    """After some tries, half of the students find the solution, and the others ask for it."""
+    sliders = [PARAMETERS[name] for name in step.controls]
+    for _ in range(TRIES):
+        values = {slider.name: slider.to_text(slider_position(slider, chance)) for slider in sliders}
+        yield Click({"action": "set", "values": values})
+    found, asked = {"action": "set", "values": dict(step.then)}, {"action": "answer", "answer": 0}
+    yield Click(chance.choice([found, asked]), solves=True)
+
+
+def _clicks(number: int, chance: random.Random) -> Iterator[Click]:
+    """The students start at different steps, so that the whole course is in use."""
+    lessons = read_lessons()[0]
+    course = [(name, place, step) for name in lessons for place, step in enumerate(lessons[name].steps, 1)]
+    first = number % len(course)
+    for name, place, step in course[first:] + course[:first]:
+        yield Click({"action": "lesson", "lesson": name, "step": place})
+        if step.choices:
+            yield Click({"action": "answer", "answer": chance.randint(1, len(step.choices))})
+        elif step.goals:
+            yield from _exercise(step, chance)
+
+
+async def _student(server: Server, number: int, until: float) -> list[Wait]:
     await asyncio.sleep(ARRIVING * number / STUDENTS)
     visitor, chance, waits = await Visitor.arrive(server), random.Random(number), []
-    first = number % len(course)
-    for click in (click for lesson in course[first:] + course[:first] for click in lesson):
+    for message, solves in _clicks(number, chance):
         await asyncio.sleep(chance.uniform(*PAUSE))
         if time.monotonic() > until:
             break
-        waits.append(await visitor.change_and_settle(click, PATIENCE))
+        waits.append(Wait(await visitor.change_and_settle(message, PATIENCE), message["action"] == "set"))
+        if solves and waits[-1].seconds < PATIENCE and not (visitor.lesson and visitor.lesson["goal"]):
+            raise RuntimeError(f"{message} did not reach an exercise's goal.")
     visitor.leave()
     if visitor.alerts:
         raise RuntimeError(f"A student was told: {visitor.alerts[0]}")
     return waits
 
 
-async def _waits(server: Server, course: Course) -> list[float]:
+async def _waits(server: Server) -> list[Wait]:
     until = time.monotonic() + ARRIVING + SECONDS
-    found = await asyncio.gather(*(_student(server, number, course, until) for number in range(STUDENTS)))
+    found = await asyncio.gather(*(_student(server, number, until) for number in range(STUDENTS)))
     return [wait for waits in found for wait in waits]
 
 
-def _slowest(waits: list[float]) -> str:
-    slow = np.quantile(waits, 0.95)
-    return f"over {PATIENCE} s" if slow >= PATIENCE else f"{slow:.2f} s"
+def _summary(seconds: list[float]) -> tuple[str, float]:
+    median, slow = np.quantile(seconds, [0.5, 0.95])
+    slowest = f"over {PATIENCE} s" if slow >= PATIENCE else f"{slow:.2f} s"
+    return f"{slowest} (median {median:.2f} s)", float(slow)
 
 
 def rows() -> Iterator[Row]:
     with served([*NRCAL_SERVE, "--num-procs", "2"]) as server:
-        yield Row("A class server prepares the lessons after its start", f"{wait_until_idle(server):.0f} s", "", None)
-        waits = asyncio.run(_waits(server, _course()))
-    baseline = ""
-    with last_release_served("--num-procs", "2") as earlier:
-        if earlier is not None:
-            baseline = f"Release 0.3.0: {_slowest(asyncio.run(_waits(earlier, _course())))}"
+        seconds = wait_until_prepared(server, 2)
+        yield Row("A class server prepares the lessons after its start", f"{seconds:.0f} s", "", None)
+        waits = asyncio.run(_waits(server))
+    text, slow = _summary([wait.seconds for wait in waits])
     what = f"{STUDENTS} students in the lessons: 95% of {len(waits):,} updates, with their final markers"
-    yield Row(
-        what,
-        f"{_slowest(waits)} (median {np.median(waits):.2f} s)",
-        "1 s",
-        bool(np.quantile(waits, 0.95) <= 1),
-        baseline,
-    )
+    yield Row(what, text, "1 s", slow <= 1)
+    moves = [wait.seconds for wait in waits if wait.is_move]
+    yield Row(f"Of those, 95% of {len(moves)} slider moves in exercises", _summary(moves)[0], "", None)

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import random
 import re
 import time
 from contextlib import suppress
@@ -13,6 +14,11 @@ from tornado.websocket import websocket_connect
 from .harness import HOST, Server
 
 
+def slider_position(parameter: Any, chance: random.Random) -> Any:
+    low, high = parameter.softbounds
+    return round(low + parameter.step * chance.randint(0, round((high - low) / parameter.step)), 6)
+
+
 class Visitor:
     def __init__(self, socket: Any) -> None:
         self._socket = socket
@@ -20,6 +26,7 @@ class Visitor:
         self._pulled, self._drawn, self._settled = asyncio.Event(), asyncio.Event(), asyncio.Event()
         self.values: dict[str, str] = {}
         self.headline = ""
+        self.lesson: dict[str, Any] | None = None
         self.deferred_turns: set[int] = set()
         self.alerts: list[str] = []
         self._listener = asyncio.create_task(self._listen())
@@ -85,7 +92,7 @@ class Visitor:
             return
         self.values = message.get("values", self.values)
         if "cards" in message:
-            self.headline = message["headline"]
+            self.headline, self.lesson = message["headline"], message["lesson"]
             self._drawn.set()
         if message.get("progress", 0) is None:
             self._settled.set()
