@@ -16,9 +16,9 @@ from .sigmf_files import Recording, recording_of
 Section = dict[str, Any]
 
 _START, _HEADER, _TRAILER = "core:sample_start", "core:header_bytes", "core:trailing_bytes"
-_TYPE, _CHANNELS = "core:datatype", "core:num_channels"
+_TYPE, _CHANNELS, _INDEX = "core:datatype", "core:num_channels", "core:global_index"
 # These say where and when a capture segment lies. Any other field may be a setting of the radio.
-_PLACES = (_START, _HEADER, "core:global_index", "core:datetime", "core:geolocation")
+_PLACES = (_START, _HEADER, _INDEX, "core:datetime", "core:geolocation")
 _MOST_HEADERS = 200  # the package counts from the first header again for each one
 
 
@@ -118,6 +118,27 @@ def _decoded(data: bytes, encoding: Section) -> Array:
     return samples.reshape(-1, encoding[_CHANNELS])
 
 
+def _unbroken(source: Source, segments: list[Section], samples: Array) -> tuple[Array, str]:
+    """The longest stretch of the segments' samples in which none were lost, and a note unless that is all of them.
+
+    A segment's global index is its place in the radio's own count of samples, and by default its start.
+    """
+    starts = [_number(source, one, _START) for one in segments]
+    leads = [
+        0 if one.get(_INDEX) is None else _number(source, one, _INDEX) - start
+        for start, one in zip(starts, segments, strict=True)
+    ]
+    jumps = {start - starts[0]: b - a for start, (a, b) in zip(starts[1:], pairwise(leads), strict=True) if a != b}
+    if not jumps:
+        return samples, ""
+    first, end = max(pairwise([0, *jumps, len(samples)]), key=lambda stretch: stretch[1] - stretch[0])
+    what = f"that {sum(jumps.values()):,} samples were lost" if min(jumps.values()) > 0 else "a count that jumps back"
+    return samples[first:end], (
+        f"{source.name}: {_INDEX} shows {what}. Joining its segments would shift them in time, so only the longest "
+        f"unbroken stretch is used: samples {first + 1:,} to {end:,} of {len(samples):,}."
+    )
+
+
 def read_sigmf(source: Source, segment: str | None = None) -> Sheet:
     with parsing(source, "a SigMF recording"):
         recording = recording_of(source)
@@ -128,9 +149,12 @@ def read_sigmf(source: Source, segment: str | None = None) -> Sheet:
         rate = _number(source, facts, "core:sample_rate", whole=False) or None
         kept = _chosen(source, segments, segment)
         samples = _decoded(_sample_bytes(source, recording, encoding, places, kept), encoding)
+        samples, loss = _unbroken(source, segments, samples) if len(kept) > 1 else (samples, "")
     notes = []
     if len(kept) < len(segments):
         notes.append(f"{source.name}: capture segment {kept.stop} of {len(segments)} was chosen.")
+    elif loss:
+        notes.append(loss)
     elif len(segments) > 1:
         notes.append(f"{source.name}: its {len(segments)} capture segments have the same settings, and were joined.")
     if kept.start == 0 and (skipped := places[0][_START]):

@@ -108,6 +108,35 @@ def test_segments_that_differ_only_in_time_are_joined():
     assert read(pair(captures=[{"sample_start": 0}])).notes == ()
 
 
+@pytest.mark.parametrize(
+    ("indices", "kept", "words"),
+    [
+        ((1000, 1003, 1007), slice(12), "were joined"),
+        ((None, 3, None), slice(12), "were joined"),
+        ((0, 53, 57), slice(3, 12), "50 samples were lost"),
+        ((None, None, 9), slice(7), "2 samples were lost"),
+        ((0, 4, 10), slice(7, 12), "3 samples were lost"),
+        ((0, 3, 0), slice(7), "jumps back"),
+    ],
+)
+def test_segments_are_not_joined_across_lost_samples(indices, kept, words):
+    captures = [{"sample_start": n, "global_index": index} for n, index in zip((0, 3, 7), indices, strict=True)]
+    source = pair(captures=captures)
+    assert channels(source) == [SAMPLES[kept].tolist()]
+    assert words in read(source).notes[0]
+    assert channels(source, "2") == [SAMPLES[3:7].tolist()]
+
+
+@pytest.mark.parametrize(("at", "lost"), [(10_000, 300), (4000, 5)])
+def test_lost_samples_do_not_move_the_gain(at, lost):
+    sent = np.convolve(np.random.default_rng(0).normal(size=(20_000, 2)) @ [0.1, 0.1j], np.hanning(7), "same")
+    received = np.delete(3 * sent / (1 + abs(sent / 0.5) ** 4) ** 0.25, slice(at, at + lost))
+    captures = [{"sample_start": 0, "global_index": 0}, {"sample_start": at, "global_index": at + lost}]
+    fit = nrcal.fit_amplifier(sent, pair(received.astype("<c8").tobytes(), captures, datatype="cf32_le"))
+    assert (fit.gain_db, fit.p1db_input) == pytest.approx((9.54, -7.18), abs=0.03)
+    assert f"{lost} samples were lost" in " ".join(fit.notes)
+
+
 def test_segments_count_from_the_recordings_offset():
     assert channels(pair(captures=[{"sample_start": 100}, {"sample_start": 104}], offset=100), "2") == [
         SAMPLES[4:].tolist()
