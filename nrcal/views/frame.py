@@ -27,7 +27,7 @@ class Frame:
     cards: Sequence[Card] = ()
     lesson: Mapping[str, object] | None = None
     # For an option that is a position from 1: the number that the visitor sees and types for each position.
-    numbering: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    numbering: Mapping[str, Sequence[float]] = field(default_factory=dict)
 
 
 # A view yields a first frame from formulas alone, then better ones. In between it yields its

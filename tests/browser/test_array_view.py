@@ -46,3 +46,16 @@ def test_a_capture_shows_its_rates_and_its_own_antenna_numbers(new_tab, tmp_path
     page.locator("[data-go=calibration]").last.dispatch_event("click")
     assert shown()[:2] == ("32", "32")
     assert page.get_attribute("#antenna", "aria-valuetext") is None
+
+
+def test_a_band_leads_and_its_guard_subcarriers_are_set_aside(new_tab, data):
+    tab = new_tab("view=array&subcarrier=3")
+    page = tab.page
+    page.set_input_files("[data-upload=array]", data / "measurements" / "guard_bins.npz")
+    page.wait_for_selector("text=Full result (JSON)")
+    assert page.locator(".array-rates b").all_inner_texts()[2] == "5.53"
+    assert "0, 1, 15. They are set aside" in page.inner_text("#notes")
+    assert page.inner_text(".card h2 >> nth=1").endswith("on subcarrier 4")
+    assert page.input_value("#text-subcarrier") == "4"
+    report = json.loads(tab.download("text=Full result (JSON)").read_bytes())
+    assert report["band"]["noise_subcarriers"] == [0, 1, 15]

@@ -12,13 +12,14 @@ from nrcal.calibration.training.simulation import Plan, send_pilots, uplink_stat
 from nrcal.files.source import SIZE_LIMIT
 from nrcal.files.spreadsheet import csv_text
 from nrcal.measured.array.capture_export import capture_csv, capture_npz
-from nrcal.measured.array.result import report_of
+from nrcal.measured.array.result import ArrayCalibration, report_of
 from nrcal.model.hardware import radio_of
 from nrcal.model.scenario import PARAMETERS
 from nrcal.model.scenario_file import scenario_json
+from nrcal.model.settings import Settings
 from nrcal.views.charts.along import Along
 from nrcal.views.charts.chart import Chart
-from nrcal.views.pages.own_array import calibration_of
+from nrcal.views.pages.own_array import calibration_of, is_heavy
 
 from ..display.wording import pinned_settings_in_words, settings_in_words
 from ..recording.single_plot import Order, record_plot
@@ -99,15 +100,25 @@ def _training(state: State, kind: str) -> Download:
     return Download(f"nrcal-training.{kind}", write(capture, uplink_statistics(radio.hardware).drive))
 
 
+def _array_file(order: tuple[ArrayCalibration, Settings, str]) -> Download:
+    result, settings, kind = order
+    if kind == "csv":
+        encoding = "utf-8" if "".join(result.names.values()).isascii() else "utf-8-sig"  # the mark is for Excel
+        return Download("nrcal-coefficients.csv", result.table().to_csv(index=False).encode(encoding))
+    return Download("nrcal-calibration.json", json.dumps(report_of(result, settings)).encode())
+
+
+def _array_download(state: State, kind: str) -> Download:
+    order = calibration_of(state.scene), state.settings, kind
+    is_long = state.array is not None and is_heavy(state.array) and len(order[0].subcarriers) > 1
+    return apart(_array_file, order, "Writing the result") if is_long else _array_file(order)
+
+
 EXPORTS: dict[str, Callable[[State], Download]] = {
     "scenario": lambda state: Download(SCENARIO_FILE, scenario_json(state.settings).encode()),
     "snippet": lambda state: Download("nrcal_numbers.py", snippet(state).encode()),
     "training_csv": lambda state: _training(state, "csv"),
     "training_npz": lambda state: _training(state, "npz"),
-    "coefficients": lambda state: Download(
-        "nrcal-coefficients.csv", calibration_of(state.scene).table().to_csv(index=False).encode()
-    ),
-    "calibration": lambda state: Download(
-        "nrcal-calibration.json", json.dumps(report_of(calibration_of(state.scene), state.settings)).encode()
-    ),
+    "coefficients": lambda state: _array_download(state, "csv"),
+    "calibration": lambda state: _array_download(state, "json"),
 }

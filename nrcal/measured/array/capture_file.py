@@ -1,8 +1,9 @@
 """Over-the-air training results, as a table or as arrays."""
 
 import re
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,21 +19,21 @@ from ...files.sheet import Field
 from ...files.table import Table, Vocabulary, read_table
 from ...files.versions import check_version
 from ...model.scenario import PARAMETERS
+from .antenna_names import ends_of
 from .drift import merged_frames
 
 VERSION = 1
 MOST_SUBCARRIERS = 4096  # the largest FFT in 5G NR
 _SMALLEST, _LARGEST = 1e-30, 1e30  # of a drive or an energy, so that its powers stay finite
 _MOST_GAIN_DB, _MOST_DRIVE_DB = 900, 700  # decibels are clipped here, far beyond any real value, so none overflows
-_MOST_ANTENNA_NUMBER = 1e9  # fits a 32-bit integer
 _SAME = 1e-4  # the relative difference that rounding in a file may leave between equal values
 _LEAST_REPEATED = 0.4  # of the rows: two whole frames repeat half of them, and far fewer repeats are a slip
 _DECIBELS = ("db", "dbm", "dbw", "dbfs")
 _AMPLITUDES = ("", "linear", "v", "mv", "a.u.")
 VOCABULARY = Vocabulary(
     [
-        Meaning("tx(ant|antenna)?(id|index|idx)?|transmitter|from", {"*": "tx"}),
-        Meaning("rx(ant|antenna)?(id|index|idx)?|receiver|to", {"*": "rx"}),
+        Meaning("tx(ant|antenna)?(id|index|idx|name)?|transmitter|from", {"*": "tx"}),
+        Meaning("rx(ant|antenna)?(id|index|idx|name)?|receiver|to", {"*": "rx"}),
         Meaning(
             "drives?|levels?|drivelevel", dict.fromkeys(_AMPLITUDES, "drive") | dict.fromkeys(_DECIBELS, "drive_db")
         ),
@@ -69,6 +70,14 @@ class MeasuredArray:
     operating_drive: Array | None  # (M,) in the unit of the levels
     notes: tuple[str, ...]
     repair: bool = True  # it stays with the capture, which the page calibrates again whenever a slider moves
+    names: dict[int, str] = field(default_factory=dict)  # by number, if the file gives names
+    # Each subcarrier's `Survey`, or why it has none. No setting changes them, so they are made once.
+    surveys: dict[float | None, Any] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def labels(self) -> Array:
+        """What the notes call each antenna, (M,)."""
+        return np.array([self.names.get(number, str(number)) for number in self.antennas.tolist()])
 
 
 class _Measurements(NamedTuple):
@@ -194,11 +203,7 @@ def read_capture(
         roles.remove("drive")
     notes = table.check_used(*roles)
     gain = _gains(table, forms)
-    ends = np.stack([table.real("tx"), table.real("rx")])
-    table.require(
-        ((ends == np.round(ends)) & (np.abs(ends) < _MOST_ANTENNA_NUMBER)).all(axis=0),
-        "tx and rx must be whole antenna numbers.",
-    )
+    ends, names = ends_of(table)
     if table.has("drive_db"):
         drive = 10 ** (np.clip(table.real("drive_db"), -_MOST_DRIVE_DB, _MOST_DRIVE_DB) / 20)
     else:
@@ -238,4 +243,4 @@ def read_capture(
     merged, frame_notes = merged_frames(gains)
     keys = tones.tolist() if table.has("subcarrier") else [None]
     captures = {key: Capture(one, levels, energy) for key, one in zip(keys, merged, strict=True)}
-    return MeasuredArray(table.name, antennas, captures, operating, notes + frame_notes)
+    return MeasuredArray(table.name, antennas, captures, operating, notes + frame_notes, names=names)

@@ -1,6 +1,7 @@
 """The downlink rates that a measured array would reach, predicted from its fitted curves."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -183,6 +184,30 @@ def _setting_notes(settings: Settings, users: int) -> list[str]:
         labels = ", ".join(f"“{PARAMETERS[name].label}”" for name in ignored)
         notes.append(f"These settings have no effect on the predicted rates: {labels}.")
     return notes
+
+
+def relevant(settings: Settings) -> tuple[object, ...]:
+    """All that the rates and their notes depend on."""
+    return tuple(getattr(settings, name) for name in ("users", "pilot_kind", *_USED, *_IGNORED))
+
+
+def band_mean(each: Sequence[ArrayRates]) -> ArrayRates:
+    """The mean over subcarriers, with the assumptions and notes of the median one."""
+    ranked = sorted(each, key=lambda one: one.channel_weights)
+    if len(ranked) == 1:
+        return ranked[0]
+    typical, users = ranked[len(ranked) // 2], [one.users for one in each]
+    scope = (
+        f"Each rate is the mean over {len(each)} subcarriers, which are calibrated one by one. With the weights, they "
+        f"range from {ranked[0].channel_weights:.2f} to {ranked[-1].channel_weights:.2f} bit/s/Hz."
+    )
+    uneven = f"The subcarriers differ in their live antennas, so K ranges from {min(users)} to {max(users)}."
+    means: dict[str, Any] = {name: float(np.mean([getattr(one, name) for one in each])) for name in LABELS}
+    return typical._replace(
+        **means,
+        assumptions=f"{scope} {typical.assumptions}",
+        notes=typical.notes + (uneven,) * (min(users) < max(users)),
+    )
 
 
 def predict_rates(array: FittedArray, settings: Settings) -> ArrayRates:

@@ -1,7 +1,9 @@
 """The calibration of a measured array."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from collections import Counter
+from collections.abc import Callable, Generator
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -15,14 +17,18 @@ from ...calibration.training.fit import FittedCurves
 from ...errors import Unavailable
 from ...model.scenario import DEFAULTS, Scenario, freeze
 from ...model.settings import Settings
-from .rates import ArrayRates, FittedArray, predict_rates
+from ...steps import completed
+from .rates import ArrayRates, FittedArray, band_mean, predict_rates
 
 BEYOND_TOP = 1.001  # times the top level; the margin keeps rounding in a file from counting as extrapolation
 
 
 @dataclass(frozen=True, eq=False)
 class ArrayCalibration:
-    """Arrays have one entry for each of the M live antennas. Drives are in the file's unit."""
+    """Arrays have one entry for each of the M live antennas. Drives are in the file's unit.
+
+    With `subcarriers`, the arrays are the first one's, while `rates`, `in_words` and the tables cover the whole band.
+    """
 
     antennas: Array  # (M,) their numbers in the file
     dead: tuple[int, ...]  # left out
@@ -38,9 +44,11 @@ class ArrayCalibration:
     notes: tuple[str, ...]
     _curves: FittedCurves = field(repr=False)
     subcarriers: dict[float, "ArrayCalibration"] = field(default_factory=dict, repr=False)
+    noise_subcarriers: tuple[float, ...] = ()  # set aside
+    names: dict[int, str] = field(default_factory=dict)  # by number, if the file gives names
 
     def __repr__(self) -> str:
-        counts = {"dead": self.dead, "levels": self.levels, "subcarriers": self.subcarriers, "notes": self.notes}
+        counts = {"dead": self.dead, "levels": self.levels, "notes": self.notes}
         facts = [f"{name}: {len(things)}" for name, things in counts.items() if len(things)]
         return f"ArrayCalibration({', '.join([self.in_words().removesuffix('.'), *facts])})"
 
@@ -66,7 +74,7 @@ class ArrayCalibration:
         )
         dead = pd.DataFrame({"antenna": np.array(self.dead, int), "status": "dead", "re": 0.0, "im": 0.0})
         dead = dead.assign(weight_re=0.0, weight_im=0.0)
-        return (pd.concat([live, dead]) if self.dead else live).sort_values("antenna", ignore_index=True)
+        return self._named(pd.concat([live, dead]) if self.dead else live).sort_values("antenna", ignore_index=True)
 
     def predistortion_table(self) -> pd.DataFrame:
         """Each live antenna's inverse, which holds if the pilots had a constant modulus.
@@ -90,16 +98,40 @@ class ArrayCalibration:
             }
         )
         table = table.assign(gain_re=gain.real, gain_im=gain.imag, weight_re=weight.real, weight_im=weight.imag)
-        return table.assign(extrapolated=table.amplitude * np.abs(gain) > BEYOND_TOP * self.levels[-1])
+        return self._named(table.assign(extrapolated=table.amplitude * np.abs(gain) > BEYOND_TOP * self.levels[-1]))
+
+    def _named(self, table: pd.DataFrame) -> pd.DataFrame:
+        return table.assign(name=table.antenna.map(self.names)) if self.names else table
 
     def _over_subcarriers(self, table: Callable[["ArrayCalibration"], pd.DataFrame]) -> pd.DataFrame:
         return pd.concat(
             [table(one).assign(subcarrier=key) for key, one in self.subcarriers.items()], ignore_index=True
         )
 
+    def _band(self) -> dict[str, Any]:
+        """An antenna is dead if it is so on most subcarriers. The figures are medians over those that have them."""
+        each = list(self.subcarriers.values()) or [self]
+        deaths = Counter(number for one in each for number in one.dead)
+        dead = sorted(number for number, count in deaths.items() if count > len(each) / 2)
+        checked = [(one.residual_db, np.median(one.uncertainty)) for one in each if not np.isnan(one.residual_db)]
+        residual_db, uncertainty = np.median(checked, axis=0).tolist() if checked else (None, None)
+        return {
+            "subcarriers": len(each),
+            "noise_subcarriers": self.noise_subcarriers,
+            "live": self.antennas.size + len(self.dead) - len(dead),
+            "dead": dead,
+            "residual_db": residual_db,
+            "uncertainty": uncertainty,
+        }
+
     def in_words(self) -> str:
-        checked = f"residual {self.residual_db:.1f} dB, median uncertainty {100 * np.median(self.uncertainty):.2g}%"
-        return f"{self.antennas.size} live antennas, {'unchecked' if np.isnan(self.residual_db) else checked}."
+        band = self._band()
+        is_wide, quality = band["subcarriers"] > 1, "unchecked"
+        if band["residual_db"] is not None:
+            quality = f"residual {band['residual_db']:.1f} dB, median uncertainty {100 * band['uncertainty']:.2g}%"
+            quality = "median " * is_wide + quality
+        scope = f" on {band['subcarriers']} subcarriers" * is_wide
+        return f"{band['live']} live antennas{scope}, {quality}."
 
     def summary(self) -> dict[str, Any]:
         def pairs(values: Array) -> Any:
@@ -107,7 +139,9 @@ class ArrayCalibration:
 
         limiting = self.slp.limiting_antenna
         return {
+            **({"band": self._band()} if self.subcarriers else {}),
             "antennas": self.antennas.tolist(),
+            **({"names": {str(number): name for number, name in self.names.items()}} if self.names else {}),
             "dead": self.dead,
             "coefficients": pairs(self.coefficients),
             "channel_weights": pairs(self.channel_weights),
@@ -126,18 +160,34 @@ class ArrayCalibration:
         }
 
 
-def rates_of(result: ArrayCalibration, settings: Settings) -> ArrayRates:
+def _own_rates(result: ArrayCalibration, settings: Settings) -> ArrayRates:
     fitted = FittedArray(
         result._curves, result.operating_drive, result.uncertainty, result.coefficients, result.channel_weights
     )
     return predict_rates(fitted, settings)
 
 
+def rate_steps(result: ArrayCalibration, settings: Settings) -> Generator[float, None, dict[float | None, ArrayRates]]:
+    """The rates of each subcarrier that has enough live antennas. The progress is yielded between them."""
+    rates: dict[float | None, ArrayRates] = {}
+    for done, (key, one) in enumerate(result.subcarriers.items()):
+        with suppress(Unavailable):
+            rates[key] = _own_rates(one, settings)
+        yield done / len(result.subcarriers)
+    return rates or {None: _own_rates(result, settings)}
+
+
+def rates_of(result: ArrayCalibration, settings: Settings) -> ArrayRates:
+    return band_mean(list(completed(rate_steps(result, settings)).values()))
+
+
 def report_of(result: ArrayCalibration, settings: Settings) -> dict[str, Any]:
-    """What the JSON exports hold: the summary, and the rates with all that qualifies them."""
+    """What the JSON exports hold: the rates with all that qualifies them, and the summary."""
     try:
-        rates = rates_of(result, settings)._asdict()
+        rates = completed(rate_steps(result, settings))
     except Unavailable:
-        rates = None
-    subcarriers = {f"{key:.10g}": report_of(one, settings) for key, one in result.subcarriers.items()}
-    return replace(result, subcarriers={}).summary() | {"subcarriers": subcarriers, "rates": rates}
+        rates = {}
+    report: dict[str, Any] = {"rates": band_mean(list(rates.values()))._asdict() if rates else None} | result.summary()
+    for key, summary in zip(result.subcarriers, report["subcarriers"].values(), strict=True):
+        summary["rates"] = rates[key]._asdict() if key in rates else None
+    return report

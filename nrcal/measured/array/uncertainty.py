@@ -1,6 +1,7 @@
 """How well a capture fixes each antenna's factor, judged by what it measures more than once."""
 
 from dataclasses import replace
+from inspect import unwrap
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,21 @@ from ...calibration.training.likelihood import both_ways, error_bound, misfit
 
 _NOTABLE_MISFIT = 0.015  # rms; a polynomial may miss a healthy amplifier's curve by less
 _BEYOND_NOISE = 3  # a squared misfit this many times what noise would give is no chance
+
+# The shared cache would keep a visitor's curves, and those of thousands of subcarriers would crowd out all else.
+fit_uncached = unwrap(fit_curves)
+
+
+class Noise(NamedTuple):
+    """What a capture's redundant measurements show."""
+
+    variance: float  # at unit pilot energy; NaN where nothing is redundant
+    spare: int  # the degrees of freedom behind it
+    pairs: int  # measured both ways
+    loops: int  # of those pairs
+    bound: Array  # (M,) the Cramér–Rao bound of a constant factor, at unit noise
+    received: Array  # (M,) the power of each transmitter's links
+    energy: Array  # (M,) of each transmitter's pilots
 
 
 class Uncertainty(NamedTuple):
@@ -29,7 +45,7 @@ def _curve_variance(estimate: MismatchEstimate, order: int, drive: Array, receiv
     """
     variance = -1 / estimate.energy.sum(axis=1)
     for alone, energy in zip(np.eye(estimate.levels.size), estimate.energy.T, strict=True):
-        pull = fit_curves(replace(estimate, factors=np.broadcast_to(alone, estimate.energy.shape)), order)(drive)[0]
+        pull = fit_uncached(replace(estimate, factors=np.broadcast_to(alone, estimate.energy.shape)), order)(drive)[0]
         variance += np.divide(power(pull), energy, out=np.zeros(energy.size), where=energy > 0)
     return np.maximum(variance, 0) / received
 
@@ -43,20 +59,15 @@ def _curve_misfit(estimate: MismatchEstimate, fitted: Array, noise_over_received
     return float(np.sqrt(missed)) if missed > max(_NOTABLE_MISFIT**2, _BEYOND_NOISE * by_chance) else 0.0
 
 
-def uncertainty_of(
-    capture: Capture, estimate: MismatchEstimate, order: int, drive: Array, fitted: Array
-) -> Uncertainty:
-    """`fitted` holds the curves' values at the levels, (M, N).
-
-    error² = noise·(the Cramér–Rao bound of a constant factor + what the curve adds) + the curves' misfit².
-    The noise is the squared misfit over its degrees of freedom: the loops of pairs, or else the spare levels.
-    """
+def noise_of(capture: Capture, estimate: MismatchEstimate) -> Noise:
+    """The squared misfit over its degrees of freedom: the loops of pairs, or else the spare levels."""
     shapes, links = separate_levels(capture)
     energy, count = capture.energy.sum(axis=1), len(links)
     constants = (capture.energy * estimate.factors * shapes.conj()).sum(axis=1) / energy
     modelled, left = misfit(both_ways(links), energy, constants)
     # M − 1 pairs join the array, and each further one closes a loop.
-    loops = np.count_nonzero(modelled) // 2 - (count - 1)
+    pairs = int(np.count_nonzero(modelled)) // 2
+    loops = pairs - (count - 1)
     # The measurements, less the links and shapes fitted to them. Each shape's scale is already in its links.
     spare = np.count_nonzero(capture.gains) - np.count_nonzero(links) - np.count_nonzero(capture.energy) + count
     if loops > 0:  # these errors hold the noise, and whatever is not reciprocal
@@ -67,6 +78,14 @@ def uncertainty_of(
     else:
         noise = np.nan
     received = power(links).sum(axis=1, dtype=float)
-    variance = error_bound(modelled, energy) + _curve_variance(estimate, order, drive, received)
-    missed = 0.0 if np.isnan(noise) else _curve_misfit(estimate, fitted, noise / received)
-    return Uncertainty(np.sqrt(noise * variance + missed**2), bool(loops > 0), missed)
+    return Noise(float(noise), loops or int(spare), pairs, loops, error_bound(modelled, energy), received, energy)
+
+
+def uncertainty_of(noise: Noise, estimate: MismatchEstimate, order: int, drive: Array, fitted: Array) -> Uncertainty:
+    """`fitted` holds the curves' values at the levels, (M, N).
+
+    error² = noise·(the Cramér–Rao bound of a constant factor + what the curve adds) + the curves' misfit².
+    """
+    variance = noise.bound + _curve_variance(estimate, order, drive, noise.received)
+    missed = 0.0 if np.isnan(noise.variance) else _curve_misfit(estimate, fitted, noise.variance / noise.received)
+    return Uncertainty(np.sqrt(noise.variance * variance + missed**2), noise.loops > 0, missed)
