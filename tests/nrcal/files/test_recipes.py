@@ -79,6 +79,15 @@ def test_an_iq_tar(amplifier_capture, tmp_path, monkeypatch):
     assert nrcal.fit_amplifier("input.npy", "output.npy").gain_db == pytest.approx(expected, abs=0.02)
 
 
+def test_four_files_of_i_and_q(data, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("I_in", "Q_in", "I_out", "Q_out"):
+        shutil.copy(data / "measurements" / f"{name}.txt", ".")
+    run_recipe("Four files of I and Q")
+    fit = nrcal.fit_amplifier("input.npy", "output.npy")
+    assert (fit.gain_db, fit.p1db_input) == pytest.approx((9.54, -7.18), abs=0.03)
+
+
 def test_a_touchstone_file_with_no_option_line_is_known_by_its_name():
     with pytest.raises(ValueError, match="Touchstone"):
         nrcal.fit_amplifier(Source("PA.S2P", two_port(20, 0).encode()))
