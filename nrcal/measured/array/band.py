@@ -39,7 +39,9 @@ def noise_only(noises: Mapping[Any, Noise]) -> list[Any]:
     is_clear = can_tell & (score > _MARGIN * fdtri(4 * pairs, 2 * np.maximum(spare, 1), 1 - _CHANCE))
     is_noise = can_tell & ~is_clear & (_APART * score < (np.median(score[is_clear]) if is_clear.any() else 0))
     is_weak = strength < _EMPTY * np.quantile(strength, _STRONG, method="higher")
-    is_noise |= is_weak & ~(is_clear & (score > _BEYOND_DOUBT)) & (loops < _FEWEST_SPARE) & (pairs.max() >= _FEWEST_PAIRS)
+    is_noise |= (
+        is_weak & ~(is_clear & (score > _BEYOND_DOUBT)) & (loops < _FEWEST_SPARE) & (pairs.max() >= _FEWEST_PAIRS)
+    )
     return [key for key, noisy in zip(noises, is_noise, strict=True) if noisy]
 
 
@@ -76,7 +78,7 @@ def band_of(
     if len(results) > 1:
         notes.append(
             f"Each of the {len(results)} subcarriers has its own weights and coefficients, and the table holds them "
-            f"all. Those that name no subcarrier belong to subcarrier {min(results):.10g}."
+            f"all. Results for one subcarrier are those of {min(results):.10g}, unless they name another."
         )
     first = results[min(results)]
     return replace(first, subcarriers=results, noise_subcarriers=set_aside, notes=(*notes, *_notes_of(results)))

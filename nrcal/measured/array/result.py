@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Callable, Generator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -108,12 +110,16 @@ class ArrayCalibration:
             [table(one).assign(subcarrier=key) for key, one in self.subcarriers.items()], ignore_index=True
         )
 
+    @cached_property
+    def _median_uncertainty(self) -> float:
+        return float(median(self.uncertainty.tolist()))  # NumPy's would be slow over thousands of subcarriers
+
     def _band(self) -> dict[str, Any]:
         """An antenna is dead if it is so on most subcarriers. The figures are medians over those that have them."""
         each = list(self.subcarriers.values()) or [self]
         deaths = Counter(number for one in each for number in one.dead)
         dead = sorted(number for number, count in deaths.items() if count > len(each) / 2)
-        checked = [(one.residual_db, np.median(one.uncertainty)) for one in each if not np.isnan(one.residual_db)]
+        checked = [(one.residual_db, one._median_uncertainty) for one in each if not np.isnan(one.residual_db)]
         residual_db, uncertainty = np.median(checked, axis=0).tolist() if checked else (None, None)
         return {
             "subcarriers": len(each),

@@ -3,7 +3,6 @@
 from collections.abc import Generator
 from dataclasses import replace
 from html import escape
-from statistics import median
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -33,7 +32,7 @@ _INVITATION = (
 )
 _STILL_SIMULATED = "Only this view uses your capture. The other views still simulate the array that the sliders set."
 _UNCHECKED = "The capture has no spare measurements, so nothing can check the result."
-_WORKING = '<p class="rate-note">The capture is being worked through. Until that is done, the last result is shown.</p>'
+_WORKING = '<p class="rate-note">The new result is being computed. Until it is ready, the last result is shown.</p>'
 _COEFFICIENTS = FITTED.named(LABELS["coefficients"])
 _WEIGHTS = style_of("joint_nrc").named(LABELS["channel_weights"])
 _DOWNLOADS = (
@@ -115,7 +114,7 @@ def _band_chart(whole: ArrayCalibration) -> Chart:
     keys, residual_db = np.array(list(whole.subcarriers)), np.array([one.residual_db for one in each])
     if np.isnan(residual_db).all():
         return empty_chart(title, _UNCHECKED)
-    uncertainty = np.array([median(one.uncertainty.tolist()) for one in each])  # NumPy's is slow for thousands
+    uncertainty = np.array([one._median_uncertainty for one in each])
     series = [
         Series(FITTED.named("Median uncertainty"), keys, decibels(uncertainty**2), "dots", size=5),
         Series(PILOTS.named("Residual"), keys, residual_db, "dots", size=5),
