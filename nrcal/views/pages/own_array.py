@@ -166,7 +166,7 @@ def array_charts(whole: ArrayCalibration, number: int, part: str, subcarrier: fl
         return _subcarrier_charts(whole, number, part)
     key = min(whole.subcarriers) if subcarrier is None else subcarrier
     charts = _subcarrier_charts(whole.subcarriers[key], number, part)
-    return [_band_chart(whole), *(replace(one, title=f"{one.title}, on subcarrier {key:.10g}") for one in charts)]
+    return [_band_chart(whole), *(replace(one, title=f"{one.title},\non subcarrier {key:.10g}") for one in charts)]
 
 
 def _rates_html(each: dict[float | None, ArrayRates] | str) -> str:
