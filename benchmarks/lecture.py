@@ -77,10 +77,11 @@ async def _waits(server: Server) -> list[Wait]:
     return [wait for waits in found for wait in waits]
 
 
-def _summary(seconds: list[float]) -> tuple[str, float]:
+def _row(what: str, seconds: list[float], target: float) -> Row:
     median, slow = np.quantile(seconds, [0.5, 0.95])
     slowest = f"over {PATIENCE} s" if slow >= PATIENCE else f"{slow:.2f} s"
-    return f"{slowest} (median {median:.2f} s)", float(slow)
+    what = f"{STUDENTS} students in the lessons: 95% of {len(seconds):,} {what}, with their final markers"
+    return Row(what, f"{slowest} (median {median:.2f} s)", f"{target} s", bool(slow <= target))
 
 
 def rows() -> Iterator[Row]:
@@ -88,8 +89,5 @@ def rows() -> Iterator[Row]:
         seconds = wait_until_prepared(server, 2)
         yield Row("A class server prepares the lessons after its start", f"{seconds:.0f} s", "", None)
         waits = asyncio.run(_waits(server))
-    text, slow = _summary([wait.seconds for wait in waits])
-    what = f"{STUDENTS} students in the lessons: 95% of {len(waits):,} updates, with their final markers"
-    yield Row(what, text, "1 s", slow <= 1)
-    moves = [wait.seconds for wait in waits if wait.is_move]
-    yield Row(f"Of those, 95% of {len(moves)} slider moves in exercises", _summary(moves)[0], "", None)
+    yield _row("steps and answers", [wait.seconds for wait in waits if not wait.is_move], 1)
+    yield _row("slider moves in exercises", [wait.seconds for wait in waits if wait.is_move], 2)  # as for one visitor

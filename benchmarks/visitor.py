@@ -33,7 +33,7 @@ class Visitor:
 
     @classmethod
     async def arrive(cls, server: Server, query: str = "") -> Self:
-        page = await AsyncHTTPClient().fetch(server.url(query), request_timeout=120)
+        page = await AsyncHTTPClient().fetch(server.url(query), connect_timeout=120, request_timeout=120)
         token = re.findall(r'data-token="([^"]+)"', page.body.decode())[0]
         visitor = cls(await websocket_connect(f"ws://{HOST}:{server.port}/app/ws", subprotocols=["bokeh", token]))
         await asyncio.wait_for(visitor._pulled.wait(), 120)
