@@ -61,5 +61,5 @@ def test_nrcal_serve_beside_a_param_py_with_own_lessons(new_tab, tmp_path, monke
         assert len(script.read()) + len(urlopen(server.url()).read()) < 10**6
         page = new_tab("view=lessons", at=server).page
         assert "My own power" in page.inner_text("#prose")
-        assert "Why more power stops helping" in page.inner_text("#prose")
+        assert "Beams, nulls and mismatch" in page.inner_text("#prose")
         page.close()

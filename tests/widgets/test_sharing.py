@@ -74,7 +74,8 @@ def test_a_coarse_curve_comes_first_and_its_points_lie_on_the_final_one(visit, m
     ).steps()
     coarse, fine = (next(step for step in steps if not isinstance(step, float)) for _ in range(2))
     rough, whole = (dict(zip(*frame.charts[0].series[1][1:3], strict=True)) for frame in (coarse, fine))
-    assert (coarse.is_coarse, fine.is_coarse, len(rough), len(whole)) == (True, False, 3, 14)
+    assert (coarse.is_coarse, fine.is_coarse, len(rough)) == (True, False, 3)
+    assert set(whole) == {*along.grid_of("ibo_db"), 5}
     assert rough.items() <= whole.items()
     assert coarse.headline == fine.headline
 
