@@ -34,11 +34,34 @@ class BadValue(ValueError):
 
 
 class Ambiguous(ValueError):
-    """A file that can be read once the user chooses. `choices` gives the values that `where` can take, by name."""
+    """A file that can be read once the user chooses.
 
-    def __init__(self, cause: str, advice: str = "", choices: dict[str, list[str]] | None = None) -> None:
+    `choices` gives the values that `where` can take, by name. `row` is one that could be skipped, and `role` one that
+    could go without a column.
+    """
+
+    def __init__(
+        self,
+        cause: str,
+        advice: str = "",
+        choices: dict[str, list[str]] | None = None,
+        row: int | None = None,
+        role: str | None = None,
+    ) -> None:
         super().__init__(f"{cause} {advice}".rstrip())
         self.cause, self.choices = cause, choices or {}  # the page has controls instead of the advice on flags
+        self.row, self.role = row, role
+
+
+class BadRow(ValueError):
+    """A fault in one row of a file."""
+
+    def __init__(self, message: str, row: int) -> None:
+        super().__init__(message, row)
+        self.row = row
+
+    def __str__(self) -> str:
+        return str(self.args[0])
 
 
 def listed(things: Any, most: int = 40) -> str:

@@ -27,7 +27,7 @@ export type Request =
   | {action: "save_interactive", index: string, slider: string, hidden: string[], zoom: number[] | null}
   | {action: "piece", index: number, name: string, offset: number, data: string}
   | {action: "read" | "example", what: string, repair: boolean}
-  | {action: "reread", what: string, repair: boolean, columns: Record<string, string | number>, where: Texts}
+  | {action: "reread", what: string, repair: boolean, columns: Record<string, string | number | null>, where: Texts, skip: number[]}
   | {action: "ping" | "leave"}
 
 export type Post = (message: Change & {turn: number} | Request) => void
@@ -111,6 +111,11 @@ export interface Preview {
   roles: string[]
   choices: Record<string, string[]>
   where: Texts
+  /** The rows that are skipped so far, and the refused one that could join them. */
+  skip: number[]
+  row: number | null
+  /** Roles that go without a column if the visitor gives them none. */
+  optional: string[]
 }
 
 export type Message =

@@ -22,6 +22,9 @@ def add_commands(commands: Any) -> None:
     fit.add_argument("input", metavar="INPUT", help="the measurement, or the input samples")
     fit.add_argument("output", metavar="OUTPUT", nargs="?", help="the output samples, if in a file of their own")
     fit.add_argument("--save", type=Path, metavar="SCENARIO", help="write a scenario file that uses the curve")
+    fit.add_argument(
+        "--skip", action="append", metavar="ROWS", help="rows of a bench table to leave out, such as 3,17-20"
+    )
     fit.set_defaults(run=run_fit)
 
     array = commands.add_parser("calibrate", help="calibrate an array from its training", allow_abbrev=False)
@@ -68,15 +71,17 @@ def _check_not_input(target: Path | None, *inputs: str | None) -> None:
 
 def run_fit(options: argparse.Namespace) -> None:
     _check_not_input(options.save, options.input, options.output)
-    fit = fit_amplifier(options.input, options.output, repair=options.repair, **_selection(options))
+    skip = options.skip and ",".join(options.skip)
+    fit = fit_amplifier(options.input, options.output, skip=skip, repair=options.repair, **_selection(options))
     write_plot(fit, options.plot)
     if options.save:
         save_scenario(Scenario(measured_amplifier=fit.amplifier, memory=fit.memory or 0), options.save)
     if options.json:
         print(json.dumps(fit.summary(), indent=1))
         return
-    print(*(f"{name:19}{text}" for name, text in fit.figures().items()), sep="\n")
-    print(*fit.notes, sep="\n")
+    first = int(bool(fit.doubt))
+    figures = [f"{name:19}{text}" for name, text in fit.figures().items()]
+    print(*fit.notes[:first], *figures, *fit.notes[first:], sep="\n")
 
 
 def run_calibrate(options: argparse.Namespace) -> None:

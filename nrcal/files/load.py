@@ -1,7 +1,7 @@
 """Any file, array or DataFrame as a sheet."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -57,7 +57,7 @@ def _is_binary(data: bytes) -> bool:
     return bool((((codes > 0) & (codes < 9)) | ((codes > 13) & (codes < 32))).mean() > 0.002)
 
 
-def load(data: Data, recognise: Recogniser, sheet: str | None = None) -> Sheet:
+def load(data: Data, recognise: Recogniser, sheet: str | None = None, skip: Collection[int] = ()) -> Sheet:
     """`recognise` helps to find a table's header among its titles, and `sheet` picks a sheet or a SigMF segment."""
     if not isinstance(data, str | os.PathLike | Source):
         return _of_memory(data)
@@ -79,5 +79,5 @@ def load(data: Data, recognise: Recogniser, sheet: str | None = None) -> Sheet:
     if name.endswith(RAW) or (name.endswith(PERHAPS_RAW) and _is_binary(source.data)):
         return read_raw(source)
     if start.startswith(b"PK\x03\x04") and b"xl/" in source.data:
-        return replace(read_text_table(workbook_text(source, sheet), recognise), is_part=True)
-    return read_text_table(source, recognise)
+        return replace(read_text_table(workbook_text(source, sheet), recognise, skip), is_part=True)
+    return read_text_table(source, recognise, skip)

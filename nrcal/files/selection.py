@@ -1,8 +1,9 @@
-"""The user's choices of columns and rows: `columns` and `where`, or --map and --where."""
+"""The user's choices of columns and rows: `columns`, `where` and `skip`, or --map, --where and --skip."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import groupby, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,19 +13,46 @@ from .sheet import RECALCULATE, UNCOMPUTED, Field, Sheet
 from .text_table import numbers_of
 
 _SLICE = re.compile(r"(.+)[(\[] *(?:: *, *(\d+)|(\d+) *, *:) *[)\]]")
+_ROW_RANGE = re.compile(r" *([0-9]{1,7}) *(?:[-–] *([0-9]{1,7}) *)?")
+_MOST_SKIPPED = 10**6
+
+
+def _rows_in(text: str) -> Iterable[int]:
+    for part in text.split(","):
+        if not (found := _ROW_RANGE.fullmatch(part)) or int(found[2] or found[1]) < int(found[1]):
+            raise ValueError(f"The rows to skip are written like 3,17-20, not {shown(text)}.")
+        yield from range(int(found[1]), int(found[2] or found[1]) + 1)
+
+
+def _row_numbers(skip: Any) -> tuple[int, ...]:
+    given = _rows_in(skip) if isinstance(skip, str) else skip if np.iterable(skip) else [skip]
+    rows = list(islice(given, _MOST_SKIPPED + 1))
+    if len(rows) > _MOST_SKIPPED:
+        raise ValueError(f"At most {_MOST_SKIPPED:,} rows can be skipped.")
+    for row in rows:
+        if isinstance(row, bool) or not isinstance(row, int | np.integer) or not 1 <= row < 10**9:
+            raise ValueError(f"skip takes row numbers from 1, such as [3, 17], not {shown(row)}.")
+    return tuple(sorted(set(map(int, rows))))
+
+
+def as_ranges(rows: Iterable[int]) -> str:
+    """As --skip takes them."""
+    runs = [[row for _, row in run] for _, run in groupby(enumerate(sorted(rows)), lambda one: one[1] - one[0])]
+    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 @dataclass(frozen=True)
 class Selection:
     columns: Mapping[str, Any] = field(default_factory=dict)  # role: name
     where: Mapping[Any, Any] = field(default_factory=dict)  # name: value
+    skip: Collection[int] = ()  # rows of the file, from 1
 
     @classmethod
-    def of(cls, columns: Mapping[str, Any] | None, where: Mapping[Any, Any] | None) -> "Selection":
+    def of(cls, columns: Mapping[str, Any] | None, where: Mapping[Any, Any] | None, skip: Any = None) -> "Selection":
         for name, given in (("columns", columns), ("where", where)):
             if not isinstance(given, Mapping | None):
                 raise ValueError(f"{name} must be a dict, not {shown(given)}.")
-        return cls(dict(columns or {}), dict(where or {}))
+        return cls(dict(columns or {}), dict(where or {}), () if skip is None else _row_numbers(skip))
 
 
 class Request(NamedTuple):

@@ -9,7 +9,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from ..arrays import Array
-from ..errors import Ambiguous, listed, shown
+from ..errors import Ambiguous, BadRow, listed, shown
 from .headings import Heading, Meaning, is_definite, meaning_of, role_for, split_heading
 from .load import Data, load
 from .selection import Request, Selection, cut_parts, field_named, find_field, names_of, narrowed
@@ -24,6 +24,10 @@ _PARSED: WeakValueDictionary[tuple[Source, str, str], Sheet] = WeakValueDictiona
 
 class Unreadable(ValueError):
     """A file that gave no sheet, so that there is nothing to preview."""
+
+
+class UnreadableRow(BadRow, Unreadable):
+    """One row kept the file from giving a sheet."""
 
 
 class Vocabulary(NamedTuple):
@@ -45,6 +49,7 @@ class Table:
     chosen: tuple[str, ...] = ()  # the names of the parts by which the user picked rows
     whole: Sheet | None = None  # before rows were picked; holding it keeps it in `_PARSED`
     requests: tuple[Request, ...] = ()
+    unsettled: tuple[tuple[str, str], ...] = ()  # roles that were not mapped and are unclear, each with the cause
 
     @property
     def name(self) -> str:
@@ -63,7 +68,10 @@ class Table:
         return np.arange(1, count + 1) if self.sheet.rows is None else self.sheet.rows
 
     def error(self, cause: str, index: int | None = None) -> ValueError:
-        return self.sheet.source.error(cause, None if index is None else int(self.rows(index + 1)[index]))
+        if index is None:
+            return self.sheet.source.error(cause)
+        row = int(self.rows(index + 1)[index])
+        return BadRow(str(self.sheet.source.error(cause, row)), row)
 
     def require(self, good: Array, cause: str) -> None:
         if not good.all():
@@ -83,10 +91,13 @@ class Table:
                 raise self._faulty(role, index, cell)
         return field.values
 
-    def readings(self, role: str) -> Array:
-        """Real numbers, and NaN where nothing was read: an empty cell, a word such as "off", or an overload."""
+    def readings(self, role: str, skipped: Array) -> Array:
+        """Real numbers, and NaN where nothing was read: an empty cell, a word such as "off", or an overload.
+
+        A row that is marked in `skipped` is never refused.
+        """
         field = self.fields[role]
-        faulty = self._faulty_cells(field)
+        faulty = [(index, cell) for index, cell in self._faulty_cells(field) if not skipped[index]]
         for index, cell in faulty:
             if cell == UNCOMPUTED or (cell and self._is_other_heading(cell, field)):
                 raise self._faulty(role, index, cell)
@@ -94,7 +105,7 @@ class Table:
                 raise self._faulty(role, index, cell)
         if faulty and len(faulty) == field.values.size:
             raise self._faulty(role, *faulty[0])
-        self.require(np.nan_to_num(field.values.imag) == 0, f"{role} must be a real number.")
+        self.require(skipped | (np.nan_to_num(field.values.imag) == 0), f"{role} must be a real number.")
         values = field.values.real
         is_code = np.isclose(np.abs(values)[:, None], _SCPI_NO_READING, rtol=1e-6).any(axis=1)
         return np.where(np.isfinite(values) & ~is_code, values, np.nan)
@@ -225,23 +236,28 @@ def _role_in_unit(role: str, field: Field, sheet: Sheet, vocabulary: Vocabulary)
     )
 
 
-def _mapped(sheet: Sheet, vocabulary: Vocabulary, columns: Mapping[str, object]) -> dict[str, Field]:
+def _mapped(sheet: Sheet, vocabulary: Vocabulary, columns: Mapping[str, object]) -> tuple[dict[str, Field], set[str]]:
+    """The columns by role, and the roles that the user wants no column for."""
     fields: dict[str, Field] = {}
+    declined = set()
     roles = {role.casefold(): role for role in vocabulary.roles}
     for given, name in columns.items():
         if (role := roles.get(str(given).casefold())) is None:
             raise ValueError(f"{shown(given)} is not a role. The roles are {', '.join(vocabulary.roles)}.")
+        if name is None or (str(name).casefold() == "none" and find_field(sheet, name) is None):
+            declined.add(role)
+            continue
         field = field_named(sheet, name)
         if (role := _role_in_unit(role, field, sheet, vocabulary)) in fields:
             raise Ambiguous(
                 f"{sheet.source.name}: both {shown(fields[role].name)} and {shown(field.name)} mean {role}."
             )
         fields[role] = field
-    return fields
+    return fields, declined
 
 
 def table_of(sheet: Sheet, vocabulary: Vocabulary, columns: Mapping[str, object]) -> Table:
-    fields = _mapped(sheet, vocabulary, columns)
+    fields, declined = _mapped(sheet, vocabulary, columns)
     requests = tuple(
         Request(sheet.source.name, f"mapping {role} to {shown(one.name)}", [role]) for role, one in fields.items()
     )
@@ -250,10 +266,11 @@ def table_of(sheet: Sheet, vocabulary: Vocabulary, columns: Mapping[str, object]
     settled = {
         role
         for meaning in vocabulary.meanings
-        if stated & set(meaning.roles.values())
+        if (stated | declined) & set(meaning.roles.values())
         for role in meaning.roles.values()
     }
     found: dict[str, Field] = {}
+    unsettled = []  # they may not be needed, so the reader of the roles decides whether to ask
     for field in sheet.fields if sheet.has_header else ():
         heading = split_heading(*_heading(field, sheet))
         if field.name in taken or (meaning := meaning_of(heading, vocabulary.meanings)) is None:
@@ -261,20 +278,21 @@ def table_of(sheet: Sheet, vocabulary: Vocabulary, columns: Mapping[str, object]
         if settled & set(meaning.roles.values()):
             continue
         if (role := role_for(heading.unit, meaning)) is None:
-            if columns or "*" in meaning.roles:
-                continue
-            units = " or ".join(filter(None, meaning.roles)) or "no unit"
-            raise table.unclear(f"{shown(field.name)} must be in {units}, not {shown(heading.unit)}.")
+            if "*" not in meaning.roles:
+                units = " or ".join(filter(None, meaning.roles)) or "no unit"
+                cause = f"{shown(field.name)} must be in {units}, not {shown(heading.unit)}."
+                unsettled.append((next(iter(meaning.roles.values())), cause))
+            continue
         if role in found:
-            if columns:  # it may not be needed
-                settled.add(role)
-                del found[role]
-                continue
-            raise table.unclear(f"both {shown(found[role].name)} and {shown(field.name)} mean {role}.")
+            unsettled.append((role, f"both {shown(found.pop(role).name)} and {shown(field.name)} mean {role}."))
+            settled.add(role)
+            continue
         found[role] = field
         if heading.unit:
             stated.add(role)
-    return replace(table, fields=found | fields, stated=frozenset(stated))
+    if unsettled and not columns:
+        raise table.unclear(unsettled[0][1])
+    return replace(table, fields=found | fields, stated=frozenset(stated), unsettled=tuple(unsettled))
 
 
 def load_sheet(data: Data, vocabulary: Vocabulary, selection: Selection) -> Sheet:
@@ -289,9 +307,12 @@ def load_sheet(data: Data, vocabulary: Vocabulary, selection: Selection) -> Shee
     if key and (parsed := _PARSED.get(key)):
         return parsed
     try:
-        parsed = load(data, recognise, None if sheet is None else str(sheet))
+        skip = selection.skip if isinstance(selection.skip, range) else frozenset(selection.skip)
+        parsed = load(data, recognise, None if sheet is None else str(sheet), skip)
     except Ambiguous:
         raise
+    except BadRow as problem:
+        raise UnreadableRow(*problem.args) from None
     except ValueError as problem:
         raise Unreadable(str(problem)) from None
     if key:

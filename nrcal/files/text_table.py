@@ -2,12 +2,13 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import compress
 
 import numpy as np
 
 from ..arrays import Array
+from ..errors import BadRow
 from .headings import is_unit
 from .sheet import RECALCULATE, UNCOMPUTED, Field, Sheet
 from .source import Source, decode
@@ -19,6 +20,7 @@ _PREAMBLE_ROWS = 200
 _CHUNK_ROWS = 20_000
 _MOST_COLUMNS = 1000
 _COMMENT = re.compile(r"[%!]|END\s*$|#(?![A-Z#][A-Z0-9/#]*[!?]?([,;|\t]|$))")  # but #N/A is a spreadsheet's faulty cell
+_WORD = re.compile(r"[^\W\d]{2}")
 _EMPTY_ROW = ' \t,;|"\xa0'
 
 
@@ -134,19 +136,23 @@ def _plain_rows(lines: list[str], delimiter: str, width: int) -> list[Field] | N
     return [Field("", column, marks=marks) for column in values.T]
 
 
-def _read_rows(source: Source, rows: Array, lines: list[str], delimiter: str, width: int) -> list[Field]:
+def _read_rows(
+    source: Source, rows: Array, lines: list[str], delimiter: str, width: int, skip: Collection[int]
+) -> list[Field]:
     if plain := _plain_rows(lines, delimiter, width):
         return plain
     records = list(_cells(lines, delimiter))
     for row, record in zip(rows.tolist(), records, strict=True):
-        if len(record) > width and _width(record) > width:
+        if len(record) > width and _width(record) > width and row not in skip:
             hint = " Decimal commas need semicolons between values." if delimiter == "," else ""
-            raise source.error(f"expected {width} values, but found {_width(record)}.{hint}", row)
+            raise BadRow(str(source.error(f"expected {width} values, but found {_width(record)}.{hint}", row)), row)
     fields = []
     for position in range(width):
         cells = [record[position] if position < len(record) else None for record in records]
-        joined = "".join(filter(None, cells))
-        fields.append(Field("", *numbers_of(cells), marks="".join(mark for mark in ",." if mark in joined)))
+        values, texts = numbers_of(cells)
+        # A remark's punctuation is no decimal mark.
+        joined = "".join(cell for cell in cells if cell and (texts is None or not _WORD.search(cell)))
+        fields.append(Field("", values, texts, marks="".join(mark for mark in ",." if mark in joined)))
     return fields
 
 
@@ -176,8 +182,11 @@ def _lines(source: Source) -> tuple[Array, list[str]]:
     return np.flatnonzero(is_filled) + 1, list(compress(text, is_filled))
 
 
-def read_text_table(source: Source, recognise: Recogniser) -> Sheet:
-    """Find the header among any titles, and read every column. A faulty cell matters only if its column is used."""
+def read_text_table(source: Source, recognise: Recogniser, skip: Collection[int] = ()) -> Sheet:
+    """Find the header among any titles, and read every column. A faulty cell matters only if its column is used.
+
+    The rows in `skip` are read too, but may have too many cells.
+    """
     rows, lines = _lines(source)
     head = [line[:10_000] for line in lines[:_PREAMBLE_ROWS]]
     header: int | None
@@ -206,7 +215,7 @@ def read_text_table(source: Source, recognise: Recogniser) -> Sheet:
     if not data:
         raise source.error("there is a header, but no rows of numbers.")
     parts = [
-        _read_rows(source, rows[at : at + _CHUNK_ROWS], data[at : at + _CHUNK_ROWS], delimiter, len(names))
+        _read_rows(source, rows[at : at + _CHUNK_ROWS], data[at : at + _CHUNK_ROWS], delimiter, len(names), skip)
         for at in range(0, len(data), _CHUNK_ROWS)
     ]
     fields = [

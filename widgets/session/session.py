@@ -161,7 +161,7 @@ class Session:
     def _on_reread(self, message: Message) -> None:
         if not self._unread:
             raise ValueError("The file is no longer here. Choose it again.")
-        self._read(message, self._unread, Selection.of(message["columns"], message["where"]))
+        self._read(message, self._unread, Selection.of(message["columns"], message["where"], message.get("skip")))
 
     def _on_example(self, message: Message) -> None:
         self._read(message, [EXAMPLES[message["what"]]()], Selection(), is_ours=True)

@@ -22,12 +22,13 @@ def preview_message(what: str, file: Source, selection: Selection, problem: Valu
     choices = {name: [value] for name, value in selection.where.items()} | (
         problem.choices if isinstance(problem, Ambiguous) else {}
     )
+    row, asked = (problem.row, problem.role) if isinstance(problem, Ambiguous) else (None, None)
     sheet = None
     if not (isinstance(problem, Unreadable) or (isinstance(problem, Ambiguous) and "sheet" in problem.choices)):
         with suppress(ValueError):
             sheet = load_sheet(file, vocabulary, selection)  # not parsed again while `problem` holds it
     if sheet is None:
-        if not choices:
+        if not choices and row is None:
             return None
     else:
         try:
@@ -53,4 +54,7 @@ def preview_message(what: str, file: Source, selection: Selection, problem: Valu
         "roles": [role for role in vocabulary.roles if role != "nrcal_capture"],
         "choices": choices,
         "where": dict(selection.where),
+        "skip": list(selection.skip),
+        "row": row,
+        "optional": [role for role, name in ({**selection.columns, asked: None}).items() if role and name is None],
     }

@@ -72,7 +72,9 @@ def _scenario(upload: Upload) -> Loaded:
 
 def _amplifier(upload: Upload) -> Loaded:
     first, output, chosen = upload.files[0], upload.files[1] if len(upload.files) > 1 else None, upload.selection
-    fit = fit_amplifier(first, output, columns=chosen.columns, where=chosen.where, repair=upload.repair)
+    fit = fit_amplifier(
+        first, output, columns=chosen.columns, where=chosen.where, skip=chosen.skip, repair=upload.repair
+    )
     return _Amplifier(fit.thinned())
 
 

@@ -29,17 +29,24 @@ on("preview", (preview) => {
   )
   $("#preview-rows").replaceChildren(...Object.entries(choices).map(([name, options]) =>
     element("label", {}, `${name} `, dropDown(name, "choose…", options, where[name]))))
+  Object.assign($("[data-action=skip_row]"), {hidden: preview.row === null, textContent: `Skip row ${preview.row}`})
   if (!dialog.open) dialog.showModal()
 })
 
-buttonActions.reread = () => {
+/** @param {number[]} skip */
+function reread(skip) {
   const {what} = shown, roles = fields("#preview table select").map(({value}) => value)
   const twice = roles.find((role, index) => role && roles.indexOf(role) < index)
   if (twice) return $("#preview-problem").textContent = `Only one column can be ${twice}.`
-  const columns = Object.fromEntries(roles.map((role, index) => [role, shown.columns[index].key]).filter(([role]) => role))
+  const chosen = roles.map((role, index) => [role, shown.columns[index].key]).filter(([role]) => role)
+  const columns = Object.fromEntries([...shown.optional.map((role) => [role, null]), ...chosen])
   const rows = fields("#preview-rows select").map(({ariaLabel, value}) => [ariaLabel, value])
   dialog.close()
   showAlert(["Reading the file…"], "busy")
-  ask({action: "reread", what, columns, where: Object.fromEntries(rows.filter(([, value]) => value)), repair: repairs(what)})
+  const where = Object.fromEntries(rows.filter(([, value]) => value))
+  ask({action: "reread", what, columns, where, skip, repair: repairs(what)})
 }
+
+buttonActions.reread = () => reread(shown.skip)
+buttonActions.skip_row = () => reread([...shown.skip, Number(shown.row)])
 buttonActions.close_preview = () => dialog.close()

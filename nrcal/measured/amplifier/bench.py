@@ -1,4 +1,4 @@
-"""A power sweep, and the rows in it that show the bench instead of the amplifier.
+"""The rows of a power sweep that show the bench instead of the amplifier.
 
 A row is left out only if no amplifier could have given it. Whatever is merely odd stays in, with a note.
 """
@@ -11,14 +11,14 @@ from scipy.ndimage import find_objects, label, maximum_filter, median_filter
 from scipy.optimize import least_squares
 
 from ...arrays import Array
-from ...errors import listed
+from .sweep import KEPT_ANYWAY, Sweep, misses
 
-_DB_PER_RADIAN = 20 / np.log(10)
 _DB_PER_NEPER = 10 / np.log(10)  # of a power
 _FEWEST_ROWS = 5  # fewer cannot show which of them are wrong
 _CLEAR = 6  # standard deviations, which the noise of a long table does not reach
 _STEEPEST_SAG = 0.35  # dB of gain per dB of input; short of saturation, a real gain changes more slowly
 _OUTLIER_DB, _STRAY_DB, _STEP_DB = 0.5, 2, 0.2  # the least that counts, for one row, a few rows and a step
+_FAR_DB = 15  # between the inputs or the gains of neighbouring rows
 _TRIP_DB = 3  # more than a meter's noise takes from a row
 _WIDEST_DIP_DB = 8  # of input; the curve could not be trusted across a wider gap
 _UNCOMPRESSED_DB = 8  # below the largest output
@@ -29,52 +29,16 @@ _HIDDEN_DB = 0.1  # a change of the gain among the rows near a floor that is too
 _LEAST_FLOOR_DB = 2  # a floor must raise the first rows' gain by more than a real amplifier's dip would
 _FLOOR_REACH_DB = 15  # above the lowest output; further up, a sagging gain would bend the floor's estimate
 _STALLED, _STALLED_OVER_DB = 0.5, 3  # an output that rises by fewer dB per dB, over so wide a range, is not following
-_FLOOR_SHARPNESS = (1, 50)  # noise adds to the signal's power, and a meter's lowest reading replaces it
 _UNSETTLED = 0.025  # dB of gain per dB at the lowest inputs; a tenth of a dB or more then lies below the sweep
-
-
-class Sweep(NamedTuple):
-    rows: Array  # in the file
-    input: Array  # dBm
-    output: Array  # dBm
-    phase: Array  # degrees
-    notes: tuple[str, ...]
-
-    def kept(self, keep: Array) -> "Sweep":
-        return Sweep(self.rows[keep], self.input[keep], self.output[keep], self.phase[keep], self.notes)
-
-    def rising(self) -> "Sweep":
-        return self.kept(np.argsort(self.input, kind="stable"))
-
-    def noting(self, *notes: str) -> "Sweep":
-        return self._replace(notes=(*self.notes, *notes))
-
-    def named(self, chosen: Array) -> str:
-        """The start of a sentence about those rows."""
-        rows = np.sort(self.rows[chosen])
-        if 2 < rows.size == np.ptp(rows) + 1:
-            return f"Rows {rows[0]} to {rows[-1]} are"
-        return f"Row {rows[0]} is" if rows.size == 1 else f"Rows {listed(rows, 12)} are"
-
-    def without(self, bad: Array, why: str, fate: str = "left out") -> "Sweep":
-        return self.kept(~bad).noting(f"{self.named(bad)} {fate}: {why}.") if bad.any() else self
-
-    @property
-    def log_gain(self) -> Array:
-        """The gain in dB, with the phase on the same scale as its imaginary part."""
-        turn = np.exp(1j * np.radians(self.phase))
-        return self.output - self.input + 1j * _DB_PER_RADIAN * np.angle(turn * turn.sum().conj())
 
 
 class _Floor(NamedTuple):
     dbm: float
     gain_db: float  # of the amplifier, just above the floor
-    sharpness: float
 
     def excess_db(self, inputs: Array) -> Array:
         """By how much it raises the readings."""
-        scale = _DB_PER_NEPER / self.sharpness
-        return scale * np.logaddexp(0, (self.dbm - inputs - self.gain_db) / scale)
+        return _DB_PER_NEPER * np.logaddexp(0, (self.dbm - inputs - self.gain_db) / _DB_PER_NEPER)
 
 
 class _Step(NamedTuple):
@@ -84,20 +48,29 @@ class _Step(NamedTuple):
     error_db: float  # of the size, from noise and from the curve's own bend
 
 
-def _misses(x: Array, gain: Array) -> Array:
-    """How far each row lies from the line through its two nearest neighbours."""
-    left, right = np.r_[1, np.arange(x.size - 2), x.size - 3], np.r_[2, np.arange(2, x.size), x.size - 2]
-    part = np.divide(x - x[left], x[right] - x[left], out=np.full(x.size, 0.5), where=x[right] > x[left])
-    return np.abs(gain - gain[left] - part * (gain[right] - gain[left]))
-
-
-def _noise_db(sweep: Sweep) -> float:
-    """A reading's standard deviation, which in Gaussian noise is 1.2 times the median miss."""
-    return 1.2 * float(np.median(_misses(sweep.input, sweep.output)))
-
-
 def _slope(x: Array, y: Array) -> float:
     return float(np.polyfit(x - x[0], y, 1)[0]) if np.ptp(x) else 0.0
+
+
+def _held(sweep: Sweep) -> Array:
+    """Rows that repeat one output, where the other rows show that it changes. In saturation it does not."""
+    repeats, x = sweep.repeats(), sweep.input
+    if (live := sweep.kept(~repeats)).input.size < 3:
+        return np.zeros(x.size, bool)
+    chord = np.interp(x, live.input, live.output) + np.minimum(x - live.input[0], 0)
+    after = np.searchsorted(live.input, x)
+    before = np.maximum(after - 1, 0)
+    knee = np.minimum(live.output[before] + x - live.input[before], np.r_[live.output, np.inf][after])
+    slack = _STEP_DB + sweep.resolution_db + _CLEAR / 2 * min(live.noise_db, _STEP_DB)
+    return repeats & ((sweep.output < chord - slack) | (sweep.output > np.maximum(chord, knee) + slack))
+
+
+def _far_off(sweep: Sweep) -> Array:
+    """A few rows beyond a wide gap in the input, whose gain has nothing to do with that of the sweep."""
+    parts = np.cumsum(np.diff(sweep.input, prepend=sweep.input[0]) > _FAR_DB)
+    sizes, gain = np.bincount(parts)[parts], sweep.output - sweep.input
+    main = sizes == sizes.max()
+    return (sizes < min(_FEWEST_ROWS, sizes.max() / 2)) & (np.abs(gain - np.median(gain[main])) > _FAR_DB)
 
 
 def _tripped(sweep: Sweep) -> Array:
@@ -113,7 +86,7 @@ def _tripped(sweep: Sweep) -> Array:
 
 def _stalls(sweep: Sweep, weak: Array) -> bool:
     """Whether the output stops following the input at the lowest rows, and not by the first row's doing alone."""
-    x, y, noise = sweep.input[weak], sweep.output[weak], _noise_db(sweep)
+    x, y, noise = sweep.input[weak], sweep.output[weak], sweep.noise_db
     for count in np.unique(np.geomspace(3, x.size, 24).round().astype(int)):
         if x[count - 1] - x[0] >= _STALLED_OVER_DB:
             error = noise / (x[:count].std() * np.sqrt(count))
@@ -131,20 +104,20 @@ def _floor(sweep: Sweep) -> _Floor | None:
     x, gain = sweep.input[weak], sweep.log_gain.real[weak]
     compression = 10 ** ((x - x.max()) / 10)
 
-    def misses(values: Array, sharpness: float) -> Array:
+    def errors(values: Array) -> Array:
         dbm, gain_db, bend = values
-        return gain_db + bend * compression + _Floor(dbm, gain_db, sharpness).excess_db(x) - gain
+        return gain_db + bend * compression + _Floor(dbm, gain_db).excess_db(x) - gain
 
-    start = [np.median(sweep.output[:3]), gain[-1], 0]
-    fits = {one: least_squares(misses, start, loss="soft_l1", f_scale=0.1, args=(one,)) for one in _FLOOR_SHARPNESS}
-    sharpness = min(fits, key=lambda one: fits[one].cost * min(one, 2))  # in doubt, the softer: it reaches further
-    floor = _Floor(fits[sharpness].x[0], fits[sharpness].x[1], sharpness)
+    fit = least_squares(errors, [np.median(sweep.output[:3]), gain[-1], 0], loss="soft_l1", f_scale=0.1)
+    floor = _Floor(*fit.x[:2])
     excess = floor.excess_db(x)
-    if min(excess[0], np.median(gain[:2]) - gain.min()) < _LEAST_FLOOR_DB:
+    # Noise only adds power, so the readings cannot lie below a floor.
+    is_possible = floor.dbm < np.median(sweep.output[weak]) + _OUTLIER_DB
+    if not is_possible or min(excess[0], np.median(gain[:2]) - gain.min()) < _LEAST_FLOOR_DB:
         return None
     # Readings of noise scatter, so a deep floor need not fit as closely.
-    scatter = np.sqrt(np.mean(fits[sharpness].fun[excess > _OUTLIER_DB] ** 2))
-    return floor if scatter < max(0.1 * excess[0], 2 * _noise_db(sweep)) else None
+    scatter = np.sqrt(np.mean(fit.fun[excess > _OUTLIER_DB] ** 2))
+    return floor if scatter < max(0.1 * excess[0], 2 * sweep.noise_db) else None
 
 
 def _gain_changes(cleaned: Sweep, lower: Array, clear: Array) -> bool:
@@ -153,21 +126,26 @@ def _gain_changes(cleaned: Sweep, lower: Array, clear: Array) -> bool:
         return False
     gain = cleaned.log_gain.real
     change = np.median(gain[lower][:3]) - np.median(gain[clear][:3])
-    return bool(abs(change) > max(_HIDDEN_DB, _CLEAR / 2 * _noise_db(cleaned.kept(lower | clear))))
+    return bool(abs(change) > max(_HIDDEN_DB, _CLEAR / 2 * cleaned.kept(lower | clear).noise_db))
 
 
 def _above_floor(sweep: Sweep, floor: _Floor, fate: str, repair: bool) -> Sweep:
     """Rows near the floor are left out, unless the small-signal gain would be lost with them."""
-    share = 10 ** (np.minimum(floor.dbm - sweep.output, 0) * floor.sharpness / 10)
-    cleaned = sweep._replace(output=sweep.output + 10 / floor.sharpness * np.log10(np.maximum(1 - share, 0.1)))
+    sweep = sweep._replace(floor_dbm=floor.dbm)
+    share = 10 ** (np.minimum(floor.dbm - sweep.output, 0) / 10)
+    cleaned = sweep._replace(output=sweep.output + 10 * np.log10(np.maximum(1 - share, 0.1)))
     excess = floor.excess_db(sweep.input)
-    near, usable = excess > _FLOOR_BIAS_DB, excess < _MOST_SUBTRACTED_DB / floor.sharpness
+    near, usable = excess > _FLOOR_BIAS_DB, excess < _MOST_SUBTRACTED_DB
     needed = sweep.output >= sweep.output.max() - _NEEDED_DB
     if _gain_changes(cleaned, near & usable, ~near):
         needed |= usable
     why = f"the output is too near the meter's noise floor of {floor.dbm:.1f} dBm"
     if not (near & needed).any():
         return sweep.without(near, why, fate)
+    gain, shown = np.median(cleaned.log_gain.real[needed | ~near][:3]), sweep.log_gain.real
+    if not shown.min() - _HIDDEN_DB <= gain <= shown.max() + _HIDDEN_DB:
+        note = "The floor also raises the rows that are kept. Subtracting it would give a gain that no row shows."
+        return sweep.without(near & ~needed, why, fate).noting(note)
     done = "It is subtracted from them, so the" if repair else "So the"
     note = f"The floor also raises the rows that are kept. {done} gain and P1dB are less sure."
     return cleaned.without(near & ~needed, why, fate).noting(note)
@@ -182,18 +160,18 @@ def _outliers(sweep: Sweep, sag: float = _STEEPEST_SAG) -> Array:
     for _ in range(1 + min(x.size // 10, 20)):
         if kept.size < 7:
             break
-        misses, gaps = _misses(x[kept], gain[kept]), np.gradient(x[kept])
-        least = np.maximum(max(_OUTLIER_DB, 8 * np.median(misses)), sag * gaps)
+        off, gaps = misses(x[kept], gain[kept]), np.gradient(x[kept])
+        least = np.maximum(max(_OUTLIER_DB, 8 * np.median(off)), sag * gaps)
         # A line that is extended is less sure than one between two rows, and more so the further it must reach.
         bases = np.diff(x[kept])[[1, -2]]
         least[[0, -1]] *= 1.5 * np.divide(gaps[[0, -1]], bases, out=np.ones(2), where=bases > 0).clip(1, 10)
         least[-1] += gaps[-1]  # the last row may be a knee
         found = []
-        for place in np.argsort(least - misses)[:12]:
+        for place in np.argsort(least - off)[:12]:
             rest = np.delete(kept, place)
-            left = _misses(x[rest], gain[rest])[max(place - 2, 0) : place + 2].max()
-            if misses[place] > max(least[place], 3 * left):
-                found.append((left / misses[place], place))
+            left = misses(x[rest], gain[rest])[max(place - 2, 0) : place + 2].max()
+            if off[place] > max(least[place], 3 * left):
+                found.append((left / off[place], place))
         if not found:
             break
         kept = np.delete(kept, min(found)[1])
@@ -203,7 +181,7 @@ def _outliers(sweep: Sweep, sag: float = _STEEPEST_SAG) -> Array:
 def _stray_runs(sweep: Sweep) -> Array:
     """Up to three rows far off the running median. A real peak is too, but the rows on its two sides lead up to it."""
     x, gain = sweep.input, sweep.log_gain.real
-    least = np.maximum(max(_STRAY_DB, 2 * _CLEAR * _noise_db(sweep)), 2 * _STEEPEST_SAG * np.gradient(x))
+    least = np.maximum(max(_STRAY_DB, 2 * _CLEAR * sweep.noise_db), 2 * _STEEPEST_SAG * np.gradient(x))
     bad = np.abs(gain - median_filter(gain, 7, mode="nearest")) > least
     for (run,) in find_objects(label(bad)[0]):
         before, after = run.start - 1, run.stop  # the running median meets the first row and the last
@@ -223,7 +201,7 @@ def _steps(sweep: Sweep) -> list[_Step]:
     usual = median_filter(slopes, 5, mode="nearest")
     sizes = (slopes - usual) * gaps
     bends = maximum_filter(np.abs(np.gradient(usual)), 3) * gaps
-    noise = np.sqrt(2) * _noise_db(sweep)
+    noise = np.sqrt(2) * sweep.noise_db
     is_step = np.abs(sizes) > np.maximum(np.maximum(_STEP_DB, 3 * bends), _CLEAR * noise)
     # A smooth sag has a steepest point too, but its neighbours are nearly as steep, in the same direction.
     beside = np.pad(slopes - median_filter(slopes, 9, mode="nearest"), 1)
@@ -263,7 +241,7 @@ def _oddities(sweep: Sweep) -> list[str]:
     lowest = sweep.input <= max(sweep.input[0] + 4, sweep.input[2])
     slope = _slope(sweep.input[lowest], sweep.log_gain.real[lowest])
     spread = sweep.input[lowest].std() * np.sqrt(lowest.sum())
-    if abs(slope) > 2 * _UNSETTLED or (abs(slope) > _UNSETTLED and abs(slope) * spread > 2 * _noise_db(sweep)):
+    if abs(slope) > 2 * _UNSETTLED or (abs(slope) > _UNSETTLED and abs(slope) * spread > 2 * sweep.noise_db):
         cause = (
             " The amplifier may compress early, or a meter's noise floor may raise those rows. They are kept. "
             "To tell which, measure at lower inputs, or read the meter with the input off."
@@ -275,12 +253,14 @@ def _oddities(sweep: Sweep) -> list[str]:
     return notes
 
 
-def screened(sweep: Sweep, repair: bool = True) -> Sweep:
-    """With repairs off the same rows are named, but all are returned as they were read."""
-    whole = sweep = sweep.rising()
+def _repaired(sweep: Sweep, fate: str, repair: bool) -> Sweep:
     if sweep.input.size < _FEWEST_ROWS:
         return sweep
-    fate = "left out" if repair else "suspect, but kept because repairs are off"
+    why = "the output repeats one value, as when a meter sticks, shows its lowest reading or writes a placeholder"
+    sweep = sweep.without(_held(sweep), why, fate)
+    sweep = sweep.without(_far_off(sweep), "far outside the sweep, in both input and gain", fate)
+    if sweep.input.size < _FEWEST_ROWS:
+        return sweep
     # Rows that read high go first, or the good rows after them would seem to collapse.
     if sweep.input.size > 12:
         sweep = sweep.without(_stray_runs(sweep), "far from the rows around", fate)
@@ -291,5 +271,11 @@ def screened(sweep: Sweep, repair: bool = True) -> Sweep:
     if floor := _floor(sweep):
         sweep = _above_floor(sweep, floor, fate, repair)
     sweep = sweep.without(_outliers(sweep), "far from the neighbouring rows, which agree with each other", fate)
-    sweep = sweep.noting(*_oddities(sweep))
-    return sweep if repair else whole._replace(notes=sweep.notes)
+    return sweep.noting(*_oddities(sweep))
+
+
+def screened(sweep: Sweep, repair: bool = True) -> Sweep:
+    """With repairs off the same rows are named, but all are returned as they were read."""
+    whole, fate = sweep.rising(), "left out" if repair else KEPT_ANYWAY
+    found = whole.with_copies(_repaired(whole.distinct(), fate, repair), fate)
+    return found if repair else whole._replace(notes=found.notes)

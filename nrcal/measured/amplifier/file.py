@@ -1,19 +1,21 @@
 """Amplifier measurements: waveforms in one or two files, and bench tables."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...arrays import Array
-from ...errors import Ambiguous
+from ...errors import Ambiguous, BadRow
 from ...files.headings import Meaning
 from ...files.load import Data
-from ...files.selection import Selection
+from ...files.selection import Selection, as_ranges
 from ...files.sheet import Field, Sheet
 from ...files.source import Source
-from ...files.table import Table, Vocabulary, read_table, table_of
+from ...files.table import Table, UnreadableRow, Vocabulary, read_table, table_of
 from .bench import screened
 from .bench_file import BENCH_MEANINGS, INPUT_ROLES, input_role, is_bench, output_role, read_sweep, with_stimulus
+from .sweep import Row, Sweep
 
 _IN, _OUT = "(in|input)", "(out|output)"
 _MAGNITUDE = "(mag|magnitude|amp|amplitude|abs)"
@@ -43,7 +45,7 @@ VOCABULARY = Vocabulary(
         Meaning("iq|samples?", {"*": "IQ"}),
         Meaning(_MAGNITUDE, dict.fromkeys(("", "v", "mv", "linear"), "magnitude")),
     ],
-    "A bench table needs pin_dbm, and pout_dbm or gain_db, and may have phase_deg. "
+    "A bench table needs two of pin_dbm, pout_dbm and gain_db, and may have phase_deg. "
     "A waveform needs I_in, Q_in, I_out and Q_out; or complex input and output; or I and Q in two files.",
 )
 _LONGEST_UNNAMED_BENCH = 1000
@@ -64,6 +66,8 @@ class AmplifierSamples:
     notes: tuple[str, ...]
     sample_rate: float | None = None
     tables: tuple[Table, ...] = ()  # held so that a preview after a failed fit need not parse them again
+    raw: Sweep | None = None  # a bench table's readings before any repair, to check the fit by
+    left_out: tuple[Row, ...] = ()
 
 
 def _roles(table: Table, side: str) -> tuple[str, ...]:
@@ -196,9 +200,8 @@ def _joined_powers(first: Table, second: Table) -> Table:
     has_header = first.sheet.has_header and second.sheet.has_header
     sheet = Sheet(Source(names, b""), list(fields.values()), rows[1], has_header)
     stated = (second.stated - {pin}) | (first.stated & {pin})
-    return Table(
-        sheet, VOCABULARY, fields, stated, first.notes + second.notes, requests=first.requests + second.requests
-    )
+    notes, requests = first.notes + second.notes, first.requests + second.requests
+    return Table(sheet, VOCABULARY, fields, stated, notes, requests=requests, unsettled=second.unsettled)
 
 
 def _from_two_files(input: Data, output: Data, selection: Selection, repair: bool) -> AmplifierSamples:
@@ -241,16 +244,50 @@ def _with_names(table: Table) -> Table:
     raise table.unclear(f"{len(columns)} columns with no header are ambiguous.")
 
 
+def _offer_to_skip(problem: BadRow, selection: Selection) -> Ambiguous:
+    rows = as_ranges({*selection.skip, problem.row})
+    advice = f'To leave that row out, use --skip {rows}, or skip="{rows}" in Python.'
+    return Ambiguous(str(problem), advice, row=problem.row)
+
+
 def _from_bench(table: Table, selection: Selection, repair: bool) -> AmplifierSamples:
-    sweep = screened(read_sweep(table, selection.where.get("sweep")), repair)
-    received = 10 ** (sweep.output / 20) * np.exp(1j * np.radians(sweep.phase))
-    return AmplifierSamples(table.name, 10 ** (sweep.input / 20) + 0j, received, False, sweep.notes, tables=(table,))
+    try:
+        raw = read_sweep(table, selection, repair)
+    except BadRow as problem:
+        raise _offer_to_skip(problem, selection) from None
+    sweep = screened(raw, repair)
+    sent, received = 10 ** (sweep.input / 20) + 0j, 10 ** (sweep.output / 20) * np.exp(1j * np.radians(sweep.phase))
+    raw, left_out = raw._replace(floor_dbm=sweep.floor_dbm), tuple(sorted(sweep.left_out))
+    return AmplifierSamples(table.name, sent, received, False, sweep.notes, None, (table,), raw, left_out)
+
+
+def _holds_bench(input: Data, selection: Selection) -> bool:
+    """Whether a file would be a bench table but for rows with too many cells."""
+    with suppress(ValueError):
+        table = with_stimulus(read_table(input, VOCABULARY, replace(selection, skip=range(10**9)), _BENCH_ONLY))
+        return is_bench(_with_names(table) if table.unnamed else table)
+    return False
 
 
 def read_amplifier(
     input: Data, output: Data | None = None, selection: Selection | None = None, repair: bool = True
 ) -> AmplifierSamples:
     selection = selection or Selection()
+    try:
+        samples = _read(input, output, selection, repair)
+    except UnreadableRow as problem:
+        if output is None and _holds_bench(input, selection):
+            raise _offer_to_skip(problem, selection) from None
+        raise
+    if samples.is_waveform and selection.skip:
+        raise ValueError(
+            f"{samples.name}: only a bench table's rows can be skipped. "
+            "In a waveform, that would shift the later samples in time."
+        )
+    return samples
+
+
+def _read(input: Data, output: Data | None, selection: Selection, repair: bool) -> AmplifierSamples:
     if output is not None:
         return _from_two_files(input, output, selection, repair)
     table = with_stimulus(read_table(input, VOCABULARY, selection, _BENCH_ONLY))

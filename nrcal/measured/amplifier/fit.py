@@ -1,6 +1,6 @@
 """A curve through an amplifier's measured input and output, and the memory that the curve misses."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ from ...model.amplifier import MeasuredAmplifier
 from ..repair import checked_repair
 from .alignment import Aligned, align
 from .band import longest_stretch
+from .check import doubt_of
 from .excerpt import aligned_excerpt
 from .file import AmplifierSamples, read_amplifier
 from .gain_curve import GRID, GainCurve, fit_gain_curve, nmse_db
@@ -123,14 +124,14 @@ def _compression_point(curve: GainCurve) -> _CompressionPoint | None:
 def _doubts(samples: AmplifierSamples, curve: GainCurve, residual_db: float) -> list[str]:
     """Reasons not to trust the figures."""
     notes, demands = [], _demands(samples)
-    if 20 * np.log10(abs(curve.gains[-1] / curve.gains[0])) > _RISING_DB:
+    fall = -20 * np.log10(np.abs(curve.gains / curve.gains[0]))
+    if fall[-1] < min(-_RISING_DB, fall.min() + _RISING_DB / 2):
         notes.append("The gain rises up to the highest input. Are the input and the output swapped?")
     if curve.hidden_bend > _NOTABLE_BEND:
         notes.append(
             "The gain still changes at the weakest samples that are clear of noise, so the small-signal gain, P1dB "
             "and AM/PM are uncertain. Measure again at a lower drive."
         )
-    fall = -20 * np.log10(np.abs(curve.gains / curve.gains[0]))
     deepest = np.minimum(np.maximum.accumulate(fall), 1)
     if (recovered := (deepest > 1 - _RECOVERY_DB) & (fall < deepest - _RECOVERY_DB)).any():
         notes.append(
@@ -171,6 +172,8 @@ def _fitted(samples: AmplifierSamples) -> AmplifierFit:
         ) from None
     saturation, gain_db = curve.largest * largest_output, float(20 * np.log10(abs(small_signal)))
     p1db, am_pm = _compression_point(curve) or (None, None)
+    doubt = None if samples.raw is None else doubt_of(samples.raw, gain_db, p1db)
+    notes = (*_doubts(samples, curve, residual_db), *samples.notes, *_limits(p1db is not None, 1 / largest_output))
     return AmplifierFit(
         amplifier=amplifier,
         nmse_db=residual_db,
@@ -183,7 +186,9 @@ def _fitted(samples: AmplifierSamples) -> AmplifierFit:
         p1db_input=p1db,
         p1db_output=None if p1db is None else p1db + gain_db - 1,
         am_pm_deg=am_pm,
-        notes=(*_doubts(samples, curve, residual_db), *samples.notes, *_limits(p1db is not None, 1 / largest_output)),
+        notes=(doubt, *notes) if doubt else notes,
+        doubt=doubt,
+        left_out=samples.left_out,
         sent=sent / saturation,
         received=received / (saturation * small_signal),
     )
@@ -237,6 +242,7 @@ def fit_amplifier(
     *,
     columns: Mapping[str, Any] | None = None,
     where: Mapping[Any, Any] | None = None,
+    skip: Iterable[int] | str | None = None,
     repair: bool = True,
 ) -> AmplifierFit:
     """Fit an amplifier's curve to a measured waveform or bench table. A fault raises `ValueError`.
@@ -245,14 +251,18 @@ def fit_amplifier(
     ----------
     input : path, array, DataFrame or dict of arrays
         The whole measurement, or with `output` only the input's complex samples (n,), in any unit of amplitude. A
-        waveform has the columns I_in, Q_in, I_out and Q_out. A bench table has pin_dbm, pout_dbm or gain_db, and
-        optionally phase_deg.
+        waveform has the columns I_in, Q_in, I_out and Q_out. A bench table has any two of pin_dbm, pout_dbm and
+        gain_db, and optionally phase_deg.
     output : path or array, optional
         The output's complex samples. They may be delayed, and of another length.
     columns : dict, optional
         The name or number of the column for each role, such as {"pin_dbm": "Pi"}, where the headings do not tell.
+        {"phase_deg": None} reads no phase.
     where : dict, optional
         It keeps the rows with these values, such as {"Frequency (MHz)": 2000}.
+    skip : list of int, or str, optional
+        The rows of a bench table to leave out, such as [3, 17] or "3,17-20". They are numbered from 1, as the notes
+        number them: a file's rows count its header, and those of a DataFrame or an array count only the data.
     repair : bool
         With False only the delay is removed, and the notes say what looks odd.
 
@@ -261,7 +271,8 @@ def fit_amplifier(
     AmplifierFit
         `amplifier` is the curve for `Scenario(measured_amplifier=…)`, and `memory` the value for `Scenario(memory=…)`,
         or None. Check the fit by `nmse_db`, the small-signal `gain_db` and `phase_deg`, `p1db_input` and `p1db_output`
-        in its `power_unit`, `delay_samples` and `notes`.
+        in its `power_unit`, `delay_samples` and `notes`. For a bench table, `left_out` has the rows that were not
+        fitted, and `doubt` is None unless a plain reading of the rows gives another gain or P1dB.
 
     Examples
     --------
@@ -270,10 +281,10 @@ def fit_amplifier(
     >>> round(fit.gain_db)
     20
     """
-    samples = read_amplifier(input, output, Selection.of(columns, where), checked_repair(repair))
+    samples = read_amplifier(input, output, Selection.of(columns, where, skip), checked_repair(repair))
     _check(samples)
     if not samples.is_waveform:
-        return _with_memory(_fitted(samples) if repair else _fitted_as_read(samples), OF_A_TABLE)
+        return _with_memory(_fitted_as_read(samples), OF_A_TABLE)
     aligned, excerpt_notes = aligned_excerpt(samples.sent, samples.received)
     if aligned.rival_gain_db:
         excerpt_notes += (

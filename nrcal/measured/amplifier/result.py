@@ -8,6 +8,7 @@ import numpy as np
 from ...arrays import Array
 from ...model.amplifier import MeasuredAmplifier
 from .memory import Response
+from .sweep import Row
 
 _SHOWN_SAMPLES = 1500  # more dots only cover each other
 
@@ -39,12 +40,15 @@ class AmplifierFit:
     memory: float | None = None  # the gain's lag times the bandwidth, for Scenario(memory=...)
     memory_nmse_db: float | None = None  # on held-out samples, with the response and the lag
     response: Response | None = field(default=None, repr=False)
+    # These are for a bench table.
+    doubt: str | None = None  # where a plain reading of the rows disagrees with the fit; it is the first note too
+    left_out: tuple[Row, ...] = field(default=(), repr=False)
 
     def __repr__(self) -> str:
         p1db = "not reached" if self.p1db_output is None else f"{self.p1db_output:.2f} {self.power_unit} out"
         return (
-            f"AmplifierFit(gain {self.gain_db:.2f} dB, P1dB {p1db}, NMSE {self.nmse_db:.1f} dB, "
-            f"notes: {len(self.notes)})"
+            f"AmplifierFit({'in doubt: ' * bool(self.doubt)}gain {self.gain_db:.2f} dB, P1dB {p1db}, "
+            f"NMSE {self.nmse_db:.1f} dB, notes: {len(self.notes)})"
         )
 
     def thinned(self) -> "AmplifierFit":
@@ -53,7 +57,9 @@ class AmplifierFit:
         return replace(self, sent=self.sent[kept], received=self.received[kept])
 
     def summary(self) -> dict[str, Any]:
-        return {one.name: getattr(self, one.name) for one in fields(self) if one.repr} | {"samples": self.sent.size}
+        numbers = {one.name: getattr(self, one.name) for one in fields(self) if one.repr}
+        left_out = [row.number for row in self.left_out]
+        return {"doubt": self.doubt, **numbers, "samples": self.sent.size, "left_out": left_out}
 
     def figures(self) -> dict[str, str]:
         """What to check the fit by, in words."""

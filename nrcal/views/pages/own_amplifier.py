@@ -10,12 +10,15 @@ from ...measured.amplifier.result import AmplifierFit
 from ...model.amplifier import Amplifier, FunctionAmplifier, MeasuredAmplifier
 from ...model.hardware import amplifier_of
 from ...model.scenario import PARAMETERS
-from ...style import BLACK, ORANGE, SKY, Style
+from ...style import BLACK, ORANGE, RED, SKY, Style
 from ..charts.chart import Axis, Chart, Series
 from ..frame import Frame, Steps
 from ..scene import Scene
 
 _SAMPLES = Style("Samples", SKY)
+_LEFT_OUT = Style("Left out", RED, marker="diamond")
+_REACH_DB = 25  # beyond the fitted rows; a placeholder further out would squeeze them into a corner
+_MOST_LEFT_OUT = 1000  # more markers only cover each other
 _DEGREES_PER_UNIT = 10  # an error of 10° is about as large as one of 1 dB, so the two can share an axis
 
 
@@ -25,8 +28,30 @@ def _memory_in_use(memory: float) -> str:
 
 def _summary(fit: AmplifierFit, memory: float) -> str:
     figures = " ".join(f"{name}: <b>{text}</b>." for name, text in fit.figures().items())
-    notes = escape(" ".join(fit.notes))
-    return f"<p><b>{escape(fit.amplifier.name)}</b>. {figures} {_memory_in_use(memory)}</p><p>{notes}</p>"
+    notes = escape(" ".join(note for note in fit.notes if note != fit.doubt))
+    doubt = f"<p><b>{escape(fit.doubt)}</b></p>" if fit.doubt else ""
+    return f"{doubt}<p><b>{escape(fit.amplifier.name)}</b>. {figures} {_memory_in_use(memory)}</p><p>{notes}</p>"
+
+
+def _rows_chart(fit: AmplifierFit) -> Chart:
+    """A bench table in its own units, where a row that was left out can be compared with the others."""
+    inputs = decibels(power(fit.sent * fit.saturation))
+    gains = decibels(power(fit.received / fit.sent)) + fit.gain_db
+    line = np.linspace(inputs.min(), inputs.max(), 140)
+    curve = decibels(power(1 + fit.amplifier.excess_gain(10 ** (line / 10) / fit.saturation**2))) + fit.gain_db
+    series = [Series(Style("Fitted", BLACK), line, curve), Series(_SAMPLES, inputs, gains, "dots", size=8)]
+    caption = "Each dot is a row that was fitted."
+    points = np.array([(row.input, row.output - row.input) for row in fit.left_out]).reshape(-1, 2)
+    if (drawn := points[np.isfinite(points).all(axis=1)]).size:
+        drawn = drawn[:: len(drawn) // _MOST_LEFT_OUT + 1]
+        kept = np.c_[inputs, gains]
+        near = drawn.clip(kept.min(axis=0) - _REACH_DB, kept.max(axis=0) + _REACH_DB)
+        series.append(Series(_LEFT_OUT, near[:, 0], near[:, 1], "markers"))
+        caption += " Diamonds mark the rows that were left out."
+        caption += f" Those over {_REACH_DB} dB away are drawn at that distance." * bool((near != drawn).any())
+    caption += " A row without a reading cannot be drawn." * bool(np.isnan(points).any())
+    x = Axis.around("Input power (dBm)", [one.x for one in series])
+    return Chart("Gain of each row", caption, x, Axis.around("Gain (dB)", [one.y for one in series], least=1), series)
 
 
 def _response_chart(response: Response) -> Chart:
@@ -96,7 +121,9 @@ def amplifier_charts(amplifier: Amplifier, label: str, fit: AmplifierFit | None 
             top,
         ),
     ]
-    return [*charts, *misfit]
+    # Where the user has rows to judge, their plot leads.
+    rows = [_rows_chart(fit)] if fit is not None and (fit.left_out or fit.doubt) else []
+    return [*rows, *charts, *misfit]
 
 
 def draw(scene: Scene) -> Steps:

@@ -9,38 +9,9 @@ from hypothesis import strategies as st
 
 import nrcal
 from nrcal.cli import main
-from nrcal.measured.amplifier.bench import Sweep, screened
-
-SHAPES = ("rapp", "sagging", "expanding", "class C", "Doherty", "Saleh")
-
-
-def healthy(shape, seed):
-    """The gain in dB at any input, for an amplifier that limits near 0 dBm."""
-    random = np.random.default_rng(seed)
-    smoothness, size, centre = random.choice([0.7, 1, 2, 3, 50]), random.uniform(0.5, 4), random.uniform(-28, -8)
-
-    def gain(pin):
-        turn = 1 / (1 + 10 ** ((centre - pin) / 10))
-        if shape == "Saleh":
-            return 20 - 20 * np.log10(1 + 10 ** (pin / 10))
-        own = {
-            "rapp": 0,
-            "sagging": -size * turn,
-            "expanding": size * turn,
-            "class C": 4 * size * (turn - 1),
-            "Doherty": -size / 2 * np.exp(-(((pin + 9) / 4) ** 2)),
-        }[shape]
-        return 20 + own - 10 / smoothness * np.log10(1 + 10 ** (smoothness * pin / 10))
-
-    return gain
-
-
-def any_healthy_sweep(shape, seed):
-    random = np.random.default_rng([seed, 1])
-    pin = np.arange(random.uniform(-55, -12), random.uniform(-4, 12), random.choice([0.1, 0.25, 0.5, 1, 1, 2, 3, 5]))
-    noise = random.choice([0, 0.005, 0.02, 0.05, 0.1, 0.2]) * random.standard_normal((3, pin.size))
-    phase = random.uniform(-40, 40) / (1 + 10 ** (-pin / 10)) + 3 * noise[2]
-    return Sweep(np.arange(pin.size) + 1, pin + noise[0] / 5, pin + healthy(shape, seed)(pin) + noise[1], phase, ())
+from nrcal.measured.amplifier.bench import screened
+from nrcal.measured.amplifier.sweep import Sweep
+from tests.sweeps import SHAPES, any_healthy_sweep
 
 
 def fitted(pin, pout, **choices):
@@ -98,7 +69,7 @@ def test_the_rows_between_two_dips_stay():
 def test_a_floor_that_stalls_the_output_is_found(floor, reading):
     fit, notes = fitted(PIN, reading(POUT, floor + 3))
     assert (fit.gain_db, fit.p1db_input) == TRUTH
-    assert f"noise floor of {floor + 3:.1f}" in notes
+    assert (f"noise floor of {floor + 3:.1f}" if reading is with_floor else "shows its lowest reading") in notes
 
 
 def test_a_floor_below_the_sweep_is_only_suspected():

@@ -1,0 +1,115 @@
+"""Junk in a sweep leaves the result as it is, or puts it in doubt."""
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import nrcal
+from nrcal.cli import main
+from nrcal.measured.amplifier.check import doubt_of
+from nrcal.measured.amplifier.sweep import Sweep
+from tests.sweeps import JUNK, SHAPES, any_healthy_sweep, as_file, refusable, with_junk
+
+PIN = np.arange(-30.0, 9)
+POUT = PIN + 20 - 5 * np.log10(1 + 10 ** (PIN / 5))
+P1DB = 5 * np.log10(10**0.2 - 1)
+
+
+def fall_db(fit, inputs):
+    return -20 * np.log10(np.abs(1 + fit.amplifier.excess_gain(10 ** (np.atleast_1d(inputs) / 10) / fit.saturation**2)))
+
+
+@settings(max_examples=80, derandomize=True, deadline=None)
+@given(st.sampled_from(SHAPES), st.lists(st.sampled_from(JUNK), min_size=1, max_size=3), st.integers(0, 10**6))
+def test_junk_leaves_the_result_or_puts_it_in_doubt(shape, kinds, seed):
+    sweep = any_healthy_sweep(shape, seed)
+    assume(20 <= sweep.rows.size <= 130)
+    rows, true = with_junk(sweep, kinds, seed)
+    assume(len(true) >= 13)
+    fit = nrcal.fit_amplifier(as_file(rows), skip=refusable(rows))
+    if fit.doubt:
+        return
+    right = nrcal.fit_amplifier(as_file(true))
+    assume(not right.doubt)
+    assert fit.gain_db == pytest.approx(right.gain_db, abs=0.5) or "gain is uncertain" in " ".join(fit.notes)
+    if fit.p1db_input is None:
+        assert fall_db(right, np.array(true)[:, 0]).max() < 1.5 + abs(fit.gain_db - right.gain_db)
+    else:
+        assert fall_db(right, fit.p1db_input) == pytest.approx(1, abs=0.5 + abs(fit.gain_db - right.gain_db))
+
+
+@pytest.mark.parametrize("kind", [kind for kind in JUNK if kind != "remarks"])
+@pytest.mark.parametrize("seed", range(4))
+def test_plain_junk_is_removed_and_not_just_doubted(kind, seed):
+    rows, _ = with_junk(Sweep(PIN, PIN[:-12], POUT[:-12], 0 * PIN, ()), [kind], seed)
+    fit = nrcal.fit_amplifier(as_file([*rows, *zip(PIN[-12:], POUT[-12:], strict=True)]))
+    assert (fit.gain_db, fit.p1db_input) == pytest.approx((20, P1DB), abs=0.1)
+    assert fit.doubt is None
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("seed", range(8))
+def test_a_healthy_sweep_is_whole_and_not_in_doubt(shape, seed):
+    fit = nrcal.fit_amplifier(as_file(with_junk(any_healthy_sweep(shape, seed), [], 0)[0]))
+    assert (fit.doubt, fit.left_out) == (None, ())
+
+
+@pytest.mark.parametrize("step", [0.1, 0.5, 1])
+@pytest.mark.parametrize("resolution", [0.01, 0.1, 0.5])
+def test_a_coarse_meter_repeats_values_without_losing_rows(step, resolution):
+    pin = np.arange(-30, 9, step)
+    pout = np.round((pin + 20 - 5 * np.log10(1 + 10 ** (pin / 5))) / resolution) * resolution
+    fit = nrcal.fit_amplifier({"pin_dbm": pin, "pout_dbm": pout})
+    assert (fit.doubt, fit.left_out) == (None, ())
+
+
+@pytest.mark.parametrize(("row", "left_out"), [((-130, -60), 1), ((99, 0), 1), ((-60, -40), 0)])
+def test_a_row_far_outside_the_sweep_stays_only_if_its_gain_fits(row, left_out):
+    fit = nrcal.fit_amplifier(as_file([row, *zip(PIN, POUT, strict=True)]))
+    assert (fit.gain_db, fit.p1db_input, len(fit.left_out)) == pytest.approx((20, P1DB, left_out), abs=0.05)
+
+
+def test_a_true_reading_of_zero_in_and_zero_out_stays():
+    assert nrcal.fit_amplifier({"pin_dbm": PIN + 25, "pout_dbm": POUT.round(2) + 5}).left_out == ()
+
+
+@pytest.mark.parametrize(
+    ("name", "gain", "p1db", "left_out"),
+    [
+        ("zero_rows_10db.csv", 20, None, range(13, 31)),
+        ("zero_rows_0db.csv", 14, 25.83, range(21, 25)),
+        ("zero_rows_no_note.csv", -1.5, None, range(12, 24)),
+        ("stuck_meter.csv", 20, 8.83, range(11, 15)),
+    ],
+)
+def test_a_loggers_and_a_meters_faults(data, name, gain, p1db, left_out):
+    fit = nrcal.fit_amplifier(data / "measurements" / name)
+    assert (fit.gain_db, fit.p1db_input, fit.doubt) == pytest.approx((gain, p1db, None), abs=0.02)
+    assert [row.number for row in fit.left_out] == list(left_out)
+    assert "floor" not in " ".join(fit.notes)
+
+
+@pytest.mark.parametrize(
+    ("gain", "p1db", "is_right"),
+    [(20, P1DB, True), (10, P1DB, False), (20.5, P1DB, False), (20, -12, False), (20, 3, False), (20, None, False)],
+)
+def test_the_check_knows_a_wrong_answer(gain, p1db, is_right):
+    doubt = doubt_of(Sweep(np.arange(PIN.size), PIN, POUT, 0 * PIN, ()), gain, p1db)
+    assert doubt is None if is_right else "a gain of 20.00 dB and P1dB at an input of -1.1" in doubt
+
+
+def test_a_doubt_is_the_first_line_and_gives_both_results(tmp_path, capsys):
+    """The meter sticks for good, which looks like saturation."""
+    (path := tmp_path / "own.csv").write_bytes(as_file(zip(PIN, np.minimum(POUT, POUT[15]), strict=True)).data)
+    assert main(["fit-amplifier", str(path)]) == 0
+    first, *rest = capsys.readouterr().out.splitlines()
+    assert first.startswith("This result is in doubt: the fit gives a gain of ")
+    assert "a plain reading of the rows gives a gain of 20.00 dB and no P1dB" in first
+    assert first not in rest
+    assert "in doubt" in repr(nrcal.fit_amplifier(path))
+
+
+def test_a_gain_that_peaks_and_falls_is_no_sign_of_swapped_columns(data):
+    assert "swapped" not in " ".join(nrcal.fit_amplifier(data / "measurements/expanding.csv").notes)
+    assert "swapped" in " ".join(nrcal.fit_amplifier({"pin_dbm": POUT[:-6], "pout_dbm": PIN[:-6]}).notes)
