@@ -114,6 +114,8 @@ export interface Preview {
   /** The rows that are skipped so far, and the refused one that could join them. */
   skip: number[]
   row: number | null
+  /** The columns that the visitor has chosen so far. */
+  mapped: Record<string, string | number | null>
   /** Roles that go without a column if the visitor gives them none. */
   optional: string[]
 }

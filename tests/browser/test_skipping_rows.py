@@ -20,6 +20,10 @@ def test_refused_rows_are_skipped_by_a_button_and_a_phase_can_be_declined(new_ta
     marked = tab.plotted(0, "markers")
     assert [*marked["x"], *marked["y"]] == pytest.approx([0, 0])
 
+    path.write_text("Pin (dBm),Pout (dBm)\n" + "\n".join(f"{x},{min(x, 10) + 20}" for x in range(20)))
+    fit(path)
+    page.wait_for_selector("#prose >> text=This result is in doubt")
+
     fit(folder / "two_phases.mat")
     page.wait_for_selector("#preview >> text=mean phase_deg")
     assert page.is_hidden("[data-action=skip_row]")

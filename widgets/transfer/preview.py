@@ -56,5 +56,6 @@ def preview_message(what: str, file: Source, selection: Selection, problem: Valu
         "where": dict(selection.where),
         "skip": list(selection.skip),
         "row": row,
-        "optional": [role for role, name in ({**selection.columns, asked: None}).items() if role and name is None],
+        "mapped": dict(selection.columns),
+        "optional": [role for role, name in selection.columns.items() if name is None] + ([asked] if asked else []),
     }

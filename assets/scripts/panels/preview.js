@@ -33,20 +33,22 @@ on("preview", (preview) => {
   if (!dialog.open) dialog.showModal()
 })
 
-/** @param {number[]} skip */
-function reread(skip) {
-  const {what} = shown, roles = fields("#preview table select").map(({value}) => value)
+/** @type {(columns: Preview["mapped"], where: Preview["where"], skip: number[]) => void} */
+function reread(columns, where, skip) {
+  dialog.close()
+  showAlert(["Reading the file…"], "busy")
+  ask({action: "reread", what: shown.what, columns, where, skip, repair: repairs(shown.what)})
+}
+
+buttonActions.reread = () => {
+  const roles = fields("#preview table select").map(({value}) => value)
   const twice = roles.find((role, index) => role && roles.indexOf(role) < index)
   if (twice) return $("#preview-problem").textContent = `Only one column can be ${twice}.`
   const chosen = roles.map((role, index) => [role, shown.columns[index].key]).filter(([role]) => role)
   const columns = Object.fromEntries([...shown.optional.map((role) => [role, null]), ...chosen])
   const rows = fields("#preview-rows select").map(({ariaLabel, value}) => [ariaLabel, value])
-  dialog.close()
-  showAlert(["Reading the file…"], "busy")
-  const where = Object.fromEntries(rows.filter(([, value]) => value))
-  ask({action: "reread", what, columns, where, skip, repair: repairs(what)})
+  reread(columns, Object.fromEntries(rows.filter(([, value]) => value)), shown.skip)
 }
-
-buttonActions.reread = () => reread(shown.skip)
-buttonActions.skip_row = () => reread([...shown.skip, Number(shown.row)])
+// It leaves the drop-downs aside: sending their roles would vouch for units that the file does not give.
+buttonActions.skip_row = () => reread(shown.mapped, shown.where, [...shown.skip, Number(shown.row)])
 buttonActions.close_preview = () => dialog.close()

@@ -29,16 +29,19 @@ _HIDDEN_DB = 0.1  # a change of the gain among the rows near a floor that is too
 _LEAST_FLOOR_DB = 2  # a floor must raise the first rows' gain by more than a real amplifier's dip would
 _FLOOR_REACH_DB = 15  # above the lowest output; further up, a sagging gain would bend the floor's estimate
 _STALLED, _STALLED_OVER_DB = 0.5, 3  # an output that rises by fewer dB per dB, over so wide a range, is not following
+_FLOOR_SHARPNESS = (1, 50)  # noise adds to the signal's power, and a meter's lowest reading replaces it
 _UNSETTLED = 0.025  # dB of gain per dB at the lowest inputs; a tenth of a dB or more then lies below the sweep
 
 
 class _Floor(NamedTuple):
     dbm: float
     gain_db: float  # of the amplifier, just above the floor
+    sharpness: float
 
     def excess_db(self, inputs: Array) -> Array:
         """By how much it raises the readings."""
-        return _DB_PER_NEPER * np.logaddexp(0, (self.dbm - inputs - self.gain_db) / _DB_PER_NEPER)
+        scale = _DB_PER_NEPER / self.sharpness
+        return scale * np.logaddexp(0, (self.dbm - inputs - self.gain_db) / scale)
 
 
 class _Step(NamedTuple):
@@ -54,14 +57,18 @@ def _slope(x: Array, y: Array) -> float:
 
 def _held(sweep: Sweep) -> Array:
     """Rows that repeat one output, where the other rows show that it changes. In saturation it does not."""
-    repeats, x = sweep.repeats(), sweep.input
-    if (live := sweep.kept(~repeats)).input.size < 3:
+    repeats, x, plain = sweep.repeats(), sweep.input, sweep.thinned()
+    if (live := plain.kept(~plain.repeats())).input.size < 3:
         return np.zeros(x.size, bool)
     chord = np.interp(x, live.input, live.output) + np.minimum(x - live.input[0], 0)
     after = np.searchsorted(live.input, x)
     before = np.maximum(after - 1, 0)
     knee = np.minimum(live.output[before] + x - live.input[before], np.r_[live.output, np.inf][after])
-    slack = _STEP_DB + sweep.resolution_db + _CLEAR / 2 * min(live.noise_db, _STEP_DB)
+    slack = (
+        _HIDDEN_DB
+        + sweep.resolution_db
+        + (_CLEAR if plain.rows.size < x.size else _CLEAR / 2) * min(live.noise_db, _STEP_DB)
+    )
     return repeats & ((sweep.output < chord - slack) | (sweep.output > np.maximum(chord, knee) + slack))
 
 
@@ -104,19 +111,21 @@ def _floor(sweep: Sweep) -> _Floor | None:
     x, gain = sweep.input[weak], sweep.log_gain.real[weak]
     compression = 10 ** ((x - x.max()) / 10)
 
-    def errors(values: Array) -> Array:
+    def errors(values: Array, sharpness: float) -> Array:
         dbm, gain_db, bend = values
-        return gain_db + bend * compression + _Floor(dbm, gain_db).excess_db(x) - gain
+        return gain_db + bend * compression + _Floor(dbm, gain_db, sharpness).excess_db(x) - gain
 
-    fit = least_squares(errors, [np.median(sweep.output[:3]), gain[-1], 0], loss="soft_l1", f_scale=0.1)
-    floor = _Floor(*fit.x[:2])
+    start = [np.median(sweep.output[:3]), gain[-1], 0]
+    fits = {one: least_squares(errors, start, loss="soft_l1", f_scale=0.1, args=(one,)) for one in _FLOOR_SHARPNESS}
+    sharpness = min(fits, key=lambda one: fits[one].cost * min(one, 2))  # in doubt, the softer: it reaches further
+    floor = _Floor(fits[sharpness].x[0], fits[sharpness].x[1], sharpness)
     excess = floor.excess_db(x)
     # Noise only adds power, so the readings cannot lie below a floor.
     is_possible = floor.dbm < np.median(sweep.output[weak]) + _OUTLIER_DB
     if not is_possible or min(excess[0], np.median(gain[:2]) - gain.min()) < _LEAST_FLOOR_DB:
         return None
     # Readings of noise scatter, so a deep floor need not fit as closely.
-    scatter = np.sqrt(np.mean(fit.fun[excess > _OUTLIER_DB] ** 2))
+    scatter = np.sqrt(np.mean(fits[sharpness].fun[excess > _OUTLIER_DB] ** 2))
     return floor if scatter < max(0.1 * excess[0], 2 * sweep.noise_db) else None
 
 
@@ -132,10 +141,10 @@ def _gain_changes(cleaned: Sweep, lower: Array, clear: Array) -> bool:
 def _above_floor(sweep: Sweep, floor: _Floor, fate: str, repair: bool) -> Sweep:
     """Rows near the floor are left out, unless the small-signal gain would be lost with them."""
     sweep = sweep._replace(floor_dbm=floor.dbm)
-    share = 10 ** (np.minimum(floor.dbm - sweep.output, 0) / 10)
-    cleaned = sweep._replace(output=sweep.output + 10 * np.log10(np.maximum(1 - share, 0.1)))
+    share = 10 ** (np.minimum(floor.dbm - sweep.output, 0) * floor.sharpness / 10)
+    cleaned = sweep._replace(output=sweep.output + 10 / floor.sharpness * np.log10(np.maximum(1 - share, 0.1)))
     excess = floor.excess_db(sweep.input)
-    near, usable = excess > _FLOOR_BIAS_DB, excess < _MOST_SUBTRACTED_DB
+    near, usable = excess > _FLOOR_BIAS_DB, excess < _MOST_SUBTRACTED_DB / floor.sharpness
     needed = sweep.output >= sweep.output.max() - _NEEDED_DB
     if _gain_changes(cleaned, near & usable, ~near):
         needed |= usable

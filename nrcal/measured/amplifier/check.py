@@ -51,9 +51,12 @@ def _linked(sweep: Sweep, slopes: tuple[float, float], slack_db: float) -> Array
 
 def _plain_reading(raw: Sweep) -> _Reading | None:
     """An output that repeats counts only where the sweep rises to it, so held rows cannot outvote the others."""
-    rise, run = np.diff(raw.output, prepend=np.nan), np.diff(raw.input, prepend=np.nan)
+    if raw.rows.size < _FEWEST_ROWS:
+        return None
+    raw = raw.thinned()
+    rise, run = np.diff(raw.output), np.diff(raw.input)
     is_first = np.isin(np.arange(raw.rows.size), np.unique(raw.output, return_index=True)[1])
-    is_reached = is_first & (rise > 0) & (rise < 1.5 * run + raw.resolution_db)
+    is_reached = is_first & np.r_[True, (rise > 0) & (rise < 1.5 * run + raw.resolution_db)]
     sweep = raw.kept(is_reached | ~raw.repeats())
     if sweep.rows.size < _FEWEST_ROWS:
         return None
@@ -92,5 +95,5 @@ def doubt_of(raw: Sweep, gain_db: float, p1db: float | None) -> str | None:
         plain = f"a plain reading of the rows gives {_in_words(reading.gains[0], reading.p1db())}"
     return (
         f"This result is in doubt: the fit gives {_in_words(gain_db, p1db)}, but {plain}. "
-        "Look at the plotted rows, and skip any that are wrong."
+        "Look at the plotted rows, and leave out any that are wrong."
     )

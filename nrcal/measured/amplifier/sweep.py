@@ -9,6 +9,7 @@ from ...errors import listed
 
 KEPT_ANYWAY = "suspect, but kept because repairs are off"
 _DB_PER_RADIAN = 20 / np.log(10)
+_FEW_ROWS = 200
 _RESOLUTIONS_DB = (1, 0.5, 0.25, 0.1, 0)  # of meters; a finer one does not matter
 
 
@@ -41,6 +42,10 @@ class Sweep(NamedTuple):
 
     def rising(self) -> "Sweep":
         return self.kept(np.argsort(self.input, kind="stable"))
+
+    def thinned(self) -> "Sweep":
+        """So few rows of a rising sweep that their outputs seldom coincide by chance. Its ends stay."""
+        return self.kept(np.unique(np.linspace(0, self.rows.size - 1, _FEW_ROWS).round().astype(int)))
 
     def noting(self, *notes: str) -> "Sweep":
         return self._replace(notes=(*self.notes, *notes))

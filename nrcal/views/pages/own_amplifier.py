@@ -40,7 +40,7 @@ def _rows_chart(fit: AmplifierFit) -> Chart:
     line = np.linspace(inputs.min(), inputs.max(), 140)
     curve = decibels(power(1 + fit.amplifier.excess_gain(10 ** (line / 10) / fit.saturation**2))) + fit.gain_db
     series = [Series(Style("Fitted", BLACK), line, curve), Series(_SAMPLES, inputs, gains, "dots", size=8)]
-    caption = "Each dot is a row that was fitted."
+    caption = f"{fit.doubt or ''} Each dot is a row that was fitted.".lstrip()
     points = np.array([(row.input, row.output - row.input) for row in fit.left_out]).reshape(-1, 2)
     if (drawn := points[np.isfinite(points).all(axis=1)]).size:
         drawn = drawn[:: len(drawn) // _MOST_LEFT_OUT + 1]

@@ -64,6 +64,16 @@ def test_a_coarse_meter_repeats_values_without_losing_rows(step, resolution):
     assert (fit.doubt, fit.left_out) == (None, ())
 
 
+@pytest.mark.parametrize("count", [300, 5000])
+@pytest.mark.parametrize("noise", [0.005, 0.02, 0.1])
+def test_outputs_that_coincide_in_a_dense_sweep_are_not_held(count, noise):
+    pin = np.linspace(-30, 12, count)
+    pout = pin + 20 - 5 * np.log10(1 + 10 ** (pin / 5)) + noise * np.random.default_rng(0).standard_normal(count)
+    fit = nrcal.fit_amplifier({"pin_dbm": pin, "pout_dbm": pout.round(2)})
+    assert fit.doubt is None
+    assert "repeats" not in " ".join(fit.notes)
+
+
 @pytest.mark.parametrize(("row", "left_out"), [((-130, -60), 1), ((99, 0), 1), ((-60, -40), 0)])
 def test_a_row_far_outside_the_sweep_stays_only_if_its_gain_fits(row, left_out):
     fit = nrcal.fit_amplifier(as_file([row, *zip(PIN, POUT, strict=True)]))

@@ -72,6 +72,12 @@ def test_a_floor_that_stalls_the_output_is_found(floor, reading):
     assert (f"noise floor of {floor + 3:.1f}" if reading is with_floor else "shows its lowest reading") in notes
 
 
+def test_a_lowest_reading_that_jitters_is_a_floor_too():
+    fit, notes = fitted(PIN, np.maximum(POUT, -12) + 0.02 * np.random.default_rng(0).standard_normal(PIN.size))
+    assert (fit.gain_db, fit.p1db_input) == TRUTH
+    assert "noise floor of -12.0" in notes
+
+
 def test_a_floor_below_the_sweep_is_only_suspected():
     fit, notes = fitted(PIN, with_floor(POUT, -36))
     assert fit.sent.size == PIN.size
