@@ -98,13 +98,13 @@ class Table:
         """
         field = self.fields[role]
         faulty = [(index, cell) for index, cell in self._faulty_cells(field) if not skipped[index]]
+        if faulty and len(faulty) == field.values.size:
+            raise ValueError(str(self._faulty(role, *faulty[0])))  # not a `BadRow`, as skipping one could not help
         for index, cell in faulty:
             if cell == UNCOMPUTED or (cell and self._is_other_heading(cell, field)):
                 raise self._faulty(role, index, cell)
             if not (cell is None or _NO_READING.fullmatch(cell.strip()) or cell.split() == field.name.split()):
                 raise self._faulty(role, index, cell)
-        if faulty and len(faulty) == field.values.size:
-            raise self._faulty(role, *faulty[0])
         self.require(skipped | (np.nan_to_num(field.values.imag) == 0), f"{role} must be a real number.")
         values = field.values.real
         is_code = np.isclose(np.abs(values)[:, None], _SCPI_NO_READING, rtol=1e-6).any(axis=1)

@@ -63,13 +63,13 @@ def _held(sweep: Sweep) -> Array:
     chord = np.interp(x, live.input, live.output) + np.minimum(x - live.input[0], 0)
     after = np.searchsorted(live.input, x)
     before = np.maximum(after - 1, 0)
-    knee = np.minimum(live.output[before] + x - live.input[before], np.r_[live.output, np.inf][after])
-    slack = (
-        _HIDDEN_DB
-        + sweep.resolution_db
-        + (_CLEAR if plain.rows.size < x.size else _CLEAR / 2) * min(live.noise_db, _STEP_DB)
-    )
-    return repeats & ((sweep.output < chord - slack) | (sweep.output > np.maximum(chord, knee) + slack))
+    linear = live.output[before] + x - live.input[before]
+    knee = np.minimum(linear, np.r_[live.output, np.inf][after])
+    deviations = _CLEAR if plain.rows.size < x.size else _CLEAR / 2  # more rows reach further into the noise
+    slack = _HIDDEN_DB + sweep.resolution_db + deviations * min(live.noise_db, _STEP_DB)
+    bad = repeats & ((sweep.output < chord - slack) | (sweep.output > np.maximum(chord, knee) + slack))
+    # A value that is wrong in one row is believed in another only if it continues the gain before it.
+    return np.isin(sweep.output, sweep.output[bad]) & (np.abs(sweep.output - linear) > slack)
 
 
 def _far_off(sweep: Sweep) -> Array:

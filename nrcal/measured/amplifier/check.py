@@ -12,6 +12,7 @@ _FEWEST_ROWS = 5  # fewer cannot outvote a wrong one
 _AGREEING_DB = 0.25  # of gain, besides the readings' noise
 _CLEAR_OF_FLOOR_DB = 13  # there a noise floor adds 0.2 dB
 _FOLLOWING, _POSSIBLE = (0.5, 2.2), (-1, 2.2)  # dB of output per dB of input: below saturation, and anywhere
+_WIDEST_GAP_DB = 6  # of input; within a wider gap between rows, P1dB could lie anywhere
 _COLLAPSE_DB = 3  # below its largest output, an amplifier has tripped, or is far beyond its P1dB
 
 
@@ -28,6 +29,11 @@ class _Reading(NamedTuple):
         if (row := self.first_below(self.gains[0] - 1)) == self.gains.size:
             return None
         return float(np.interp(self.gains[0] - 1, self.gains[[row, row - 1]], self.inputs[[row, row - 1]]))
+
+    def is_in_gap(self, p1db: float | None) -> bool:
+        """Whether the rows around P1dB are missing. A sweep that is coarse throughout has no gap."""
+        gaps, row = np.diff(self.inputs), 0 if p1db is None else int(np.searchsorted(self.inputs, p1db))
+        return 0 < row <= gaps.size and bool(gaps[row - 1] > max(_WIDEST_GAP_DB, 3 * np.median(gaps)))
 
     def allows(self, gain_db: float, p1db: float | None) -> bool:
         """P1dB is compared by the gain there, because on a slow sag a tenth of a dB moves it far."""
@@ -89,10 +95,12 @@ def doubt_of(raw: Sweep, gain_db: float, p1db: float | None) -> str | None:
     reading = _plain_reading(raw.kept(raw.output > raw.floor_dbm + _CLEAR_OF_FLOOR_DB)) or _plain_reading(raw)
     if reading is None:
         plain = "too few rows show an output that follows the input to check that"
-    elif reading.allows(gain_db, p1db):
-        return None
-    else:
+    elif not reading.allows(gain_db, p1db):
         plain = f"a plain reading of the rows gives {_in_words(reading.gains[0], reading.p1db())}"
+    elif reading.is_in_gap(p1db):
+        plain = "no usable row lies near that P1dB"
+    else:
+        return None
     return (
         f"This result is in doubt: the fit gives {_in_words(gain_db, p1db)}, but {plain}. "
         "Look at the plotted rows, and leave out any that are wrong."

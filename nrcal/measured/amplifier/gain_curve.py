@@ -87,11 +87,11 @@ def _fit_table(amplitude: Array, gain: Array, low: float) -> BSpline:
     def miss(spline: BSpline) -> float:
         return float(power(spline(amplitude) - gain).mean() / max(power(gain).mean(), 1e-300))
 
-    weights = np.ones(amplitude.size)
+    weights, levels = np.ones(amplitude.size), np.unique(amplitude)  # copies of a row cannot fix a finer curve
     best = _fit_gain(amplitude, gain, weights, low)
     for halvings in range(1, _MOST_TABLE_HALVINGS + 1):
-        rows = np.histogram(amplitude, spline_knots(amplitude, low, halvings)[3 : 5 + halvings])[0]
-        if miss(best) < _FAINTEST_MISS**2 or rows[0] < 4 or rows.min() < 1 or amplitude.size < 2 * (_SPANS + halvings):
+        rows = np.histogram(levels, spline_knots(amplitude, low, halvings)[3 : 5 + halvings])[0]
+        if miss(best) < _FAINTEST_MISS**2 or rows[0] < 4 or rows.min() < 1 or levels.size < 2 * (_SPANS + halvings):
             break  # with fewer rows, a finer curve would follow their noise
         finer = _fit_gain(amplitude, gain, weights, low, halvings)
         best = finer if miss(finer) < _WORTH_SPLITTING * miss(best) else best

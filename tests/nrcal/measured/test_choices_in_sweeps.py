@@ -63,6 +63,11 @@ def test_bad_rows_to_skip_are_refused(skip):
         nrcal.fit_amplifier(as_file(ROWS), skip=skip)
 
 
+def test_skipping_is_not_offered_for_an_empty_column():
+    with pytest.raises(ValueError, match=r"pout_dbm is empty\.$"):
+        nrcal.fit_amplifier(as_file((x, "") for x in PIN))
+
+
 def test_a_row_that_is_not_there_is_named():
     assert "Skipping 1,50-52 has no effect" in " ".join(nrcal.fit_amplifier(as_file(ROWS), skip="1,4,50-52").notes)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 import nrcal
@@ -21,10 +21,12 @@ def fall_db(fit, inputs):
 
 
 @settings(max_examples=80, derandomize=True, deadline=None)
+@example("Saleh", ["zero outputs"], 1289)  # the true output passes through the zeros
+@example("Saleh", ["held rows"], 1451)  # most rows are copies of the first
 @given(st.sampled_from(SHAPES), st.lists(st.sampled_from(JUNK), min_size=1, max_size=3), st.integers(0, 10**6))
 def test_junk_leaves_the_result_or_puts_it_in_doubt(shape, kinds, seed):
     sweep = any_healthy_sweep(shape, seed)
-    assume(20 <= sweep.rows.size <= 130)
+    assume(18 <= sweep.rows.size <= 130)
     rows, true = with_junk(sweep, kinds, seed)
     assume(len(true) >= 13)
     fit = nrcal.fit_amplifier(as_file(rows), skip=refusable(rows))
@@ -107,6 +109,11 @@ def test_a_loggers_and_a_meters_faults(data, name, gain, p1db, left_out):
 def test_the_check_knows_a_wrong_answer(gain, p1db, is_right):
     doubt = doubt_of(Sweep(np.arange(PIN.size), PIN, POUT, 0 * PIN, ()), gain, p1db)
     assert doubt is None if is_right else "a gain of 20.00 dB and P1dB at an input of -1.1" in doubt
+
+
+def test_a_p1db_that_no_row_lies_near_is_in_doubt():
+    sweep = Sweep(np.arange(PIN.size), PIN, POUT, 0 * PIN, ()).kept(np.abs(PIN + 2) > 5)
+    assert "no usable row lies near" in doubt_of(sweep, 20, P1DB)
 
 
 def test_a_doubt_is_the_first_line_and_gives_both_results(tmp_path, capsys):
