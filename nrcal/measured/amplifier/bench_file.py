@@ -187,7 +187,10 @@ def _check_one_sweep(table: Table, sweep: Sweep, roles: list[str], is_read: Arra
     # The column with the fewest values gives the longest sweeps, so it is offered first.
     keys = sorted((one for one in labels if one.choices()), key=lambda one: len(one.choices()))
     choices = {one.name: one.choices() for one in keys if _differ(sweep, np.array(one.cells()), is_labelled=True)}
-    if not choices and _differ(sweep, runs := _runs(sweep.input)):
+    # Rows that share the commonest output may be placeholders, which make no sweep of their own.
+    _, value, counts = np.unique(sweep.output, return_inverse=True, return_counts=True)
+    live = sweep.kept(value != counts.argmax()) if counts.size > 1 and counts.max() > 2 * np.median(counts) else sweep
+    if not choices and _differ(sweep, runs := _runs(sweep.input)) and _differ(live, _runs(live.input)):
         choices = {"sweep": list(map(str, range(1, runs[-1] + 1)))}
     if choices:
         flags = "; or ".join(f'--where "{name}=VALUE", of {listed(values, 12)}' for name, values in choices.items())

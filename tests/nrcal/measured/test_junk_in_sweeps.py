@@ -2,8 +2,6 @@
 
 import numpy as np
 import pytest
-from hypothesis import assume, example, given, settings
-from hypothesis import strategies as st
 
 import nrcal
 from nrcal.cli import main
@@ -20,20 +18,30 @@ def fall_db(fit, inputs):
     return -20 * np.log10(np.abs(1 + fit.amplifier.excess_gain(10 ** (np.atleast_1d(inputs) / 10) / fit.saturation**2)))
 
 
-@settings(max_examples=80, derandomize=True, deadline=None)
-@example("Saleh", ["zero outputs"], 1289)  # the true output passes through the zeros
-@example("Saleh", ["held rows"], 1451)  # most rows are copies of the first
-@given(st.sampled_from(SHAPES), st.lists(st.sampled_from(JUNK), min_size=1, max_size=3), st.integers(0, 10**6))
+def junk_cases(count):
+    """Seeded sweeps that keep enough true rows for every repair to run."""
+    for seed in range(count):
+        random, shape = np.random.default_rng(seed), SHAPES[seed % len(SHAPES)]
+        kinds, sweep = random.choice(JUNK, random.integers(1, 4)).tolist(), any_healthy_sweep(shape, seed)
+        if 18 <= sweep.rows.size <= 130 and len(with_junk(sweep, kinds, seed)[1]) >= 13:
+            yield shape, kinds, seed
+
+
+@pytest.mark.parametrize(
+    ("shape", "kinds", "seed"),
+    [
+        ("Saleh", ["zero outputs"], 1289),  # the true output passes through the zeros
+        ("Saleh", ["held rows"], 1451),  # most rows are copies of the first
+        ("rapp", ["sentinel rows", "zero outputs", "zero rows"], 51),  # the junk looks like a second sweep
+        *junk_cases(240),
+    ],
+)
 def test_junk_leaves_the_result_or_puts_it_in_doubt(shape, kinds, seed):
-    sweep = any_healthy_sweep(shape, seed)
-    assume(18 <= sweep.rows.size <= 130)
-    rows, true = with_junk(sweep, kinds, seed)
-    assume(len(true) >= 13)
+    rows, true = with_junk(any_healthy_sweep(shape, seed), kinds, seed)
     fit = nrcal.fit_amplifier(as_file(rows), skip=refusable(rows))
-    if fit.doubt:
-        return
     right = nrcal.fit_amplifier(as_file(true))
-    assume(not right.doubt)
+    if fit.doubt or right.doubt:
+        return
     assert fit.gain_db == pytest.approx(right.gain_db, abs=0.5) or "gain is uncertain" in " ".join(fit.notes)
     if fit.p1db_input is None:
         assert fall_db(right, np.array(true)[:, 0]).max() < 1.5 + abs(fit.gain_db - right.gain_db)
