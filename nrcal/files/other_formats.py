@@ -44,5 +44,5 @@ def refuse_other_formats(source: Source) -> None:
     if found := marked or named:
         raise source.error(
             f"this is {found[0].name} file, which nrcal does not read. A few lines of Python with {found[0].tool} "
-            'convert it: see "Recipes for other formats" in docs/measurements.md.'
+            'convert it: see "Recipes for other formats" in docs/file-formats.md.'
         )

@@ -18,7 +18,7 @@ PHASE = 25 + 8 * 10 ** (PIN / 10) / (10 + 10 ** (PIN / 10))
 
 
 def run_recipe(title):
-    recipes = (ROOT / "docs/measurements.md").read_text(encoding="utf-8").split("\n## Recipes for other formats\n")[1]
+    recipes = (ROOT / "docs/file-formats.md").read_text(encoding="utf-8").split("\n## Recipes for other formats\n")[1]
     exec(re.search(rf"### {title}\n.*?```python\n(.*?)```", recipes, re.DOTALL)[1], {})
 
 
