@@ -6,6 +6,7 @@ import time
 
 import pytest
 from bokeh.document import Document
+from bokeh.io import curdoc
 
 from nrcal.views.frame import Frame
 from widgets.server import shared_jobs, startup
@@ -82,9 +83,8 @@ def test_a_report_to_a_destroyed_document_is_dropped():
     channel.soon(fail)
     assert len(document.session_callbacks) == 1
     document.destroy(session)
-    with pytest.raises(AttributeError):
-        document.add_next_tick_callback(fail)
     channel.soon(fail)
+    assert curdoc() is not document
 
 
 def test_the_course_pauses_while_a_visitor_waits_and_passes_over_a_faulty_step(board):

@@ -30,6 +30,8 @@ class Channel:
     def soon(self, callback: Callable[[], None]) -> None:
         """Bokeh destroys a document some time before it tells us so. Until then, callbacks are dropped."""
         try:
+            # This fails first. A failure within the next call would leave the dead document as Bokeh's current one.
+            self._document.callbacks.change_callbacks()
             self._document.add_next_tick_callback(callback)
         except Exception:
             if self._document.session_context is not None:
