@@ -16,6 +16,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 threadpool_limits(1)  # the tests run in several processes
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # and start more
+os.environ["NRCAL_QUIET_SECONDS"] = "3600"  # or each of their servers would compute the whole course
 
 
 @pytest.fixture(scope="session")

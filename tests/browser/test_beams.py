@@ -1,6 +1,6 @@
 import pytest
 
-pytestmark = pytest.mark.xdist_group("browser")
+pytestmark = pytest.mark.xdist_group("course")
 
 
 def _centre(locator):

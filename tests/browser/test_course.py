@@ -1,6 +1,6 @@
 import pytest
 
-pytestmark = pytest.mark.xdist_group("browser")
+pytestmark = pytest.mark.xdist_group("course")
 
 
 def test_an_exercise_says_when_its_goal_holds(new_tab):

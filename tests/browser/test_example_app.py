@@ -6,7 +6,7 @@ _OWN_RATES = """() => [...Bokeh.documents[0]?.all_models ?? []].filter((model) =
     .map((model) => model.data.User.length).join()"""
 
 
-@pytest.mark.xdist_group("browser")
+@pytest.mark.xdist_group("own servers")
 def test_the_example_app_adds_a_plot_that_follows_the_sliders(browser):
     with served(panel_serve("examples/own_app.py")) as server:
         page = browser.new_page()

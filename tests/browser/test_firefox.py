@@ -17,7 +17,7 @@ _MOVE = """(async () => {
 })()"""
 
 
-@pytest.mark.xdist_group("browser")
+@pytest.mark.xdist_group("course")
 def test_a_slider_moves_the_plots_in_firefox(server, firefox):
     (shown,) = firefox([(server.url("antennas=32&users=4&trials=20"), (1366, 768), _MOVE)])
     rate = nrcal.evaluate(nrcal.Scenario(antennas=32, users=4, ibo_db=9), "linear_rc").rate

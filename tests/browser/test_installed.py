@@ -9,7 +9,7 @@ import pytest
 from benchmarks.harness import served
 
 
-@pytest.mark.xdist_group("browser")
+@pytest.mark.xdist_group("own servers")
 @pytest.mark.skipif("NRCAL_INSTALLED" not in os.environ, reason="NRCAL_INSTALLED names no installed copy")
 def test_an_installed_copy_serves_the_page_and_its_lessons(browser, tmp_path):
     with served([os.environ["NRCAL_INSTALLED"], "serve"], tmp_path) as server:

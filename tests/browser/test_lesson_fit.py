@@ -4,7 +4,7 @@ import pytest
 
 from widgets.lessons.files import read_lessons
 
-pytestmark = pytest.mark.xdist_group("browser")
+pytestmark = pytest.mark.xdist_group("course")
 SIZES = ({"width": 1024, "height": 768}, {"width": 390, "height": 844})
 LEAST_PLOT_HEIGHT = 150
 

@@ -2,7 +2,7 @@ import pytest
 
 from nrcal.model.scenario import AXES
 
-pytestmark = pytest.mark.xdist_group("browser")
+pytestmark = pytest.mark.xdist_group("course")
 SMALL = "antennas=16&users=2&trials=20"
 
 

@@ -9,7 +9,7 @@ mine = nrcal.Scheme("Mine", lambda m: nrcal.Calibration(m.factors[:, 0], m.drive
 """
 
 
-@pytest.mark.xdist_group("browser")
+@pytest.mark.xdist_group("own servers")
 def test_a_served_plugin_joins_the_cards_the_menus_and_the_link(new_tab, tmp_path):
     (tmp_path / "mine.py").write_text(SOURCE)
     with served([*NRCAL_SERVE, "--plugin", str(tmp_path / "mine.py")]) as server:

@@ -50,7 +50,7 @@ def test_the_commands_and_their_workers_find_the_same_files(folder, command):
     assert mine == pytest.approx(twin)
 
 
-@pytest.mark.xdist_group("browser")
+@pytest.mark.xdist_group("own servers")
 @pytest.mark.parametrize("bare", [False, True], ids=["nrcal serve", "panel serve"])
 def test_a_server_finds_them_and_a_relative_folder_of_lessons(folder, monkeypatch, new_tab, bare):
     (folder / "widgets.py").write_text("raise SystemExit('the wrong widgets')")

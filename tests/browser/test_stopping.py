@@ -10,7 +10,7 @@ import pytest
 from benchmarks.harness import HOST, NRCAL_SERVE, served
 
 
-@pytest.mark.xdist_group("browser")
+@pytest.mark.xdist_group("own servers")
 @pytest.mark.skipif(os.name == "nt", reason="Windows has one server process")
 def test_large_cookies_stay_out_of_the_token_and_sigterm_ends_every_process(browser, monkeypatch):
     monkeypatch.setenv("BOKEH_SIGN_SESSIONS", "true")

@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import os
 import threading
 import time
 from collections.abc import Iterable
@@ -23,7 +24,8 @@ from .processes import end_with_parent
 from .runner import LOG
 from .shared_jobs import BOARD, Request
 
-QUIET = 5  # seconds without a visitor's move, before the lessons are worked on
+# Seconds without a visitor's move, before the lessons are worked on. The tests' many servers put that off for good.
+QUIET = float(os.environ.get("NRCAL_QUIET_SECONDS", 5))
 
 
 @cache
