@@ -46,23 +46,24 @@ def faults_of_walk(walk: dict[str, Any]) -> list[str]:
 
 
 def walk_in_chromium(browser: Any, url: str, size: tuple[int, int]) -> dict[str, Any]:
-    page, outside = browser.new_page(viewport={"width": size[0], "height": size[1]}), []
-    inside = ("data:", url.removesuffix("index.html"))
-    page.on("request", lambda request: request.url.startswith(inside) or outside.append(request.url))
+    page, requested = browser.new_page(viewport={"width": size[0], "height": size[1]}), []
+    page.on("request", lambda request: requested.append(request.url))
     page.goto(url)
     walk = json.loads(page.evaluate(WALK))
     page.close()
+    outside = [one for one in requested if not one.startswith(("data:", url.removesuffix("index.html")))]
     return walk | {"faults": walk["faults"] + outside}
 
 
 def _first_step(browser: Any, folder: Path, url: str) -> Row:
-    page, fetched = browser.new_page(), set()
-    page.on("request", lambda request: request.url.startswith(url) and fetched.add(request.url.removeprefix(url)))
+    page, requested = browser.new_page(), set()
+    page.on("request", lambda request: requested.add(request.url))
     page.goto(f"{url}index.html")
     page.click(".lessons button")
     page.wait_for_selector("body.in-lesson[data-phase=settled]")
     page.close()
-    size = sum(len(gzip.compress((folder / name).read_bytes(), 6)) for name in fetched)
+    fetched = [folder / one.removeprefix(url) for one in requested if one.startswith(url)]
+    size = sum(len(gzip.compress(file.read_bytes(), 6)) for file in fetched)
     return Row("Fetched until the first step shows, compressed", f"{size / 1e6:.2f} MB", "1 MB", size <= 1e6)
 
 
