@@ -45,6 +45,9 @@ class SlpRecord:
         """The gain that every antenna reaches."""
         return float(self.gains[-1].min())
 
+    def __repr__(self) -> str:
+        return f"<SlpRecord: {self.status} after {len(self.step)} iterations, g0={self.g0:.4g}>"
+
 
 class _Subproblem(NamedTuple):
     gains: Array

@@ -98,6 +98,7 @@ def test_reprs_are_short_and_telling():
         (result, f"rate={result.rate:.3f}"),
         (result.hardware, "256 antennas, 20 users"),
         (result.calibration, "with a predistorter"),
+        (nrcal.evaluate(SMALL, "polynomial_nrc").calibration.slp, "converged after"),
         (fit, f"gain {fit.gain_db:.2f} dB"),
         (fit.amplifier, "MeasuredAmplifier"),
         (fit.response, "frequencies"),
