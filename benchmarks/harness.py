@@ -20,6 +20,7 @@ LAST_RELEASE = "969b20e"
 HOST = "127.0.0.1"
 NRCAL_SERVE = (sys.executable, "-m", "nrcal", "serve")
 _BROWSERS = (
+    "chromium-headless-shell",  # Chromium without its window, whose address bar doubles the cost of each new page
     *("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"),
     "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
     "/Applications/Chromium.app/Contents/MacOS/Chromium",
