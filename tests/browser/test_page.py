@@ -141,7 +141,11 @@ _MISFITS = """() => [...document.querySelectorAll("html, header, #sidebar, main,
     .map((box) => box.id || box.className || box.tagName)"""
 
 
-@pytest.mark.parametrize("size", [(1366, 768), (1920, 1080), (820, 1180), (390, 844)], ids=str)
+@pytest.mark.parametrize(
+    "size",
+    [(1366, 768), *(pytest.param(size, marks=pytest.mark.slow) for size in [(1920, 1080), (820, 1180), (390, 844)])],
+    ids=str,
+)
 def test_every_view_fits_and_passes_axe(new_tab, size):
     tab = new_tab(f"{SMALL}&map_size=3&figure=4&schemes=uncalibrated,argos,linear_rc,polynomial_nrc", size)
     for view in VIEWS:
