@@ -13,7 +13,7 @@ from tqdm import tqdm
 from ..calibration.schemes.plugins import read_plugins, schemes_of
 from ..calibration.schemes.table import SCHEMES, scheme_of
 from ..errors import Unavailable, shown
-from ..evaluation.batch import Batch, Request
+from ..evaluation.batch import Batch, Query
 from ..evaluation.result import Result
 from ..evaluation.studies.files import default_schemes, run_study, sidecar_of
 from ..evaluation.studies.study import Study
@@ -135,9 +135,7 @@ def _energy(result: Result) -> str:
 
 def run_evaluate(options: argparse.Namespace) -> None:
     study = _study(options, {}, 1)
-    requests = [
-        Request(study.settings, scheme, method) for scheme in study.chosen_schemes() for method in study.methods
-    ]
+    requests = [Query(study.settings, scheme, method) for scheme in study.chosen_schemes() for method in study.methods]
     if options.out:
         _write(study, options.out)
     outcomes = Batch(requests).finish()

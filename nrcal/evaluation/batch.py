@@ -20,7 +20,7 @@ from .unused import unused_values
 Outcome = Result | Unavailable
 
 
-class Request(NamedTuple):
+class Query(NamedTuple):
     settings: Settings
     scheme: SchemeLike
     method: str
@@ -44,50 +44,50 @@ def check_names(schemes: Sequence[SchemeLike], methods: Sequence[str]) -> None:
 class Batch:
     """Iterate to do the work; each step yields the fraction done, and `outcomes` fills as it goes."""
 
-    def __init__(self, requests: Sequence[Request], given: Given = NOTHING_GIVEN) -> None:
-        self.requests = requests
-        self.outcomes: dict[Request, Outcome] = {}
+    def __init__(self, queries: Sequence[Query], given: Given = NOTHING_GIVEN) -> None:
+        self.queries = queries
+        self.outcomes: dict[Query, Outcome] = {}
         self._given = given
         self._drawn: dict[Hashable, Given] = {}
         self._links: dict[tuple[Settings, SchemeLike], Link] = {}
 
     def __iter__(self) -> Iterator[float]:
-        waiting: dict[tuple[str, Simulation, Ensemble, Hashable], dict[Link, list[Request]]] = {}
-        for request in self.requests:
+        waiting: dict[tuple[str, Simulation, Ensemble, Hashable], dict[Link, list[Query]]] = {}
+        for query in self.queries:
             try:
-                link = yield from self._link(request.settings, request.scheme)
-                if isinstance(method := METHODS[request.method], Formula):
-                    self._record(request, link, method.powers(link))
+                link = yield from self._link(query.settings, query.scheme)
+                if isinstance(method := METHODS[query.method], Formula):
+                    self._record(query, link, method.powers(link))
                 else:
-                    ensemble = link.ensemble(request.settings.trials)
-                    if (known := CACHE.get((request.method, ensemble, link))) is not None:
-                        self._record(request, link, known)
+                    ensemble = link.ensemble(query.settings.trials)
+                    if (known := CACHE.get((query.method, ensemble, link))) is not None:
+                        self._record(query, link, known)
                     else:
                         shared = link.estimate_gain.tobytes(), link.band, link.csi_error, link.downlink_pilots
-                        group = request.method, method, ensemble, shared
-                        waiting.setdefault(group, {}).setdefault(link, []).append(request)
+                        group = query.method, method, ensemble, shared
+                        waiting.setdefault(group, {}).setdefault(link, []).append(query)
             except Unavailable as refusal:
-                self.outcomes[request] = refusal.with_traceback(None)
+                self.outcomes[query] = refusal.with_traceback(None)
             yield self._done()
         for (name, simulation, ensemble, _), links in waiting.items():
-            weight = sum(map(len, links.values())) / len(self.requests)
+            weight = sum(map(len, links.values())) / len(self.queries)
             found = yield from self._scaled(simulation.run(list(links), ensemble), weight)
-            for (link, requests), powers in zip(links.items(), found, strict=True):
+            for (link, queries), powers in zip(links.items(), found, strict=True):
                 CACHE.put((name, ensemble, link), powers)
-                for request in requests:
-                    self._record(request, link, powers)
+                for query in queries:
+                    self._record(query, link, powers)
             yield self._done()
 
-    def finish(self) -> dict[Request, Outcome]:
+    def finish(self) -> dict[Query, Outcome]:
         for _ in self:
             pass
         return self.outcomes
 
     def results(self) -> list[Result]:
-        """In the order of the requests, once the work is done. A refusal is raised."""
+        """In the order of the queries, once the work is done. A refusal is raised."""
         found = []
-        for request in self.requests:
-            if isinstance(outcome := self.outcomes[request], Unavailable):
+        for query in self.queries:
+            if isinstance(outcome := self.outcomes[query], Unavailable):
                 raise outcome
             found.append(outcome)
         return found
@@ -103,20 +103,20 @@ class Batch:
         return self._links[key]
 
     def _done(self) -> float:
-        return len(self.outcomes) / len(self.requests)
+        return len(self.outcomes) / len(self.queries)
 
     def _scaled(
         self, simulation: Generator[float, None, list[Powers]], weight: float
     ) -> Generator[float, None, list[Powers]]:
         return relayed(simulation, lambda done: self._done() + weight * done)
 
-    def _record(self, request: Request, link: Link, powers: Powers) -> None:
-        unused = unused_values(request.settings, self._given._replace(channels=link.channels), request.method)
-        self.outcomes[request] = Result(request.method, link, powers, request.settings, unused)
+    def _record(self, query: Query, link: Link, powers: Powers) -> None:
+        unused = unused_values(query.settings, self._given._replace(channels=link.channels), query.method)
+        self.outcomes[query] = Result(query.method, link, powers, query.settings, unused)
 
 
 def result_of(settings: Settings, scheme: SchemeLike, method: str, given: Given = NOTHING_GIVEN) -> Result:
     """One evaluation; a refusal is raised."""
-    batch = Batch([Request(settings, scheme, method)], given)
+    batch = Batch([Query(settings, scheme, method)], given)
     batch.finish()
     return batch.results()[0]

@@ -16,7 +16,7 @@ from ..model.hardware import Hardware
 from ..model.precoders import PrecoderFunction
 from ..model.scenario import Scenario, parameter_named
 from ..model.settings import Settings, nth_draw
-from .batch import Batch, Outcome, Request, check_names
+from .batch import Batch, Outcome, Query, check_names
 from .evaluate import given_by, settings_for
 from .result import Result
 from .unused import without_effect
@@ -91,20 +91,20 @@ def _grid(parameter: Any, values: Any, rows_per_point: int) -> dict[str, list[An
     return {name: [parameter_named(name).checked(value) for value in listed] for name, listed in grid.items()}
 
 
-def _portions(requests: Iterator[Request], draws: int, given: Given) -> Iterator[list[Request]]:
+def _portions(queries: Iterator[Query], draws: int, given: Given) -> Iterator[list[Query]]:
     """A portion holds one set of the channels that are drawn for a user's precoder, as they are large."""
-    for _, alike in groupby(requests, lambda request: given.draws_of(request.settings)):
+    for _, alike in groupby(queries, lambda query: given.draws_of(query.settings)):
         while some := list(islice(alike, min(_ROWS_AT_ONCE, _SUMMARIES_AT_ONCE // draws))):
             yield some
 
 
-def _summaries(requests: Iterator[Request], draws: int, given: Given) -> Iterator[Summary]:
-    for some in _portions(requests, draws, given):
+def _summaries(queries: Iterator[Query], draws: int, given: Given) -> Iterator[Summary]:
+    for some in _portions(queries, draws, given):
         by_draw = []
         for draw in range(draws):
             batch = Batch([one._replace(settings=nth_draw(one.settings, draw)) for one in some], given)
             outcomes = batch.finish()
-            by_draw.append([summary(outcomes[request]) for request in batch.requests])
+            by_draw.append([summary(outcomes[query]) for query in batch.queries])
         yield from map(_over_draws, zip(*by_draw, strict=True))
 
 
@@ -166,7 +166,7 @@ def sweep(
         return base._replace(**dict(zip(grid, point, strict=True)))
 
     cells = list(product(product(*grid.values()), chosen, methods))
-    found = _summaries((Request(at(point), scheme, method) for point, scheme, method in cells), draws, given)
+    found = _summaries((Query(at(point), scheme, method) for point, scheme, method in cells), draws, given)
     rows = [(*point, scheme_of(s).name, method, *row) for (point, s, method), row in zip(cells, found, strict=True)]
     table = pd.DataFrame(rows, columns=[*grid, *COLUMNS])
     if flat := " ".join(without_effect(table, grid)):

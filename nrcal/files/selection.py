@@ -55,7 +55,7 @@ class Selection:
         return cls(dict(columns or {}), dict(where or {}), () if skip is None else _row_numbers(skip))
 
 
-class Request(NamedTuple):
+class Instruction(NamedTuple):
     """One entry of a selection. It has an effect only if one of its roles, or one of its parts, is read."""
 
     file: str

@@ -12,7 +12,7 @@ from ..arrays import Array
 from ..errors import Ambiguous, BadRow, listed, shown
 from .headings import Heading, Meaning, is_definite, meaning_of, role_for, split_heading
 from .load import Data, load
-from .selection import Request, Selection, cut_parts, field_named, find_field, names_of, narrowed
+from .selection import Instruction, Selection, cut_parts, field_named, find_field, names_of, narrowed
 from .sheet import RECALCULATE, UNCOMPUTED, Field, Sheet
 from .source import Source
 
@@ -48,7 +48,7 @@ class Table:
     notes: tuple[str, ...] = ()
     chosen: tuple[str, ...] = ()  # the names of the parts by which the user picked rows
     whole: Sheet | None = None  # before rows were picked; holding it keeps it in `_PARSED`
-    requests: tuple[Request, ...] = ()
+    instructions: tuple[Instruction, ...] = ()
     unsettled: tuple[tuple[str, str], ...] = ()  # roles that were not mapped and are unclear, each with the cause
 
     @property
@@ -131,14 +131,15 @@ class Table:
         ignored = [
             shown(one.name) for one in self.others(*roles) if not (one.name.isdecimal() or one.name in self.chosen)
         ]
-        return self.notes_for(*roles) + (f"{self.name}: these were not used: {listed(ignored, 8)}.",) * bool(ignored)
+        unused = (f"{self.name}: these were not used: {listed(ignored, 8)}.",) if ignored else ()
+        return self.notes_for(*roles) + unused
 
     def notes_for(self, *roles: str) -> tuple[str, ...]:
         """The notes, with one for each of the user's choices that does not touch the roles that are read."""
         parts = {self.fields[role].name for role in roles}
         return self.notes + tuple(
             f"{one.file}: {one.words} has no effect, as it applies to nothing that is read from these data."
-            for one in self.requests
+            for one in self.instructions
             if parts.isdisjoint(one.parts) and set(roles).isdisjoint(one.roles)
         )
 
@@ -258,10 +259,10 @@ def _mapped(sheet: Sheet, vocabulary: Vocabulary, columns: Mapping[str, object])
 
 def table_of(sheet: Sheet, vocabulary: Vocabulary, columns: Mapping[str, object]) -> Table:
     fields, declined = _mapped(sheet, vocabulary, columns)
-    requests = tuple(
-        Request(sheet.source.name, f"mapping {role} to {shown(one.name)}", [role]) for role, one in fields.items()
+    instructions = tuple(
+        Instruction(sheet.source.name, f"mapping {role} to {shown(one.name)}", [role]) for role, one in fields.items()
     )
-    table, stated = Table(sheet, vocabulary, fields, notes=sheet.notes, requests=requests), set(fields)
+    table, stated = Table(sheet, vocabulary, fields, notes=sheet.notes, instructions=instructions), set(fields)
     taken = {one.name for one in fields.values()}
     settled = {
         role
@@ -325,18 +326,19 @@ def read_table(
 ) -> Table:
     """`own` has names in `where` that the caller applies to the given roles, unless the file has such a column."""
     whole = sheet = load_sheet(data, vocabulary, selection)
-    requests, keys, choice = [], [], {}
+    instructions, keys, choice = [], [], {}
     for name, value in selection.where.items():
-        request = Request(whole.source.name, f"choosing {shown(name)} = {shown(value)}")
+        instruction = Instruction(whole.source.name, f"choosing {shown(name)} = {shown(value)}")
         key = find_field(whole, name)
         if key is None and name == "sheet":
-            requests += [request] * (not whole.is_part)
+            instructions += [] if whole.is_part else [instruction]
         elif key is None and own and name in own:
-            requests.append(request._replace(roles=own[name]))
+            instructions.append(instruction._replace(roles=own[name]))
         else:
             before, sheet = sheet, narrowed(sheet, name, value)
-            requests.append(request._replace(parts=cut_parts(before, sheet)))
+            instructions.append(instruction._replace(parts=cut_parts(before, sheet)))
             keys += [key.name] if key else []
             choice[key.name if key else str(name)] = value
     table = table_of(sheet, vocabulary, selection.columns)
-    return replace(table, chosen=tuple(keys), whole=whole, requests=(*requests, *table.requests)).noting_choice(choice)
+    table = replace(table, chosen=tuple(keys), whole=whole, instructions=(*instructions, *table.instructions))
+    return table.noting_choice(choice)

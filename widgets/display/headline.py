@@ -6,7 +6,7 @@ from html import escape
 
 from nrcal.calibration.schemes.scheme import BuiltIn, Scheme
 from nrcal.calibration.schemes.table import SchemeLike, scheme_of
-from nrcal.evaluation.batch import Batch, Outcome, Request
+from nrcal.evaluation.batch import Batch, Outcome, Query
 from nrcal.evaluation.result import Result
 from nrcal.model.settings import Settings
 from nrcal.rates.formulas.paper import ideal_rate
@@ -67,13 +67,13 @@ class Headline:
         self._pinned: dict[SchemeLike, float] = {}
 
     def compute(self, method: str) -> Iterator[float]:
-        batch = Batch([Request(self._state.settings, s, method) for s in self._state.options.schemes])
+        batch = Batch([Query(self._state.settings, s, method) for s in self._state.options.schemes])
         yield from batch
         self._outcomes |= {(r.scheme, r.method): outcome for r, outcome in batch.outcomes.items()}
 
     def compute_pinned(self, settings: Settings) -> Iterator[float]:
         options = self._state.options
-        batch = Batch([Request(settings, scheme, options.methods[0]) for scheme in options.schemes])
+        batch = Batch([Query(settings, scheme, options.methods[0]) for scheme in options.schemes])
         yield from batch
         self._pinned = {r.scheme: one.rate for r, one in batch.outcomes.items() if isinstance(one, Result)}
 

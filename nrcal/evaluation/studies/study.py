@@ -17,7 +17,7 @@ from ...model.scenario import PARAMETERS, changed
 from ...model.scenario_file import scenario_document
 from ...model.settings import Settings, nth_draw
 from ...version import __version__
-from ..batch import Batch, Request, check_names
+from ..batch import Batch, Query, check_names
 from ..sweep import COLUMNS, check_draws, summary
 
 FORMAT = "nrcal-study"
@@ -86,7 +86,7 @@ class Study:
 def run_point(study: Study, point: Point) -> str:
     """The CSV rows of one point."""
     settings = nth_draw(changed(study.settings, **dict(zip(study.grid, point, strict=False))), point[-1])
-    requests = [Request(settings, *pair) for pair in product(study.chosen_schemes(), study.methods)]
+    requests = [Query(settings, *pair) for pair in product(study.chosen_schemes(), study.methods)]
     with threadpool_limits(1):  # the number of BLAS threads would change the last digits
         outcomes = Batch(requests).finish()
     values = [

@@ -73,7 +73,7 @@ class AmplifierSamples:
 def _roles(table: Table, side: str) -> tuple[str, ...]:
     """Those that hold the "in" or "out" signal, or with "", the one signal of a file."""
     suffix = side and f"_{side}"
-    phase = table.first(*(f"phase{'_in' * (side == 'in')}_{unit}" for unit in ("deg", "rad"))) or ""
+    phase = table.first(*(f"phase{'_in' if side == 'in' else ''}_{unit}" for unit in ("deg", "rad"))) or ""
     forms = (
         (f"I{suffix}", f"Q{suffix}"),
         (f"mag{suffix}" if side else "magnitude", phase),
@@ -200,8 +200,8 @@ def _joined_powers(first: Table, second: Table) -> Table:
     has_header = first.sheet.has_header and second.sheet.has_header
     sheet = Sheet(Source(names, b""), list(fields.values()), rows[1], has_header)
     stated = (second.stated - {pin}) | (first.stated & {pin})
-    notes, requests = first.notes + second.notes, first.requests + second.requests
-    return Table(sheet, VOCABULARY, fields, stated, notes, requests=requests, unsettled=second.unsettled)
+    notes, instructions = first.notes + second.notes, first.instructions + second.instructions
+    return Table(sheet, VOCABULARY, fields, stated, notes, instructions=instructions, unsettled=second.unsettled)
 
 
 def _from_two_files(input: Data, output: Data, selection: Selection, repair: bool) -> AmplifierSamples:

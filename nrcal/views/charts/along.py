@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...calibration.schemes.table import SchemeLike
-from ...evaluation.batch import Batch, Outcome, Request
+from ...evaluation.batch import Batch, Outcome, Query
 from ...evaluation.result import Result
 from ...model.band import band_of
 from ...model.parameters import axis_label
@@ -82,9 +82,9 @@ class Along:
         places = [(value, *pair) for value in points for pair in pairs]
         trials = min(self.settings.trials, _ROUGH_TRIALS) if rough else self.settings.trials
         settings = {value: self.at(value)._replace(trials=trials) for value, _, _ in places}
-        batch = Batch([Request(settings[value], scheme, method) for value, scheme, method in places])
+        batch = Batch([Query(settings[value], scheme, method) for value, scheme, method in places])
         yield from batch
-        self._outcomes |= zip(places, map(batch.outcomes.__getitem__, batch.requests), strict=True)
+        self._outcomes |= zip(places, map(batch.outcomes.__getitem__, batch.queries), strict=True)
 
     def draw_lines(self, pairs: Sequence[tuple[SchemeLike, str]], frame: Callable[[], Frame]) -> Steps:
         """The formulas' frame. Where each point needs training or a search of its own, a coarse one comes first."""

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Array, decibels
-from ...evaluation.batch import Batch, Request, result_of
+from ...evaluation.batch import Batch, Query, result_of
 from ...evaluation.result import Result
 from ...evaluation.sweep import mean_and_error
 from ...model.scenario import DEFAULTS, changed
@@ -125,7 +125,7 @@ class FigureRun:
             base = nth_draw(self.figure.base, draw)
             lines = {
                 (curve.key, source): [
-                    Request(changed(base, **curve.changes, **{plot.parameter: x}), curve.scheme, source)
+                    Query(changed(base, **curve.changes, **{plot.parameter: x}), curve.scheme, source)
                     for x in plot.values
                 ]
                 for plot in self.figure.plots
@@ -196,7 +196,7 @@ def judged(run: FigureRun) -> Generator[float, None, list[Judgement]]:
     return [Judgement(text, [one for one in verdicts if one.statement == text]) for text in statements]
 
 
-def _value(batch: Batch, request: Request) -> float:
+def _value(batch: Batch, request: Query) -> float:
     settings, scheme, source = request
     if source in _PROP2:
         return _PROP2[source](prop2(settings, scheme))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...calibration.schemes.headroom import HEADROOM_ALONE
 from ...calibration.schemes.table import SchemeLike, scheme_of, style_of
-from ...evaluation.batch import Batch, Request
+from ...evaluation.batch import Batch, Query
 from ...evaluation.result import Result
 from ...model.settings import rho_of
 from ...rates.calibrating import link_at
@@ -81,7 +81,7 @@ _OFF_THE_LINE = (
 _NOTABLE_GAP = 0.1  # bit/s/Hz
 
 
-def _results(requests: list[Request]) -> Generator[float, None, list[Result]]:
+def _results(requests: list[Query]) -> Generator[float, None, list[Result]]:
     batch = Batch(requests)
     yield from (0.0 for _ in batch)
     return batch.results()
@@ -90,7 +90,7 @@ def _results(requests: list[Request]) -> Generator[float, None, list[Result]]:
 def _waterfall(scene: Scene) -> Generator[float, None, Chart]:
     formula = scene.options.methods[0]
     results = yield from _results(
-        [Request(scene.settings._replace(power_control=power), scheme, formula) for *_, scheme, power in WATERFALL]
+        [Query(scene.settings._replace(power_control=power), scheme, formula) for *_, scheme, power in WATERFALL]
     )
     rates, ideal = [0.0, *(result.rate for result in results)], ideal_rate(scene.settings)
     bars = []
@@ -121,7 +121,7 @@ def _waterfall(scene: Scene) -> Generator[float, None, Chart]:
 def draw(scene: Scene) -> Steps:
     settings, formula, limit = scene.settings, scene.options.methods[0], scene.settings.min_aclr_db
     notes = []
-    results = yield from _results([Request(settings, scheme, formula) for scheme in scene.options.schemes])
+    results = yield from _results([Query(settings, scheme, formula) for scheme in scene.options.schemes])
     series: list[list[Series]] = [[] for _ in _COSTS]
     for done, (scheme, result) in enumerate(zip(scene.options.schemes, results, strict=True)):
         rows, style = [], style_of(scheme)

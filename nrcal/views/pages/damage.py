@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import power
 from ...calibration.schemes.table import scheme_of, style_of
-from ...evaluation.batch import Batch, Request
+from ...evaluation.batch import Batch, Query
 from ...evaluation.result import Result
 from ...model.alphabets import alphabet, symbol_error_rate
 from ...model.scenario import PARAMETERS
@@ -31,11 +31,11 @@ def _constellations(scene: Scene, user: int) -> Generator[float, None, Chart]:
     settings = scene.settings
     if settings.modulation == "gaussian":  # which has no constellation to look at
         settings = settings._replace(modulation="16qam")
-    batch = Batch([Request(settings, scheme, "waveform") for scheme in scene.options.schemes])
+    batch = Batch([Query(settings, scheme, "waveform") for scheme in scene.options.schemes])
     yield from batch
     points, series, ticks = alphabet(settings.modulation), [], []
     rows: list[tuple[Any, ...]] = [("scheme", "sent re", "sent im", "received re", "received im", "evm", "ser")]
-    for index, request in enumerate(batch.requests):
+    for index, request in enumerate(batch.queries):
         result, link = batch.outcomes[request], link_of(settings, request.scheme)
         assert isinstance(result, Result)
         ensemble = link.ensemble(min(settings.trials, _MOST_DRAWS))
@@ -48,7 +48,7 @@ def _constellations(scene: Scene, user: int) -> Generator[float, None, Chart]:
             Series(style.named(""), centre + inside.real, inside.imag, "dots", size=3),
             Series(Style("Sent symbols", BLACK), centre + points.real, points.imag, "dots", size=3),
         ]
-        name = style.label if len(batch.requests) <= 5 else scheme_of(request.scheme).short_label
+        name = style.label if len(batch.queries) <= 5 else scheme_of(request.scheme).short_label
         ticks.append((centre, f"{name}\nEVM {evm:.1%}\nSER {errors:.{2 if 0 < errors < 0.01 else 0}%}"))
         rows += [
             (style.label, s.real, s.imag, r.real, r.imag, evm, errors) for s, r in zip(sent, received, strict=True)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...calibration.schemes.table import scheme_of, style_of
-from ...evaluation.batch import Batch, Outcome, Request
+from ...evaluation.batch import Batch, Outcome, Query
 from ...evaluation.result import Result
 from ...model.parameters import axis_label, number_text
 from ...model.scenario import PARAMETERS
@@ -58,9 +58,9 @@ class _Map:
             (*self.names, *(f"{scheme_of(scheme).name} rate" for scheme in self.schemes))
         ]
 
-    def requests(self, x: int, y: int) -> list[Request]:
+    def requests(self, x: int, y: int) -> list[Query]:
         settings = self.scene.settings.at(self.names[0], self.values[0][x]).at(self.names[1], self.values[1][y])
-        return [Request(settings, scheme, self.scene.options.methods[0]) for scheme in self.schemes]
+        return [Query(settings, scheme, self.scene.options.methods[0]) for scheme in self.schemes]
 
     def add(self, x: int, y: int, outcomes: list[Outcome]) -> None:
         rates = [one.rate if isinstance(one, Result) else np.nan for one in outcomes]
@@ -140,5 +140,5 @@ def draw(scene: Scene) -> Steps:
     for index, place in enumerate(places):
         batch = Batch(regimes.requests(*place))
         yield from part_of(batch, index, len(places))
-        regimes.add(*place, [batch.outcomes[request] for request in batch.requests])
+        regimes.add(*place, [batch.outcomes[request] for request in batch.queries])
         yield Frame([regimes.chart()])

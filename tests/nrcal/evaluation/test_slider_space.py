@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from nrcal.calibration.schemes.table import SCHEMES
 from nrcal.errors import Unavailable
-from nrcal.evaluation.batch import Batch, Request, result_of
+from nrcal.evaluation.batch import Batch, Query, result_of
 from nrcal.model.amplifier import MeasuredAmplifier
 from nrcal.model.parameters import Choice, Quantity
 from nrcal.model.scenario import DEFAULTS, MAIN, PARAMETERS, changed
@@ -30,7 +30,7 @@ def check(values):
     if is_slow or any(values.get(name) for name in ("ofdm", "delay_spread", "memory")):
         values = values | {"antennas": min(values["antennas"], 24), "users": min(values["users"], 23)}
     scenario = changed(DEFAULTS, **values | {"trials": 4})._replace(measured_amplifier=CURVE)
-    outcomes = Batch([Request(scenario, *pair) for pair in product(SCHEMES, METHODS)]).finish()
+    outcomes = Batch([Query(scenario, *pair) for pair in product(SCHEMES, METHODS)]).finish()
     for (_, scheme, method), result in outcomes.items():
         if isinstance(result, Unavailable):
             too_many_users = scenario.users >= scenario.antennas - 1
