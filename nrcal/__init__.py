@@ -13,20 +13,40 @@ nominal drive σ_x is an amplifier's rms input at an equal share of that power.
 True
 """
 
+import importlib
+import typing
+
 from .calibration.result import Calibration
 from .calibration.schemes.scheme import Scheme
 from .evaluation.evaluate import evaluate, rate_split
 from .evaluation.pattern import pattern
 from .evaluation.result import Result
 from .evaluation.sweep import sweep
-from .measured.amplifier.fit import fit_amplifier
-from .measured.array.calibration import calibrate
 from .model.hardware import Hardware
 from .model.own_amplifier import amplifier_from
 from .model.scenario import Scenario
 from .model.scenario_file import load_scenario, save_scenario
-from .plots.public import dashboard, plot, view
 from .version import __version__
+
+if typing.TYPE_CHECKING:
+    from .measured.amplifier.fit import fit_amplifier
+    from .measured.array.calibration import calibrate
+    from .plots.public import dashboard, plot, view
+else:  # these need SciPy and pandas, so they are loaded at their first use
+    _LATE = {"fit_amplifier": ".measured.amplifier.fit", "calibrate": ".measured.array.calibration"}
+    _LATE |= dict.fromkeys(("dashboard", "plot", "view"), ".plots.public")
+
+    def __getattr__(name: str) -> typing.Any:
+        if name not in _LATE:
+            raise AttributeError(f"module 'nrcal' has no attribute {name!r}")
+        try:
+            return getattr(importlib.import_module(_LATE[name], __name__), name)
+        except ModuleNotFoundError as missing:  # help(nrcal) passes over an AttributeError, and no other
+            raise AttributeError(f"nrcal.{name} needs {missing.name}, which is not installed.") from missing
+
+    def __dir__() -> list[str]:
+        return [*globals(), *_LATE]
+
 
 __all__ = [
     "Calibration",

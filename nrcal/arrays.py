@@ -1,9 +1,14 @@
 """Small array helpers shared by the whole library."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from pandas import DataFrame as DataFrame
+else:
+    DataFrame = Any  # so that an annotation does not load pandas
 
 Array = NDArray[Any]
 

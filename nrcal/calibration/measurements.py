@@ -9,6 +9,8 @@ import numpy as np
 from ..arrays import Array
 from ..model.precoding import Load, precoder_load
 
+MOST_SUBCARRIERS = 4096  # in a capture: the largest FFT in 5G NR
+
 
 @dataclass(frozen=True, eq=False)
 class Capture:

@@ -6,8 +6,8 @@ from itertools import groupby, islice, product
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
+from ..arrays import DataFrame
 from ..calibration.schemes.scheme import Scheme
 from ..calibration.schemes.table import SCHEMES, SchemeLike, anew, scheme_of
 from ..errors import shown
@@ -120,7 +120,7 @@ def sweep(
     hardware: Hardware | None = None,
     channels: Any = None,
     precoder: PrecoderFunction | None = None,
-) -> pd.DataFrame:
+) -> DataFrame:
     """Evaluate the scenario over a grid of parameter values.
 
     Parameters
@@ -168,6 +168,8 @@ def sweep(
     cells = list(product(product(*grid.values()), chosen, methods))
     found = _summaries((Query(at(point), scheme, method) for point, scheme, method in cells), draws, given)
     rows = [(*point, scheme_of(s).name, method, *row) for (point, s, method), row in zip(cells, found, strict=True)]
+    import pandas as pd  # not at the top, as the views use this module in a browser
+
     table = pd.DataFrame(rows, columns=[*grid, *COLUMNS])
     if flat := " ".join(without_effect(table, grid)):
         table["note"] = (table["note"] + " " + flat).str.strip()

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable
 
-import pandas as pd
-
+from ..arrays import DataFrame
 from ..model.channels import NOTHING_GIVEN, Given
 from ..model.scenario import DEFAULTS
 from ..model.settings import Settings
@@ -38,7 +37,7 @@ def unused_values(settings: Settings, given: Given = NOTHING_GIVEN, method: str 
     )
 
 
-def without_effect(table: pd.DataFrame, swept: Iterable[str]) -> list[str]:
+def without_effect(table: DataFrame, swept: Iterable[str]) -> list[str]:
     """For each swept parameter of a table that moves none of its numbers."""
     notes, swept = [], list(swept)
     keys = [*swept, "scheme", "method", *["draw"] * ("draw" in table)]

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import param
 
+from ..calibration.measurements import MOST_SUBCARRIERS
 from ..calibration.schemes.plugins import plugins_of_environment, schemes_of
 from ..calibration.schemes.scheme import Scheme
 from ..calibration.schemes.table import SCHEMES, SchemeLike, anew
 from ..errors import shown
 from ..evaluation.pattern import DIRECTIONS
-from ..measured.array.capture_file import MOST_SUBCARRIERS
 from ..model.parameters import Angles, Choice, Choices, Count, parse
 from ..model.scenario import AXES, PARAMETERS
 from ..rates.methods import PAPERS_PAIR, REFINED_PAIR

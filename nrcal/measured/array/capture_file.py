@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Array
-from ...calibration.measurements import Capture
+from ...calibration.measurements import MOST_SUBCARRIERS, Capture
 from ...calibration.training.simulation import MOST_MEASUREMENTS
 from ...errors import Ambiguous, listed, shown
 from ...files.headings import Meaning
@@ -23,7 +23,6 @@ from .antenna_names import ends_of
 from .drift import merged_frames
 
 VERSION = 1
-MOST_SUBCARRIERS = 4096  # the largest FFT in 5G NR
 _SMALLEST, _LARGEST = 1e-30, 1e30  # of a drive or an energy, so that its powers stay finite
 _MOST_GAIN_DB, _MOST_DRIVE_DB = 900, 700  # decibels are clipped here, far beyond any real value, so none overflows
 _SAME = 1e-4  # the relative difference that rounding in a file may leave between equal values

@@ -2,19 +2,18 @@
 
 import warnings
 
-import pandas as pd
-
+from ...arrays import DataFrame
 from ...evaluation.batch import check_methods
 from ...model.scenario import PARAMETERS
 
 _NEEDED = ("scheme", "method", "rate", "rate_error")
 
 
-def varied(table: pd.DataFrame) -> list[str]:
+def varied(table: DataFrame) -> list[str]:
     return [name for name in table.columns if name in PARAMETERS]
 
 
-def _shared_draws(table: pd.DataFrame, point: list[str]) -> pd.DataFrame:
+def _shared_draws(table: DataFrame, point: list[str]) -> DataFrame:
     """Means over different draws would put a false kink in a curve."""
     shared = table.groupby("draw").draw.transform("size") == table.groupby(point).ngroups
     if not shared.any():
@@ -28,7 +27,7 @@ def _shared_draws(table: pd.DataFrame, point: list[str]) -> pd.DataFrame:
     return table[shared]
 
 
-def comparable_rows(table: pd.DataFrame) -> pd.DataFrame:
+def comparable_rows(table: DataFrame) -> DataFrame:
     if missing := [name for name in _NEEDED if name not in table.columns]:
         raise ValueError(f"This is not the table of a sweep or study: it has no column {', '.join(missing)}.")
     check_methods(list(table.method.unique()))

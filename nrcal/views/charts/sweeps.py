@@ -5,9 +5,8 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from ...arrays import Array
+from ...arrays import Array, DataFrame
 from ...calibration.schemes.table import BUILT_IN, SCHEMES, style_of
 from ...model.parameters import Quantity
 from ...model.scenario import PARAMETERS
@@ -37,7 +36,7 @@ def _has_lone_point(y: Array) -> bool:
 
 
 def _series(
-    rows: pd.DataFrame, across: str, places: dict[Any, float], joined: bool, labels: dict[str, str]
+    rows: DataFrame, across: str, places: dict[Any, float], joined: bool, labels: dict[str, str]
 ) -> Iterator[Series]:
     methods = list(rows.method.unique())
     for (scheme, method), part in rows.groupby(["scheme", "method"], sort=False):
@@ -58,7 +57,7 @@ def _series(
         yield Series(style, x, y, "line" if is_line else "markers", error if error.any() else None, method)
 
 
-def sweep_charts(table: pd.DataFrame, labels: dict[str, str]) -> list[Chart]:
+def sweep_charts(table: DataFrame, labels: dict[str, str]) -> list[Chart]:
     """The rate against the first varied parameter: one chart for each value of the others, as means over the draws."""
     table = comparable_rows(table)
     names = varied(table)

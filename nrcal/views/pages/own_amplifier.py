@@ -1,12 +1,13 @@
 """The amplifier in use, with the samples behind it if it was measured."""
 
+from __future__ import annotations
+
 from html import escape
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...arrays import decibels, power
-from ...measured.amplifier.memory import Response
-from ...measured.amplifier.result import AmplifierFit
 from ...model.amplifier import Amplifier, FunctionAmplifier, MeasuredAmplifier
 from ...model.hardware import amplifier_of
 from ...model.scenario import PARAMETERS
@@ -14,6 +15,10 @@ from ...style import BLACK, ORANGE, RED, SKY, Style
 from ..charts.chart import Axis, Chart, Series
 from ..frame import Frame, Steps
 from ..scene import Scene
+
+if TYPE_CHECKING:
+    from ...measured.amplifier.memory import Response
+    from ...measured.amplifier.result import AmplifierFit
 
 _SAMPLES = Style("Samples", SKY)
 _LEFT_OUT = Style("Left out", RED, marker="diamond")

@@ -1,9 +1,11 @@
 """The calibration of an uploaded capture, and the rates that it would give."""
 
+from __future__ import annotations
+
 from collections.abc import Generator
 from dataclasses import replace
 from html import escape
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -11,10 +13,7 @@ import numpy as np
 from ...arrays import decibels
 from ...calibration.schemes.table import style_of
 from ...errors import Unavailable
-from ...measured.array.calibration import calibration_steps
-from ...measured.array.capture_file import MeasuredArray
 from ...measured.array.rates import LABELS, ArrayRates, band_mean, relevant
-from ...measured.array.result import ArrayCalibration, rate_steps
 from ...model.settings import Settings
 from ...steps import completed
 from ..charts.along import plane
@@ -23,6 +22,10 @@ from ..charts.curves import FITTED, PILOTS, curve_chart
 from ..charts.slp import convergence_chart
 from ..frame import Frame, Steps
 from ..scene import Scene
+
+if TYPE_CHECKING:  # they need SciPy and pandas, which only an upload may load
+    from ...measured.array.capture_file import MeasuredArray
+    from ...measured.array.result import ArrayCalibration
 
 _INVITATION = (
     "<p>Upload over-the-air training results to get your array's curves, coefficients and rates. A file has one "
@@ -69,6 +72,8 @@ def remember_calibration(array: MeasuredArray, settings: Settings, calibration: 
 
 
 def _calibrated(array: MeasuredArray, settings: Settings) -> Generator[float, None, _Latest]:
+    from ...measured.array.calibration import calibration_steps
+
     choices, known = _choices(settings), _latest.get(array)
     if known is None or known.choices != choices:
         known = _latest[array] = _Latest(choices, (yield from calibration_steps(array, *choices)))
@@ -76,6 +81,8 @@ def _calibrated(array: MeasuredArray, settings: Settings) -> Generator[float, No
 
 
 def _with_rates(array: MeasuredArray, settings: Settings) -> Generator[float, None, _Latest]:
+    from ...measured.array.result import rate_steps
+
     known = yield from _calibrated(array, settings)
     if known.rates_for != relevant(settings):
         try:
