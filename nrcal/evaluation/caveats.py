@@ -11,10 +11,9 @@ from ..model.hardware import coupling
 from ..model.scenario import PARAMETERS
 from ..model.settings import Settings, rho_of
 from ..rates.costs import costs_of
-from ..rates.formulas.paper import beyond_the_paper, zero_forcing_only
 from ..rates.formulas.refined import refined
 from ..rates.link import Link
-from ..rates.methods import METHODS, is_papers_formula, is_simulation, sends_samples
+from ..rates.methods import sends_samples
 from ..rates.powers import Powers
 from ..rates.quadrature import AMPLITUDES, POWER_WEIGHTS
 from .own_channels import channel_notes
@@ -57,7 +56,7 @@ def _training(case: Case) -> list[str]:
             "With Q = 1 a level has a single pilot amplitude, so training measures the amplifier's "
             "AM/AM curve at that point, not its average gain for a data signal."
         )
-        return [single] * (plan.pilots == 1 and plan.kind != "constant")
+        return [single] if plan.pilots == 1 and plan.kind != "constant" else []
     if plan.peak is None or plan.kind != "constant":
         return [
             f"{link.scheme.label} predistorts, but its pilots do not trace the amplifiers' curves. For that, define "
@@ -71,7 +70,7 @@ def _training(case: Case) -> list[str]:
         f"{few} noise leaves each curve about {error:.1%} off at its lowest level, and the predistorter copies that "
         "error."
     )
-    return [noisy] * bool(error >= _NOISY or plan.pilots == 1)
+    return [noisy] if error >= _NOISY or plan.pilots == 1 else []
 
 
 def _downlink_pilots(case: Case) -> list[str]:
@@ -82,13 +81,13 @@ def _downlink_pilots(case: Case) -> list[str]:
             f"Each user is taken to know only its mean gain. With downlink pilots, which tell it the gain of each "
             f"fading draw, {case.link.scheme.label} would get about {gained:.1f} bit/s/Hz more."
         )
-        return [unknown] * (gained > _NOTABLE_PILOT_GAIN)
+        return [unknown] if gained > _NOTABLE_PILOT_GAIN else []
     rough = (
         f"With downlink pilots and under {_CHECKED_USERS} users, only the waveform simulation follows how the "
         "amplifiers' gain changes from draw to draw. Other methods can be off by a few tenths of a bit/s/Hz, and by 2 "
         "for a lone user with QPSK."
     )
-    return [rough] * (not sends_samples(case.method) and case.settings.users < _CHECKED_USERS)
+    return [rough] if not sends_samples(case.method) and case.settings.users < _CHECKED_USERS else []
 
 
 def _measured_amplifier(case: Case) -> list[str]:
@@ -131,7 +130,7 @@ def _misprediction(case: Case) -> list[str]:
     expected = float(np.log2(1 + true.signal / (impairment + 1 / rho)).mean())
     if true.rate(rho) > expected - _NOTABLE_MISPREDICTION:
         return []
-    unseen = " Its pilots show neither drift nor memory." * bool(link.drift_deg or case.settings.memory)
+    unseen = " Its pilots show neither drift nor memory." if link.drift_deg or case.settings.memory else ""
     return [
         f"{link.scheme.label} chose its power by predicting {expected:.1f} bit/s/Hz from its pilots, but the true link "
         f"gives {true.rate(rho):.1f}.{unseen} Another power may do better: the power control “Each at its best” "
@@ -158,16 +157,8 @@ def _leakage_limit(case: Case) -> list[str]:
     ]
 
 
-def _precoder(case: Case) -> list[str]:
-    if not is_papers_formula(case.method):
-        return []
-    return list(zero_forcing_only(METHODS[case.method].style.label, case.settings))
-
-
 def _wideband(case: Case) -> list[str]:
     link, amplifier = case.link, case.link.radio.amplifier
-    if is_simulation(case.method) and not sends_samples(case.method):
-        return list(beyond_the_paper(METHODS[case.method].style.label, 0, band=link.band))
     if link.band is None or case.method != "refined":
         return []
     is_smooth = isinstance(amplifier, Saleh) or (
@@ -193,15 +184,6 @@ def _wideband(case: Case) -> list[str]:
 
 def caveats(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
     case = Case(link, settings, powers, method)
-    checks = (
-        _training,
-        _measured_amplifier,
-        _alphabet,
-        _downlink_pilots,
-        _misprediction,
-        _leakage_limit,
-        _precoder,
-        _wideband,
-    )
+    checks = _training, _measured_amplifier, _alphabet, _downlink_pilots, _misprediction, _leakage_limit, _wideband
     found = (note for check in checks for note in check(case))
     return (*link.calibration.notes, *channel_notes(link, settings, powers), *found)

@@ -7,17 +7,16 @@ from typing import Any
 from ..arrays import decibels, power
 from ..calibration.schemes.table import SchemeLike, anew
 from ..errors import shown
-from ..model.band import band_of
 from ..model.channels import Channels, Given
 from ..model.hardware import Hardware
 from ..model.precoders import PrecoderFunction
 from ..model.scenario import Scenario, changed, freeze
 from ..model.settings import Settings
-from ..rates.formulas.paper import RateSplit, beyond_the_paper, prop2, zero_forcing_only
-from ..rates.methods import is_simulation, sends_samples
+from ..rates.formulas.paper import RateSplit, prop2
+from ..rates.methods import PAPER, is_simulation, sends_samples
 from .batch import check_names, result_of
 from .result import Result
-from .unused import unused_values
+from .unused import ignored_by, unused_values
 
 _NOTABLE_GAIN_DB = 4
 
@@ -164,7 +163,6 @@ def rate_split(
     """
     check_names([scheme], ["prop1"])
     settings = freeze(scenario)
-    ignored = beyond_the_paper("Prop. 2", settings.csi_error, band=band_of(settings))
-    for note in ignored + zero_forcing_only("Prop. 2", settings) + unused_values(settings, Given(hardware)):
+    for note in ignored_by("Prop. 2", PAPER, settings) + unused_values(settings, Given(hardware)):
         warnings.warn(note, stacklevel=2)
     return prop2(settings, anew([scheme])[0], hardware)

@@ -8,15 +8,14 @@ import numpy as np
 from ..arrays import Array, decibels
 from ..model.channels import Given
 from ..model.hardware import EDGE_PATH_GAIN
-from ..model.precoders import AMPLIFIER_GAIN
-from ..model.precoding import power_shares
+from ..model.precoding import power_shares, reach_of
 from ..model.settings import Settings, available_rho, rho_of
 from ..rates.calibrating import link_at
 from ..rates.costs import costs_of
 from ..rates.formulas.paper import ideal_powers
 from ..rates.formulas.refined import refined
 from ..rates.link import Link
-from ..rates.methods import METHODS, formula_named, is_papers_formula, is_simulation
+from ..rates.methods import METHODS, formula_named, is_simulation
 from ..rates.power_control import link_of
 from ..rates.powers import Powers
 from ..rates.simulations.waveform import simulated
@@ -85,7 +84,7 @@ def _above_ideal(link: Link, settings: Settings, powers: Powers, method: str) ->
         return ()
     formula = refined(link)
     estimates = hardware.path_gain + EDGE_PATH_GAIN * link.csi_error  # with ideal user radios
-    ideal_reach = AMPLIFIER_GAIN * hardware.path_gain**2 / estimates
+    ideal_reach = reach_of(hardware.path_gain**2 / estimates)
     users = _mean_db(power_shares(link.estimate_gain) * link.reach / (power_shares(estimates) * ideal_reach))
     array, own = _mean_db(formula.signal / ideal.signal) + cut_db - users, _mean_db(powers.signal / formula.signal)
     if link.csi_error:  # then a user radio's gain changes the impairments too
@@ -103,7 +102,7 @@ def _above_ideal(link: Link, settings: Settings, powers: Powers, method: str) ->
 def surprises(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
     if link.channels is not None:  # the causes and the ideal rate come from formulas for Rayleigh fading
         return _below_on_own_channels(link, settings, powers)
-    if link.regularisation and is_papers_formula(method):  # its own note says that it does not apply
+    if link.regularisation and "precoder" in METHODS[method].ignores:  # its own note says that it does not apply
         return ()
     below = () if link.scheme.name == "uncalibrated" else _below_uncalibrated(link, settings, powers, method)
     return below + _above_ideal(link, settings, powers, method)

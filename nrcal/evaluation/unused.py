@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ..arrays import DataFrame
 from ..model.channels import NOTHING_GIVEN, Given
-from ..model.scenario import DEFAULTS
+from ..model.scenario import DEFAULTS, PARAMETERS
 from ..model.settings import Settings
 from ..rates.methods import METHODS, Formula
 
@@ -13,8 +13,17 @@ _COMPARED = ["rate", "sindr_db", "back_off_db", "radiated_db", "efficiency", "ac
 _ROUNDING = 1e-9
 
 
+def ignored_by(subject: str, ignores: dict[str, str], settings: Settings) -> tuple[str, ...]:
+    """For the parameters that a method cannot follow, if they are off their defaults. Each reason gets one sentence."""
+    labels: dict[str, list[str]] = {}
+    for name, reason in ignores.items():
+        if getattr(settings, name) != getattr(DEFAULTS, name):
+            labels.setdefault(reason, []).append(f"“{PARAMETERS[name].label}”")
+    return tuple(f"{subject} ignores {' and '.join(names)}: {reason}." for reason, names in labels.items())
+
+
 def unused_values(settings: Settings, given: Given = NOTHING_GIVEN, method: str = "") -> tuple[str, ...]:
-    """For each parameter that is off its default, and that another parameter or an argument overrides."""
+    """For each parameter that is off its default, but that the method ignores or another value overrides."""
     reasons = {}
     if settings.amplifier != "measured":
         reasons["measured_amplifier"] = f"amplifier is “{settings.amplifier}”. Choose “measured” to use your curve"
@@ -30,17 +39,18 @@ def unused_values(settings: Settings, given: Given = NOTHING_GIVEN, method: str 
             reasons["delay_spread"] = "your channels bring their own delays"
             if settings.trials != len(channels.fading):
                 reasons["trials"] = f"the simulation takes {len(channels.fading)} draws from your channels"
-    return given.notes + tuple(
+    overridden = tuple(
         f"{name} is not used, because {reason}."
         for name, reason in reasons.items()
         if getattr(settings, name) != getattr(DEFAULTS, name)
     )
+    return given.notes + overridden + (ignored_by(entry.style.label, entry.ignores, settings) if entry else ())
 
 
 def without_effect(table: DataFrame, swept: Iterable[str]) -> list[str]:
     """For each swept parameter of a table that moves none of its numbers."""
     notes, swept = [], list(swept)
-    keys = [*swept, "scheme", "method", *["draw"] * ("draw" in table)]
+    keys = [*swept, "scheme", "method", *(["draw"] if "draw" in table else [])]
     for name in swept:
         others = [key for key in keys if key != name]
         numbers = table.dropna(subset="rate").drop_duplicates(keys).groupby(others)[_COMPARED]

@@ -63,6 +63,11 @@ def power_shares(uplink_gain: Array) -> Array:
     return 1 / (uplink_gain * (1 / uplink_gain).sum())
 
 
+def reach_of(downlink_gain: Array, blur: Array | float = 0.0) -> Array:
+    """a0·|u_k|²·φ_k·γ_k: the power gain from the amplifiers' inputs to each user, along its estimate, (K,)."""
+    return AMPLIFIER_GAIN * downlink_gain / (1 + blur)
+
+
 def beamformed(load: Load, ratio: Array) -> Array:
     """α: the part of a gain at each antenna, (..., M), that adds up in phase at the users, (..., 1)."""
     return (load.aim * ratio).sum(axis=-1, keepdims=True)
@@ -99,7 +104,7 @@ def received_powers(
     q = power_shares(uplink_gain * (1 + blur))
 
     alpha = beamformed(load, mismatch)
-    reach = AMPLIFIER_GAIN * downlink_gain / (1 + blur)
+    reach = reach_of(downlink_gain, blur)
     beam = reach * q / load.beam_cost
     if swinging is None:
         aimed_distortion = beam * power(beamformed(load, distortion)) * (2 * (q**2).sum() - q**2)

@@ -1,15 +1,16 @@
 """From settings and a scheme to a calibrated link at one power."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
 from ..arrays import decibels, power
-from ..cache import cached
+from ..cache import CACHE, cached
 from ..calibration.measurements import Uplink
 from ..calibration.result import Calibration
-from ..calibration.schemes.scheme import BuiltIn
+from ..calibration.schemes.scheme import BuiltIn, Scheme
 from ..calibration.schemes.table import SchemeLike, scheme_of
 from ..calibration.training.simulation import uplink_statistics
 from ..errors import OwnCodeError
@@ -19,13 +20,29 @@ from ..model.hardware import Hardware, Radio
 from ..model.precoders import regularisation_of
 from ..model.settings import Settings
 from .emission import input_power
-from .link import Link, link_with
+from .link import Link
 
 _ROUNDING = 1e-6  # of the total power
 _NOTABLE_DB = 0.05  # a built-in scheme only predicts its drives on a user's channels, and may miss by this much
 _LOWEST_SCALE = 1e-12
 
 _turned_down = cached(Calibration.turned_down)
+_FROM_SETTINGS = [field.name for field in fields(Link) if field.name in Settings._fields]
+
+
+def _link(
+    settings: Settings,
+    radio: Radio,
+    scheme: Scheme,
+    calibration: Calibration,
+    channels: Channels | None,
+    regularisation: float,
+) -> Link:
+    """Equal parts give the same object, so that later stages find their results in the cache."""
+    parts: dict[str, Any] = {name: getattr(settings, name) for name in _FROM_SETTINGS}
+    parts |= {"channels": channels, "band": band_of(settings), "regularisation": regularisation}
+    key = _link, radio, scheme, calibration, *parts.values()
+    return CACHE.remembered(key, lambda: Link(radio, scheme, calibration, **parts))
 
 
 def _regularisation(settings: Settings, hardware: Hardware, snr_db: float) -> float:
@@ -49,7 +66,7 @@ def _uplink(
         return uplink
     nothing = scheme_of("uncalibrated")
     untouched = nothing.calibrate(radio, settings, uplink)
-    return _observed(uplink, link_with(settings, radio, nothing, untouched, channels, regularisation))
+    return _observed(uplink, _link(settings, radio, nothing, untouched, channels, regularisation))
 
 
 @cached
@@ -88,9 +105,7 @@ def link_at(
     )
     # In Rayleigh fading the built-in schemes keep the limit by design.
     if given.channels is not None or not isinstance(scheme, BuiltIn):
-        calibration = _within_power_limit(
-            link_with(settings, cooler, scheme, calibration, given.channels, regularisation)
-        )
+        calibration = _within_power_limit(_link(settings, cooler, scheme, calibration, given.channels, regularisation))
     if cut_db:
         calibration = _turned_down(calibration, cut_db)
-    return link_with(settings, radio, scheme, calibration, given.channels, regularisation)
+    return _link(settings, radio, scheme, calibration, given.channels, regularisation)

@@ -3,22 +3,20 @@
 At a fixed IBO every received power scales with ρ, so one link serves a whole SNR sweep.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, power
-from ..cache import CACHE
 from ..calibration.result import Calibration
 from ..calibration.schemes.scheme import Scheme
-from ..model.band import Band, band_of
+from ..model.band import Band
 from ..model.channels import Channels
 from ..model.hardware import Hardware, Radio
-from ..model.precoders import AMPLIFIER_GAIN, beam_scale
-from ..model.precoding import Load, power_shares, precoder_load
-from ..model.settings import Settings
+from ..model.precoders import beam_scale
+from ..model.precoding import Load, power_shares, precoder_load, reach_of
 from ..model.streams import Stream, generator
 from .fading_power import FadingLaw, law_of_samples, rayleigh_law
 from .quadrature import AMPLITUDES, POWER_WEIGHTS
@@ -66,8 +64,8 @@ class Link:
 
     @cached_property
     def reach(self) -> Array:
-        """a0·|u_k|²·φ_k·γ_k: the power gain to each user along its estimate, (K,)."""
-        return AMPLIFIER_GAIN * self.hardware.downlink_gain / (1 + self.blur)
+        """The power gain to each user along its estimate, (K,). Every method takes it from here."""
+        return reach_of(self.hardware.downlink_gain, self.blur)
 
     @cached_property
     def rx(self) -> Array:
@@ -112,14 +110,11 @@ class Link:
         return law.reweighted(symbols.totals, shares @ symbols.weights)
 
     def ensemble(self, trials: int) -> Ensemble:
-        """A user's own channels are always used whole."""
-        gain, users = power(self.rx).astype(np.float32).tobytes(), self.hardware.path_gain.size
+        ensemble = Ensemble.of(self.seed, trials, self.modulation, self.blur.size, self.rx, self.regularisation)
         if self.channels is None:
-            return Ensemble(self.seed, trials, self.modulation, users, gain, self.regularisation)
-        draws = len(self.channels.fading)
-        radios = np.append(self.rx, np.sqrt(self.estimate_gain) * np.exp(1j * np.angle(self.hardware.user_tx)))
-        own = self.channels, self.blur.tobytes(), b"" if self.channels.precoder is None else radios.tobytes()
-        return Ensemble(self.seed, draws, self.modulation, users, gain, self.regularisation, *own)
+            return ensemble
+        user_gain = np.sqrt(self.estimate_gain) * np.exp(1j * np.angle(self.hardware.user_tx))
+        return ensemble.on(self.channels, self.blur, self.rx, user_gain)
 
     @cached_property
     def drive(self) -> Array:
@@ -174,23 +169,3 @@ class Link:
     def distortion(self) -> Array:
         """e_m, the distortion's amplitude on the scale of `mismatch`, (M,)."""
         return self.linear_mismatch * np.sqrt(self._bussgang[1])
-
-
-_FROM_SETTINGS = [field.name for field in fields(Link) if field.name in Settings._fields]
-
-
-def link_with(
-    settings: Settings,
-    radio: Radio,
-    scheme: Scheme,
-    calibration: Calibration,
-    channels: Channels | None,
-    regularisation: float,
-) -> Link:
-    """Equal parts give the same object, so that later stages find their results in the cache."""
-    parts: dict[str, Any] = {name: getattr(settings, name) for name in _FROM_SETTINGS}
-    parts |= {"band": band_of(settings), "regularisation": regularisation}
-    return CACHE.remembered(
-        (link_with, radio, scheme, calibration, channels, *parts.values()),
-        lambda: Link(radio=radio, scheme=scheme, calibration=calibration, channels=channels, **parts),
-    )

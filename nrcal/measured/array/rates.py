@@ -10,8 +10,7 @@ from ...arrays import Array, decibels, geometric_mean, power
 from ...calibration.training.fit import FittedCurves
 from ...errors import Unavailable
 from ...model.hardware import radio_of
-from ...model.precoders import AMPLIFIER_GAIN
-from ...model.precoding import leakage, power_shares, precoder_load, received_powers, third_order_distortion
+from ...model.precoding import leakage, power_shares, precoder_load, reach_of, received_powers, third_order_distortion
 from ...model.scenario import DEFAULTS, PARAMETERS
 from ...model.settings import Settings, rho_of
 from ...rates.formulas.paper import ideal_rate
@@ -98,7 +97,7 @@ def _rate(
         load, mismatch, distortion, users.uplink_gain, users.downlink_gain, blur
     )
     # Independent errors do not add up in phase, so they scatter to every user as any mismatch does.
-    left_over = AMPLIFIER_GAIN * users.downlink_gain * leakage(load, error * mismatch)
+    left_over = reach_of(users.downlink_gain) * leakage(load, error * mismatch)
     powers = Powers.of_formula(
         power_shares(users.uplink_gain * (1 + blur)), signal, interference + left_over, distorted
     )
@@ -170,9 +169,9 @@ def _setting_notes(settings: Settings, users: int) -> list[str]:
         notes.append(
             "With one user, nearly all the distortion is beamformed to that user, and the prediction underestimates "
             "it. The corrected rates can be about 1 bit/s/Hz too high."
-            + " With downlink pilots, the uncalibrated rate can be 2 bit/s/Hz too high."
-            * settings.downlink_pilots
         )
+        if settings.downlink_pilots:
+            notes[-1] += " With downlink pilots, the uncalibrated rate can be 2 bit/s/Hz too high."
     elif users == 2:
         notes.append("With only two users, the rates can be about 0.6 bit/s/Hz too high.")
     if settings.pilot_kind == "constant":
@@ -206,7 +205,7 @@ def band_mean(each: Sequence[ArrayRates]) -> ArrayRates:
     return typical._replace(
         **means,
         assumptions=f"{scope} {typical.assumptions}",
-        notes=typical.notes + (uneven,) * (min(users) < max(users)),
+        notes=(*typical.notes, uneven) if min(users) < max(users) else typical.notes,
     )
 
 

@@ -9,18 +9,14 @@ from ...arrays import Array, power
 from ...cache import cached
 from ...calibration.schemes.table import SchemeLike
 from ...errors import Unavailable
-from ...model.amplifier import Rapp
-from ...model.band import Band
 from ...model.channels import Given
 from ...model.hardware import EDGE_PATH_GAIN, Hardware, radio_of
-from ...model.precoders import AMPLIFIER_GAIN, regularisation_of
-from ...model.precoding import power_shares, precoder_load
+from ...model.precoders import regularisation_of
+from ...model.precoding import power_shares, precoder_load, reach_of
 from ...model.settings import Settings, available_rho, rho_of
 from ..link import Link
 from ..power_control import link_of
 from ..powers import Powers
-
-RAPP_ONLY = "Prop. 3 assumes a Rapp amplifier of smoothness 1, and ignores the one chosen."
 
 
 class RateSplit(NamedTuple):
@@ -34,7 +30,7 @@ class RateSplit(NamedTuple):
 def ideal_sinr(hardware: Hardware) -> float:
     """The textbook zero-forcing SINR of every user at ρ = 1: a0·(M − K)/Σ(1/φ)."""
     spare = hardware.tx.size - hardware.path_gain.size
-    return float(AMPLIFIER_GAIN * spare / (1 / hardware.path_gain).sum())
+    return float(spare / (1 / reach_of(hardware.path_gain)).sum())
 
 
 @cached
@@ -42,7 +38,7 @@ def _ideal_powers(hardware: Hardware, csi_error: float, regularisation: float) -
     path = hardware.path_gain
     known = path / (path + EDGE_PATH_GAIN * csi_error)  # γ_k
     load = precoder_load(np.ones(hardware.tx.size), path.size, regularisation)
-    shares, reach, alpha = power_shares(path / known), AMPLIFIER_GAIN * path, load.aim.sum()
+    shares, reach, alpha = power_shares(path / known), reach_of(path), load.aim.sum()
     signal = reach * known * shares * alpha**2 / load.beam_cost  # with zero forcing, α = 1 and the cost is 1/(M − K)
     return Powers.of_formula(shares, signal, reach * (1 - known + known * (1 - alpha) ** 2), 0 * path)
 
@@ -62,20 +58,9 @@ def ideal_rate(settings: Settings) -> float:
         return np.nan
 
 
-def zero_forcing_only(formula: str, settings: Settings) -> tuple[str, ...]:
-    note = f"{formula} holds for zero forcing only, so it does not describe the precoder that you chose."
-    return (note,) * (settings.precoder != "zf")
-
-
-def beyond_the_paper(formula: str, csi_error: float, drift_deg: float = 0, band: Band | None = None) -> tuple[str, ...]:
-    ignored = ["the channel estimates' error"] * bool(csi_error) + ["the drift"] * bool(drift_deg)
-    if band is not None:
-        ignored += ["OFDM", *["the delay spread"] * bool(band.delay_spread), *["the memory"] * bool(band.memory)]
-    if not ignored:
-        return ()
-    *others, last = ignored
-    listed = f"{', '.join(others)} and {last}" if others else last
-    return (f"{formula} ignores {listed}: that is outside the paper's model.",)
+def _true_reach(link: Link) -> Array:
+    """The paper has no error in the estimates, so the whole channel counts."""
+    return link.reach * (1 + link.blur)
 
 
 class _ArrayTerms(NamedTuple):
@@ -101,10 +86,9 @@ def prop1(link: Link) -> Powers:
     """Proposition 1, for one draw of the hardware."""
     hardware = link.hardware
     coherent, leakage, distortion = _array_terms(link)
-    reach = AMPLIFIER_GAIN * hardware.downlink_gain
     spare = hardware.tx.size - hardware.path_gain.size
-    shares, notes = power_shares(hardware.uplink_gain), beyond_the_paper("Prop. 1", link.csi_error, band=link.band)
-    powers = Powers.of_formula(shares, reach * shares * spare * coherent, reach * leakage, reach * distortion, notes)
+    reach, shares = _true_reach(link), power_shares(hardware.uplink_gain)
+    powers = Powers.of_formula(shares, reach * shares * spare * coherent, reach * leakage, reach * distortion)
     return powers.with_pilots(link.downlink_pilots)
 
 
@@ -113,9 +97,9 @@ def prop2(settings: Settings, scheme: SchemeLike, hardware: Hardware | None = No
     link, rho = link_of(settings, scheme, Given(hardware)), rho_of(settings)
     hardware = link.hardware
     coherent, leakage, distortion = _array_terms(link)
-    impairment = AMPLIFIER_GAIN * rho * hardware.path_gain * (leakage + distortion)
+    impairment = reach_of(hardware.path_gain) * (rho * (leakage + distortion) + 1 / _true_reach(link))
     # The power cut lowers the ideal rate too, so it is not counted as a loss.
-    base_station = (impairment + 1 / power(hardware.user_rx)) / coherent * (available_rho(settings) / rho)
+    base_station = impairment / coherent * (available_rho(settings) / rho)
     if link.downlink_pilots:  # they take back the self-interference, which the base station's mismatch causes
         base_station *= prop1(replace(link, downlink_pilots=False)).sindr(rho) / prop1(link).sindr(rho)
     user = power(hardware.user_tx) * (1 / hardware.uplink_gain).sum() / (1 / hardware.path_gain).sum()
@@ -130,13 +114,13 @@ def _phase_coherence(link: Link, formula: str) -> float:
     return float(np.sinc(link.theta_deg / 180) ** 2)
 
 
-def _statistical(link: Link, coherent: float, leakage: float, notes: tuple[str, ...]) -> Powers:
+def _statistical(link: Link, coherent: float, leakage: float) -> Powers:
+    """These formulas take the users' radios as ideal."""
     hardware, sent = link.hardware, 10 ** (-link.calibration.back_off_db / 10)
-    coherent, leakage = sent * coherent, sent * leakage
-    signal: Array = np.full(hardware.path_gain.size, ideal_sinr(hardware) * coherent)
-    spare_fraction = 1 - hardware.path_gain.size / hardware.tx.size
-    interference = AMPLIFIER_GAIN * hardware.path_gain * spare_fraction * max(leakage, 0)
-    powers = Powers.of_formula(power_shares(hardware.uplink_gain), signal, interference, np.zeros_like(signal), notes)
+    reach, spare = sent * _true_reach(link) / power(hardware.user_rx), hardware.tx.size - hardware.path_gain.size
+    signal = reach * power_shares(hardware.path_gain) * spare * coherent
+    interference = reach * spare / hardware.tx.size * max(leakage, 0)
+    powers = Powers.of_formula(power_shares(hardware.uplink_gain), signal, interference, np.zeros_like(signal))
     return powers.with_pilots(link.downlink_pilots)
 
 
@@ -151,22 +135,11 @@ def prop3(link: Link) -> Powers:
             "its approximation of the amplifiers' compression would give a negative signal power."
         )
     epsilon3 = np.exp(2 * delta2) * (1 + (np.exp(2 * delta2) - 2) * sinc2**2)
-    other_amplifier = link.radio.amplifier != Rapp()
-    return _statistical(
-        link,
-        sinc2**2 * bracket,
-        epsilon3 * bracket,
-        (RAPP_ONLY,) * other_amplifier + beyond_the_paper("Prop. 3", link.csi_error, link.drift_deg, link.band),
-    )
+    return _statistical(link, sinc2**2 * bracket, epsilon3 * bracket)
 
 
 def lemma1(link: Link) -> Powers:
     """Lemma 1: linear amplifiers, and the exponent (δt² + δr²)/2 in ε1."""
     sinc2, delta2 = _phase_coherence(link, "Lemma 1"), link.delta2
     epsilon1 = 2 * np.exp(2 * delta2) - 2 * sinc2 * np.exp(delta2)
-    return _statistical(
-        link,
-        sinc2**2 * np.exp(-delta2),
-        epsilon1,
-        beyond_the_paper("Lemma 1", link.csi_error, link.drift_deg, link.band),
-    )
+    return _statistical(link, sinc2**2 * np.exp(-delta2), epsilon1)

@@ -76,6 +76,16 @@ class Ensemble(NamedTuple):
     blur: bytes = b""  # of each user's estimate, where the channels are a user's own
     radios: bytes = b""  # r_m and then b_k·√φ_k, where the precoder is a user's own and may look at their phases
 
+    @classmethod
+    def of(cls, seed: int, trials: int, modulation: str, users: int, rx: Array, regularisation: float) -> "Ensemble":
+        """Arrays are held as bytes, so that an ensemble can be a cache key."""
+        return cls(seed, trials, modulation, users, power(rx).astype(np.float32).tobytes(), regularisation)
+
+    def on(self, channels: Channels, blur: Array, rx: Array, user_gain: Array) -> "Ensemble":
+        """A user's own channels are always used whole."""
+        radios = b"" if channels.precoder is None else np.append(rx, user_gain).tobytes()
+        return self._replace(trials=len(channels.fading), channels=channels, blur=blur.tobytes(), radios=radios)
+
     @property
     def antennas(self) -> int:
         return len(self.antenna_gain) // np.dtype(np.float32).itemsize

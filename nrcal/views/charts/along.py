@@ -10,11 +10,11 @@ import numpy as np
 from ...calibration.schemes.table import SchemeLike
 from ...evaluation.batch import Batch, Outcome, Query
 from ...evaluation.result import Result
-from ...model.band import band_of
+from ...evaluation.unused import ignored_by
 from ...model.parameters import axis_label
 from ...model.scenario import PARAMETERS
 from ...model.settings import Settings
-from ...rates.formulas.paper import RAPP_ONLY, beyond_the_paper, zero_forcing_only
+from ...rates.methods import NO_DRIFT, PAPER, RAPP_ONLY
 from ...steps import part_of
 from ...style import Style
 from ..diagnosis import disagreements
@@ -138,14 +138,8 @@ class Along:
     def outside_the_paper(self) -> list[str]:
         """What the paper's formulas ignore, here or along the axis."""
         end = self.at(self.line_points[-1])
-        notes = beyond_the_paper("The paper's theory", end.csi_error, band=band_of(end)) + beyond_the_paper(
-            "Prop. 3, like Lemma 1,", 0, end.drift_deg
-        )
-        return [
-            *notes,
-            *zero_forcing_only("The paper's theory", end),
-            *[RAPP_ONLY] * (end.amplifier != "rapp" or end.smoothness != 1),
-        ]
+        ignores = {"The paper's theory": PAPER, "Prop. 3, like Lemma 1,": NO_DRIFT, "Prop. 3": RAPP_ONLY}
+        return [note for subject, names in ignores.items() for note in ignored_by(subject, names, end)]
 
     def refusals(self, scheme: SchemeLike, method: str) -> list[str]:
         """Why the current setting has no result, or else why a line has a gap."""

@@ -104,7 +104,7 @@ def test_the_law_of_the_fading_power_has_the_right_transform(gains, delay_spread
 def test_the_papers_methods_ignore_the_band_and_say_so(method):
     plain, wide = (nrcal.evaluate(nrcal.Scenario(antennas=32, users=4, memory=m), method=method) for m in (0, 0.1))
     assert plain.rate == wide.rate
-    assert "ignores OFDM and the memory" in " ".join(wide.notes)
+    assert "ignores “Amplifier memory”" in " ".join(wide.notes)
 
 
 @pytest.mark.parametrize(
