@@ -14,10 +14,10 @@ dependencies:
   - pandas>=2.2
   - panel>=1.9
   - param>=2.2
-  - python-calamine>=0.11
   - scipy>=1.13
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - pip
   - pip:
+      - python-calamine>=0.11
       - sigmf>=1.14
