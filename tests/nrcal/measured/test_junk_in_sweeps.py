@@ -119,6 +119,14 @@ def test_the_check_knows_a_wrong_answer(gain, p1db, is_right):
     assert doubt is None if is_right else "a gain of 20.00 dB and P1dB at an input of -1.1" in doubt
 
 
+@pytest.mark.parametrize("trip_db", [10, 30])
+def test_the_check_does_not_take_a_trip_for_compression(trip_db):
+    """The gain is 20 dB throughout, until the amplifier trips at an input of 3 dBm."""
+    sweep = Sweep(np.arange(PIN.size), PIN, PIN + 20 - trip_db * (PIN >= 3), 0 * PIN, ())
+    assert doubt_of(sweep, 20, None) is None
+    assert "a plain reading of the rows gives a gain of 20.00 dB and no P1dB" in doubt_of(sweep, 20, 2.1)
+
+
 def test_a_p1db_that_no_row_lies_near_is_in_doubt():
     sweep = Sweep(np.arange(PIN.size), PIN, POUT, 0 * PIN, ()).kept(np.abs(PIN + 2) > 5)
     assert "no usable row lies near" in doubt_of(sweep, 20, P1DB)
