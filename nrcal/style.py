@@ -16,6 +16,7 @@ ORANGE, SKY, GREEN, BLUE, RED, PURPLE, OLIVE = (
 INDIGO = "#332288"  # from Paul Tol's colour-blind-safe set
 NO_RESULT, GRID, OUTLINE = "#f4f5f7", "#eceff2", "#d9dee4"
 PINNED_ALPHA, DOT_ALPHA, AREA_ALPHA = 0.3, 0.7, 0.25
+LINE_WIDTH, BAR_WIDTH = 2, 1.5  # in pixels
 
 DASHES = {"solid": (), "dashed": (6, 5), "dotted": (2, 4), "dotdash": (2, 4, 6, 4), "dashdot": (6, 4, 2, 4)}
 

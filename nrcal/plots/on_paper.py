@@ -3,16 +3,16 @@
 from typing import Any
 
 import holoviews.plotting.mpl  # noqa: F401 (registers the backend)
+from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
-from ..style import AREA_ALPHA, BLACK, DASHES, DOT_ALPHA, GRID, NO_RESULT, PINNED_ALPHA, Style
+from ..style import AREA_ALPHA, BLACK, DASHES, DOT_ALPHA, FAINT, GREY, GRID, PINNED_ALPHA, Style
 from ..views.charts.chart import Chart, Series, Shading
-from .axes import axis_options
+from .axes import Options, axis_options, shading_options
 
-Options = dict[str, Any]
 COLUMN_INCHES = 3.5
 # Text stays text, and journals refuse Matplotlib's default Type 3 fonts.
 RC: dict[Any, Any] = {"pdf.fonttype": 42, "svg.fonttype": "none", "font.size": 8, "axes.linewidth": 0.6}
@@ -29,28 +29,19 @@ _MARKERS = {
 _LINE_WIDTH, _MARKER_SIZE = 1.1, 4
 
 
-def line_style(style: Style) -> Any:
+def line_style(style: Style, width: float = 1) -> Any:
     """Matplotlib scales a pattern by the line's width, and the page does not."""
-    return (0, tuple(length / 2 for length in DASHES[style.dash])) if DASHES[style.dash] else "solid"
+    return (0, tuple(length / 2 / width for length in DASHES[style.dash])) if DASHES[style.dash] else "solid"
 
 
 def line(series: Series) -> Options:
-    alpha = PINNED_ALPHA if series.faint else 1
-    return {
-        "color": series.style.color,
-        "linestyle": line_style(series.style),
-        "linewidth": _LINE_WIDTH * series.width,
-        "alpha": alpha,
-    }
+    stroke = {"linestyle": line_style(series.style, series.width), "linewidth": _LINE_WIDTH * series.width}
+    return {"color": series.style.color, "alpha": series.alpha, **stroke}
 
 
 def markers(series: Series) -> Options:
-    return {
-        "color": series.style.color,
-        "marker": _MARKERS[series.style.marker],
-        "s": _MARKER_SIZE**2,
-        "linewidth": 0.3,
-    }
+    edge = {"edgecolors": "white", "linewidth": 0.25}
+    return {"color": series.style.color, "marker": _MARKERS[series.style.marker], "s": _MARKER_SIZE**2, **edge}
 
 
 def dots(series: Series) -> Options:
@@ -67,20 +58,41 @@ def bars(series: Series) -> Options:
 
 
 def cells(shading: Shading) -> Options:
-    colors = {"cmap": list(shading.colors), "clim": (shading.low, shading.high), "clipping_colors": {"NaN": NO_RESULT}}
-    return {**colors, "show_values": False}
+    return {**shading_options(shading), "show_values": False}
 
 
-def steps() -> Options:
-    return {"facecolor": "color", "linewidth": 0}
+def regions() -> Options:
+    return {"facecolor": "color", "edgecolor": "white", "linewidth": 0.5}
+
+
+def discs() -> Options:
+    return {"color": "color", "edgecolor": GREY, "linewidth": 0.5}
 
 
 def labels() -> Options:
     return {"color": BLACK, "size": 7}
 
 
-def upright(color: str) -> Options:
-    return {"color": color, "linewidth": 0.8}
+def texts(chart: Chart) -> Options:
+    def grow_with_picture(plot: Any, element: Any) -> None:
+        """The picture's size is known only once the figure is laid out, so an unseen artist sets the words' then."""
+        axes, sizer = plot.handles["axis"], Artist()
+
+        def resize(renderer: Any) -> None:
+            points = axes.bbox.width / renderer.points_to_pixels(1) / (chart.x.high - chart.x.low)
+            for text, size in zip(plot.handles["artist"], element["size"], strict=True):
+                text.set(fontsize=size * points, in_layout=False)
+
+        for text in plot.handles["artist"][: len(chart.texts) if chart.spots else 0]:  # lines pass under these
+            text.set_bbox({"color": "#f1f5f9e0", "pad": 0, "linewidth": 0})
+        axes.add_artist(sizer).draw = resize
+
+    return {"color": "color", "weight": "weight", "hooks": [grow_with_picture]}
+
+
+def upright() -> Options:
+    in_order = [lambda plot, _: plot.handles["annotations"][0].set_zorder(plot.zorder)]  # or it would cover curves
+    return {"color": FAINT, "linewidth": 0.8, "hooks": in_order}
 
 
 def _legend_entry(style: Style, kinds: set[str]) -> Any:

@@ -3,35 +3,28 @@
 import math
 from typing import Any
 
-import holoviews.plotting.bokeh  # noqa: F401 (registers the backend without loading any script into a page)
+import holoviews as hv
+import holoviews.plotting.bokeh  # registers the backend without loading any script into a page
 from bokeh.models import BasicTicker, LegendItem
 
-from ..style import AREA_ALPHA, BLACK, DASHES, DOT_ALPHA, GRID, NO_RESULT, OUTLINE, PINNED_ALPHA
+from ..style import AREA_ALPHA, BAR_WIDTH, BLACK, DASHES, DOT_ALPHA, FAINT, GREY, GRID, LINE_WIDTH, OUTLINE
 from ..views.charts.chart import Chart, Series, Shading
-from .axes import axis_options
+from .axes import Options, axis_options, shading_options
 
-Options = dict[str, Any]
-LINE_WIDTH, BAR_WIDTH, MARKER_SIZE = 2, 1.5, 9
+MARKERS = {"size": 9, "line_color": "white", "line_width": 0.5}
 
 
 def line(series: Series) -> Options:
-    style, alpha = series.style, PINNED_ALPHA if series.faint else 1
-    dash = list(DASHES[style.dash]) or "solid"
-    return {
-        "color": style.color,
-        "line_dash": dash,
-        "line_width": LINE_WIDTH * series.width,
-        "alpha": alpha,
-        "tools": ["hover"],
-    }
+    stroke = {"line_dash": list(DASHES[series.style.dash]) or "solid", "line_width": LINE_WIDTH * series.width}
+    return {"color": series.style.color, "alpha": series.alpha, **stroke, "tools": ["hover"]}
 
 
 def markers(series: Series) -> Options:
-    return {"color": series.style.color, "marker": series.style.marker, "size": MARKER_SIZE, "tools": ["hover"]}
+    return {"color": series.style.color, "marker": series.style.marker, **MARKERS, "tools": ["hover"]}
 
 
 def dots(series: Series) -> Options:
-    return {"color": series.style.color, "size": series.size, "alpha": DOT_ALPHA}
+    return {"color": series.style.color, "size": series.size, "alpha": DOT_ALPHA, "line_color": None}
 
 
 def area(series: Series) -> Options:
@@ -43,20 +36,32 @@ def bars(series: Series) -> Options:
 
 
 def cells(shading: Shading) -> Options:
-    colors = {"cmap": list(shading.colors), "clim": (shading.low, shading.high), "clipping_colors": {"NaN": NO_RESULT}}
-    return {**colors, "line_color": "white", "tools": ["hover"]}
+    return {**shading_options(shading), "line_color": "white", "tools": ["hover"]}
 
 
-def steps() -> Options:
-    return {"color": "color", "line_color": None}
+def regions() -> Options:
+    return {"color": "color", "line_color": "white"}
+
+
+def discs() -> Options:
+    return {"color": "color", "line_color": GREY}
 
 
 def labels() -> Options:
     return {"text_color": BLACK, "text_font_size": "11px"}
 
 
-def upright(color: str) -> Options:
-    return {"color": color, "line_width": BAR_WIDTH}
+def texts(chart: Chart) -> Options:
+    points = hv.dim("size") * 0.75 * _frame_width(chart) / (chart.x.high - chart.x.low)
+    return {"text_color": "color", "text_font_size": points.round(), "text_font_style": "weight"}
+
+
+def upright() -> Options:
+    return {"color": FAINT, "line_width": BAR_WIDTH, "level": "glyph"}
+
+
+def _frame_width(chart: Chart) -> int:
+    return min(round((340 if chart.bare else 260) * chart.aspect), 640)
 
 
 def style_figure(figure: Any) -> None:
@@ -94,8 +99,7 @@ def frame(chart: Chart) -> Options:
 
     size = {"width": 720, "height": 520} if chart.cells else {"width": 460, "height": 390}
     if chart.square_units:
-        width = min(round((340 if chart.bare else 260) * chart.aspect), 640)
-        size = {"frame_width": width, "frame_height": round(width / chart.aspect)}
+        size = {"frame_width": _frame_width(chart), "frame_height": round(_frame_width(chart) / chart.aspect)}
     legend = {"legend_position": "bottom", "legend_cols": 3}
     return {**axis_options(chart), **size, **legend, "active_tools": ["box_zoom"], "hooks": [finish]}
 

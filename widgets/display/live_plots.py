@@ -14,7 +14,7 @@ from bokeh.events import Tap
 from bokeh.models import BoxZoomTool, CustomJS, CustomJSHover, HoverTool, Patches, ResetTool
 
 from nrcal.plots import on_screen
-from nrcal.style import AREA_ALPHA
+from nrcal.style import AREA_ALPHA, BAR_WIDTH
 
 from .plot_layers import COLUMNS
 
@@ -30,10 +30,10 @@ def _overlay() -> Any:
         hv.Rectangles([(0, 0, 1, 1)]).opts(line_color="white"),
         hv.Polygons([[(0, 0), (1, 1), (1, 0)]]),
         hv.Labels([(0, 0, "")]).opts(**on_screen.labels()),
-        hv.Segments([(0, 0, 1, 1)]).opts(line_width=on_screen.BAR_WIDTH),
+        hv.Segments([(0, 0, 1, 1)]).opts(line_width=BAR_WIDTH),
         hv.Points([(0, 0)]).opts(line_color=None),
-        hv.Path([[(0, 0), (1, 1)]]).opts(line_width=on_screen.LINE_WIDTH),
-        hv.Points([(0, 0)]).opts(size=on_screen.MARKER_SIZE, line_color="white", line_width=0.5),
+        hv.Path([[(0, 0), (1, 1)]]),
+        hv.Points([(0, 0)]).opts(**on_screen.MARKERS),
         hv.Rectangles([(0, 0, 1, 1)]).opts(line_color=None, fill_color=None),
     ]
     return hv.Overlay(layers).opts(responsive=True, toolbar=None, show_legend=False, show_grid=True)

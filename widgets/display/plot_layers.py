@@ -1,15 +1,9 @@
 """A chart's data as the columns of the few layers that every live plot has."""
 
-from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from nrcal.plots.on_screen import LINE_WIDTH
-from nrcal.style import DASHES, DOT_ALPHA, FAINT, PINNED_ALPHA
-from nrcal.views.charts.chart import Chart, Series
-
-Columns = dict[str, Any]
+from nrcal.style import DASHES, DOT_ALPHA, FAINT, LINE_WIDTH
+from nrcal.views.charts.chart import Chart
 
 # Columns are named after the glyph properties that they feed. The rest feed the tooltips and the legend.
 COLUMNS = {
@@ -24,61 +18,31 @@ COLUMNS = {
 }
 
 
-def _columns(layer: str, rows: Sequence[Sequence[Any]]) -> Columns:
-    return {name: [row[index] for row in rows] for index, name in enumerate(COLUMNS[layer])}
-
-
-def _points(chart: Chart, series: Series) -> list[list[float]]:
-    """x, y and the error of each point that exists."""
-    errors = np.zeros(len(series.x)) if series.error is None else series.error
-    points = np.column_stack([chart.x.drawable(series.x), chart.y.drawable(series.y), errors])
-    return points[np.isfinite(points[:, 1])].tolist()
-
-
-def _line(chart: Chart, series: Series) -> tuple[Any, ...]:
-    style = series.style
-    # JSON has no NaN.
-    xs, ys = (
-        [v if v == v else None for v in axis.drawable(values).tolist()]
-        for axis, values in ((chart.x, series.x), (chart.y, series.y))
-    )
-    return (
-        xs,
-        ys,
-        style.color,
-        DASHES[style.dash],
-        PINNED_ALPHA if series.faint else 1.0,
-        LINE_WIDTH * series.width,
-        style.label,
-    )
-
-
-def layers_of(chart: Chart) -> dict[str, Columns]:
-    rows: dict[str, list[Any]] = {layer: [] for layer in COLUMNS}
-    rows["cells"] += chart.regions
-    rows["labels"] += chart.labels
+def layers_of(chart: Chart) -> dict[str, dict[str, list[Any]]]:
+    regions, labels, all_series = chart.marks()
+    rows: dict[str, list[Any]] = {layer: [] for layer in COLUMNS} | {"labels": labels}
     if chart.shading is not None:
-        for x, y, value, text, tip in chart.cells:
+        for x, y, value, _, tip in chart.cells:
             rows["cells"].append((x - 0.5, x + 0.5, y - 0.5, y + 0.5, chart.shading.color(value), tip))
-            rows["labels"].append((x, y, text))
-    elif not chart.bars and not chart.square_units and any(series.kind != "dots" for series in chart.series):
+    elif not chart.bars and not chart.square_units and any(series.kind != "dots" for series in all_series):
         rows["readout"].append((chart.x.low, chart.x.high, chart.y.low, chart.y.high))
-    for bar in chart.bars:
-        left, bottom, right, top = bar.box
-        rows["cells"].append((left, right, bottom, top, bar.color, f"From {bar.start:.2f} to {bar.end:.2f}"))
-        rows["labels"].append((bar.x, bar.text_height(chart.y), bar.text))
+    rows["cells"] += regions
     if chart.current is not None:
         rows["bars"].append((chart.current, chart.y.low, chart.current, chart.y.high, FAINT, ""))
-    for series in chart.series:
-        style = series.style
-        points = [] if series.kind in ("line", "area") and series.error is None else _points(chart, series)
+    for series in all_series:
+        label, color, dash, marker = series.style
+        points = [] if series.kind in ("line", "area") and series.error is None else series.points().tolist()
         if series.kind == "area":
-            rows["areas"].append((series.x.tolist(), series.y.tolist(), style.color, style.label))
+            rows["areas"].append((series.x.tolist(), series.y.tolist(), color, label))
         elif series.kind == "line":
-            rows["lines"].append(_line(chart, series))
+            xs, ys = ([v if v == v else None for v in one.tolist()] for one in (series.x, series.y))  # JSON has no NaN
+            rows["lines"].append((xs, ys, color, DASHES[dash], series.alpha, LINE_WIDTH * series.width, label))
         elif series.kind == "dots":
-            rows["dots"] += [(x, y, series.size, style.color, DOT_ALPHA, style.label) for x, y, _ in points]
+            rows["dots"] += [(x, y, series.size, color, DOT_ALPHA, label) for x, y, _ in points]
         else:
-            rows["markers"] += [(x, y, style.marker, style.color, error, style.label) for x, y, error in points]
-        rows["bars"] += [(x, y - error, x, y + error, style.color, style.label) for x, y, error in points if error]
-    return {layer: _columns(layer, found) for layer, found in rows.items()}
+            rows["markers"] += [(x, y, marker, color, error, label) for x, y, error in points]
+        rows["bars"] += [(x, float(chart.y.drawable(y - e)), x, y + e, color, label) for x, y, e in points if e]
+    return {
+        layer: {name: [row[index] for row in rows[layer]] for index, name in enumerate(names)}
+        for layer, names in COLUMNS.items()
+    }

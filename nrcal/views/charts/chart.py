@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 
 from ...arrays import Array
-from ...style import NO_RESULT, Style
+from ...style import NO_RESULT, PINNED_ALPHA, Style
 
 
 @dataclass(frozen=True)
@@ -84,6 +84,15 @@ class Series(NamedTuple):
     size: float = 3.5  # of dots, in pixels
     width: float = 1  # of a line, over the usual one
 
+    @property
+    def alpha(self) -> float:
+        return PINNED_ALPHA if self.faint else 1.0
+
+    def points(self) -> Array:
+        """A row of x, y and the error for each point that exists. An unknown error is 0."""
+        points = np.column_stack([self.x, self.y, np.zeros(len(self.x)) if self.error is None else self.error])
+        return np.nan_to_num(points[np.isfinite(points[:, 1])])
+
 
 class Cell(NamedTuple):
     """One tile of a heat map, at whole positions."""
@@ -105,14 +114,13 @@ class Bar(NamedTuple):
     text: str
     rule: float = math.inf  # the height of a line that the text must keep clear of
 
-    @property
-    def box(self) -> tuple[float, float, float, float]:
-        """Left, bottom, right and top."""
-        return self.x - 0.35, min(self.start, self.end), self.x + 0.35, max(self.start, self.end)
+    def region(self) -> "Region":
+        bottom, top = sorted((self.start, self.end))
+        return Region(self.x - 0.35, self.x + 0.35, bottom, top, self.color, f"From {self.start:.2f} to {self.end:.2f}")
 
-    def text_height(self, axis: Axis) -> float:
+    def label(self, axis: Axis) -> "Label":
         top, gap = max(self.start, self.end), 0.06 * (axis.high - axis.low)
-        return (self.rule if top < self.rule < top + 2 * gap else top) + gap
+        return Label(self.x, (self.rule if top < self.rule < top + 2 * gap else top) + gap, self.text)
 
 
 class Region(NamedTuple):
@@ -218,6 +226,14 @@ class Chart:
             return chart
         left, right, bottom, top = map(float, zoom)
         return replace(chart, x=self.x.within(left, right), y=self.y.within(bottom, top))
+
+    def marks(self) -> tuple[list[Region], list[Label], list[Series]]:
+        """What the page, a notebook and a file all draw over the cells. The series come from the back to the front."""
+        labels = [*self.labels, *(Label(one.x, one.y, one.text) for one in self.cells)]
+        labels += [bar.label(self.y) for bar in self.bars]
+        series = [one._replace(x=self.x.drawable(one.x), y=self.y.drawable(one.y)) for one in self.series]
+        series.sort(key=lambda one: ("area", "dots", "line", "markers").index(one.kind))
+        return [*self.regions, *(bar.region() for bar in self.bars)], labels, series
 
     @property
     def legend(self) -> list[tuple[Style, set[str]]]:

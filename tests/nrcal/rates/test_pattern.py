@@ -115,4 +115,4 @@ def test_close_users_are_explained_and_can_still_be_moved():
 
 def test_the_view_renders_and_saves():
     hv.render(nrcal.view(nrcal.Scenario(), "beams", directions=np.array([0, 30]), beam_scheme="linear_csi"))
-    assert "User 2: leak" in picture(frame_of().charts[:1], "svg").decode()
+    assert ">leak −" in picture(frame_of().charts[:1], "svg").decode()
