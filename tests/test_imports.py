@@ -12,6 +12,7 @@ LAYERS = [
     "version",
     "errors",
     "arrays",
+    "numerics",
     "cache",
     "steps",
     "style",

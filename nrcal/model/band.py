@@ -6,8 +6,6 @@ Frequencies are measured in bandwidths B of the signal, and times in 1/B.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.integrate import quad
-from scipy.linalg import toeplitz
 
 from ..arrays import Array, power, read_only
 from ..cache import cached
@@ -52,7 +50,8 @@ def modes_of(delay_spread: float) -> Modes:
     """The eigenvalues and eigenvectors of the band's correlation matrix."""
     if not delay_spread:
         return Modes(np.ones(1), np.ones((1, 1), np.complex64))
-    values, vectors = np.linalg.eigh(toeplitz(correlation(delay_spread, np.arange(SUBCARRIERS) / SUBCARRIERS)))
+    frequencies = np.arange(SUBCARRIERS) / SUBCARRIERS
+    values, vectors = np.linalg.eigh(correlation(delay_spread, frequencies[:, None] - frequencies))
     kept = np.flatnonzero(values > _WEAKEST_MODE * SUBCARRIERS)[::-1]
     shares = values[kept] / values[kept].sum()
     # Each vector's phase is arbitrary. Fixing it lets the same draws glide as the delay spread moves.
@@ -69,11 +68,9 @@ def power_swing(delay_spread: float) -> float:
 @cached
 def beamformed_part(delay_spread: float) -> float:
     """∫(1 − Δ)²|C|⁴ / ∫(1 − Δ)|C|²: what reaches a user in band, of the distortion that the swing of power causes."""
-
-    def integral(exponent: int) -> float:
-        return quad(lambda gap: ((1 - gap) * power(correlation(delay_spread, np.array(gap)))) ** exponent, 0, 1)[0]
-
-    return integral(2) / integral(1)
+    gap = 1 / (1 + np.exp(np.arange(-20, 40, 0.25)))  # even steps in ln(1/Δ − 1) give the integrals to rounding
+    integrand, widths = (1 - gap) * power(correlation(delay_spread, gap)), gap * (1 - gap)
+    return float(widths @ integrand**2 / (widths @ integrand))
 
 
 @cached

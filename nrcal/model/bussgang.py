@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import factorial
 from typing import Self
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 
 from ..arrays import Array, horner, power
+from ..numerics import long_spline_pieces
 
 # ln(σ/A), wide enough for any IBO and spread of the gains. Steps of 0.025 keep the spline at quadrature's accuracy.
 _LOG_DRIVES, _SPACING = np.linspace(-17, 11, 1121, retstep=True)
@@ -36,7 +35,7 @@ class BussgangTable:
     Both are stored divided by their trends in the drive, so the spline holds relative accuracy.
     """
 
-    # Each cell's piece of the spline, highest power first. Horner's rule on an even grid is far faster than SciPy.
+    # Each cell's piece of the spline, highest power first. On an even grid, a drive's cell needs no search.
     gain: Array  # (degree + 1, cells)
     distortion: Array
 
@@ -55,8 +54,7 @@ class BussgangTable:
             rows.append(np.column_stack([1 + mean.real, mean.imag, distortion]))
         gain_trend, distortion_trend = _trends(np.exp(_LOG_DRIVES))
         flat = np.concatenate(rows) / np.column_stack([gain_trend, gain_trend, distortion_trend])
-        spline = make_interp_spline(_LOG_DRIVES, flat, k=_DEGREE)
-        pieces = np.array([spline(_LOG_DRIVES, n) / factorial(n) for n in range(_DEGREE, -1, -1)])
+        pieces = long_spline_pieces(float(_SPACING), flat, _DEGREE)
         return cls(pieces[..., 0] + 1j * pieces[..., 1], pieces[..., 2].copy())
 
     def values(self, drive: Array) -> tuple[Array, Array]:
@@ -76,7 +74,7 @@ class BussgangTable:
 def _locate(drive: Array) -> tuple[Array, Array]:
     """The cell of each drive, and the distance in ln(drive) from its start."""
     position = np.minimum(np.log(np.maximum(drive, _LOWEST)), _LOG_DRIVES[-1]) - _LOG_DRIVES[0]
-    cell = (position / _SPACING).astype(np.intp)
+    cell = np.minimum((position / _SPACING).astype(np.intp), _LOG_DRIVES.size - 2)
     return cell, position - cell * _SPACING
 
 

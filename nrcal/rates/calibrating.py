@@ -4,7 +4,6 @@ from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ..arrays import decibels, power
 from ..cache import CACHE, cached
@@ -19,6 +18,7 @@ from ..model.channels import NOTHING_GIVEN, Channels, Given
 from ..model.hardware import Hardware, Radio
 from ..model.precoders import regularisation_of
 from ..model.settings import Settings
+from ..numerics import root_between
 from .emission import input_power
 from .link import Link
 
@@ -76,7 +76,7 @@ def _within_power_limit(link: Link) -> Calibration:
         return calibration
     if input_power(link, _LOWEST_SCALE) >= 1:
         raise OwnCodeError(f"The scheme {scheme.name} exceeds the total power however far it is scaled down.")
-    scale = np.exp(brentq(lambda log_scale: input_power(link, np.exp(log_scale)) - 1, np.log(_LOWEST_SCALE), 0))
+    scale = np.exp(root_between(lambda log_scale: input_power(link, np.exp(log_scale)) - 1, np.log(_LOWEST_SCALE), 0))
     notes, excess_db = calibration.notes, float(decibels(spent))
     if excess_db >= _NOTABLE_DB or not isinstance(scheme, BuiltIn):
         notes += (f"{scheme.label} asked for {excess_db:.2g} dB more than the total power, so it was scaled down.",)

@@ -6,9 +6,9 @@ The input power of antenna m is p·P·|c_m|²σ_m², with p exponential, and G i
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dpstrf
 
 from ..arrays import Array, power
+from ..numerics import gram_factor
 from .link import Link
 from .quadrature import LogGrid, Quadrature
 from .spectrum import ORDERS
@@ -52,8 +52,7 @@ def _lag(link: Link, rule: Quadrature, inputs: Array, excess: Array, radiating: 
 
 def _few_columns(parts: Array) -> Array:
     """A matrix with the same parts·partsᵀ, to rounding. The antennas' curves are alike, so it needs few columns."""
-    factor, pivots, rank, _ = dpstrf(parts @ parts.T, lower=True)  # Cholesky's method, which stops at the rank
-    return np.tril(factor[:, :rank])[pivots.argsort()]
+    return gram_factor(parts @ parts.T)
 
 
 def emission_of(link: Link) -> Emission:

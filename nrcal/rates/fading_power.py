@@ -6,12 +6,11 @@ With OFDM this is also the law of the array's total power from one sample to the
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
-from scipy.interpolate import CubicSpline
 
 from ..arrays import Array
 from ..cache import cached
 from ..model.band import modes_of
+from ..numerics import piecewise, spline_pieces
 
 _NODES = 32  # leakage comes from rare high powers, where it rises steeply
 _TAIL = 1e-8  # the part of the power that is left outside the nodes, on each side
@@ -43,7 +42,7 @@ class UsersLaw(NamedTuple):
 
 def _interpolation(amplitudes: Array, totals: Array) -> Array:
     """From f at the I values of √P to f at those totals, (totals, I)."""
-    return CubicSpline(amplitudes, np.eye(amplitudes.size))(np.sqrt(totals).clip(amplitudes[0], amplitudes[-1]))
+    return piecewise(amplitudes, spline_pieces(amplitudes, 3), np.sqrt(totals))
 
 
 def _law(values: Array, chances: Array) -> tuple[FadingLaw, Array]:
@@ -76,7 +75,7 @@ def _rayleigh_law(packed_shares: bytes, delay_spread: float) -> UsersLaw:
     high = 1 + reach + _MEANS_OF_LARGEST * means.max()
     low = max(1 - reach, -high * _DEVIATIONS * _BLUR_CELLS / _CELLS)  # the blur spills a little below zero
     step = (high - low) / _CELLS
-    omega = 2 * np.pi * fft.rfftfreq(_CELLS, step)
+    omega = 2 * np.pi * np.fft.rfftfreq(_CELLS, step)
     # Its magnitude is at most that of the strongest mode's factors, which tells where it has died away.
     omega = omega[np.log1p((omega[:, None] * means[:, 0]) ** 2).sum(axis=1) < -2 * np.log(_NEGLIGIBLE)]
     whole = np.exp(1j * omega * low - (omega * _BLUR_CELLS * step) ** 2 / 2)
@@ -86,6 +85,6 @@ def _rayleigh_law(packed_shares: bytes, delay_spread: float) -> UsersLaw:
             factors = 1 / (1 + 1j * omega * row[:, None])
             whole *= factors.prod(axis=0)
             own[:, user] = np.stack([modes, modes**2]) @ factors
-        chances, own = fft.irfft(whole, _CELLS).clip(0), fft.irfft(own * whole, _CELLS).clip(0)
+        chances, own = np.fft.irfft(whole, _CELLS).clip(0), np.fft.irfft(own * whole, _CELLS).clip(0)
     law, spline = _law((low + step * np.arange(_CELLS)).clip(0), chances)
     return UsersLaw(law, own[0] @ spline, own[1] @ spline)

@@ -5,10 +5,10 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.interpolate import BSpline
 
 from ..arrays import Array
 from ..model.band import OCCUPIED
+from ..numerics import b_splines
 
 ORDERS = 24  # of the Laguerre expansion: the products of order 3, 5, …, 49
 NEIGHBOUR = 1 / OCCUPIED  # the centre of the next channel
@@ -22,15 +22,13 @@ class Parts(NamedTuple):
     beside: Any  # the same band of one neighbouring channel
 
 
-@cache
-def _order_shapes() -> list[Any]:
-    """The orders are uncorrelated, and order 2n + 1 has the (2n + 1)-fold convolution of the spectrum: a B-spline."""
-    return [BSpline.basis_element(np.arange(2 * n + 2) - n - 0.5, extrapolate=False) for n in range(1, ORDERS + 1)]
-
-
 def order_densities(frequencies: Array) -> Array:
-    """(ORDERS, F), each of unit power."""
-    return np.nan_to_num([shape(frequencies) for shape in _order_shapes()])
+    """(ORDERS, F), each of unit power.
+
+    The orders are uncorrelated, and order 2n + 1 has the (2n + 1)-fold convolution of the spectrum: a B-spline.
+    """
+    splines = b_splines(np.arange(-ORDERS - 0.5, ORDERS + 1), np.asarray(frequencies))
+    return np.array([basis[:, basis.shape[1] // 2].copy() for basis in splines][2::2])
 
 
 def memory_densities(frequencies: Array) -> Array:

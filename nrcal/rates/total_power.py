@@ -3,13 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
-from scipy.interpolate import CubicSpline
-from scipy.special import roots_laguerre
 
 from ..arrays import Array, power
 from ..cache import cached
 from ..model.alphabets import alphabet
+from ..numerics import piecewise, spline_pieces
 
 _NODES = 14  # values of P; half as many serve where it swings little
 _TAIL = 1e-7  # the probability that is left outside them, on each side
@@ -22,7 +20,7 @@ _DEVIATIONS = 8  # how far above its mean that grid follows P
 def _symbol_powers(modulation: str) -> tuple[Array, Array]:
     """The values of |s|² and their probabilities. For Gaussian symbols, a quadrature of the exponential law."""
     if modulation == "gaussian":
-        values, chances = roots_laguerre(_GAUSSIAN_POWERS)
+        values, chances = np.polynomial.laguerre.laggauss(_GAUSSIAN_POWERS)
         return values[chances > _NEGLIGIBLE], chances[chances > _NEGLIGIBLE]
     values, counts = np.unique(power(alphabet(modulation)).round(12), return_counts=True)
     return values, counts / counts.sum()
@@ -50,13 +48,14 @@ def _total_power_law(packed_shares: bytes, modulation: str) -> TotalPowerLaw:
     low, high = np.sqrt(grid[np.searchsorted(below, [_TAIL, 1 - _TAIL])].clip(grid[1]))
     count = _NODES if high > 4 * low else _NODES // 2 + 1
     nodes = low + (high - low) * np.linspace(0, 1, count) ** 1.5  # closer where a hot amplifier bends most
-    weights = masses @ CubicSpline(nodes, np.eye(count))(np.sqrt(grid).clip(low, high))
+    weights = masses @ piecewise(nodes, spline_pieces(nodes, 3), np.sqrt(grid))
     return TotalPowerLaw(nodes**2, weights / weights.sum(axis=1, keepdims=True))
 
 
 def _laws(shares: Array, values: Array, chances: Array) -> tuple[Array, Array]:
     """The law of P on a grid, weighted by each user's own |s_k|², (K, grid): a convolution over the users."""
-    size = fft.next_fast_len(max(_FEWEST_CELLS, _CELLS_PER_USER * shares.size), real=True)
+    least = max(_FEWEST_CELLS, _CELLS_PER_USER * shares.size)
+    size = next(n for n in range(least, 2 * least) if pow(2 * 3 * 5, n, n) == 0)  # no other factor, for a fast FFT
     reach = min(values[-1], 1 + _DEVIATIONS * np.linalg.norm(shares) + shares.max() * values[-1])
     step = reach / (size - shares.size - 1)
     cell, beyond = np.divmod(shares[:, None] * values / step, 1)
@@ -68,10 +67,10 @@ def _laws(shares: Array, values: Array, chances: Array) -> tuple[Array, Array]:
             np.bincount((where + n).ravel(), (masses * part).ravel(), shares.size * size)
             for n, part in enumerate((1 - beyond, beyond))
         )
-        return fft.rfft(np.add(*parts).reshape(-1, size))
+        return np.fft.rfft(np.add(*parts).reshape(-1, size))
 
     plain, own = spectra(chances), spectra(chances * values)
     with np.errstate(under="ignore"):
         own[1:] *= plain[:-1].cumprod(axis=0)
         own[:-1] *= plain[:0:-1].cumprod(axis=0)[::-1]
-    return step * np.arange(size), fft.irfft(own, size).clip(0)
+    return step * np.arange(size), np.fft.irfft(own, size).clip(0)

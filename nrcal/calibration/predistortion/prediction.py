@@ -6,11 +6,11 @@ The array's total power P swings with the symbols. Its law is taken as a gamma l
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import roots_genlaguerre
 
 from ...arrays import Array, power
 from ...cache import cached
 from ...model.amplifier import SoftLimiter
+from ...numerics import gamma_quadrature
 from .predistorter import POINTS, Predistorter, look_up
 
 # Drives and amplitudes in this module are measured in ceilings of the predistorter.
@@ -33,7 +33,7 @@ class Clipping(NamedTuple):
 
 def _totals(swing: float, count: int) -> tuple[Array, Array]:
     """Values of P, and the part of the mean power that is sent at each."""
-    totals, chances = roots_genlaguerre(count, 1 / swing - 1)
+    totals, chances = gamma_quadrature(count, 1 / swing)
     return totals * swing, chances * totals / (chances @ totals)
 
 

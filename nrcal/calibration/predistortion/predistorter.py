@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from ...arrays import Array, power, read_only
 from ...errors import OwnCodeError
+from ...numerics import monotone_pieces, piecewise
 
 POINTS = 48  # in each antenna's table
 # Where the curves are evaluated, in top levels: densest at small signals, and on to four times the top.
@@ -24,8 +24,8 @@ def _through(levels: Array, values: Array, at: Array) -> tuple[Array, Array]:
     if levels.size == 1:
         return values.repeat(at.size, axis=0), 0 * values[0]
     known, wanted = levels**2, at[:, None] ** 2
-    curve = PchipInterpolator(known, values)
-    inside = curve(wanted[:, 0].clip(known[0], known[-1])) + np.minimum(wanted - known[0], 0) * curve(known[0], 1)
+    pieces = monotone_pieces(known, values)
+    inside = piecewise(known, pieces, wanted[:, 0]) + np.minimum(wanted - known[0], 0) * pieces[-2, 0]
     return inside, (values[-1] - values[-2]) / (known[-1] - known[-2])
 
 

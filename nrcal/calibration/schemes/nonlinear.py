@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import isotonic_regression
 
 from ...arrays import Array
+from ...numerics import falling_fit
 from .. import slp
 from ..measurements import Measurements
 from ..result import Calibration
@@ -44,7 +44,7 @@ class GuardedResponse:
         self.repaired = np.flatnonzero((faulty & (np.arange(_GRID)[:, None] < top)).any(axis=0))
         self._rises = np.empty((self.repaired.size, _GRID))
         for row, m in zip(self._rises, self.repaired, strict=True):
-            row[: top[m]] = isotonic_regression(rises[: top[m], m], increasing=False).x
+            row[: top[m]] = falling_fit(rises[: top[m], m])
             row[top[m] :] = row[top[m] - 1]
         self._starts = (self._rises.cumsum(axis=1) - self._rises) * self._spacing
 

@@ -1,9 +1,9 @@
 """From a capture to mismatch factors, in time proportional to M²·N."""
 
 import numpy as np
-from scipy.linalg import eigh
 
 from ...arrays import Array, power
+from ...numerics import top_eigenvector
 from ..measurements import Capture, MismatchEstimate
 from .likelihood import likeliest_factors
 
@@ -92,5 +92,4 @@ def relative_factors(links: Array) -> Array:
         if np.linalg.norm(vector - previous) < _VECTOR_SETTLED:
             return vector / received
     # Sparse or very noisy captures converge slowly.
-    last = len(links) - 1
-    return eigh(coupling / received / received[:, None], subset_by_index=(last, last))[1][:, 0] / received
+    return top_eigenvector(coupling / received / received[:, None]) / received

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.special import eval_jacobi, jacobi
+from numpy.polynomial import legendre
 
 from ...arrays import Array, horner, read_only
 from ...cache import cached
@@ -29,8 +29,9 @@ class FittedCurves:
 
 @cache
 def _jacobi_monomials(order: int) -> Array:
-    columns = [np.pad(jacobi(degree, 1, 1).coeffs, (order - degree, 0)) for degree in range(order + 1)]
-    return np.column_stack(columns)
+    """P_n^(1,1) is the slope of Legendre's P_(n+1), times 2/(n + 2)."""
+    slopes = (legendre.leg2poly(legendre.legder([0] * (n + 1) + [2 / (n + 2)])) for n in range(order + 1))
+    return np.column_stack([np.pad(slope[::-1], (order + 1 - slope.size, 0)) for slope in slopes])
 
 
 @cached
@@ -42,7 +43,7 @@ def fit_curves(estimate: MismatchEstimate, order: int) -> FittedCurves:
     sent = (estimate.energy > 0).sum(axis=1)
     order = min(order, int(sent.max()) - 1)
     peak = float(estimate.levels[-1])
-    basis = eval_jacobi(np.arange(order + 1), 1, 1, 2 * estimate.levels[:, None] / peak - 1)
+    basis = np.vander(2 * estimate.levels / peak - 1, order + 1) @ _jacobi_monomials(order)
     weights = np.sqrt(estimate.energy)
     shared = (weights == weights[0]).all()  # then one inverse serves every antenna
     rows = slice(1 if shared else None)

@@ -5,9 +5,9 @@ The model is y[m → i] = f_m·ψ_mi + noise, with ψ symmetric. `links` is y, (
 """
 
 import numpy as np
-from scipy.linalg import eigh
 
 from ...arrays import Array, power
+from ...numerics import top_eigenvector
 
 _TINY = 1e-300
 _MOST_STEPS, _MOST_HALVINGS = 60, 12  # of Gauss–Newton, and of one step that fails to lower the misfit
@@ -40,8 +40,7 @@ def relative_phases(links: Array) -> Array:
     """Unit f, (M,), that best agree with arg(y[m → i]/y[i → m]), each antenna counting alike however weak its links."""
     product = links * links.T.conj()
     root = np.sqrt(np.abs(product).sum(axis=1)) + 1e-150
-    last = len(links) - 1
-    return np.exp(1j * np.angle(eigh(product / root / root[:, None], subset_by_index=(last, last))[1][:, 0]))
+    return np.exp(1j * np.angle(top_eigenvector(product / root / root[:, None])))
 
 
 def misfit(links: Array, energy: Array, factors: Array) -> tuple[Array, Array]:

@@ -1,7 +1,6 @@
 """The powers of the pilots within a burst. A memoryless amplifier ignores their phases."""
 
 import numpy as np
-from scipy.special import xlogy
 
 from ...arrays import Array
 from ...model.streams import Stream, generator
@@ -10,7 +9,7 @@ from ...model.streams import Stream, generator
 def shaped_powers(count: int) -> Array:
     """The means of `count` equal-probability slices of the unit exponential law."""
     survival = np.linspace(1, 0, count + 1)
-    tail_mean = survival - xlogy(survival, survival)
+    tail_mean = survival - survival * np.log(survival.clip(1e-300))
     return -count * np.diff(tail_mean)
 
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ...arrays import Array, decibels, geometric_mean, power
 from ...calibration.training.fit import FittedCurves
@@ -13,6 +12,7 @@ from ...model.hardware import radio_of
 from ...model.precoding import leakage, power_shares, precoder_load, reach_of, received_powers, third_order_distortion
 from ...model.scenario import DEFAULTS, PARAMETERS
 from ...model.settings import Settings, rho_of
+from ...numerics import root_between
 from ...rates.formulas.paper import ideal_rate
 from ...rates.powers import Powers
 
@@ -73,7 +73,7 @@ def _receiver_gains(drive: Array, users: int) -> Array | None:
 
     if shares(_MOST_SPREAD).sum() < users:
         return None
-    share = shares(brentq(lambda top_spread: shares(top_spread).sum() - users, 0, _MOST_SPREAD))
+    share = shares(root_between(lambda top_spread: shares(top_spread).sum() - users, 0, _MOST_SPREAD))
     return share / (1 - share)
 
 

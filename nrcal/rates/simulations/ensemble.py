@@ -5,10 +5,9 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from ...arrays import Array, power
 from ...cache import CACHE
@@ -25,7 +24,17 @@ _LEAST_DRIVE = 1e-6  # for an antenna that a user's precoder leaves silent, as t
 
 T = TypeVar("T")
 
-_blas = cache(ThreadpoolController)  # finding the libraries takes longer than a small simulation
+
+@cache  # finding the libraries takes longer than a small simulation
+def _blas() -> Any:
+    """What limits BLAS's threads, or None where work cannot be spread over threads, as in a browser."""
+    try:
+        from threadpoolctl import ThreadpoolController
+
+        threading.Thread().start()
+    except (ImportError, RuntimeError):
+        return None
+    return ThreadpoolController()
 
 
 class Block(NamedTuple):
@@ -164,7 +173,7 @@ class Ensemble(NamedTuple):
         """
         indices = range(self.block_count if count is None else count)
         is_small = self.users * self.antennas <= _SMALL_CHANNEL
-        if not is_small or threading.current_thread() is not threading.main_thread():
+        if not is_small or threading.current_thread() is not threading.main_thread() or _blas() is None:
             yield from map(work, indices)
             return
         with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import fft
 
 from ...arrays import Array, power
 from ...model.band import OVERSAMPLING, SUBCARRIERS, Band, multipath
@@ -51,12 +50,14 @@ def subcarrier_frequencies(count: int) -> Array:
 
 
 def _in_time(spectra: Array) -> Array:
-    return fft.ifft(spectra, OVERSAMPLING * spectra.shape[1], norm="ortho")
+    padded = np.zeros((len(spectra), OVERSAMPLING * spectra.shape[1]), spectra.dtype)
+    padded[:, : spectra.shape[1]] = spectra  # `ifft` takes three times as long if it pads by itself
+    return np.fft.ifft(padded, norm="ortho", out=padded)
 
 
 def in_frequency(samples: Array) -> Array:
-    """The inverse of `_in_time`, with all S bins. The first N are the signal's subcarriers."""
-    return fft.fft(samples, norm="ortho", overwrite_x=True)
+    """The inverse of `_in_time`, in place, with all S bins. The first N are the signal's subcarriers."""
+    return np.fft.fft(samples, norm="ortho", out=samples)
 
 
 def _sample_power(samples: Array) -> Array:
