@@ -2,6 +2,7 @@
 
 import multiprocessing
 import resource
+import subprocess
 import sys
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -124,8 +125,19 @@ def _scale() -> Iterator[Row]:
         yield Row(f"{name} at that size", f"{large[index]:.1f} s", f"{law}: {most}×", growth <= most, baseline)
 
 
+def _import() -> Iterator[Row]:
+    def seconds(modules: str) -> float:
+        return median_time(lambda: subprocess.run([sys.executable, "-c", f"import {modules}"], check=True), 7)
+
+    ours, floor = seconds("nrcal"), seconds("numpy, param")
+    yield Row(
+        "Starting Python and `import nrcal`", milliseconds(ours), "", None, f"NumPy and Param: {milliseconds(floor)}"
+    )
+
+
 def rows() -> Iterator[Row]:
     yield from _scale()  # first, as a child's peak memory starts from its parent's
     yield from _monte_carlo()
     yield from _calibration()
     yield from _measured_array()
+    yield from _import()

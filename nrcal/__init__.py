@@ -22,11 +22,11 @@ from .evaluation.evaluate import evaluate, rate_split
 from .evaluation.pattern import pattern
 from .evaluation.result import Result
 from .evaluation.sweep import sweep
+from .files.versions import __version__
 from .model.hardware import Hardware
 from .model.own_amplifier import amplifier_from
 from .model.scenario import Scenario
 from .model.scenario_file import load_scenario, save_scenario
-from .version import __version__
 
 if typing.TYPE_CHECKING:
     from .measured.amplifier.fit import fit_amplifier

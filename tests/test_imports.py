@@ -9,7 +9,6 @@ from benchmarks.harness import ROOT
 
 # Each part may import those before it.
 LAYERS = [
-    "version",
     "errors",
     "arrays",
     "numerics",

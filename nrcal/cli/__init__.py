@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..version import __version__
+from ..files.versions import __version__
 from . import figures, measurements, publish, serve, studies
 from .console import make_legible
 

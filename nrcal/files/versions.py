@@ -1,8 +1,10 @@
-"""The version check that every saved format shares."""
+"""This release's number, and the version check that every saved format shares."""
 
 from typing import Any
 
 from ..errors import shown
+
+__version__ = "0.4.0"
 
 
 def check_version(name: str, version: Any, newest: int) -> None:

@@ -7,8 +7,7 @@ from typing import Any
 
 from ..errors import shown
 from ..files.source import Source, SourceLike, decode, open_source
-from ..files.versions import check_version
-from ..version import __version__
+from ..files.versions import __version__, check_version
 from .amplifier import MeasuredAmplifier
 from .hardware import amplifier_of
 from .scenario import DEFAULTS, Scenario, freeze, parameter_named

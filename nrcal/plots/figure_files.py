@@ -4,7 +4,7 @@ from html import escape
 from pathlib import Path
 
 from ..files.spreadsheet import csv_text
-from ..version import __version__
+from ..files.versions import __version__
 from ..views.charts.chart import Chart
 from ..views.figures.figure import FigureRun, Judgement
 from ..views.figures.report import settings_html, verdicts_html

@@ -6,9 +6,9 @@ from html import escape
 from typing import Any, NamedTuple
 
 from nrcal.errors import shown
+from nrcal.files.versions import __version__
 from nrcal.model.parameters import Quantity
 from nrcal.model.scenario import PARAMETERS
-from nrcal.version import __version__
 from nrcal.views.charts.chart import Chart, empty_chart
 from nrcal.views.frame import Frame, last_frame
 from nrcal.views.options import OPTIONS, offer_plugins

@@ -9,7 +9,7 @@ from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
-from nrcal.version import __version__
+from nrcal.files.versions import __version__
 
 from ..display.scripts import bokeh_script
 from .course import chosen_lessons, moved_steps, record_course

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from ...errors import OwnCodeError
-from ...version import __version__
+from ...files.versions import __version__
 from .study import Point, Study, run_point
 
 WAIT_FOR_WORKERS = 60  # seconds

@@ -12,10 +12,9 @@ from typing import Any
 from ...calibration.schemes.table import SCHEMES
 from ...files.source import open_source
 from ...files.spreadsheet import csv_text
-from ...files.versions import check_version
+from ...files.versions import __version__, check_version
 from ...model.scenario import PARAMETERS
 from ...model.scenario_file import read_json
-from ...version import __version__
 from .study import FORMAT, VERSION, Study
 from .workers import results
 

@@ -13,10 +13,10 @@ from ...calibration.schemes.plugins import Plugin, schemes_of
 from ...calibration.schemes.table import SCHEMES, SchemeLike, scheme_of
 from ...errors import shown
 from ...files.spreadsheet import csv_text
+from ...files.versions import __version__
 from ...model.scenario import PARAMETERS, changed
 from ...model.scenario_file import scenario_document
 from ...model.settings import Settings, nth_draw
-from ...version import __version__
 from ..batch import Batch, Query, check_names
 from ..sweep import COLUMNS, check_draws, summary
 

@@ -81,3 +81,11 @@ def test_the_older_schemes_keep_the_simulated_numbers_of_release_0_1(data):
     for row in json.loads((data / "rates-0.1.json").read_text()):
         result = nrcal.evaluate(nrcal.Scenario(**row["scenario"]), row["scheme"], row["method"])
         assert result.rate == pytest.approx(row["rate"], abs=2e-4)
+
+
+def test_every_scheme_and_method_keeps_the_rates_of_release_0_4(data):
+    for row in json.loads((data / "rates-0.4.json").read_text()):
+        scenario = nrcal.Scenario(**row["scenario"])
+        for scheme, rates in row["rates"].items():
+            found = {method: nrcal.evaluate(scenario, scheme, method).rate for method in rates}
+            assert found == pytest.approx(rates, abs=1e-4), (scheme, row["scenario"])
