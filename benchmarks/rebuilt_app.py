@@ -8,7 +8,7 @@ import panel as pn
 from nrcal.views.charts.chart import Chart
 from nrcal.views.frame import Frame
 from widgets.session.compose import frames
-from widgets.session.state import State
+from widgets.state.state import State
 
 pn.extension()
 hv.extension("bokeh")

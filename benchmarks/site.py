@@ -14,8 +14,8 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 from widgets.lessons.files import read_lessons
+from widgets.lessons.opening import state_of_link
 from widgets.lessons.panel import lesson_panel
-from widgets.session.opening import state_of_link
 
 from .firefox import find_firefox, in_firefox
 from .harness import ROOT, chromium, files_served, served

@@ -25,6 +25,11 @@ LAYERS = [
     "plots",
     "cli",
 ]
+PAGE_LAYERS = [
+    *("text", "state", "lessons", "display", "session"),
+    *("template", "recording", "transfer", "server", "routes", "setup_hook", "launch"),  # the hosts
+]
+HOSTS_ALONE = {"threading", "concurrent", "multiprocessing", "subprocess", "threadpoolctl", "tornado"}
 PLOTTING = {"panel", "holoviews", "bokeh", "matplotlib"}
 
 
@@ -42,6 +47,11 @@ def imports_of(path):
             yield from (f"{module}.{alias.name}".split(".") for alias in node.names)
 
 
+def imports_in(package, layer):
+    paths = [*(ROOT / package).glob(f"{layer}.py"), *(ROOT / package).glob(f"{layer}/**/*.py")]
+    return [name for path in paths for name in imports_of(path)]
+
+
 @pytest.mark.parametrize("folder", ["nrcal", "widgets"])
 def test_a_folder_can_be_taken_in_at_a_glance(folder):
     for init in (ROOT / folder).glob("**/__init__.py"):
@@ -56,11 +66,19 @@ def test_nothing_within_the_package_imports_from_its_front_door():
 
 def test_every_part_has_its_layer():
     assert {path.stem for path in parts_of(ROOT / "nrcal")} == set(LAYERS)
+    assert {path.stem for path in parts_of(ROOT / "widgets")} == set(PAGE_LAYERS)
 
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_part_imports_only_those_below_it(layer):
-    paths = [*(ROOT / "nrcal").glob(f"{layer}.py"), *(ROOT / "nrcal").glob(f"{layer}/**/*.py")]
-    found = [name for path in paths for name in imports_of(path)]
+    found = imports_in("nrcal", layer)
     assert {name[1] for name in found if name[0] == "nrcal"} <= set(LAYERS[: LAYERS.index(layer) + 1])
     assert not {name[0] for name in found} & {"widgets", "benchmarks", *(() if layer == "plots" else PLOTTING)}
+
+
+@pytest.mark.parametrize("layer", PAGE_LAYERS)
+def test_a_part_of_the_page_imports_only_those_below_it(layer):
+    found = imports_in("widgets", layer)
+    assert {name[1] for name in found if name[0] == "widgets"} <= set(PAGE_LAYERS[: PAGE_LAYERS.index(layer) + 1])
+    if PAGE_LAYERS.index(layer) <= PAGE_LAYERS.index("session"):
+        assert not {name[0] for name in found} & (PLOTTING | HOSTS_ALONE)

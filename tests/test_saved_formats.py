@@ -9,9 +9,9 @@ import pytest
 
 import nrcal
 from nrcal.cli import main
+from widgets.lessons.opening import state_of_link
 from widgets.lessons.steps import successor_of
-from widgets.session.address import texts_of
-from widgets.session.opening import state_of_link
+from widgets.state.address import texts_of
 
 
 @pytest.mark.parametrize("version", [1, 2, 3, 4])

@@ -5,7 +5,7 @@ from functools import cache
 
 from tornado.web import RequestHandler
 
-from .display.scripts import bokeh_script
+from .template.scripts import bokeh_script
 
 
 @cache

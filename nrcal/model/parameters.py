@@ -143,6 +143,13 @@ class Switch(param.Boolean):
         return "true" if value else "false"
 
 
+def named(**parameters: Any) -> dict[str, Any]:
+    """Parameters that belong to no class, which would otherwise give them their names."""
+    for name, parameter in parameters.items():
+        parameter.name = name
+    return parameters
+
+
 def parse(parameter: Any, text: str, on_page: bool = False) -> Any:
     """The checked value of typed text, as in a link, a flag or a text box."""
     return parameter.checked(parameter.from_text(text), on_page)

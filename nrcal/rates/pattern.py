@@ -1,6 +1,7 @@
 """What a line array radiates in each direction, with its users in line of sight. See "Beams" in docs/model.md."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..calibration.schemes.table import SchemeLike
 from ..errors import Inseparable, Unavailable
 from ..model.channels import Channels, Given
 from ..model.hardware import EDGE_PATH_GAIN, Hardware, draw_hardware
-from ..model.precoders import PrecoderFunction
+from ..model.precoders import AMPLIFIER_GAIN, PrecoderFunction
 from ..model.precoding import power_shares
 from ..model.settings import Settings
 from .calibrating import link_at
@@ -40,6 +41,20 @@ class Pattern:
         return f"Pattern(angles={self.angles.size}, users={self.streams.shape[1]})"
 
 
+class Reception(NamedTuple):
+    """What one user gets, as powers over its own signal."""
+
+    interference: float  # from all other beams
+    distortion: float
+    noise: float
+    leak: float  # of its own beam, at the other user who gets the most of it
+    wave: float  # of its own beam from one antenna alone, as the mean over the antennas
+
+    @property
+    def rate(self) -> float:
+        return float(np.log2(1 + 1 / (self.interference + self.distortion + self.noise)))
+
+
 @dataclass(frozen=True, eq=False)
 class LineArray:
     link: Link
@@ -51,6 +66,17 @@ class LineArray:
         directions = steering(len(self.outputs), angles)
         distortion = ((directions @ self.distortion) * directions.conj()).real.sum(axis=1).clip(0)
         return Pattern(angles, power(directions @ self.outputs), distortion, self.link.calibration, self.notes)
+
+    def reception(self, directions: Array, user: int, rho: float) -> Reception:
+        found = self.towards(directions)
+        powers = (
+            np.delete(found.streams[user], user).sum(),
+            found.distortion[user],
+            1 / (AMPLIFIER_GAIN * EDGE_PATH_GAIN * rho),
+            np.delete(found.streams[:, user], user).max(initial=0),
+            power(self.outputs[:, user]).mean(),
+        )
+        return Reception(*(float(one / found.streams[user, user]) for one in powers))
 
 
 def _radiated(link: Link, precoder: Array) -> tuple[Array, Array]:

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from .charts.chart import Chart
 
@@ -23,9 +23,7 @@ class Frame:
     html: str = ""  # shown with the charts; the view escapes what it puts in
     limits: Mapping[str, int] = field(default_factory=dict)  # the highest useful value of an option
     is_coarse: bool = False  # its formulas' curves have only a few points, and the rest follow at once
-    headline: str = ""
     cards: Sequence[Card] = ()
-    lesson: Mapping[str, object] | None = None
     # For an option that is a position from 1: the number that the visitor sees and types for each position.
     numbering: Mapping[str, Sequence[float]] = field(default_factory=dict)
 
@@ -35,5 +33,8 @@ class Frame:
 Steps = Iterator[Frame | float]
 
 
-def last_frame(steps: Steps) -> Frame:
+AnyFrame = TypeVar("AnyFrame", bound=Frame)
+
+
+def last_frame(steps: Iterator[AnyFrame | float]) -> AnyFrame:
     return deque((step for step in steps if isinstance(step, Frame)), maxlen=1).pop()

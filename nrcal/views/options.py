@@ -1,10 +1,9 @@
 """How the views show a scenario."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
-import param
 
 from ..calibration.measurements import MOST_SUBCARRIERS
 from ..calibration.schemes.plugins import plugins_of_environment, schemes_of
@@ -12,7 +11,7 @@ from ..calibration.schemes.scheme import Scheme
 from ..calibration.schemes.table import SCHEMES, SchemeLike, anew
 from ..errors import shown
 from ..evaluation.pattern import DIRECTIONS
-from ..model.parameters import Angles, Choice, Choices, Count, parse
+from ..model.parameters import Angles, Choice, Choices, Count, named, parse
 from ..model.scenario import AXES, PARAMETERS
 from ..rates.methods import PAPERS_PAIR, REFINED_PAIR
 from .figures.recipes import FIGURES
@@ -22,77 +21,45 @@ _SCHEMES = {name: scheme.label for name, scheme in SCHEMES.items()}
 _OPENING_SCHEMES = ("uncalibrated", "linear_rc", "polynomial_nrc", "joint_nrc", "predistorted_nrc")
 _PAIRS = {"refined": "Our formula and waveform", "paper": "Prop. 1 and Monte Carlo"}
 _STAGES = {"pair": "Two antennas", "reference": "One reference", "all_pairs": "All pairs", "levels": "Rising levels"}
+_DETAILS = {"estimators": "Estimators", "steps": "SLP's steps"}
+_MAPS = {"gain": "The lead of one scheme", "winner": "The best scheme"}
+_FIGURES = {str(number): f"{number}: {figure.title}" for number, figure in FIGURES.items()}
 _MOST_BEAMS, _AIRS = 4, 4
 PANEL_ANTENNAS = 16
 _ONE_SCHEME = ("beam_scheme", "damage_scheme", "accuracy_scheme", "map_scheme", "map_baseline")
 METHOD_PAIRS = {"refined": REFINED_PAIR, "paper": PAPERS_PAIR}
 
 
-class ViewOptions(param.Parameterized):
-    """The names are part of a link, and of `nrcal.view`."""
-
-    axis = Choice("snr_db", choices=_AXES, label="Against")
-    beam_scheme = Choice("uncalibrated", choices=_SCHEMES, label="Calibration")
-    beam_antennas = Count(16, bounds=(4, 64), label="Antennas")
-    beam_user = Count(1, bounds=(1, _MOST_BEAMS), label="Beam for user")
-    directions = Angles(DIRECTIONS, most=_MOST_BEAMS, label="Directions of the users")
-    pilot_stage = Choice("pair", choices=_STAGES, label="Stage")
-    pilot_first = Count(1, bounds=(1, PANEL_ANTENNAS), label="First antenna")
-    pilot_second = Count(10, bounds=(1, PANEL_ANTENNAS), label="Second antenna")
-    pilot_air = Count(1, bounds=(1, _AIRS), label="Air")
-    leakage_axis = Choice("power_cut_db", choices=_AXES, label="Against")
-    damage_scheme = Choice("polynomial_nrc", choices=_SCHEMES, label="Scheme to inspect")
-    accuracy_scheme = Choice("uncalibrated", choices=_SCHEMES, label="Scheme")
-    user = Count(1, bounds=(1, PARAMETERS["users"].softbounds[1]), label="User")
-    antenna = Count(1, bounds=(1, PARAMETERS["antennas"].softbounds[1]), label="Antenna")
-    subcarrier = Count(1, bounds=(1, MOST_SUBCARRIERS), label="Subcarrier")
-    part = Choice("magnitude", choices={"magnitude": "Magnitude", "phase": "Phase"}, label="Curve")
-    iteration = Count(1, bounds=(1, 100), label="Iteration")
-    detail = Choice("estimators", choices={"estimators": "Estimators", "steps": "SLP's steps"}, label="Last plot")
-    map_x = Choice("snr_db", choices=_AXES, label="Across")
-    map_y = Choice("ibo_db", choices=_AXES, label="Up")
-    map_show = Choice("gain", choices={"gain": "The lead of one scheme", "winner": "The best scheme"}, label="Show")
-    map_scheme = Choice("polynomial_nrc", choices=_SCHEMES, label="of")
-    map_baseline = Choice("linear_rc", choices=_SCHEMES, label="over")
-    map_size = Count(11, bounds=(3, 15), label="Cells a side")
-    pair = Choice("refined", choices=_PAIRS, label="Rates by")
-    schemes = Choices(_OPENING_SCHEMES, choices=_SCHEMES, label="Schemes")
-    figure = Choice("3", choices={str(n): f"{n}: {f.title}" for n, f in FIGURES.items()}, label="Figure")
-
-
-OPTIONS: dict[str, Any] = {name: p for name, p in ViewOptions.param.objects().items() if name != "name"}
-
-
 class Options(NamedTuple):
-    """The frozen copy of `ViewOptions`. A test keeps the two in step."""
+    """Each field has its type and its control. The names are part of a link, and of `nrcal.view`."""
 
-    axis: str
-    beam_scheme: SchemeLike
-    beam_antennas: int
-    beam_user: int
-    directions: tuple[float, ...]
-    pilot_stage: str
-    pilot_first: int
-    pilot_second: int
-    pilot_air: int
-    leakage_axis: str
-    damage_scheme: SchemeLike
-    accuracy_scheme: SchemeLike
-    user: int
-    antenna: int
-    subcarrier: int
-    part: str
-    iteration: int
-    detail: str
-    map_x: str
-    map_y: str
-    map_show: str
-    map_scheme: SchemeLike
-    map_baseline: SchemeLike
-    map_size: int
-    pair: str
-    schemes: tuple[SchemeLike, ...]
-    figure: str
+    axis: Annotated[str, Choice("snr_db", choices=_AXES, label="Against")]
+    beam_scheme: Annotated[SchemeLike, Choice("uncalibrated", choices=_SCHEMES, label="Calibration")]
+    beam_antennas: Annotated[int, Count(16, bounds=(4, 64), label="Antennas")]
+    beam_user: Annotated[int, Count(1, bounds=(1, _MOST_BEAMS), label="Beam for user")]
+    directions: Annotated[tuple[float, ...], Angles(DIRECTIONS, most=_MOST_BEAMS, label="Directions of the users")]
+    pilot_stage: Annotated[str, Choice("pair", choices=_STAGES, label="Stage")]
+    pilot_first: Annotated[int, Count(1, bounds=(1, PANEL_ANTENNAS), label="First antenna")]
+    pilot_second: Annotated[int, Count(10, bounds=(1, PANEL_ANTENNAS), label="Second antenna")]
+    pilot_air: Annotated[int, Count(1, bounds=(1, _AIRS), label="Air")]
+    leakage_axis: Annotated[str, Choice("power_cut_db", choices=_AXES, label="Against")]
+    damage_scheme: Annotated[SchemeLike, Choice("polynomial_nrc", choices=_SCHEMES, label="Scheme to inspect")]
+    accuracy_scheme: Annotated[SchemeLike, Choice("uncalibrated", choices=_SCHEMES, label="Scheme")]
+    user: Annotated[int, Count(1, bounds=(1, PARAMETERS["users"].softbounds[1]), label="User")]
+    antenna: Annotated[int, Count(1, bounds=(1, PARAMETERS["antennas"].softbounds[1]), label="Antenna")]
+    subcarrier: Annotated[int, Count(1, bounds=(1, MOST_SUBCARRIERS), label="Subcarrier")]
+    part: Annotated[str, Choice("magnitude", choices={"magnitude": "Magnitude", "phase": "Phase"}, label="Curve")]
+    iteration: Annotated[int, Count(1, bounds=(1, 100), label="Iteration")]
+    detail: Annotated[str, Choice("estimators", choices=_DETAILS, label="Last plot")]
+    map_x: Annotated[str, Choice("snr_db", choices=_AXES, label="Across")]
+    map_y: Annotated[str, Choice("ibo_db", choices=_AXES, label="Up")]
+    map_show: Annotated[str, Choice("gain", choices=_MAPS, label="Show")]
+    map_scheme: Annotated[SchemeLike, Choice("polynomial_nrc", choices=_SCHEMES, label="of")]
+    map_baseline: Annotated[SchemeLike, Choice("linear_rc", choices=_SCHEMES, label="over")]
+    map_size: Annotated[int, Count(11, bounds=(3, 15), label="Cells a side")]
+    pair: Annotated[str, Choice("refined", choices=_PAIRS, label="Rates by")]
+    schemes: Annotated[tuple[SchemeLike, ...], Choices(_OPENING_SCHEMES, choices=_SCHEMES, label="Schemes")]
+    figure: Annotated[str, Choice("3", choices=_FIGURES, label="Figure")]
 
     @property
     def methods(self) -> tuple[str, str]:
@@ -105,6 +72,7 @@ class Options(NamedTuple):
         return self._replace(**dict(zip(_ONE_SCHEME, found, strict=False)), schemes=tuple(found[len(_ONE_SCHEME) :]))
 
 
+OPTIONS = named(**{name: hint.__metadata__[0] for name, hint in Options.__annotations__.items()})
 DEFAULT_OPTIONS = Options(**{name: option.default for name, option in OPTIONS.items()})
 
 

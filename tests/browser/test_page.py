@@ -2,7 +2,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 import nrcal
-from widgets.session.navigation import VIEWS
+from widgets.display.navigation import VIEWS
 
 pytestmark = pytest.mark.xdist_group("browser")
 SMALL = "antennas=32&users=4&trials=40"

@@ -4,8 +4,8 @@ import queue
 
 import pytest
 
+from widgets.server.page import served_session
 from widgets.server.shared_jobs import BOARD
-from widgets.session.session import Session
 
 
 class Visit:
@@ -13,14 +13,11 @@ class Visit:
 
     def __init__(self):
         self.messages, self._callbacks, self._turn = [], queue.Queue(), 0
-        self.session = Session(self)
+        self.session = served_session(self.show, self._callbacks.put)
         self.set(antennas=32, users=4, trials=40)
 
     def show(self, message):
         self.messages.append(json.loads(json.dumps(message, allow_nan=False)))
-
-    def soon(self, callback):
-        self._callbacks.put(callback)
 
     def send(self, action, **fields):
         self._turn += 1

@@ -8,11 +8,12 @@ import pytest
 from bokeh.document import Document
 from bokeh.io import curdoc
 
-from nrcal.views.frame import Frame
+from widgets.display.messages import PageFrame
 from widgets.server import shared_jobs, startup
 from widgets.server.bokeh_internals import Channel
 from widgets.server.runner import Lane
-from widgets.server.shared_jobs import Board, Request
+from widgets.server.shared_jobs import Board
+from widgets.session.tasks import Task
 
 
 @pytest.fixture
@@ -24,19 +25,19 @@ def board(monkeypatch):
     return board
 
 
-def request_for(key, begun, middle=lambda: None):
+def task_for(key, begun, middle=lambda: None):
     def steps():
         begun.append(key)
-        yield Frame(headline="first")
+        yield PageFrame(headline="first")
         middle()
-        yield Frame(headline=key)
+        yield PageFrame(headline=key)
 
-    return Request(key, steps, can_wait=False)
+    return Task(key, steps, can_wait=False)
 
 
-def last_report(board, request, after_joining=lambda: None):
+def last_report(board, task, after_joining=lambda: None):
     reports = queue.Queue()
-    board.join(request, lambda work, report: reports.put(report), None)
+    board.join(task, lambda report: reports.put(report), None)
     after_joining()
     while (report := reports.get(timeout=20)).progress is not None:
         pass
@@ -48,23 +49,23 @@ def fail(*_):
 
 
 def test_a_failed_job_is_not_kept(board):
-    assert last_report(board, request_for("a", [], fail)).failure == "Not this time."
-    assert last_report(board, request_for("a", [])).frame.headline == "a"
+    assert last_report(board, task_for("a", [], fail)).failure == "Not this time."
+    assert last_report(board, task_for("a", [])).frame.headline == "a"
 
 
 def test_the_frame_that_was_used_longest_ago_is_evicted_but_never_the_course(board, monkeypatch):
     monkeypatch.setattr(shared_jobs, "MOST_FINISHED", 2)
     begun = []
-    startup.prepare_when_quiet([request_for("L", begun)])
-    assert [last_report(board, request_for(key, begun)).frame.headline for key in "abacabL"] == list("abacabL")
+    startup.prepare_when_quiet([task_for("L", begun)])
+    assert [last_report(board, task_for(key, begun)).frame.headline for key in "abacabL"] == list("abacabL")
     assert begun == list("Labcb")
 
 
 def test_a_listener_that_raises_is_logged_and_the_others_get_their_result(board, caplog):
     gate = threading.Event()
-    request = request_for("a", [], gate.wait)
-    work = board.join(request, lambda work, report: report.progress is None and fail(), None)
-    assert last_report(board, request, gate.set).frame.headline == "a"
+    task = task_for("a", [], gate.wait)
+    work = board.join(task, lambda report: report.progress is None and fail(), None)
+    assert last_report(board, task, gate.set).frame.headline == "a"
     assert work.job is None
     assert "Not this time" in caplog.text
 
@@ -91,9 +92,9 @@ def test_the_course_pauses_while_a_visitor_waits_and_passes_over_a_faulty_step(b
     begun, gate = [], threading.Event()
 
     def visitor_arrives():
-        board.join(request_for(None, [], gate.wait), lambda *_: None, None)
+        board.join(task_for(None, [], gate.wait), lambda *_: None, None)
 
-    course = [request_for("a", begun, visitor_arrives), request_for("b", begun, fail), request_for("c", begun)]
+    course = [task_for("a", begun, visitor_arrives), task_for("b", begun, fail), task_for("c", begun)]
     thread = threading.Thread(target=startup.prepare_when_quiet, args=[course], daemon=True)
     thread.start()
     time.sleep(0.4)
@@ -101,5 +102,5 @@ def test_the_course_pauses_while_a_visitor_waits_and_passes_over_a_faulty_step(b
     gate.set()
     thread.join(20)
     assert early in ([], ["a"])
-    assert [last_report(board, request_for(key, begun)).frame.headline for key in "abc"] == list("abc")
+    assert [last_report(board, task_for(key, begun)).frame.headline for key in "abc"] == list("abc")
     assert begun == list("abcb")

@@ -13,13 +13,13 @@ from nrcal.views.options import OPTIONS
 from widgets.lessons import files as lesson_files
 from widgets.lessons.expressions import Expressions
 from widgets.lessons.files import read_lessons
+from widgets.lessons.opening import state_of_link
 from widgets.lessons.panel import lesson_panel
 from widgets.lessons.steps import answered, enter_step
 from widgets.lessons.words import vocabulary
-from widgets.session.address import texts_of, with_texts
 from widgets.session.compose import frames
-from widgets.session.opening import state_of_link
-from widgets.session.state import State
+from widgets.state.address import texts_of, with_texts
+from widgets.state.state import State
 
 LESSONS, FAULTS = read_lessons()
 STEPS = [(name, step) for name, lesson in LESSONS.items() for step in range(1, len(lesson.steps) + 1)]

@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.views.options import DEFAULT_OPTIONS
+from widgets.display.navigation import VIEWS
 from widgets.lessons.files import read_lessons
-from widgets.session.address import query_of
-from widgets.session.navigation import VIEWS
-from widgets.session.opening import state_of_link
-from widgets.session.state import State
+from widgets.lessons.opening import state_of_link
+from widgets.state.address import query_of
+from widgets.state.state import State
 
 
 def opened(query):

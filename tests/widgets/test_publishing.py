@@ -9,8 +9,8 @@ from nrcal.cli import main
 from nrcal.model.scenario import PARAMETERS
 from widgets.recording import site
 from widgets.recording.positions import MOST_POSITIONS, positions_of
-from widgets.session.address import with_texts
-from widgets.session.state import State
+from widgets.state.address import with_texts
+from widgets.state.state import State
 
 _STEP = "# Own\nformat: 3\n## Only\nset: view=beams\nshow: 1\n"
 

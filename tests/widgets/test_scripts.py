@@ -3,9 +3,10 @@
 import re
 from graphlib import TopologicalSorter
 
-from widgets.display.scripts import import_map, imports_of
-from widgets.display.text import ASSETS, asset_text
+from widgets.server.files import FileDesk
 from widgets.session.session import Session
+from widgets.template.scripts import import_map, imports_of
+from widgets.text import ASSETS, asset_text
 
 MODULES = {path.relative_to(ASSETS / "scripts").as_posix() for path in (ASSETS / "scripts").rglob("*.js")}
 ENTRIES = {"served.js", "recorded.js"}
@@ -30,7 +31,7 @@ def test_only_an_entry_knows_where_frames_come_from():
 
 def test_the_declared_actions_are_those_that_the_server_takes():
     actions = {name for union in re.findall(r"action: ([^,}]+)", TYPES) for name in re.findall(r"\w+", union)}
-    assert actions == {name.removeprefix("_on_") for name in dir(Session) if name.startswith("_on_")}
+    assert actions == {name.removeprefix("_on_") for name in (*dir(Session), *dir(FileDesk)) if name.startswith("_on_")}
 
 
 def test_the_servers_messages_have_the_declared_fields(visit):

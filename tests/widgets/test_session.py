@@ -10,10 +10,10 @@ import pytest
 
 import nrcal
 from nrcal.rates.methods import METHODS, Simulation
-from nrcal.views.frame import Frame
 from nrcal.views.pages.own_array import calibration_of
+from widgets.display.messages import PageFrame
 from widgets.server.runner import FAST, SLOW, Job, Lane
-from widgets.session.state import State
+from widgets.state.state import State
 
 
 def markers(frame):
@@ -55,7 +55,7 @@ def test_an_endless_job_holds_up_nobody_and_ends_when_cancelled(visit):
 
     def endless():
         try:
-            yield Frame()
+            yield PageFrame()
             while True:
                 yield 0.5
         finally:

@@ -10,7 +10,7 @@ from nrcal.plots.public import charts_of
 from nrcal.views.charts import along
 from widgets.lessons.files import read_lessons
 from widgets.server.runner import FAST
-from widgets.session import requests
+from widgets.session import tasks
 from widgets.transfer.uploads import READERS
 
 
@@ -24,8 +24,8 @@ def other(visit):
 @pytest.fixture
 def drawn(monkeypatch):
     """The states whose frames have been computed."""
-    states, frames = [], requests.frames
-    monkeypatch.setattr(requests, "frames", lambda state: states.append(state) or frames(state))
+    states, frames = [], tasks.frames
+    monkeypatch.setattr(tasks, "frames", lambda state: states.append(state) or frames(state))
     return states
 
 
@@ -49,7 +49,7 @@ def test_a_running_job_is_joined_and_outlives_the_visitor_who_began_it(visit, ot
 def test_an_uploaded_amplifier_is_not_kept_for_others(visit):
     visit.send("example", what="amplifier")
     visit.outcome()
-    assert requests.request_of(visit.session.state).key is None
+    assert tasks.task_of(visit.session.state).key is None
 
 
 def test_students_share_a_steps_result_but_keep_their_own_answers(visit, other, drawn):
@@ -69,7 +69,7 @@ def test_an_edited_lesson_is_drawn_anew(visit, tmp_path, monkeypatch):
 
 def test_a_coarse_curve_comes_first_and_its_points_lie_on_the_final_one(visit, monkeypatch):
     monkeypatch.setattr(along, "_WORTH_A_COARSE_FRAME", 0)
-    steps = requests.request_of(
+    steps = tasks.task_of(
         visit.session.state._replace(options=visit.session.state.options._replace(axis="ibo_db"))
     ).steps()
     coarse, fine = (next(step for step in steps if not isinstance(step, float)) for _ in range(2))
@@ -106,11 +106,11 @@ def test_a_dollar_in_a_users_text_stays_text_in_exports(label):
 
 
 def test_the_prepared_course_holds_what_a_student_asks_for(visit):
-    keys = {request.key for request in requests.whole_course()}
+    keys = {task.key for task in tasks.whole_course()}
     visit.do("lesson", lesson="beams", step=2)
-    assert requests.request_of(visit.session.state).key in keys
+    assert tasks.task_of(visit.session.state).key in keys
     visit.do("answer", answer=2)
-    assert requests.request_of(visit.session.state).key in keys
+    assert tasks.task_of(visit.session.state).key in keys
     name, number = next(
         (name, number)
         for name, lesson in read_lessons()[0].items()
@@ -119,7 +119,7 @@ def test_the_prepared_course_holds_what_a_student_asks_for(visit):
     )
     visit.send("lesson", lesson=name, step=number)
     visit.send("answer", answer=0)
-    assert requests.request_of(visit.session.state).key in keys
+    assert tasks.task_of(visit.session.state).key in keys
 
 
 def test_a_large_upload_is_read_in_another_process_with_the_same_result(visit, amplifier_file, monkeypatch):

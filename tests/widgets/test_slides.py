@@ -11,8 +11,8 @@ from matplotlib.image import imread
 from nrcal.plots import export
 from nrcal.style import AREA_ALPHA, BLUE, tint
 from nrcal.views.frame import Frame
+from widgets.lessons.opening import state_of_link
 from widgets.session.compose import frames
-from widgets.session.opening import state_of_link
 from widgets.transfer.exports import chart_download
 
 

@@ -1,4 +1,4 @@
-"""Idle controls, pinned differences, slides, definitions, and what a lesson hides and gives back."""
+"""Pinned differences, slides, definitions, and what a lesson hides and gives back."""
 
 import io
 import re
@@ -10,16 +10,11 @@ from matplotlib.image import imread
 
 import nrcal
 from nrcal.calibration.schemes.table import BUILT_IN
-from nrcal.model.parameters import Choice, Switch
-from nrcal.model.scenario import MAIN, PARAMETERS
-from nrcal.views.frame import Frame
-from widgets.display.glossary import definitions
-from widgets.display.idle import idle_controls
-from widgets.display.messages import frame_message
+from nrcal.model.scenario import PARAMETERS
 from widgets.display.wording import settings_in_words
-from widgets.session.compose import frames
-from widgets.session.keepsake import keepsake
-from widgets.session.opening import state_of_link
+from widgets.lessons.opening import state_of_link
+from widgets.state.keepsake import keepsake
+from widgets.template.glossary import definitions
 
 LESSON = """# Own
 format: 2
@@ -49,42 +44,6 @@ def state_of(query):
     state, faults = state_of_link(parse_qsl(f"antennas=16&users=2&{query}"))
     assert not faults
     return state
-
-
-def _drawn(state):
-    return frame_message(next(step for step in frames(state) if isinstance(step, Frame)), state.view)
-
-
-def _moved(state, name):
-    parameter, value = PARAMETERS[name], getattr(state.settings, name)
-    if isinstance(parameter, Switch | Choice):
-        value = not value if isinstance(parameter, Switch) else next(one for one in parameter.choices if one != value)
-    else:
-        value -= parameter.step * (1 if value > parameter.softbounds[0] else -1)
-    return state._replace(settings=state.settings.at(name, value))
-
-
-@pytest.mark.parametrize(
-    "query",
-    [
-        "view=beams",
-        "view=beams&beam_scheme=linear_rc",
-        "view=beams&beam_scheme=joint_nrc&amplifier=saleh",
-        "view=overview",
-        "view=spectrum&schemes=argos",
-        "view=damage",
-    ],
-)
-def test_a_dimmed_control_changes_nothing_and_a_live_slider_does(query):
-    state = state_of(query)
-    before, idle = _drawn(state), idle_controls(state)
-    for name in {*idle, *MAIN}:
-        after = _drawn(_moved(state, name))
-        assert ((after["cards"], after["headline"]) == (before["cards"], before["headline"])) == (name in idle), name
-
-
-def test_all_controls_are_dimmed_in_the_papers_figures():
-    assert set(idle_controls(state_of("view=figures"))) == set(PARAMETERS)
 
 
 def test_pinned_cards_show_the_differences_and_the_page_names_the_change(visit):

@@ -10,7 +10,7 @@ import nrcal
 from benchmarks.harness import ROOT
 from nrcal.calibration.schemes.headroom import HEADROOM_ALONE
 from nrcal.model.scenario import AXES
-from widgets.session.navigation import VIEWS
+from widgets.display.navigation import VIEWS
 
 LIVE_VIEWS = ["overview", "damage", "calibration", "predistortion", "cost", "accuracy", "map", "amplifier"]
 

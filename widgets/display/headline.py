@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from html import escape
 
 from nrcal.calibration.schemes.scheme import BuiltIn, Scheme
@@ -15,7 +16,8 @@ from nrcal.views.charts.along import notes_of
 from nrcal.views.diagnosis import why_nrc_trails
 from nrcal.views.frame import Card
 
-from ..session.state import State
+from ..state.state import State
+from .messages import PageFrame
 from .swatch import swatch
 
 _NO_MISMATCH = "With δ² = θ = 0 all radios are alike, so calibration has nothing to correct."
@@ -77,7 +79,10 @@ class Headline:
         yield from batch
         self._pinned = {r.scheme: one.rate for r, one in batch.outcomes.items() if isinstance(one, Result)}
 
-    def html(self) -> str:
+    def above(self, frame: PageFrame) -> PageFrame:
+        return replace(frame, headline=self._html(), notes=[*frame.notes, *self._notes()])
+
+    def _html(self) -> str:
         state, (formula, simulation), cards = self._state, self._state.options.methods, []
         for name in state.options.schemes:
             scheme, result = scheme_of(name), self._outcomes[name, formula]
@@ -91,7 +96,7 @@ class Headline:
         pinned = ideal_rate(state.pinned) if self._pinned and state.pinned else math.nan
         return "".join(cards) + _card("ideal", IDEAL, {"line"}, ideal_rate(state.settings), pinned, _OF_IDEAL)
 
-    def notes(self) -> list[str]:
+    def _notes(self) -> list[str]:
         settings, (formula, simulation) = self._state.settings, self._state.options.methods
         notes = notes_of(
             [
@@ -102,7 +107,7 @@ class Headline:
         if settings.delta2 == settings.theta_deg == settings.drift_deg == 0:
             rates = [one.rate for one in self._outcomes.values() if isinstance(one, Result)]
             has_gap = min(rates, default=0) < ideal_rate(settings) - 0.05
-            return [_NO_MISMATCH + _WHY_A_GAP * has_gap, *notes]
+            return [_NO_MISMATCH + _WHY_A_GAP if has_gap else _NO_MISMATCH, *notes]
         linear = self._outcomes.get(("linear_rc", formula))
         nonlinear = self._outcomes.get(("perfect_nrc", formula)) or self._outcomes.get(("polynomial_nrc", formula))
         if isinstance(linear, Result) and isinstance(nonlinear, Result) and linear.rate > nonlinear.rate + 0.1:

@@ -1,5 +1,8 @@
 """States and frames as the messages that the page's script shows."""
 
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from html import escape
 from typing import Any
 
@@ -7,23 +10,24 @@ from nrcal.style import Style
 from nrcal.views.charts.chart import Chart
 from nrcal.views.frame import Frame
 
-from ..session.address import query_of, texts_of
-from ..session.state import State
-from .idle import idle_controls, whole_view_reason
+from ..state.address import query_of, texts_of
+from ..state.state import State
+from .navigation import VIEWS, idle_controls
 from .plot_layers import layers_of
 from .swatch import swatch
 from .wording import pin_in_words
 
 
 def state_message(state: State) -> dict[str, Any]:
+    reads, idle = VIEWS[state.view].reads(state.scene), idle_controls(state)
     return {
         "type": "state",
         "values": texts_of(state),
         "query": query_of(state),
         "place": [state.view, state.lesson, state.step],  # a new one is a new entry in the browser's history
         "pin": pin_in_words(state),
-        "idle": idle_controls(state),
-        "all_idle": whole_view_reason(state),
+        "idle": idle if reads.settings else dict.fromkeys(idle, ""),  # one reason for all stands above them
+        "all_idle": "" if reads.settings else reads.why_not,
     }
 
 
@@ -44,15 +48,28 @@ def _card(chart: Chart) -> dict[str, Any]:
     return {**texts, **plot, "legend": legend, "aspect": chart.aspect if chart.square_units else 0}
 
 
-def frame_message(frame: Frame, view: str) -> dict[str, Any]:
-    return {
-        "view": view,
-        "coarse": frame.is_coarse,
-        "cards": [_card(chart) for chart in frame.charts],
-        "headline": frame.headline,
-        "notes": list(frame.notes),
-        "html": frame.html,
-        "limits": dict(frame.limits),
-        "numbering": dict(frame.numbering),
-        "lesson": frame.lesson,
-    }
+@dataclass(frozen=True)
+class PageFrame(Frame):
+    """A view's frame, with what the page puts around it."""
+
+    view: str = ""
+    headline: str = ""  # the cards, as HTML
+    lesson: Mapping[str, Any] | None = None
+
+    @cached_property
+    def message(self) -> dict[str, Any]:
+        """It takes milliseconds, so visitors who share a frame share this too."""
+        return {
+            "view": self.view,
+            "coarse": self.is_coarse,
+            "cards": [_card(chart) for chart in self.charts],
+            "headline": self.headline,
+            "notes": list(dict.fromkeys(self.notes)),
+            "html": self.html,
+            "limits": dict(self.limits),
+            "numbering": dict(self.numbering),
+            "lesson": self.lesson,
+        }
+
+
+PageSteps = Iterator[PageFrame | float]

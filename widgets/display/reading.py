@@ -4,20 +4,22 @@ from html import escape
 
 from nrcal.views.frame import Frame, Steps
 from nrcal.views.scene import Scene
+from nrcal.views.view import Reads, View
 
 from ..lessons.files import read_lessons
 from ..lessons.reader import Lesson
-from .text import asset_text, markdown
+from ..text import asset_text, markdown
 
 
 def _lesson_card(number: int, name: str, lesson: Lesson) -> str:
     exercises = sum(bool(step.goals) for step in lesson.steps)
-    size = f"{len(lesson.steps)} step{'s' * (len(lesson.steps) > 1)}"
-    size += f", with {'an exercise' if exercises == 1 else f'{exercises} exercises'}" * bool(exercises)
+    size = "1 step" if len(lesson.steps) == 1 else f"{len(lesson.steps)} steps"
+    if exercises:
+        size += ", with an exercise" if exercises == 1 else f", with {exercises} exercises"
     return (
         f'<li><button data-action="lesson" data-lesson="{escape(name)}" data-step="1" data-steps="{len(lesson.steps)}">'
         f"<b>{number}. {escape(lesson.title)}</b><span>{escape(lesson.summary)}</span>"
-        f'<small>{"<em>Core</em>" * lesson.is_core}{size}<i class="done"></i></small></button></li>'
+        f'<small>{"<em>Core</em>" if lesson.is_core else ""}{size}<i class="done"></i></small></button></li>'
     )
 
 
@@ -31,12 +33,17 @@ def list_of_lessons(found: dict[str, Lesson]) -> str:
     return f'<h2>Guided lessons</h2>{intro}<ol class="lessons">{cards}</ol>'
 
 
-def lessons(scene: Scene) -> Steps:
+def _lessons(scene: Scene) -> Steps:
     found, faults = read_lessons()
     yield Frame(
         notes=[*faults, *(doubt for one in found.values() for doubt in one.doubts)], html=list_of_lessons(found)
     )
 
 
-def glossary(scene: Scene) -> Steps:
+def _glossary(scene: Scene) -> Steps:
     yield Frame(html=markdown(asset_text("glossary.md")))
+
+
+_NO_PLOTS = Reads((), why_not="This page has no plots, so these controls change nothing here.")
+LESSONS = View("Lessons", "Lessons", _lessons, lambda scene: _NO_PLOTS)
+GLOSSARY = View("Glossary", "Glossary", _glossary, lambda scene: _NO_PLOTS)

@@ -6,8 +6,8 @@ from nrcal.model.parameters import Choice, Switch
 from nrcal.model.scenario import DEFAULTS, MAIN, PARAMETERS
 from nrcal.model.settings import Settings
 
-from ..session.state import State
-from .idle import idle_controls
+from ..state.state import State
+from .navigation import idle_controls
 
 
 def _value(parameter: Any, settings: Settings) -> str:
@@ -47,7 +47,8 @@ def pinned_settings_in_words(state: State) -> str:
     if (pinned := state.pinned) is None:
         return ""
     parts = [f"{one.label} {_value(one, pinned)}" for one in _moved_since(pinned, state.settings)]
-    parts += ["another measured amplifier"] * _had_another_curve(pinned, state.settings)
+    if _had_another_curve(pinned, state.settings):
+        parts.append("another measured amplifier")
     return f"Faint curves: {_joined(parts) or 'the same settings'}"
 
 

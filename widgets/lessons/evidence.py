@@ -10,7 +10,7 @@ from nrcal.errors import Unavailable
 from nrcal.style import NO_RESULT, Style, two_decimals
 from nrcal.views.charts.chart import Chart, Label, Region, Series
 
-from ..session.state import State
+from ..state.state import State
 from .expressions import FAULTS, Expressions
 from .reader import Step
 from .steps import as_written, is_waiting, step_of
@@ -42,9 +42,9 @@ def _marked(chart: Chart, marks: list[Label]) -> Chart:
     for mark in marks:
         margin = 0 if x.log else min(_MARGIN * len(mark.text) / 4, 0.3) * (x.high - x.low)
         height = mark.y + gap if mark.y + 1.5 * gap < y.high else mark.y - gap
-        beside = (
-            margin * (mark.x == chart.current) * (1 if mark.x + 2 * margin < x.high else -1)
-        )  # off the vertical line
+        beside = 0.0
+        if mark.x == chart.current:  # off the vertical line
+            beside = margin if mark.x + 2 * margin < x.high else -margin
         labels.append(Label(min(max(mark.x + beside, x.low + margin), x.high - margin), height, mark.text))
     halos = Series(_HALO, [mark.x for mark in marks], [mark.y for mark in marks], "dots", size=_HALO_SIZE)
     return replace(chart, series=[halos, *chart.series], labels=[*chart.labels, *labels]) if marks else chart

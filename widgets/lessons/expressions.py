@@ -9,7 +9,7 @@ from jinja2.sandbox import SandboxedEnvironment
 
 from nrcal.style import two_decimals
 
-from ..session.state import State
+from ..state.state import State
 from .words import vocabulary
 
 FAULTS = (ValueError, TypeError, LookupError, ArithmeticError, TemplateError)  # what a faulty expression raises

@@ -7,7 +7,7 @@ from collections.abc import Hashable
 from functools import lru_cache
 from pathlib import Path
 
-from ..display.text import ASSETS
+from ..text import ASSETS
 from .reader import Lesson, read_lesson
 
 FOLDER = ASSETS / "lessons"

@@ -5,10 +5,10 @@ from typing import Any
 
 from nrcal.errors import Unavailable
 
-from ..display.chain import chain_svg
-from ..display.text import markdown
-from ..session.address import texts_of
-from ..session.state import State
+from ..state.address import texts_of
+from ..state.state import State
+from ..text import markdown
+from .chain import chain_svg
 from .evidence import marks_of
 from .expressions import FAULTS, Expressions
 from .files import read_lessons
@@ -29,7 +29,7 @@ def _numbers(step: Step, state: State) -> list[dict[str, str]]:
     found = []
     for label, _, value in (number.partition(":") for number in step.numbers):
         text, earlier_text = _number(now, value), _number(before, value)
-        found.append({"label": now.text(label), "text": text, "earlier": earlier_text * (earlier_text != text)})
+        found.append({"label": now.text(label), "text": text, "earlier": "" if earlier_text == text else earlier_text})
     return found
 
 

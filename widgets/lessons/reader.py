@@ -31,7 +31,6 @@ _TELLS_OF_FORMAT = {
 _PICTURE_LINE = re.compile(r"!\[(.*)\]\(<?(.+?)>?\)")
 _PICTURE_TYPES = {".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg", ".gif": "gif", ".webp": "webp", ".svg": "svg+xml"}
 _LARGEST_PICTURE = 500_000  # bytes; it travels with every frame of its step
-_SPACE = r"\s*"
 _PARTS = ("cards", "1", "2", "3", "4", "numbers", "picture")
 
 Changes = list[tuple[str, str]]  # named as in a link
@@ -115,7 +114,8 @@ def _step(title: str, lines: list[str], version: int, place: str, folder: Path) 
     fields: dict[str, list[str]] = defaultdict(list)
     explanation, right, pictures = [], list[int](), []
     # A space before the colon is French typography. Up to format 2, such a line is prose.
-    pattern = re.compile(f"({_FIELDS[version]}){_SPACE * (version >= 3)}:(.*)", re.IGNORECASE)
+    colon = r"\s*:" if version >= 3 else ":"
+    pattern = re.compile(f"({_FIELDS[version]}){colon}(.*)", re.IGNORECASE)
     for name, text in fields_and_prose(lines, pattern):
         if name == "answer":
             right.append(len(fields["choice"]))

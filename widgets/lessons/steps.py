@@ -2,8 +2,8 @@
 
 from nrcal.errors import shown
 
-from ..session.address import implied_by_version, with_texts
-from ..session.state import State
+from ..state.address import implied_by_version, with_texts
+from ..state.state import State
 from .files import read_lessons
 from .reader import Lesson, Step
 

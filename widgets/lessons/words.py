@@ -4,52 +4,68 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nrcal.arrays import decibels, power
+from nrcal.arrays import decibels
 from nrcal.calibration.schemes.headroom import HEADROOM_ALONE
 from nrcal.calibration.schemes.table import SCHEMES, scheme_of
-from nrcal.errors import shown
 from nrcal.evaluation.batch import check_names, result_of
+from nrcal.evaluation.comparisons import at_radiated_power, mismatch_spread, rate_without, turned_down
 from nrcal.evaluation.result import Result
-from nrcal.model.hardware import EDGE_PATH_GAIN
-from nrcal.model.precoders import AMPLIFIER_GAIN
 from nrcal.model.scenario import PARAMETERS, parameter_named
 from nrcal.model.settings import Settings, rho_of
-from nrcal.rates.calibrating import link_at
 from nrcal.rates.costs import distortion_in_band
 from nrcal.rates.formulas.paper import ideal_rate, prop2
-from nrcal.rates.formulas.refined import refined
 from nrcal.rates.link import Link
 from nrcal.rates.pattern import line_array
 from nrcal.rates.power_control import link_of
-from nrcal.views.options import Options, options_from
+from nrcal.views.options import OPTIONS, Options, options_from
+from nrcal.views.pilots.drawing import degrees, polar
+from nrcal.views.pilots.exchange import Exchange
 
-from .pilot_words import pilot_words
-
-_BEAM_OPTIONS = ("beam_scheme", "beam_antennas", "beam_user", "directions")
 _DEEPEST_DB = -60  # as in the Beams view
-_NOTHING = 1e-30  # stands for a power of zero, whose logarithm is not finite
 
 
 class Beam(NamedTuple):
-    """One beam of the Beams view. The levels are against its own user's signal."""
+    """One beam of the Beams view, as its `Reception`, in dB."""
 
-    leak_db: float  # at the other user who gets the most of it
-    wave_db: float  # one antenna's wave alone, as an rms value over the antennas
-    distortion_db: float  # at its own user
-    rate: float  # of its own user
+    leak_db: float
+    wave_db: float
+    distortion_db: float
+    rate: float
+
+
+class Panel(NamedTuple):
+    """The numbers of the Pilots view. A ratio is the second picked antenna's factor over the first's."""
+
+    there: complex  # measured from the second antenna to the first
+    back: complex
+    ratio: complex
+    true_ratio: complex
+    reference_error: float  # rms, in per cent
+    all_pairs_error: float
+    lowest_ratio: float  # its size at the lowest of the rising levels
+    highest_ratio: float
 
 
 def _beam(settings: Settings, options: Options) -> Beam:
     directions = np.array(options.directions)
-    user = min(options.beam_user, directions.size) - 1
     array = line_array(settings._replace(antennas=options.beam_antennas), scheme_of(options.beam_scheme), directions)
-    found = array.towards(directions)
-    signal, distortion = found.streams[user, user], found.distortion[user]
-    leak = np.delete(found.streams[:, user], user).max(initial=_NOTHING)
-    noise = 1 / (AMPLIFIER_GAIN * EDGE_PATH_GAIN * rho_of(settings))
-    unwanted = np.delete(found.streams[user], user).sum() + distortion + noise
-    levels = decibels(np.array([leak, power(array.outputs[:, user]).mean(), distortion]) / signal).tolist()
-    return Beam(levels[0], levels[1], levels[2], float(np.log2(1 + signal / unwanted)))
+    got = array.reception(directions, min(options.beam_user, directions.size) - 1, rho_of(settings))
+    return Beam(float(decibels(got.leak)), float(decibels(got.wave)), float(decibels(got.distortion)), got.rate)
+
+
+def _panel(exchange: Exchange) -> Panel:
+    factors = exchange.curves().measured
+    ratios = abs(factors[:, exchange.second] / factors[:, exchange.first])
+    return Panel(
+        there=complex(exchange.there.measured),
+        back=complex(exchange.back.measured),
+        ratio=complex(exchange.ratio),
+        true_ratio=exchange.true_ratio,
+        reference_error=exchange.against_reference().error,
+        all_pairs_error=exchange.from_all_pairs().error,
+        lowest_ratio=float(ratios[0]),
+        highest_ratio=float(ratios[-1]),
+    )
 
 
 def _written(value: float, decimals: int) -> str:
@@ -62,41 +78,24 @@ def vocabulary(settings: Settings, options: Options) -> dict[str, Any]:
     def at(changes: dict[str, Any]) -> Settings:
         return settings._replace(**{n: parameter_named(n).checked(v, on_page=True) for n, v in changes.items()})
 
+    def in_view(changes: dict[str, Any]) -> tuple[Settings, Options]:
+        """The changes may name a view's options too."""
+        chosen = {name: changes.pop(name) for name in OPTIONS if name in changes}
+        checked = options_from(chosen)
+        return at(changes), options._replace(**{name: getattr(checked, name) for name in chosen})
+
     def result(scheme: str, method: str = "refined", **changes: Any) -> Result:
         check_names([scheme], [method])
         return result_of(at(changes), scheme, method)
 
     def link(scheme: str, changes: dict[str, Any]) -> Link:
-        check_names([scheme], ["refined"])
         return link_of(at(changes), scheme)
 
-    def spread(scheme: str, **changes: Any) -> float:
-        found = link(scheme, changes)
-        return float(100 * np.sqrt(power(found.mismatch / found.common_gain - 1).mean()))
-
     def without(term: str, scheme: str, **changes: Any) -> float:
-        found = result(scheme, **changes)
-        terms = {"interference": found.interference, "distortion": found.distortion, "noise": found.noise}
-        for name in term.split(","):
-            if terms.pop(name.strip(), None) is None:
-                raise ValueError(f"without takes interference, distortion or noise, not {shown(name)}.")
-        return float(np.log2(1 + found.signal / np.maximum(sum(terms.values()), _NOTHING)).mean())
-
-    def turned_down(scheme: str, decibels: float, **changes: Any) -> Result:
-        check_names([scheme], ["refined"])
-        found = link_at(at(changes), scheme, decibels, own_choice=False)
-        return Result("refined", found, refined(found), at(changes))
+        return rate_without(result(scheme, **changes), map(str.strip, term.split(",")))
 
     def matched(scheme: str, other: str, **changes: Any) -> Result:
-        target, decibels = result(other, **changes).radiated_db, 0.0
-        for _ in range(6):  # the output follows the input nearly decibel for decibel
-            decibels = max(round(decibels + turned_down(scheme, decibels, **changes).radiated_db - target, 2), 0)
-        return turned_down(scheme, decibels, **changes)
-
-    def beam(**changes: Any) -> Beam:
-        chosen = {name: changes.pop(name) for name in _BEAM_OPTIONS if name in changes}
-        checked = options_from(chosen)
-        return _beam(at(changes), options._replace(**{name: getattr(checked, name) for name in chosen}))
+        return at_radiated_power(at(changes), scheme, result(other, **changes).radiated_db)
 
     def distortion_db(scheme: str, **changes: Any) -> float:
         found = result(scheme, **changes)
@@ -104,25 +103,27 @@ def vocabulary(settings: Settings, options: Options) -> dict[str, Any]:
 
     return {
         **{name: name for name in SCHEMES},
-        **pilot_words(settings, options),
-        "without": without,
-        "turned_down": turned_down,
-        "matched": matched,
-        "best": lambda scheme, **changes: result(scheme, **changes | {"power_control": "best"}),
         **{name: getattr(settings, name) for name in PARAMETERS},
+        "headroom_alone": HEADROOM_ALONE,
         "abs": abs,
+        "degrees": degrees,
         "whole": lambda value: _written(value, 0),
         "tenths": lambda value: _written(value, 1),
         "level": lambda value: f"{_written(value, 0)} dB" if value >= _DEEPEST_DB else f"below −{-_DEEPEST_DB} dB",
-        "distortion_in_band": lambda scheme, **changes: distortion_in_band(link(scheme, changes)),
-        "beam": beam,
-        "distortion_db": distortion_db,
-        "headroom_alone": HEADROOM_ALONE,
+        "polar": lambda value: polar(value).replace(" ", "\N{NO-BREAK SPACE}"),
         "result": result,
+        "without": without,
+        "matched": matched,
+        "distortion_db": distortion_db,
         "rate": lambda *names, **changes: result(*names, **changes).rate,
+        "best": lambda scheme, **changes: result(scheme, **changes | {"power_control": "best"}),
+        "turned_down": lambda scheme, decibels, **changes: turned_down(at(changes), scheme, decibels),
         "ideal": lambda **changes: ideal_rate(at(changes)),
         "split": lambda **changes: prop2(at(changes), "uncalibrated"),
-        "spread": spread,
+        "beam": lambda **changes: _beam(*in_view(changes)),
+        "panel": lambda **changes: _panel(Exchange.of(*in_view(changes))),
+        "distortion_in_band": lambda scheme, **changes: distortion_in_band(link(scheme, changes)),
+        "spread": lambda scheme, **changes: 100 * mismatch_spread(link(scheme, changes)),
         "slp": lambda **changes: link("polynomial_nrc", changes).calibration.slp,
         "power": lambda scheme, **changes: float(100 * (link(scheme, changes).drive ** 2).mean()),
         "hottest": lambda scheme, **changes: float(link(scheme, changes).drive.max()),

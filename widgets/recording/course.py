@@ -11,16 +11,17 @@ from tqdm import tqdm
 
 from nrcal.errors import shown
 from nrcal.evaluation.studies.workers import process_pool
-from nrcal.views.frame import Frame, last_frame
+from nrcal.views.frame import last_frame
 from nrcal.views.options import offer_plugins
 
+from ..display.messages import PageFrame
 from ..display.reading import list_of_lessons
 from ..lessons.files import read_lessons
 from ..lessons.reader import Lesson, Step
 from ..lessons.steps import answered, enter_step, is_waiting, step_of, successor_of
-from ..session.address import texts_of
 from ..session.compose import first_frame, frames
-from ..session.state import State
+from ..state.address import texts_of
+from ..state.state import State
 from .positions import Positions, positions_of
 from .recorder import recorded_message, recording_of, states_at
 
@@ -48,7 +49,7 @@ def chosen_lessons(only: Sequence[str]) -> dict[str, Lesson]:
     return {name: lesson for name, lesson in lessons.items() if not only or name in only}
 
 
-def _checked_frame(step: Step, state: State, faults: list[str]) -> Frame:
+def _checked_frame(step: Step, state: State, faults: list[str]) -> PageFrame:
     """A student at home cannot tell the lecturer that a step is broken, so that must show here."""
     if faults:
         raise ValueError("\n".join(faults))
@@ -74,7 +75,7 @@ def _parts_of_step(name: str, number: int, step: Step, following: dict[str, str]
         raise ValueError(f"{step.place}: {fault}") from None
     if step.choices:
         has_users = "1" in step.shown_before and bool(first.charts and first.charts[0].handles)
-        dragged = positions_of(["directions"] * has_users, [entered], {})
+        dragged = positions_of(["directions"] if has_users else [], [entered], {})
         yield Part(f"{key}/before", step.place, entered, dragged, {}, following)
     solution = {control: texts_of(after)[control] for control in step.controls if step.goals}
     yield Part(f"{key}/after", step.place, entered if step.goals else after, positions, solution, following)
@@ -100,7 +101,7 @@ def _record(part: Part, start: int) -> list[dict[str, Any]]:
             except ValueError as fault:
                 raise ValueError(f"{part.place}: {fault}") from None
             frame = replace(frame, lesson={**(frame.lesson or {}), "following": part.following})
-            messages.append(recorded_message(frame, state.view, part.positions))
+            messages.append(recorded_message(frame, part.positions))
     return messages
 
 
@@ -136,7 +137,6 @@ def record_course(lessons: dict[str, Lesson]) -> dict[str, dict[str, Any]]:
     parts = list(_parts(lessons))
     messages = _recorded(parts)
     found = {part.key: recording_of(part.state, part.positions, messages[part.key], part.solution) for part in parts}
-    pages = {"lessons": Frame(html=list_of_lessons(lessons)), "glossary": first_frame(State(view="glossary"))}
-    for view, frame in pages.items():
-        found[view] = recording_of(State(view=view), {}, [recorded_message(frame, view, ())])
+    for frame in (PageFrame(html=list_of_lessons(lessons), view="lessons"), first_frame(State(view="glossary"))):
+        found[frame.view] = recording_of(State(view=frame.view), {}, [frame.message])
     return found

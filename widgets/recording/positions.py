@@ -8,8 +8,8 @@ from nrcal.model.parameters import Angles, Choices, Quantity, Switch
 from nrcal.model.scenario import PARAMETERS
 from nrcal.views.options import OPTIONS
 
-from ..session.address import texts_of
-from ..session.state import State
+from ..state.address import texts_of
+from ..state.state import State
 
 MOST_POSITIONS, MOST_FRAMES = 26, 160
 _FEWEST_POSITIONS = 5

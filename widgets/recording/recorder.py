@@ -7,11 +7,10 @@ from itertools import product
 from typing import Any
 
 from nrcal.views.charts.chart import empty_chart
-from nrcal.views.frame import Frame
 
-from ..display.messages import frame_message
-from ..session.address import texts_of, with_texts
-from ..session.state import State
+from ..display.messages import PageFrame
+from ..state.address import texts_of, with_texts
+from ..state.state import State
 from .positions import Positions
 
 _DIGITS = 6  # the readout shows four, and a zoom needs some more
@@ -24,7 +23,7 @@ def states_at(state: State, positions: Positions) -> list[State]:
     return [with_texts(state, zip(positions, texts, strict=True))[0] for texts in product(*positions.values())]
 
 
-def recorded_message(frame: Frame, view: str, controls: Iterable[str]) -> dict[str, Any]:
+def recorded_message(frame: PageFrame, controls: Iterable[str]) -> dict[str, Any]:
     """Without the parts that its step hides, and without advice on a move that is not recorded."""
     shown: Any = frame.lesson and frame.lesson["shown"]
     charts = [
@@ -34,7 +33,7 @@ def recorded_message(frame: Frame, view: str, controls: Iterable[str]) -> dict[s
     if _MOVED_IN_THE_PLOT.isdisjoint(controls):
         charts = [replace(chart, advice="") for chart in charts]
     headline = frame.headline if shown is None or "cards" in shown else ""
-    return frame_message(replace(frame, charts=charts, headline=headline), view)
+    return replace(frame, charts=charts, headline=headline).message
 
 
 def recording_of(

@@ -10,14 +10,14 @@ from nrcal.files.versions import __version__
 from nrcal.model.parameters import Quantity
 from nrcal.model.scenario import PARAMETERS
 from nrcal.views.charts.chart import Chart, empty_chart
-from nrcal.views.frame import Frame, last_frame
+from nrcal.views.frame import last_frame
 from nrcal.views.options import OPTIONS, offer_plugins
 
-from ..display.idle import idle_controls
+from ..display.messages import PageFrame
+from ..display.navigation import VIEWS, idle_controls
 from ..display.wording import pinned_settings_in_words, settings_in_words
 from ..session.compose import first_frame, frames
-from ..session.navigation import VIEWS
-from ..session.state import State
+from ..state.state import State
 from .positions import positions_of
 from .recorder import recorded_message, recording_of, states_at
 
@@ -36,7 +36,7 @@ def check_slider(state: State, name: str) -> None:
     control = (PARAMETERS | OPTIONS).get(name)
     if not isinstance(control, Quantity) or name == "seed":
         raise ValueError(f"{shown(name)} is not a slider.")
-    if name in idle_controls(state) or (name in OPTIONS and name not in VIEWS[state.view].options):
+    if name in idle_controls(state) or (name in OPTIONS and name not in VIEWS[state.view].controls):
         raise ValueError(f"The slider “{control.label}” changes nothing in this view. Choose another.")
 
 
@@ -77,7 +77,9 @@ def record_plot(order: Order) -> dict[str, Any]:
     charts = [frame.charts[order.position] if len(frame.charts) > order.position else gone for frame in found]
     charts = [chart.as_shown(order.hidden, order.zoom) for chart in _on_common_axes(charts)]
     messages = [
-        recorded_message(Frame([chart], limits=frame.limits, lesson=_panel(one, slider, frame.notes)), one.view, ())
+        recorded_message(
+            PageFrame([chart], limits=frame.limits, view=one.view, lesson=_panel(one, slider, frame.notes)), ()
+        )
         for one, frame, chart in zip(states, found, charts, strict=True)
     ]
     return recording_of(state, positions, messages)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from nrcal.files.versions import __version__
 
-from ..display.scripts import bokeh_script
+from ..template.scripts import bokeh_script
 from .course import chosen_lessons, moved_steps, record_course
 from .static_page import static_page
 

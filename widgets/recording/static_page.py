@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..display.controls import page_template, template_variables
-from ..display.scripts import bokeh_script, import_map
-from ..session.state import State
+from ..state.state import State
+from ..template.controls import page_template, template_variables
+from ..template.scripts import bokeh_script, import_map
 
 
 def static_page(title: str, catalogue: dict[str, Any], bokeh_url: str = "") -> bytes:

@@ -13,7 +13,7 @@ from tornado.httpserver import HTTPServer
 from tornado.httputil import HTTPMessageDelegate, HTTPServerRequest
 from tornado.iostream import IOStream
 
-from .runner import LOG
+from ..session.host import LOG
 
 WANTED_FILES = 10_240  # the most that every macOS grants, even where its hard limit is "unlimited"
 WINDOWS_SOCKETS = 512  # Tornado waits in select() there, and Python is built with this FD_SETSIZE

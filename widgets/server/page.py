@@ -1,14 +1,18 @@
 """The page of one visitor: the template, and the channel between its script and the session."""
 
+from collections.abc import Callable
+
 import panel as pn
 
-from ..display.controls import page_template, template_variables
 from ..lessons.files import read_lessons
-from ..session.opening import state_of_link
+from ..lessons.opening import state_of_link
+from ..session.host import Message
 from ..session.session import Session
-from ..session.state import State
+from ..state.state import State
+from ..template.controls import page_template, template_variables
 from .bokeh_internals import Channel, slim_token
-from .shared_jobs import BOARD
+from .files import FileDesk
+from .shared_jobs import BOARD, SharedJobs, Soon
 from .startup import start_up
 
 
@@ -21,12 +25,16 @@ def _first_state() -> State:
     )[0]
 
 
+def served_session(show: Callable[[Message], None], soon: Soon) -> Session:
+    return Session(show, SharedJobs(soon), lambda session: FileDesk(session, soon))
+
+
 def build_page() -> pn.Template:
     start_up()
     BOARD.note_activity()
     pn.config.browser_info = False
     channel = Channel(pn.state.curdoc)
-    session = Session(channel)
+    session = served_session(channel.show, channel.soon)
     channel.listen(session.receive)
     pn.state.on_session_destroyed(lambda context: session.close())
 

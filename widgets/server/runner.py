@@ -6,18 +6,17 @@ heavy one gets only a share of the time. While a crowd keeps the formulas busy, 
 
 import heapq
 import itertools
-import logging
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from typing import NamedTuple
 
 from threadpoolctl import threadpool_limits
 
-from nrcal.views.frame import Frame, Steps
+from ..display.messages import PageFrame, PageSteps
+from ..session.host import LOG, Report, failure_message
 
 TURN = 0.1  # seconds
 SETTLING = 0.15  # after the formulas, a slider must rest this long before simulation starts
@@ -26,8 +25,6 @@ SHARE = 1 / 4  # of the formulas' time, for a job that needs many turns while ot
 WINDOW, BUSY, CROWD = 4, 0.45, 4  # overload: within these seconds, this share of the time, for so many visitors
 RETRY = 2  # seconds
 FILE_THREADS = 4  # a visitor uses one at a time, so a slow upload holds up nobody else
-
-LOG = logging.getLogger("nrcal")
 
 
 @contextmanager
@@ -84,29 +81,14 @@ LARGE_FILES = Lane("large-files", 2)  # each waits for a process that may need 2
 RECORDINGS = Lane("recordings")  # it waits for a process too
 
 
-def failure_message(problem: Exception) -> str:
-    """A `ValueError` is written for users. Anything else is a fault of ours, and is logged."""
-    if isinstance(problem, ValueError):
-        return str(problem)
-    LOG.error("A background job failed", exc_info=problem)
-    return f"The computation failed ({type(problem).__name__}). Change any setting to try again."
-
-
-class Report(NamedTuple):
-    frame: Frame | None = None  # the newest since the last report
-    progress: float | None = None  # None once the job has ended
-    failure: str = ""
-    deferred: bool = False  # its simulations wait for a quieter moment
-
-
 class Job:
     """Runs a view's steps and reports on them, from a worker thread, until it ends or is cancelled."""
 
     def __init__(
-        self, steps: Steps, report: Callable[["Job", Report], None], visitor: object = None, can_wait: bool = True
+        self, steps: PageSteps, report: Callable[[Report], None], visitor: object = None, can_wait: bool = True
     ) -> None:
         self._visitor, self._can_wait, self._deferred = visitor, can_wait, False
-        self._work: tuple[Steps, Callable[[Job, Report], None]] | None = steps, report
+        self._work: tuple[PageSteps, Callable[[Report], None]] | None = steps, report
         self._began, self._spent = time.monotonic(), 0.0
         self._progress = 0.0
         self._has_drawn = False
@@ -125,11 +107,11 @@ class Job:
         try:
             frame, ended = self._advance(steps, began + TURN)
         except Exception as problem:
-            report(self, Report(failure=failure_message(problem)))
+            report(Report(failure=failure_message(problem)))
             return
         self._spent += time.monotonic() - began
         if frame is not None or self._has_drawn or ended or self._spent > 3 * TURN:
-            report(self, Report(frame, None if ended else self._progress))
+            report(Report(frame, None if ended else self._progress))
         if ended:
             return
         if self._has_drawn and not had_drawn:
@@ -156,17 +138,17 @@ class Job:
         was_deferred, self._deferred = self._deferred, self._can_wait and FAST.is_overloaded()
         if self._deferred:
             if not was_deferred:
-                work[1](self, Report(progress=self._progress, deferred=True))
+                work[1](Report(progress=self._progress, deferred=True))
             self._later(RETRY)
             return
         FAST.wait(YIELDING)  # the lanes share Python's lock, and formulas come first
         self._turn()
 
-    def _advance(self, steps: Steps, deadline: float) -> tuple[Frame | None, bool]:
+    def _advance(self, steps: PageSteps, deadline: float) -> tuple[PageFrame | None, bool]:
         """The newest frame of this turn, and whether the steps have ended."""
         frame = None
         for step in steps:
-            if not isinstance(step, Frame):
+            if not isinstance(step, PageFrame):
                 self._progress = step
             elif not self._has_drawn:
                 self._has_drawn = not step.is_coarse

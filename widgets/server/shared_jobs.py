@@ -4,21 +4,16 @@ import threading
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any, NamedTuple
 
-from nrcal.views.frame import Frame, Steps
-
-from .runner import Job, Report, logged
+from ..display.messages import PageFrame
+from ..session.host import Report
+from ..session.tasks import Task
+from .runner import Job, logged
 
 MOST_FINISHED = 160  # frames of up to about 0.5 MB
 
-Listener = Callable[["Work", Report], None]
-
-
-class Request(NamedTuple):
-    key: Hashable | None  # equal keys get the same frames; None for work that is one visitor's alone
-    steps: Callable[[], Steps]
-    can_wait: bool  # whether a busy server may put off all but its formulas
+Listener = Callable[[Report], None]
+Soon = Callable[[Callable[[], None]], None]  # runs a callback on the server's own thread, from any thread
 
 
 class Work:
@@ -30,22 +25,15 @@ class Work:
         self.job: Job | None = None
         self.latest: Report | None = None
         self.is_wanted_later = False  # it then runs on without listeners
-        self._prepared: tuple[Frame, Any] | None = None
 
-    def prepared(self, frame: Frame, prepare: Callable[[Frame], Any]) -> Any:
-        """Turning a frame into a message takes milliseconds, so that too is done once for all."""
-        if (known := self._prepared) is None or known[0] is not frame:
-            known = self._prepared = frame, prepare(frame)
-        return known[1]
-
-    def report(self, job: Job, report: Report) -> None:
+    def report(self, report: Report) -> None:
         with self._board.lock:
             self.latest = report._replace(frame=report.frame or (self.latest and self.latest.frame))
             if report.progress is None:
                 self._board.retire(self, keep=not report.failure)
             for listener in self.listeners:
                 with logged("A visitor could not be told of a result"):  # the others still wait for it
-                    listener(self, report)
+                    listener(report)
 
 
 class Board:
@@ -57,33 +45,33 @@ class Board:
         self._active: set[Work] = set()  # all that runs, shared or not
         self._last_active = time.monotonic()
 
-    def _work_for(self, request: Request, visitor: object) -> Work:
+    def _work_for(self, task: Task, visitor: object) -> Work:
         self.note_activity()
-        if (work := self._kept.get(request.key)) is not None:
+        if (work := self._kept.get(task.key)) is not None:
             return work
-        if (work := self._finished.get(request.key)) is not None:
-            self._finished.move_to_end(request.key)
-        elif (work := self._running.get(request.key)) is None:
-            work = Work(self, request.key)
-            work.job = Job(request.steps(), work.report, visitor, request.can_wait)
-            if request.key is not None:
-                self._running[request.key] = work
+        if (work := self._finished.get(task.key)) is not None:
+            self._finished.move_to_end(task.key)
+        elif (work := self._running.get(task.key)) is None:
+            work = Work(self, task.key)
+            work.job = Job(task.steps(), work.report, visitor, task.can_wait)
+            if task.key is not None:
+                self._running[task.key] = work
             self._active.add(work)
             work.job.start()
         return work
 
-    def join(self, request: Request, listener: Listener, visitor: object) -> Work:
+    def join(self, task: Task, listener: Listener, visitor: object) -> Work:
         with self.lock:
-            work = self._work_for(request, visitor)
+            work = self._work_for(task, visitor)
             work.listeners.append(listener)
             if work.latest is not None:
-                listener(work, work.latest)
+                listener(work.latest)
             return work
 
-    def prepare(self, request: Request) -> None:
+    def prepare(self, task: Task) -> None:
         """Start work that visitors are about to ask for."""
         with self.lock:
-            self._work_for(request, None).is_wanted_later = True
+            self._work_for(task, None).is_wanted_later = True
 
     def leave(self, work: Work, listener: Listener) -> None:
         with self.lock:
@@ -104,7 +92,7 @@ class Board:
             while len(self._finished) > MOST_FINISHED:
                 self._finished.popitem(last=False)
 
-    def keep(self, key: Hashable, frame: Frame) -> None:
+    def keep(self, key: Hashable, frame: PageFrame) -> None:
         """A last frame that was computed elsewhere, for as long as the server runs."""
         work = Work(self, key)
         work.latest = Report(frame)
@@ -125,3 +113,35 @@ class Board:
 
 
 BOARD = Board()
+
+
+class SharedJobs:
+    """One visitor's way to the board. Reports that arrive before the last was shown merge with it, so none queue up."""
+
+    def __init__(self, soon: Soon) -> None:
+        self._soon = soon
+        self._work: Work | None = None
+        self._waiting: Report | None = None
+
+    def prepare(self, task: Task) -> None:
+        BOARD.prepare(task)
+
+    def follow(self, task: Task | None, show: Listener) -> None:
+        with BOARD.lock:
+            if self._work is not None:
+                BOARD.leave(self._work, self._report)
+            self._waiting, self._show = None, show
+            self._work = task and BOARD.join(task, self._report, id(self))
+
+    def _report(self, report: Report) -> None:
+        """Under the board's lock."""
+        earlier = self._waiting
+        self._waiting = report._replace(frame=report.frame or (earlier.frame if earlier else None))
+        if earlier is None:
+            self._soon(self._show_waiting)
+
+    def _show_waiting(self) -> None:
+        with BOARD.lock:
+            waiting, self._waiting = self._waiting, None
+        if waiting is not None:
+            self._show(waiting)

@@ -11,18 +11,18 @@ from functools import cache
 
 from threadpoolctl import threadpool_limits
 
-from nrcal.views.frame import Frame
 from nrcal.views.options import offer_plugins
 
-from ..display.live_plots import embedded_plots
+from ..display.messages import PageFrame
 from ..session.compose import first_frame
-from ..session.requests import whole_course
-from ..session.state import State
+from ..session.host import LOG
+from ..session.tasks import Task, whole_course
+from ..state.state import State
+from ..template.live_plots import embedded_plots
 from .admission import limit_visitors
 from .bokeh_internals import keep_query_in_redirect
 from .processes import end_with_parent
-from .runner import LOG
-from .shared_jobs import BOARD, Request
+from .shared_jobs import BOARD
 
 # Seconds without a visitor's move, before the lessons are worked on. The tests' many servers put that off for good.
 QUIET = float(os.environ.get("NRCAL_QUIET_SECONDS", 5))
@@ -47,22 +47,22 @@ def _wait_for_quiet() -> None:
         time.sleep(left)
 
 
-def _last_frame(request: Request) -> Frame:
+def _last_frame(task: Task) -> PageFrame:
     """It can pause between any two steps of the work, so visitors do not have to share the processor with it."""
-    last = Frame()
-    for step in request.steps():
-        if isinstance(step, Frame):
+    last = PageFrame()
+    for step in task.steps():
+        if isinstance(step, PageFrame):
             last = step
         _wait_for_quiet()
     return last
 
 
-def prepare_when_quiet(requests: Iterable[Request]) -> None:
+def prepare_when_quiet(tasks: Iterable[Task]) -> None:
     _wait_for_quiet()
     threadpool_limits(1)
-    for request in requests:
+    for task in tasks:
         with suppress(Exception):  # a faulty step is computed again for whoever opens it, and reported then
-            BOARD.keep(request.key, _last_frame(request))
+            BOARD.keep(task.key, _last_frame(task))
     LOG.info("The lessons are prepared.")
 
 

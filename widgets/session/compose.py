@@ -1,115 +1,92 @@
-"""A view's frames, with the headline, the pinned curves and the lesson around them."""
+"""A state's frames. Each stage takes the steps of the one before, and adds one thing to their frames."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import replace
-
-import numpy as np
+from functools import cache
 
 from nrcal.errors import Unavailable
 from nrcal.steps import completed
-from nrcal.style import FAINT, Style
-from nrcal.views.charts.chart import Axis, Chart, Series, empty_chart, y_values
-from nrcal.views.frame import Frame, Steps
+from nrcal.views.charts.chart import Chart, empty_chart
+from nrcal.views.frame import Frame
 
+from ..display.comparing import with_earlier, with_pinned
 from ..display.headline import Headline, cards_html
+from ..display.messages import PageFrame, PageSteps
+from ..display.navigation import VIEWS
 from ..lessons.evidence import with_evidence
 from ..lessons.panel import lesson_panel
 from ..lessons.steps import earlier_state, step_of
-from .navigation import VIEWS
-from .state import State
+from ..state.state import State
 
-_EARLY_SHARE, _HEADLINE_SHARE = 0.1, 0.3  # of the progress bar
-_EARLIER = Series(Style("Pale: before the change", FAINT), [], [])
+_BEFORE_CARDS, _AFTER_CARDS = 0.1, 0.4  # where the cards' simulation lies in the progress bar
 _LINK_LACKS_CURVE = "A link cannot carry the measured amplifier. To share it, save the scenario file."
 
 
-def _view_steps(state: State) -> Steps:
+def _of_view(state: State) -> PageSteps:
+    notes = [_LINK_LACKS_CURVE] if state.settings.amplifier == "measured" else []
+
+    def on_page(frame: Frame) -> PageFrame:
+        frame = replace(frame, notes=[*frame.notes, *notes])
+        return PageFrame(**vars(frame), view=state.view, headline=cards_html(frame.cards))
+
     try:
-        yield from VIEWS[state.view].draw(state.scene)
+        for step in VIEWS[state.view].draw(state.scene):
+            yield on_page(step) if isinstance(step, Frame) else step
     except Unavailable as refusal:
-        yield Frame([empty_chart("No result at this setting", str(refusal))])
+        yield on_page(Frame([empty_chart("No result at this setting", str(refusal))]))
 
 
-def _next_frame(steps: Steps, may_be_coarse: bool = False) -> Generator[float, None, Frame]:
-    while not isinstance(step := next(steps), Frame) or (step.is_coarse and not may_be_coarse):
+def _formulas_frame(steps: PageSteps) -> Generator[float, None, PageFrame]:
+    while not isinstance(step := next(steps), Frame) or step.is_coarse:
         yield 0.0
     return step
 
 
-def _with_pinned(chart: Chart, pinned: Chart, /) -> Chart:
-    if (chart.x.label, chart.y.label) != (pinned.x.label, pinned.y.label) or chart.message:
-        return chart
-    faint = [
-        one._replace(faint=True, source=f"pinned {one.source}".strip()) for one in pinned.series if one.kind == "line"
-    ]
-    x, y = chart.x, chart.y
-    if not y.log and not y.holds(pinned.y):
-        y = pinned.y if pinned.y.holds(y) else Axis.around(y.label, y_values([*faint, *chart.series]))
-    return replace(chart, series=[*faint, *chart.series], x=pinned.x if pinned.x.holds(x) else x, y=y)
+def _compared(steps: PageSteps, other: State, combine: Callable[[Chart, Chart], Chart]) -> PageSteps:
+    behind = (yield from _formulas_frame(_of_view(other))).charts
+    for step in steps:
+        if isinstance(step, Frame) and len(behind) >= len(step.charts):
+            step = replace(step, charts=list(map(combine, step.charts, behind)))
+        yield step
 
 
-def _is_same(one: Series, other: Series) -> bool:
-    """Two drawings of one curve may differ by a point, as each passes through its own setting."""
-    if (one.style, one.kind) != (other.style, other.kind):
-        return False
-    first, second = (set(zip(series.x, np.nan_to_num(series.y), strict=True)) for series in (one, other))
-    return len(first - second) <= (len(first) > 3)
-
-
-def _with_earlier(chart: Chart, earlier: Chart, /) -> Chart:
-    """In a lesson. Only what has moved is drawn again, and only where both have the same scale."""
-    if chart.bars or (chart.bare and chart.labels != earlier.labels):
-        return chart
-    moved = [one for one in earlier.series if one.style.label and not any(_is_same(one, new) for new in chart.series)]
-    found = _with_pinned(chart, replace(earlier, series=moved))
-    return found if len(found.series) == len(chart.series) else replace(found, series=[*found.series, _EARLIER])
-
-
-def first_frame(state: State) -> Frame:
-    return completed(_next_frame(frames(state)))
-
-
-def frames(state: State, with_headline: bool = True) -> Steps:
-    view, headline = VIEWS[state.view], Headline(state)
-    view = view._replace(headline=view.headline and with_headline)
-    formula, simulation = state.options.methods
-    if view.headline:
-        yield from headline.compute(formula)
-    steps = _view_steps(state)
-    first = yield from _next_frame(steps, may_be_coarse=True)
-    pinned, compared = Frame(), _with_pinned
-    if view.pinnable and state.pinned is not None:
-        yield from headline.compute_pinned(state.pinned)
-        pinned = yield from _next_frame(_view_steps(state._replace(settings=state.pinned)))
-    elif state.lesson and step_of(state).shown and (earlier := earlier_state(state)):
-        pinned, compared = (yield from _next_frame(_view_steps(earlier))), _with_earlier
-    lesson = lesson_panel(state)
-
-    def dressed(frame: Frame) -> Frame:
-        charts = frame.charts
-        if len(pinned.charts) >= len(charts):
-            charts = [compared(*pair) for pair in zip(charts, pinned.charts, strict=False)]
-        if state.lesson:
-            charts = with_evidence(charts, state)
-        notes = [*frame.notes, *headline.notes()]
-        if state.settings.amplifier == "measured":
-            notes.append(_LINK_LACKS_CURVE)
-        html = headline.html() if view.headline else cards_html(frame.cards)
-        return replace(frame, charts=charts, notes=list(dict.fromkeys(notes)), headline=html, lesson=lesson)
-
-    if first.is_coarse:
-        yield dressed(first)
-        first = yield from _next_frame(steps)
-    # The headline's simulation waits for the view's second frame, so that first markers come early.
-    yield dressed(latest := first)
+def _in_lesson(steps: PageSteps, state: State) -> PageSteps:
+    panel = cache(lambda: lesson_panel(state))  # after the view's own work, which it mostly finds in the cache
     for step in steps:
         if isinstance(step, Frame):
-            yield dressed(latest := step)
-            break
-        yield _EARLY_SHARE * step
-    if view.headline:
-        yield from (_EARLY_SHARE + _HEADLINE_SHARE * done for done in headline.compute(simulation))
-        yield dressed(latest)
-    start = _EARLY_SHARE + _HEADLINE_SHARE if view.headline else 0
+            step = replace(step, charts=with_evidence(step.charts, state), lesson=panel())
+        yield step
+
+
+def _under_cards(steps: PageSteps, state: State) -> PageSteps:
+    """The cards' simulation waits for the view's second frame, so that its first markers come early."""
+    headline, (formula, simulation) = Headline(state), state.options.methods
+    yield from headline.compute(formula)
+    if VIEWS[state.view].pinnable and state.pinned is not None:
+        yield from headline.compute_pinned(state.pinned)
+    drawn: list[PageFrame] = []
     for step in steps:
-        yield dressed(step) if isinstance(step, Frame) else start + (1 - start) * step
+        yield headline.above(step) if isinstance(step, Frame) else _BEFORE_CARDS * step
+        if isinstance(step, Frame) and not step.is_coarse:
+            drawn.append(step)
+        if len(drawn) == 2:
+            break
+    yield from (_BEFORE_CARDS + (_AFTER_CARDS - _BEFORE_CARDS) * done for done in headline.compute(simulation))
+    yield headline.above(drawn[-1])
+    for step in steps:
+        yield headline.above(step) if isinstance(step, Frame) else _AFTER_CARDS + (1 - _AFTER_CARDS) * step
+
+
+def frames(state: State, with_headline: bool = True) -> PageSteps:
+    view, steps = VIEWS[state.view], _of_view(state)
+    if view.pinnable and state.pinned is not None:
+        steps = _compared(steps, state._replace(settings=state.pinned), with_pinned)
+    elif state.lesson and step_of(state).shown and (earlier := earlier_state(state)):
+        steps = _compared(steps, earlier, with_earlier)
+    if state.lesson:
+        steps = _in_lesson(steps, state)
+    yield from _under_cards(steps, state) if view.headline and with_headline else steps
+
+
+def first_frame(state: State) -> PageFrame:
+    return completed(_formulas_frame(frames(state)))

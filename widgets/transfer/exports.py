@@ -24,8 +24,8 @@ from nrcal.views.pages.own_array import calibration_of, is_heavy
 from ..display.wording import pinned_settings_in_words, settings_in_words
 from ..recording.single_plot import Order, record_plot
 from ..recording.static_page import static_page
-from ..server.apart import apart
-from ..session.state import State
+from ..state.state import State
+from .apart import apart
 
 SCENARIO_FILE = "nrcal-scenario.json"
 _CSV_ROW_BYTES = 64  # at most

@@ -17,7 +17,7 @@ from nrcal.model.scenario_file import read_settings
 from nrcal.model.settings import Settings
 from nrcal.views.pages.own_array import remember_calibration
 
-from ..session.state import State
+from ..state.state import State
 from .preview import preview_message
 
 _LARGE_BYTES = 300_000  # such a file can take seconds to read and fit

@@ -14,6 +14,7 @@ from ..charts.chart import Axis, Chart, Series, empty_chart, y_values
 from ..diagnosis import distortion_warnings, formula_warnings
 from ..frame import Frame, Steps
 from ..scene import Scene
+from ..view import Reads, View
 
 _TERMS = {
     "signal": "Signal",
@@ -21,6 +22,7 @@ _TERMS = {
     "multiuser_interference": "Other users",
     "distortion": "Distortion",
 }
+_CONTROLS = ("axis", "accuracy_scheme", "pair", "power_control")
 _FLOOR_DB = -40
 _NOTABLE_GAIN = 0.1  # bit/s/Hz; a smaller one cannot be seen
 _TITLES = {
@@ -119,3 +121,10 @@ def draw(scene: Scene) -> Steps:
 
     yield frame()
     yield from along.simulate([(scheme, "monte_carlo"), (scheme, "waveform")], frame)
+
+
+def reads(scene: Scene) -> Reads:
+    return Reads(schemes=[scene.options.accuracy_scheme])
+
+
+VIEW = View("Accuracy", "Look closer", draw, reads, _CONTROLS, headline=True, pinnable=True)

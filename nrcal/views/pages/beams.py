@@ -9,8 +9,7 @@ from ...cache import cached
 from ...calibration.schemes.table import scheme_of
 from ...errors import Unavailable
 from ...evaluation.pattern import ANGLES, unused_settings
-from ...model.hardware import EDGE_PATH_GAIN, Hardware
-from ...model.precoders import AMPLIFIER_GAIN
+from ...model.hardware import Hardware
 from ...model.scenario import PARAMETERS
 from ...model.settings import Settings, rho_of
 from ...rates.pattern import LineArray, line_array, steering
@@ -20,6 +19,7 @@ from ..charts.chart import Axis, Chart, Label, Series, empty_chart
 from ..charts.half_disc import HalfDisc
 from ..frame import Card, Frame, Steps
 from ..scene import Scene
+from ..view import TRAINING, Reads, View
 
 _IDEAL, _DISTORTION = Style("With ideal radios", "#7f8a97", "dashed"), Style("Distortion", RED)
 _GAP = Style("The leak", BLACK)
@@ -93,7 +93,7 @@ def _pattern_chart(scene: _Scene, settings: Settings) -> Chart:
     precoder = precoder[0].lower() + precoder[1:]
     return _disc(
         f"Where the signal for user {served + 1} goes: {scene.real.link.scheme.label}, {precoder}",
-        (caption + reading * (is_served.size > 1)).strip(),
+        caption + reading if is_served.size > 1 else caption.strip(),
         disc,
         series,
         handles=half_disc.handles(scene.directions.tolist(), texts, [BLUE if own else BLACK for own in is_served]),
@@ -142,14 +142,17 @@ def _phasor_chart(scene: _Scene, settings: Settings) -> Chart:
 
 def _cards(scene: _Scene, settings: Settings) -> list[Card]:
     """What each user gets from all the beams together."""
-    found, cards = scene.real.towards(scene.directions), []
-    noise = 1 / (AMPLIFIER_GAIN * EDGE_PATH_GAIN * rho_of(settings))
-    for user, (streams, distortion) in enumerate(zip(found.streams, found.distortion, strict=True)):
-        signal, others = streams[user], np.delete(streams, user).sum()
-        terms = {"interference from all other beams": others, "distortion": distortion, "noise": noise}
-        against = ", ".join(f"{name} {_level(decibels(value / signal))}" for name, value in terms.items() if value)
-        name = f"User {user + 1} at {scene.directions[user]:g}°".replace("-", "−")
-        cards.append(Card(name, float(np.log2(1 + signal / sum(terms.values()))), f"Relative to its signal: {against}"))
+    cards = []
+    for user, direction in enumerate(scene.directions):
+        got = scene.real.reception(scene.directions, user, rho_of(settings))
+        terms = {
+            "interference from all other beams": got.interference,
+            "distortion": got.distortion,
+            "noise": got.noise,
+        }
+        against = ", ".join(f"{name} {_level(decibels(value))}" for name, value in terms.items() if value)
+        name = f"User {user + 1} at {direction:g}°".replace("-", "−")
+        cards.append(Card(name, got.rate, f"Relative to its signal: {against}"))
     return cards
 
 
@@ -174,3 +177,13 @@ def draw(scene: Scene) -> Steps:
     found = _Scene(real, ideal, directions, served, (served + 1) % directions.size)
     charts = [_pattern_chart(found, settings), _phasor_chart(found, settings)]
     yield Frame(charts, [*real.notes, *unused_settings(settings)], limits=limits, cards=_cards(found, settings))
+
+
+def reads(scene: Scene) -> Reads:
+    of_radios = ("ibo_db", "delta2", "theta_deg", "peak_drive", "amplifier", "smoothness", "seed", "drift_deg")
+    settings = (*TRAINING, *of_radios, "snr_db", "power_cut_db", "precoder")
+    own = {"antennas": "This view has its own, smaller array.", "users": "Add users above the picture."}
+    return Reads(settings, [scene.options.beam_scheme], "The beams are drawn without it.", own)
+
+
+VIEW = View("Beams", "Beams", draw, reads, ("beam_scheme", "beam_antennas", "beam_user", "directions"))

@@ -15,6 +15,7 @@ from ..charts.estimators import TITLE, estimator_chart
 from ..charts.slp import BOUND, binding_limit, is_at_peak, steps_chart
 from ..frame import Frame, Steps
 from ..scene import Scene
+from ..view import Reads, View
 
 _ANTENNAS = style_of("polynomial_nrc").named("Antennas")
 
@@ -100,3 +101,12 @@ def draw(scene: Scene) -> Steps:
         return
     yield Frame([*charts, empty_chart(TITLE, "Simulating…")], notes, limits=limits)
     yield Frame([*charts, (yield from estimator_chart(scene.settings))], notes, limits=limits)
+
+
+def reads(scene: Scene) -> Reads:
+    return Reads(schemes=["polynomial_nrc"])
+
+
+VIEW = View(
+    "Calibration", "Look closer", draw, reads, ("antenna", "part", "iteration", "detail"), headline=True, pinnable=True
+)

@@ -19,6 +19,7 @@ from ...style import IDEAL, tint, two_decimals
 from ..charts.chart import Axis, Bar, Chart, Series
 from ..frame import Frame, Steps
 from ..scene import Scene
+from ..view import Reads, View
 
 BACK_OFFS_DB = (0, 1, 2, 3, 4, 6, 8, 10, 12, 15, 18)
 _SHOWN_ACLR_DB = 70
@@ -147,3 +148,10 @@ def draw(scene: Scene) -> Steps:
     shown = [np.minimum(one.x, _SHOWN_ACLR_DB) if one.kind == "line" else one.x for one in leakage.series]
     leakage = replace(leakage, x=Axis.around(leakage.x.label, shown, include=[limit]), current=limit)
     yield Frame([radiated, efficiency, leakage, (yield from _waterfall(scene))], notes)
+
+
+def reads(scene: Scene) -> Reads:
+    return Reads(schemes=[step.scheme for step in WATERFALL], draws_aclr_limit=True)
+
+
+VIEW = View("Cost", "Look closer", draw, reads, ("schemes", "pair", "power_control"), headline=True, pinnable=True)

@@ -21,6 +21,7 @@ from ..charts.along import plane
 from ..charts.chart import Axis, Chart, Series, empty_chart
 from ..frame import Frame, Steps
 from ..scene import Scene
+from ..view import Reads, View
 
 _TILE = 3.4  # the width of one constellation, in rms symbols
 _SHOWN_SYMBOLS, _MOST_DRAWS = 640, 200
@@ -112,3 +113,10 @@ def draw(scene: Scene) -> Steps:
     yield Frame([empty_chart(_RECEIVED, "Simulating…"), *charts], limits=limits)
     received = yield from _constellations(scene, min(scene.options.user, settings.users) - 1)
     yield Frame([received, *charts], limits=limits)
+
+
+def reads(scene: Scene) -> Reads:
+    return Reads(schemes=[scene.options.damage_scheme])
+
+
+VIEW = View("Damage", "Look closer", draw, reads, ("damage_scheme", "user", "schemes"), headline=True)

@@ -14,6 +14,7 @@ from ..charts.slp import CONVERGENCE, convergence_chart, is_at_peak
 from ..diagnosis import distortion_warnings, formula_warnings
 from ..frame import Frame, Steps
 from ..scene import Scene
+from ..view import Reads, View
 
 _THEORY = {"prop1": "This array (Prop. 1)", "prop3": "An average array (Prop. 3)"}
 
@@ -83,3 +84,12 @@ def draw(scene: Scene) -> Steps:
     yield from along.draw_lines([*theory, *((scheme, formula) for scheme in scene.options.schemes)], frame)
     pairs = [("uncalibrated", PAPERS_PAIR.simulation), *((scheme, simulation) for scheme in scene.options.schemes)]
     yield from along.simulate(pairs, frame)
+
+
+def reads(scene: Scene) -> Reads:
+    return Reads(schemes=["polynomial_nrc"])
+
+
+VIEW = View(
+    "Overview", "Overview", draw, reads, ("axis", "pair", "schemes", "power_control"), headline=True, pinnable=True
+)

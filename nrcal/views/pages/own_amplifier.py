@@ -15,6 +15,7 @@ from ...style import BLACK, ORANGE, RED, SKY, Style
 from ..charts.chart import Axis, Chart, Series
 from ..frame import Frame, Steps
 from ..scene import Scene
+from ..view import Reads, View
 
 if TYPE_CHECKING:
     from ...measured.amplifier.memory import Response
@@ -53,8 +54,10 @@ def _rows_chart(fit: AmplifierFit) -> Chart:
         near = drawn.clip(kept.min(axis=0) - _REACH_DB, kept.max(axis=0) + _REACH_DB)
         series.append(Series(_LEFT_OUT, near[:, 0], near[:, 1], "markers"))
         caption += " Diamonds mark the rows that were left out."
-        caption += f" Those over {_REACH_DB} dB away are drawn at that distance." * bool((near != drawn).any())
-    caption += " A row without a reading cannot be drawn." * bool(np.isnan(points).any())
+        if (near != drawn).any():
+            caption += f" Those over {_REACH_DB} dB away are drawn at that distance."
+    if np.isnan(points).any():
+        caption += " A row without a reading cannot be drawn."
     x = Axis.around("Input power (dBm)", [one.x for one in series])
     return Chart("Gain of each row", caption, x, Axis.around("Gain (dB)", [one.y for one in series], least=1), series)
 
@@ -148,3 +151,6 @@ def draw(scene: Scene) -> Steps:
     else:
         label = PARAMETERS["amplifier"].choices[scene.settings.amplifier]
     yield Frame(amplifier_charts(amplifier, label, fit), html=html)
+
+
+VIEW = View("Amplifier", "Your hardware", draw, lambda scene: Reads(), headline=True, pinnable=True)

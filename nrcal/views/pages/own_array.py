@@ -22,6 +22,7 @@ from ..charts.curves import FITTED, PILOTS, curve_chart
 from ..charts.slp import convergence_chart
 from ..frame import Frame, Steps
 from ..scene import Scene
+from ..view import Reads, View
 
 if TYPE_CHECKING:  # they need SciPy and pandas, which only an upload may load
     from ...measured.array.capture_file import MeasuredArray
@@ -127,7 +128,8 @@ def _band_chart(whole: ArrayCalibration) -> Chart:
         Series(PILOTS.named("Residual"), keys, residual_db, "dots", size=5),
     ]
     caption = "Each subcarrier is calibrated on its own. Lower is better for both. The other plots show one subcarrier."
-    caption += " Subcarriers that hold only noise have no dots." * bool(whole.noise_subcarriers)
+    if whole.noise_subcarriers:
+        caption += " Subcarriers that hold only noise have no dots."
     span = [*keys, *whole.noise_subcarriers]
     x = Axis.spanning("Subcarrier", min(span), max(span), whole=not (keys % 1).any())
     return Chart(title, caption, x, Axis.around("Level (dB)", [one.y for one in series], least=2), series)
@@ -221,3 +223,13 @@ def draw(scene: Scene) -> Steps:
         yield replace(frame, html=_WORKING + frame.html)
     known = yield from _with_rates(array, scene.settings)
     yield _frame(scene, array, known, _DOWNLOADS)
+
+
+def reads(scene: Scene) -> Reads:
+    if scene.array is None:
+        return Reads((), why_not="Until you upload a capture, these controls only set the templates.")
+    of_users = ("users", "seed", "delta2", "theta_deg", "ideal_users", "csi_error", "downlink_pilots")
+    return Reads(("order", "peak_drive", "snr_db", *of_users), why_not="Your capture takes its place.")
+
+
+VIEW = View("Array", "Your hardware", draw, reads, ("antenna", "part", "subcarrier"))

@@ -6,8 +6,10 @@ from ..figures.recipes import FIGURES
 from ..figures.report import settings_html, verdicts_html
 from ..frame import Frame, Steps
 from ..scene import Scene
+from ..view import Reads, View
 
 _LOAD = '<button data-action="load_figure">Load these settings into the sliders</button>'
+_READS = Reads((), why_not="The paper's figures have their own settings, so these controls change nothing here.")
 _finished: dict[int, Frame] = {}  # they depend on no setting, so all visitors share them
 
 
@@ -26,3 +28,6 @@ def draw(scene: Scene) -> Steps:
         judgements = yield from judged(run)
         _finished[figure.number] = Frame(run.charts(), html=intro + verdicts_html(figure, judgements))
     yield _finished[figure.number]
+
+
+VIEW = View("Paper figures", "Paper figures", draw, lambda scene: _READS, ("figure",))

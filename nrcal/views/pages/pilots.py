@@ -7,6 +7,7 @@ from ..pilots.exchange import Exchange
 from ..pilots.pair import division_chart, factors_chart
 from ..pilots.panel import links_panel, pair_panel
 from ..scene import Scene
+from ..view import TRAINING, Reads, View
 
 _NOTABLE_ERROR = 0.05
 
@@ -18,7 +19,7 @@ def _noise_notes(exchange: Exchange) -> list[str]:
         f"The link between these two antennas has an SNR of only {snr}, so noise moves the ratio by {error:.0%}. "
         "Raise the pilot SNR, and the ratio is the same in every air."
     )
-    return [note] * bool(error > _NOTABLE_ERROR)
+    return [note] if error > _NOTABLE_ERROR else []
 
 
 def draw(scene: Scene) -> Steps:
@@ -43,3 +44,16 @@ def draw(scene: Scene) -> Steps:
             chain_chart(exchange, estimate),
         ]
     yield Frame(charts, notes)
+
+
+def reads(scene: Scene) -> Reads:
+    stage, reasons = scene.options.pilot_stage, {"antennas": "This view has its own, smaller panel."}
+    if stage != "levels":
+        reasons |= dict.fromkeys(("order", "peak_drive"), "It acts at the stage “Rising levels”.")
+    if stage in ("pair", "reference"):
+        reasons["estimator"] = "It acts once all pairs are combined."
+    of_radios = ("ibo_db", "delta2", "theta_deg", "peak_drive", "amplifier", "smoothness", "seed", "power_cut_db")
+    return Reads((*TRAINING, *of_radios), why_not="It does not act on the pilots.", reasons=reasons)
+
+
+VIEW = View("Pilots", "Pilots", draw, reads, ("pilot_stage", "pilot_first", "pilot_second", "pilot_air"))

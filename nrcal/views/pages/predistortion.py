@@ -8,6 +8,7 @@ from ...style import BLACK, GREY, Style
 from ..charts.chart import Axis, Chart, Series
 from ..frame import Frame, Steps
 from ..scene import Scene
+from ..view import Reads, View
 
 _AFTER = style_of("predistorted_nrc")
 MEMORY = (
@@ -64,8 +65,12 @@ def draw(scene: Scene) -> Steps:
             shares,
         ),
     ]
-    yield Frame(
-        charts,
-        [*[MEMORY] * bool(scene.settings.memory), *link.calibration.notes],
-        limits={"antenna": scene.settings.antennas},
-    )
+    notes = [MEMORY] if scene.settings.memory else []
+    yield Frame(charts, [*notes, *link.calibration.notes], limits={"antenna": scene.settings.antennas})
+
+
+def reads(scene: Scene) -> Reads:
+    return Reads(schemes=["predistorted_nrc"])
+
+
+VIEW = View("Predistortion", "Look closer", draw, reads, ("antenna",), headline=True, pinnable=True)

@@ -16,7 +16,9 @@ from ..charts.along import is_flat, without_effect
 from ..charts.chart import Axis, Cell, Chart, Series, Shading, empty_chart
 from ..frame import Frame, Steps
 from ..scene import Scene
+from ..view import Reads, View
 
+_CONTROLS = ("map_x", "map_y", "map_show", "map_scheme", "map_baseline", "map_size", "schemes", "pair", "power_control")
 _TIE = 0.005  # bit/s/Hz; a smaller lead would be printed as 0.00
 _FULL_COLOUR = 2.0  # bit/s/Hz
 _TIED = Style("Tie", "#d5d9de")
@@ -85,7 +87,8 @@ class _Map:
         for name, other in zip(self.names, (1, 0), strict=True):
             lines = [rates for value in self.values[other] for rates in table[table[:, other] == value, 2:].T]
             known = [rates for rates in lines if np.isfinite(rates).any()]
-            idle += [name] * (bool(known) and all(map(is_flat, known)))
+            if known and all(map(is_flat, known)):
+                idle.append(name)
         return idle
 
     def chart(self) -> Chart:
@@ -142,3 +145,10 @@ def draw(scene: Scene) -> Steps:
         yield from part_of(batch, index, len(places))
         regimes.add(*place, [batch.outcomes[request] for request in batch.queries])
         yield Frame([regimes.chart()])
+
+
+def reads(scene: Scene) -> Reads:
+    return Reads(schemes=[scene.options.map_scheme, scene.options.map_baseline])
+
+
+VIEW = View("Regime map", "Look closer", draw, reads, _CONTROLS, headline=True, simulates=False)

@@ -13,6 +13,7 @@ from ..charts.along import YOUR_SETTING, Along
 from ..charts.chart import Axis, Chart, Label, Region, Series, empty_chart
 from ..frame import Frame, Steps
 from ..scene import Scene
+from ..view import Reads, View
 
 _TITLE = "The radiated spectrum"
 _FAR_MEMORY = " Far from the carrier, the lines miss part of the leakage that amplifier memory adds."
@@ -22,6 +23,7 @@ _FREQUENCIES = np.sort(np.concatenate([np.linspace(-_REACH, _REACH, 70), _EDGES]
 _BINS_AT_ONCE = 16  # of the simulation's spectrum, for each marker; the band's edges then fall between two markers
 _FLOOR_DB, _TOP_DB = -80, 10
 _DISTORTION, _MEAN = Style("Distortion alone", RED, "dotted"), Style("Mean leakage", ORANGE)
+_CONTROLS = ("leakage_axis", "schemes", "power_control")
 _CHANNELS = {"Lower neighbour": -NEIGHBOUR, "Own channel": 0, "Upper neighbour": NEIGHBOUR}
 
 
@@ -58,7 +60,7 @@ def _spectrum_chart(along: Along, scene: Scene, limit: Style) -> Chart:
     return Chart(
         _TITLE,
         "Distortion spills out of the signal's own channel. A scheme meets the limit if its power in each neighbour "
-        "is, on average, below the dashed line." + _FAR_MEMORY * bool(scene.settings.memory),
+        "is, on average, below the dashed line." + (_FAR_MEMORY if scene.settings.memory else ""),
         Axis("Frequency from the carrier (bandwidths)", -_REACH, _REACH),
         Axis("Power density relative to the own channel (dB)", floor, _TOP_DB),
         series,
@@ -77,7 +79,8 @@ def _aclr_chart(along: Along, scene: Scene, limit: Style, has_markers: bool) -> 
     series = [Series(limit, ends, [along.at(end).min_aclr_db for end in ends])]
     for scheme in scene.options.schemes:
         series.append(along.line(style_of(scheme), scheme, "refined", "aclr_db"))
-        series += [along.markers(style_of(scheme), scheme, "waveform", "aclr_db")] * has_markers
+        if has_markers:
+            series.append(along.markers(style_of(scheme), scheme, "waveform", "aclr_db"))
     caption = (
         "The adjacent-channel leakage ratio (ACLR) says how far the leakage lies below the signal, so a scheme above "
         "the dashed line meets the limit. "
@@ -103,3 +106,10 @@ def draw(scene: Scene) -> Steps:
     if has_markers:
         along.marker_points = [x for x in along.marker_points if band_of(along.at(x)) is not None]
         yield from along.simulate([(scheme, "waveform") for scheme in schemes], frame)
+
+
+def reads(scene: Scene) -> Reads:
+    return Reads(draws_aclr_limit=True)
+
+
+VIEW = View("Spectrum", "Look closer", draw, reads, _CONTROLS, headline=True, pinnable=True)

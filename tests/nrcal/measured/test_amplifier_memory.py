@@ -10,7 +10,7 @@ from nrcal.cli import main
 from nrcal.files.source import Source
 from nrcal.measured.amplifier.band import longest_stretch
 from nrcal.measured.examples import example_amplifier
-from widgets.session.state import State
+from widgets.state.state import State
 from widgets.transfer import uploads
 
 

@@ -1,13 +1,12 @@
 """What a link cannot carry. The browser holds it, and hands it to the new session after a lost connection."""
 
 from typing import Any
-from urllib.parse import parse_qsl
 
 from nrcal.model.amplifier import MeasuredAmplifier
 from nrcal.model.scenario_file import scenario_document, settings_from
 from nrcal.model.settings import Settings
 
-from .address import query_of, with_texts
+from .address import pairs_of, query_of, with_texts
 from .state import State
 
 
@@ -42,7 +41,7 @@ def restored(kept: dict[str, Any] | None) -> tuple[State, list[str]]:
             settings=state.settings._replace(measured_amplifier=MeasuredAmplifier.from_plain(kept["curve"]))
         )
     if before := kept.get("before_lesson"):
-        earlier, _ = with_texts(state, parse_qsl(before["query"].removeprefix("?")))
+        earlier, _ = with_texts(state, pairs_of(before["query"]))
         state = state._replace(before_lesson=earlier._replace(pinned=_pinned(before)))
     state = state._replace(pinned=_pinned(kept))
     losses = {

@@ -1,6 +1,6 @@
 """The signal chain as a drawing, with a mark wherever a scheme acts.
 
-`python -m widgets.display.chain` writes the picture in docs/schemes.md anew.
+`python -m widgets.lessons.chain` writes the picture in docs/schemes.md anew.
 """
 
 from collections.abc import Sequence

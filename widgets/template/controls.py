@@ -10,13 +10,13 @@ from nrcal.files.source import SIZE_LIMIT
 from nrcal.model.scenario import MAIN, PARAMETERS, REAL_ARRAY
 from nrcal.views.options import OPTIONS
 
-from ..session.address import texts_of
-from ..session.navigation import VIEWS
-from ..session.state import State
+from ..display.navigation import VIEWS
+from ..state.address import texts_of
+from ..state.state import State
+from ..text import ASSETS, asset_text
 from .glossary import definitions
 from .live_plots import embedded_plots
 from .scripts import import_map
-from .text import ASSETS, asset_text
 
 _GROUPS = {
     "Link": ("snr_db", "antennas", "users"),
@@ -48,8 +48,8 @@ def _fixed_variables() -> dict[str, Any]:
         "views": VIEWS,
         "view_groups": groups,
         "option_views": {
-            name: [v for v, view in VIEWS.items() if name in view.options]
-            for name in OPTIONS
+            name: [v for v, view in VIEWS.items() if name in view.controls]
+            for name in (*OPTIONS, "power_control")
             if name not in _OWN_CONTROLS
         },
         "plots_script": plots_script,

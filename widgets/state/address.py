@@ -1,22 +1,23 @@
 """A state as text: in the page's address, in the controls and in a lesson's steps."""
 
 from collections.abc import Iterable
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 from nrcal.errors import BadValue, shown
 from nrcal.files.versions import check_version
-from nrcal.model.parameters import Choice, Count, parse
+from nrcal.model.parameters import Choice, Count, named, parse
 from nrcal.model.scenario import PARAMETERS
 from nrcal.views.options import OPTIONS
+from nrcal.views.table import VIEWS
 
-from .navigation import VIEWS
 from .state import OPENING_OPTIONS, State
 
 VERSION = 4
-_VIEW = Choice("overview", choices={name: view.label for name, view in VIEWS.items()})
-_STEP = Count(1, bounds=(1, 99))
-_ANSWER = Count(0, bounds=(0, 99))
-_VIEW.name, _STEP.name, _ANSWER.name = "view", "step", "answer"
+_PLACE = named(
+    view=Choice("overview", choices={name: name for name in (*VIEWS, "lessons", "glossary")}),
+    step=Count(1, bounds=(1, 99)),
+    answer=Count(0, bounds=(0, 99)),
+)
 _EARLIER_DEFAULTS = {
     "1": [("schemes", "uncalibrated,linear_rc,polynomial_nrc,perfect_nrc,joint_nrc"), ("detail", "steps")],
     "2": [("schemes", "uncalibrated,linear_rc,polynomial_nrc,joint_nrc,predistorted_nrc")],
@@ -27,6 +28,10 @@ _NO_CURVE = (
 )
 
 
+def pairs_of(query: str) -> list[tuple[str, str]]:
+    return parse_qsl(query.removeprefix("?"), keep_blank_values=True)
+
+
 def _with_text(state: State, name: str, text: str) -> State:
     if name in PARAMETERS:
         value = parse(PARAMETERS[name], text, on_page=True)
@@ -35,16 +40,12 @@ def _with_text(state: State, name: str, text: str) -> State:
         return state._replace(settings=state.settings._replace(**{name: value}))
     if name in OPTIONS:
         return state._replace(options=state.options._replace(**{name: parse(OPTIONS[name], text)}))
-    if name == "view":
-        return state._replace(view=parse(_VIEW, text))
-    if name == "step":
-        return state._replace(step=parse(_STEP, text))
-    if name == "answer":
-        return state._replace(answer=parse(_ANSWER, text))
+    if name in _PLACE:
+        return state._replace(**{name: parse(_PLACE[name], text)})
     if name == "lesson":
         return state._replace(lesson=text)
     if name == "v":
-        check_version("This link", _STEP.from_text(text), VERSION)
+        check_version("This link", _PLACE["step"].from_text(text), VERSION)
         return state
     raise ValueError(f"{shown(name)} is not a setting, so its value {shown(text)} was ignored.")
 

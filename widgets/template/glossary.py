@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from .text import asset_text
+from ..text import asset_text
 
 
 @cache

@@ -16,7 +16,7 @@ from bokeh.models import BoxZoomTool, CustomJS, CustomJSHover, HoverTool, Patche
 from nrcal.plots import on_screen
 from nrcal.style import AREA_ALPHA, BAR_WIDTH
 
-from .plot_layers import COLUMNS
+from ..display.plot_layers import COLUMNS
 
 PLOTS = 4
 _BORDERS = {"left": 54, "right": 12, "top": 4, "bottom": 44}  # fixed, so the frame holds still; see style.css

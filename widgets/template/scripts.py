@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 from bokeh.settings import settings
 
-from .text import asset_text
+from ..text import asset_text
 
 _IMPORT = re.compile(r'^import .*"nrcal/(.+\.js)"$', re.MULTILINE)
 _SAFE_IN_A_DATA_URL = " !$&()*+,/:;=@[]^`{|}"

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from ..lessons.steps import answered, enter_step, leave_lessons, remembering, successor_of
-from .address import implied_by_version, with_texts
-from .state import State
+from ..state.address import implied_by_version, with_texts
+from ..state.state import State
+from .steps import answered, enter_step, leave_lessons, remembering, successor_of
 
 
 def state_of_link(texts: Iterable[tuple[str, str]], start: State | None = None) -> tuple[State, list[str]]:

@@ -1,0 +1,124 @@
+"""One visitor's uploads and downloads, worked on in the background."""
+
+import base64
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from nrcal.files.selection import Selection
+from nrcal.files.source import Source
+from nrcal.measured.repair import checked_repair
+from nrcal.views.charts.chart import Chart
+
+from ..recording.single_plot import Order, check_slider
+from ..session.host import Message, failure_message
+from ..session.session import Session
+from ..transfer.apart import apart
+from ..transfer.exports import EXPORTS, Download, chart_download, interactive_download
+from ..transfer.inbox import Inbox
+from ..transfer.uploads import EXAMPLES, Loaded, Upload, read
+from .runner import FILES, LARGE_FILES, PICTURES, RECORDINGS, Lane
+from .shared_jobs import Soon
+
+
+class FileDesk:
+    def __init__(self, session: Session, soon: Soon) -> None:
+        self._session, self._soon = session, soon
+        self._file_work: deque[tuple[Callable[[], Any], Callable[[Any], None], Lane]] = deque()
+        self._inbox = Inbox()
+        self._unread: list[Source] = []  # kept while the visitor says what its columns mean
+        self._closed = False
+
+    def receive(self, message: Message) -> None:
+        getattr(self, f"_on_{message['action']}")(message)
+
+    def close(self) -> None:
+        self._closed, self._inbox, self._unread = True, Inbox(), []
+        self._file_work.clear()
+
+    def _chart_to_save(self, message: Message) -> Chart:
+        chart = self._session.charts[int(message["index"])]
+        if chart.message:
+            raise ValueError(f"This plot has no data to save. {chart.message}")
+        return chart
+
+    def _on_save_interactive(self, message: Message) -> None:
+        chart = self._chart_to_save(message)
+        check_slider(self._session.state, message["slider"])
+        order = Order(self._session.state, int(message["index"]), message["slider"], message["hidden"], message["zoom"])
+        self._in_background(partial(interactive_download, chart, order), self._send_file, RECORDINGS)
+
+    def _on_save_chart(self, message: Message) -> None:
+        chart = self._chart_to_save(message)
+        if message["kind"] != "csv":  # the table keeps every number
+            chart = chart.as_shown(message.get("hidden", ()), message.get("zoom"))
+        state = self._session.state
+        self._in_background(lambda: chart_download(chart, message["kind"], state), self._send_file, PICTURES)
+
+    def _on_export(self, message: Message) -> None:
+        export, state = EXPORTS[message["what"]], self._session.state
+        self._in_background(lambda: export(state), self._send_file)
+
+    def _on_piece(self, message: Message) -> None:
+        self._inbox.add(message["index"], message["name"], message["offset"], message["data"])
+        self._session.show({"type": "pong"})  # the page's own pings wait behind the pieces
+
+    def _on_read(self, message: Message) -> None:
+        self._read(message, self._inbox.take(), Selection())
+
+    def _on_reread(self, message: Message) -> None:
+        if not self._unread:
+            raise ValueError("The file is no longer here. Choose it again.")
+        self._read(message, self._unread, Selection.of(message["columns"], message["where"], message.get("skip")))
+
+    def _on_example(self, message: Message) -> None:
+        self._read(message, [EXAMPLES[message["what"]]()], Selection(), is_ours=True)
+
+    def _read(self, message: Message, files: list[Source], selection: Selection, is_ours: bool = False) -> None:
+        repair = checked_repair(message.get("repair", True))
+        upload = Upload(message["what"], files, selection, repair, self._session.state.settings)
+
+        def apply(outcome: Loaded | Message) -> None:
+            self._unread = files if isinstance(outcome, dict) else []
+            if isinstance(outcome, dict):
+                self._session.show(outcome)
+            else:
+                self._session.show({"type": "loaded", "text": f"Loaded {' and '.join(f.name for f in files)}."})
+                self._session.change(outcome.applied_to(self._session.state))
+
+        if upload.is_large and not is_ours:
+            self._in_background(partial(apart, read, upload, f"Reading {files[0].name}"), apply, LARGE_FILES)
+        else:
+            self._in_background(partial(read, upload), apply)
+
+    def _in_background(self, work: Callable[[], Any], then: Callable[[Any], None], lane: Lane = FILES) -> None:
+        """One piece of file work at a time for each visitor, in the order asked."""
+        self._file_work.append((work, then, lane))
+        if len(self._file_work) == 1:
+            self._start_file_work()
+
+    def _start_file_work(self) -> None:
+        work, then, lane = self._file_work[0]
+
+        def finish(outcome: Callable[[], None]) -> None:
+            if not self._closed:
+                self._file_work.popleft()
+                if self._file_work:
+                    self._start_file_work()
+                outcome()
+
+        def run() -> None:
+            if self._closed:
+                return
+            try:
+                outcome = partial(then, work())
+            except Exception as problem:
+                outcome = partial(self._session.alert, [failure_message(problem)])
+            self._soon(lambda: finish(outcome))
+
+        lane.submit(run)
+
+    def _send_file(self, download: Download) -> None:
+        data = base64.b64encode(download.data).decode()
+        self._session.show({"type": "download", "name": download.name, "data": data})
