@@ -10,16 +10,13 @@ QUICK = tests/test_imports.py tests/test_project.py tests/test_saved_formats.py 
 	$(addprefix tests/nrcal/,measured/test_array_calibration.py own/test_grids.py own/test_own_schemes.py) \
 	$(addprefix tests/widgets/,test_lessons.py test_links.py test_session.py test_teaching_aids.py)
 
-.PHONY: run test test-all quick lint lint-python lint-scripts bench results
+.PHONY: run test quick lint lint-python lint-scripts bench results
 
 # For example: make run ARGS="--port 8000"
 run: $(VENV)/.run
 	$(BIN)/python -m nrcal serve $(ARGS)
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest -n $(WORKERS) --dist loadgroup -m "not slow" $(ARGS)
-
-test-all: $(VENV)/.dev
 	$(BIN)/python -m pytest -n $(WORKERS) --dist loadgroup $(ARGS)
 
 quick: lint

@@ -8,7 +8,6 @@ from benchmarks.harness import ROOT
 
 
 @pytest.mark.parametrize("name", ["figure", "own_scheme"])
-@pytest.mark.slow
 def test_a_notebook_runs_and_writes_its_figure(tmp_path, monkeypatch, name):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     notebook = nbformat.read(ROOT / f"examples/{name}.ipynb", 4)

@@ -144,9 +144,8 @@ class Switch(param.Boolean):
 
 
 def named(**parameters: Any) -> dict[str, Any]:
-    """Parameters that belong to no class, which would otherwise give them their names."""
-    for name, parameter in parameters.items():
-        parameter.name = name
+    """A parameter gets its name, and the defaults of its other slots, only once a class holds it."""
+    type("Holder", (param.Parameterized,), parameters)
     return parameters
 
 

@@ -7,7 +7,6 @@ _OWN_RATES = """() => [...Bokeh.documents[0]?.all_models ?? []].filter((model) =
 
 
 @pytest.mark.xdist_group("own servers")
-@pytest.mark.slow
 def test_the_example_app_adds_a_plot_that_follows_the_sliders(browser):
     with served(panel_serve("examples/own_app.py")) as server:
         page = browser.new_page()

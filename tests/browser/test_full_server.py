@@ -36,7 +36,6 @@ def seated(server):
     return seat
 
 
-@pytest.mark.slow
 def test_a_full_server_asks_newcomers_to_wait_and_goes_on_serving_the_others(browser):
     with served([sys.executable, "-c", LIMITED, *NRCAL_SERVE]) as server, browser.new_context() as context:
         context.set_default_timeout(60_000)

@@ -39,7 +39,6 @@ def _misfits(page, selectors):
     return found
 
 
-@pytest.mark.slow
 def test_every_step_fits_without_scrolling(new_tab):
     lessons, _ = read_lessons()
     page, found = new_tab(f"lesson={next(iter(lessons))}", (1024, 768)).page, []

@@ -143,7 +143,7 @@ _MISFITS = """() => [...document.querySelectorAll("html, header, #sidebar, main,
 
 @pytest.mark.parametrize(
     "size",
-    [(1366, 768), *(pytest.param(size, marks=pytest.mark.slow) for size in [(1920, 1080), (820, 1180), (390, 844)])],
+    [(1366, 768), (1920, 1080), (820, 1180), (390, 844)],
     ids=str,
 )
 def test_every_view_fits_and_passes_axe(new_tab, size):

@@ -51,9 +51,7 @@ def test_the_commands_and_their_workers_find_the_same_files(folder, command):
 
 
 @pytest.mark.xdist_group("own servers")
-@pytest.mark.parametrize(
-    "bare", [pytest.param(False, id="nrcal serve"), pytest.param(True, id="panel serve", marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize("bare", [pytest.param(False, id="nrcal serve"), pytest.param(True, id="panel serve")])
 def test_a_server_finds_them_and_a_relative_folder_of_lessons(folder, monkeypatch, new_tab, bare):
     (folder / "widgets.py").write_text("raise SystemExit('the wrong widgets')")
     (folder / "ideas/power.md").write_text("# My own power\n## Step\nask: Why?\n")

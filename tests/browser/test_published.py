@@ -82,7 +82,6 @@ def test_every_step_shows_the_librarys_numbers_in_chromium(browser, site, source
     assert (len(walk["steps"]), [fault for fault in faults_of_walk(walk) if fault not in blocked]) == (6, [])
 
 
-@pytest.mark.slow
 def test_every_step_shows_the_librarys_numbers_in_firefox(firefox, site):
     for walk in firefox([(site["disk"], SIZES[1], WALK), (site["server"], SIZES[0], WALK)]):
         assert (len(walk["steps"]), faults_of_walk(walk)) == (6, [])
@@ -160,7 +159,6 @@ def test_it_fits_an_iframe_of_a_learning_platform(page, site):
         assert box["y"] + box["height"] <= 510, part
 
 
-@pytest.mark.slow
 def test_an_interactive_plot_opens_offline_and_follows_its_slider(new_tab, page, tmp_path):
     tab = new_tab("antennas=32&users=4&trials=20&schemes=linear_rc,linear_csi")
     tab.page.click(".legend button:has-text('Linear CSI')")

@@ -24,7 +24,6 @@ SMALL = "antennas=32&users=4&trials=20"
     ],
     ids=str,
 )
-@pytest.mark.slow
 def test_the_page_works_offline_under_panels_options(
     new_tab, flags, environment, monkeypatch, write_table, amplifier_capture
 ):

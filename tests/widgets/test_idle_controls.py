@@ -21,7 +21,7 @@ CASES = [
     *(f"view=pilots&pilot_stage={stage}" for stage in list(OPTIONS["pilot_stage"].choices)[1:]),
     "view=beams&beam_scheme=linear_rc",
     "view=beams&beam_scheme=joint_nrc&amplifier=saleh",
-    "view=spectrum&schemes=perfect_nrc&snr_db=40",
+    "view=spectrum&schemes=perfect_nrc&snr_db=40&peak_drive=1.25",
 ]
 
 
@@ -36,7 +36,7 @@ def moved(state, name):
     if isinstance(parameter, Switch | Choice):
         value = not value if isinstance(parameter, Switch) else next(one for one in parameter.choices if one != value)
     else:
-        value -= parameter.step * (1 if value > parameter.softbounds[0] else -1)
+        value += 3 * parameter.step * (1 if value < parameter.softbounds[1] else -1)
     return state._replace(settings=state.settings.at(name, value))
 
 
@@ -52,9 +52,8 @@ def changes_something(state, other):
 @pytest.mark.parametrize("query", CASES)
 def test_exactly_the_dimmed_controls_change_nothing(query):
     state = state_of(query)
-    assert {name for name in PARAMETERS if not changes_something(state, moved(state, name))} == set(
-        idle_controls(state)
-    )
+    unchanged = {name for name in PARAMETERS if not changes_something(state, moved(state, name))}
+    assert unchanged == set(idle_controls(state))
 
 
 def test_one_reason_stands_for_all_controls_in_the_papers_figures():
