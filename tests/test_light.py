@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from urllib.parse import urlencode
 
 import pytest
 
@@ -80,3 +81,27 @@ for name, view in VIEWS.items():
 print(json.dumps(charts))
 """
     assert [name for name, count in run_light(program).items() if not count] == ["array"]  # it needs an upload
+
+
+def test_a_session_shows_a_view_and_a_lesson_with_a_host_that_has_no_threads():
+    program = f"""
+from nrcal.views.frame import last_frame
+from widgets.session.host import Report
+from widgets.session.session import Session
+
+class AtOnce:
+    def follow(self, task, show):
+        show(Report(last_frame(task.steps())))
+
+    def prepare(self, task):
+        pass
+
+messages = []
+session = Session(messages.append, AtOnce(), lambda session: None)
+session.receive(dict(action="ready", query={urlencode(SMALL)!r}))
+session.receive(dict(action="lesson", lesson="pilots", step=1))
+print(json.dumps([message for message in messages if message["type"] != "state"]))
+"""
+    overview, step = run_light(program, "widgets", "jinja2", "markupsafe", "markdown_it", "mdit_py_plugins", "mdurl")
+    assert f"<b>{nrcal.evaluate(nrcal.Scenario(**SMALL), 'linear_rc').rate:.2f}</b>" in overview["headline"]
+    assert (step["view"], step["lesson"]["fault"]) == ("pilots", "")

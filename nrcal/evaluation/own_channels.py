@@ -64,7 +64,7 @@ def _subcarriers(channels: Channels) -> list[str]:
         "the strongest. They are served like the others, which lowers the rate. If they are guard subcarriers, remove "
         "them."
     )
-    return [note] * bool(weak.size)
+    return [note] if weak.size else []
 
 
 def channel_notes(link: Link, settings: Settings, powers: Powers) -> list[str]:

@@ -41,7 +41,7 @@ def unused_settings(settings: Settings) -> tuple[str, ...]:
         "the search for the best power": settings.power_control != "published",
     }
     names = [name for name, is_set in unused.items() if is_set]
-    return (f"The beams are drawn without {', and without '.join(names)}.",) * bool(names)
+    return (f"The beams are drawn without {', and without '.join(names)}.",) if names else ()
 
 
 def pattern(

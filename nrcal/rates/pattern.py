@@ -12,7 +12,7 @@ from ..calibration.schemes.table import SchemeLike
 from ..errors import Inseparable, Unavailable
 from ..model.channels import Channels, Given
 from ..model.hardware import EDGE_PATH_GAIN, Hardware, draw_hardware
-from ..model.precoders import AMPLIFIER_GAIN, PrecoderFunction
+from ..model.precoders import PrecoderFunction
 from ..model.precoding import power_shares
 from ..model.settings import Settings
 from .calibrating import link_at
@@ -72,7 +72,7 @@ class LineArray:
         powers = (
             np.delete(found.streams[user], user).sum(),
             found.distortion[user],
-            1 / (AMPLIFIER_GAIN * EDGE_PATH_GAIN * rho),
+            1 / (self.link.reach[user] * rho),
             np.delete(found.streams[:, user], user).max(initial=0),
             power(self.outputs[:, user]).mean(),
         )

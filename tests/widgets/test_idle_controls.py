@@ -15,13 +15,14 @@ from widgets.lessons.opening import state_of_link
 from widgets.session.compose import first_frame, frames
 
 # Few points and schemes keep it quick. Training with noisy pilots lets each of its settings show.
-SMALL = "antennas=12&users=3&trials=20&pilot_snr_db=5&schemes=linear_rc&map_size=3&map_x=ibo_db&map_y=delta2"
+SMALL = "antennas=12&users=3&trials=20&pilot_snr_db=5&schemes=uncalibrated,linear_rc"
+SMALL += "&map_size=3&map_x=ibo_db&map_y=delta2"
 CASES = [
     *(f"view={name}" for name in VIEWS if name not in ("figures", "array")),
     *(f"view=pilots&pilot_stage={stage}" for stage in list(OPTIONS["pilot_stage"].choices)[1:]),
     "view=beams&beam_scheme=linear_rc",
     "view=beams&beam_scheme=joint_nrc&amplifier=saleh",
-    "view=spectrum&schemes=perfect_nrc&snr_db=40&peak_drive=1.25",
+    "view=spectrum&schemes=uncalibrated,perfect_nrc&snr_db=40&peak_drive=1.25",
 ]
 
 

@@ -33,7 +33,7 @@ class Session:
             return
         self._turn = message.get("turn", self._turn)
         try:
-            getattr(self, f"_on_{message['action']}", self._files.receive)(message)
+            (getattr(self, f"_on_{message['action']}", None) or self._files.receive)(message)
         except Exception as problem:
             self.alert([failure_message(problem)])
             if "turn" in message:  # the page waits for an answer to each change

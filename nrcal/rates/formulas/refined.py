@@ -81,7 +81,7 @@ def _array_terms(link: Link, totals: Array) -> _ArrayTerms:
 
 
 def _small_array_notes(link: Link) -> tuple[str, ...]:
-    return (_SMALL_ARRAY,) * (link.rx.size < max(_FEWEST_ANTENNAS, link.blur.size + _FEWEST_SPARE))
+    return (_SMALL_ARRAY,) if link.rx.size < max(_FEWEST_ANTENNAS, link.blur.size + _FEWEST_SPARE) else ()
 
 
 @cached
