@@ -1,13 +1,15 @@
 """All that one visitor has chosen. It is immutable, so workers share it freely."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from nrcal.measured.amplifier.result import AmplifierFit
-from nrcal.measured.array.capture_file import MeasuredArray
 from nrcal.model.scenario import DEFAULTS
 from nrcal.model.settings import Settings
 from nrcal.views.options import DEFAULT_OPTIONS, Options
 from nrcal.views.scene import Scene
+
+if TYPE_CHECKING:  # they need SciPy
+    from nrcal.measured.amplifier.result import AmplifierFit
+    from nrcal.measured.array.capture_file import MeasuredArray
 
 # None of these cuts its own power, so the cards compare like with like. `nrcal.view` keeps the default that it had.
 OPENING_OPTIONS = DEFAULT_OPTIONS._replace(
@@ -24,8 +26,8 @@ class State(NamedTuple):
     answer: int | None = None  # the student's choice in this step, from 1; 0 if it was skipped
     before_lesson: "State | None" = None  # given back when the visitor leaves the lessons
     pinned: Settings | None = None
-    fit: AmplifierFit | None = None
-    array: MeasuredArray | None = None
+    fit: "AmplifierFit | None" = None
+    array: "MeasuredArray | None" = None
 
     def reset(self) -> "State":
         """The default settings and options. Uploads stay at hand."""
