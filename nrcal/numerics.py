@@ -12,7 +12,7 @@ import numpy as np
 from .arrays import Array
 
 _WINDOW = 91  # points; a quintic spline forgets a point by a factor of 0.43 per step, so to rounding in half of these
-_RESIDUAL, _STEPS_PER_CHECK = 1e-14, 12  # of Lanczos's method; the residual is relative to the largest eigenvalue
+_RESIDUAL, _STEPS_PER_CHECK = 1e-14, 24  # of Lanczos's method; the residual is relative to the largest eigenvalue
 _ROOT_TOLERANCE = 1e-12
 
 
@@ -107,9 +107,11 @@ def gram_factor(gram: Array) -> Array:
     return rows[:rank].T
 
 
-def top_eigenvector(hermitian: Array) -> Array:
+def top_eigenvector(matrix: Array) -> Array:
     """Of the largest eigenvalue, by Lanczos's method. A full `eigh` is slow without a fast BLAS."""
-    size, diagonal, beside = len(np.asarray_chkfinite(hermitian)), [], []
+    size, diagonal, beside = len(np.asarray_chkfinite(matrix)), [], []
+    # As in `eigh`, the lower triangle counts. The upper may differ by rounding, which close eigenvalues magnify.
+    hermitian = np.where(np.tri(size, dtype=bool), matrix, matrix.conj().T)
     basis, vector = np.empty((size, size), complex), np.random.default_rng(0).standard_normal(2 * size).view(complex)
     for step in range(1, size + 1):
         basis[step - 1] = vector / np.linalg.norm(vector)

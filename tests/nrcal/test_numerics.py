@@ -104,7 +104,7 @@ def test_top_eigenvector_where_coupling_decays(source, antennas, decay):
     turns = np.exp(2j * np.pi * source.random(antennas))
     product = np.abs(links + links.T) ** 2 * np.outer(turns, turns.conj())
     root = np.sqrt(np.abs(product).sum(axis=1))
-    assert_is_top(product / np.outer(root, root))
+    assert_is_top(product / np.outer(root, root) * source.normal(1, 1e-7, product.shape))  # as in single precision
 
 
 @quick
