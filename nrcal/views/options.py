@@ -26,7 +26,7 @@ _MAPS = {"gain": "The lead of one scheme", "winner": "The best scheme"}
 _FIGURES = {str(number): f"{number}: {figure.title}" for number, figure in FIGURES.items()}
 _MOST_BEAMS, _AIRS = 4, 4
 PANEL_ANTENNAS = 16
-_ONE_SCHEME = ("beam_scheme", "damage_scheme", "accuracy_scheme", "map_scheme", "map_baseline")
+ONE_SCHEME = ("beam_scheme", "damage_scheme", "accuracy_scheme", "map_scheme", "map_baseline")
 METHOD_PAIRS = {"refined": REFINED_PAIR, "paper": PAPERS_PAIR}
 
 
@@ -68,8 +68,8 @@ class Options(NamedTuple):
 
     def anew(self) -> "Options":
         """For one drawing of a view, in which a user's own schemes are solved again."""
-        found: list[Any] = anew([*(getattr(self, name) for name in _ONE_SCHEME), *self.schemes])
-        return self._replace(**dict(zip(_ONE_SCHEME, found, strict=False)), schemes=tuple(found[len(_ONE_SCHEME) :]))
+        found: list[Any] = anew([*(getattr(self, name) for name in ONE_SCHEME), *self.schemes])
+        return self._replace(**dict(zip(ONE_SCHEME, found, strict=False)), schemes=tuple(found[len(ONE_SCHEME) :]))
 
 
 OPTIONS = named(**{name: hint.__metadata__[0] for name, hint in Options.__annotations__.items()})
@@ -80,7 +80,7 @@ def offer(schemes: Iterable[Scheme]) -> None:
     """Make a plugin's schemes known by name to this process, its controls and its links."""
     for scheme in schemes:
         SCHEMES[scheme.name] = scheme
-        for name in (*_ONE_SCHEME, "schemes"):
+        for name in (*ONE_SCHEME, "schemes"):
             OPTIONS[name].choices[scheme.name] = scheme.label
 
 
@@ -94,7 +94,7 @@ def _option(name: str, value: Any) -> Any:
     text = ",".join(str(part) for part in parts if not isinstance(part, Scheme))
     if own and name == "schemes":
         return (*(parse(OPTIONS[name], text) if text else ()), *own)
-    if own and name in _ONE_SCHEME and len(parts) == 1:
+    if own and name in ONE_SCHEME and len(parts) == 1:
         return own[0]
     return parse(OPTIONS[name], ",".join(map(str, parts)))
 

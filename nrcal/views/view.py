@@ -7,10 +7,11 @@ from ..calibration.schemes.scheme import BuiltIn
 from ..calibration.schemes.table import SchemeLike, scheme_of
 from ..model.scenario import PARAMETERS
 from .frame import Steps
+from .options import ONE_SCHEME
 from .scene import Scene
 
 TRAINING = ("order", "levels", "pilots", "pilot_snr_db", "pilot_kind", "coupling_decay", "estimator")
-EVERY_SETTING = frozenset(PARAMETERS)
+RADIOS = ("ibo_db", "delta2", "theta_deg", "amplifier", "smoothness", "seed")
 _FITTING = ("polynomial_nrc", "joint_nrc")
 # Settings that only these of the built-in schemes read.
 _READ_BY = {
@@ -23,8 +24,8 @@ _LIMIT_UNUSED = "It acts in the Cost and Spectrum views, and when the power must
 class Reads(NamedTuple):
     """The settings that a view depends on. The page dims the others, and a test moves each one to check."""
 
-    settings: Collection[str] = EVERY_SETTING
-    schemes: Sequence[SchemeLike] = ()  # those that it calibrates, which decide whether the training matters
+    settings: Collection[str] = tuple(PARAMETERS)
+    schemes: Sequence[SchemeLike] = ()  # those that it calibrates, besides those that its controls and cards choose
     why_not: str = "This view does not use it."
     reasons: Mapping[str, str] = {}  # for the settings that it does not read for a reason of their own
     draws_aclr_limit: bool = False
@@ -34,16 +35,20 @@ class View(NamedTuple):
     label: str
     group: str
     draw: Callable[[Scene], Steps]
-    reads: Callable[[Scene], Reads]
+    reads: Reads | Callable[[Scene], Reads]
     controls: tuple[str, ...] = ()  # the options and settings above its plots
     headline: bool = False  # it stands under the cards of the ticked schemes, which read every setting
     pinnable: bool = False
     simulates: bool = True  # all its later frames are simulations, which a busy server may put off
 
+    def reads_in(self, scene: Scene) -> Reads:
+        return self.reads(scene) if callable(self.reads) else self.reads
+
     def idle_settings(self, scene: Scene) -> dict[str, str]:
         """Each setting that changes nothing here, with the reason."""
-        reads, settings = self.reads(scene), scene.settings
-        schemes = [scheme_of(one) for one in (*reads.schemes, *(scene.options.schemes if self.headline else ()))]
+        reads, settings, options = self.reads_in(scene), scene.settings, scene.options
+        chosen = [getattr(options, name) for name in ONE_SCHEME if name in self.controls]
+        schemes = [scheme_of(one) for one in (*reads.schemes, *chosen, *(options.schemes if self.headline else ()))]
         idle = {}
         for name, (readers, reason) in _READ_BY.items():
             if schemes and all(isinstance(one, BuiltIn) and one.name not in readers for one in schemes):

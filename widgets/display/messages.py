@@ -19,7 +19,7 @@ from .wording import pin_in_words
 
 
 def state_message(state: State) -> dict[str, Any]:
-    reads, idle = VIEWS[state.view].reads(state.scene), idle_controls(state)
+    reads, idle = VIEWS[state.view].reads_in(state.scene), idle_controls(state)
     return {
         "type": "state",
         "values": texts_of(state),

@@ -45,5 +45,5 @@ def _glossary(scene: Scene) -> Steps:
 
 
 _NO_PLOTS = Reads((), why_not="This page has no plots, so these controls change nothing here.")
-LESSONS = View("Lessons", "Lessons", _lessons, lambda scene: _NO_PLOTS)
-GLOSSARY = View("Glossary", "Glossary", _glossary, lambda scene: _NO_PLOTS)
+LESSONS = View("Lessons", "Lessons", _lessons, _NO_PLOTS)
+GLOSSARY = View("Glossary", "Glossary", _glossary, _NO_PLOTS)

@@ -1,6 +1,7 @@
 """What a lesson may use in its text and its checks. docs/teaching.md lists it."""
 
-from typing import Any, NamedTuple
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
@@ -24,46 +25,27 @@ from nrcal.views.pilots.exchange import Exchange
 _DEEPEST_DB = -60  # as in the Beams view
 
 
-class Beam(NamedTuple):
-    """One beam of the Beams view, as its `Reception`, in dB."""
-
-    leak_db: float
-    wave_db: float
-    distortion_db: float
-    rate: float
-
-
-class Panel(NamedTuple):
-    """The numbers of the Pilots view. A ratio is the second picked antenna's factor over the first's."""
-
-    there: complex  # measured from the second antenna to the first
-    back: complex
-    ratio: complex
-    true_ratio: complex
-    reference_error: float  # rms, in per cent
-    all_pairs_error: float
-    lowest_ratio: float  # its size at the lowest of the rising levels
-    highest_ratio: float
-
-
-def _beam(settings: Settings, options: Options) -> Beam:
+def _beam(settings: Settings, options: Options) -> SimpleNamespace:
+    """One beam of the Beams view: its `Reception`, in dB."""
     directions = np.array(options.directions)
     array = line_array(settings._replace(antennas=options.beam_antennas), scheme_of(options.beam_scheme), directions)
     got = array.reception(directions, min(options.beam_user, directions.size) - 1, rho_of(settings))
-    return Beam(float(decibels(got.leak)), float(decibels(got.wave)), float(decibels(got.distortion)), got.rate)
+    leak, wave, distortion = decibels([got.leak, got.wave, got.distortion]).tolist()
+    return SimpleNamespace(leak_db=leak, wave_db=wave, distortion_db=distortion, rate=got.rate)
 
 
-def _panel(exchange: Exchange) -> Panel:
+def _panel(exchange: Exchange) -> SimpleNamespace:
+    """The numbers of the Pilots view. A ratio is the second picked antenna's factor over the first's."""
     factors = exchange.curves().measured
     ratios = abs(factors[:, exchange.second] / factors[:, exchange.first])
-    return Panel(
+    return SimpleNamespace(
         there=complex(exchange.there.measured),
         back=complex(exchange.back.measured),
         ratio=complex(exchange.ratio),
         true_ratio=exchange.true_ratio,
-        reference_error=exchange.against_reference().error,
+        reference_error=exchange.against_reference().error,  # rms, in per cent
         all_pairs_error=exchange.from_all_pairs().error,
-        lowest_ratio=float(ratios[0]),
+        lowest_ratio=float(ratios[0]),  # its size at the lowest of the rising levels
         highest_ratio=float(ratios[-1]),
     )
 

@@ -22,7 +22,6 @@ _TERMS = {
     "multiuser_interference": "Other users",
     "distortion": "Distortion",
 }
-_CONTROLS = ("axis", "accuracy_scheme", "pair", "power_control")
 _FLOOR_DB = -40
 _NOTABLE_GAIN = 0.1  # bit/s/Hz; a smaller one cannot be seen
 _TITLES = {
@@ -123,8 +122,5 @@ def draw(scene: Scene) -> Steps:
     yield from along.simulate([(scheme, "monte_carlo"), (scheme, "waveform")], frame)
 
 
-def reads(scene: Scene) -> Reads:
-    return Reads(schemes=[scene.options.accuracy_scheme])
-
-
-VIEW = View("Accuracy", "Look closer", draw, reads, _CONTROLS, headline=True, pinnable=True)
+_CONTROLS = ("axis", "accuracy_scheme", "pair", "power_control")
+VIEW = View("Accuracy", "Look closer", draw, Reads(), _CONTROLS, headline=True, pinnable=True)

@@ -19,7 +19,7 @@ from ..charts.chart import Axis, Chart, Label, Series, empty_chart
 from ..charts.half_disc import HalfDisc
 from ..frame import Card, Frame, Steps
 from ..scene import Scene
-from ..view import TRAINING, Reads, View
+from ..view import RADIOS, TRAINING, Reads, View
 
 _IDEAL, _DISTORTION = Style("With ideal radios", "#7f8a97", "dashed"), Style("Distortion", RED)
 _GAP = Style("The leak", BLACK)
@@ -179,11 +179,9 @@ def draw(scene: Scene) -> Steps:
     yield Frame(charts, [*real.notes, *unused_settings(settings)], limits=limits, cards=_cards(found, settings))
 
 
-def reads(scene: Scene) -> Reads:
-    of_radios = ("ibo_db", "delta2", "theta_deg", "peak_drive", "amplifier", "smoothness", "seed", "drift_deg")
-    settings = (*TRAINING, *of_radios, "snr_db", "power_cut_db", "precoder")
-    own = {"antennas": "This view has its own, smaller array.", "users": "Add users above the picture."}
-    return Reads(settings, [scene.options.beam_scheme], "The beams are drawn without it.", own)
-
-
-VIEW = View("Beams", "Beams", draw, reads, ("beam_scheme", "beam_antennas", "beam_user", "directions"))
+_READS = Reads(
+    (*TRAINING, *RADIOS, "peak_drive", "drift_deg", "snr_db", "power_cut_db", "precoder"),
+    why_not="The beams are drawn without it.",
+    reasons={"antennas": "This view has its own, smaller array.", "users": "Add users above the picture."},
+)
+VIEW = View("Beams", "Beams", draw, _READS, ("beam_scheme", "beam_antennas", "beam_user", "directions"))

@@ -103,10 +103,6 @@ def draw(scene: Scene) -> Steps:
     yield Frame([*charts, (yield from estimator_chart(scene.settings))], notes, limits=limits)
 
 
-def reads(scene: Scene) -> Reads:
-    return Reads(schemes=["polynomial_nrc"])
-
-
-VIEW = View(
-    "Calibration", "Look closer", draw, reads, ("antenna", "part", "iteration", "detail"), headline=True, pinnable=True
-)
+_READS = Reads(schemes=["polynomial_nrc"])
+_CONTROLS = ("antenna", "part", "iteration", "detail")
+VIEW = View("Calibration", "Look closer", draw, _READS, _CONTROLS, headline=True, pinnable=True)

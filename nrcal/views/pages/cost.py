@@ -150,8 +150,6 @@ def draw(scene: Scene) -> Steps:
     yield Frame([radiated, efficiency, leakage, (yield from _waterfall(scene))], notes)
 
 
-def reads(scene: Scene) -> Reads:
-    return Reads(schemes=[step.scheme for step in WATERFALL], draws_aclr_limit=True)
-
-
-VIEW = View("Cost", "Look closer", draw, reads, ("schemes", "pair", "power_control"), headline=True, pinnable=True)
+_READS = Reads(schemes=[step.scheme for step in WATERFALL], draws_aclr_limit=True)
+_CONTROLS = ("schemes", "pair", "power_control")
+VIEW = View("Cost", "Look closer", draw, _READS, _CONTROLS, headline=True, pinnable=True)

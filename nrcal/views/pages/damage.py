@@ -115,8 +115,5 @@ def draw(scene: Scene) -> Steps:
     yield Frame([received, *charts], limits=limits)
 
 
-def reads(scene: Scene) -> Reads:
-    return Reads(schemes=[scene.options.damage_scheme])
-
-
-VIEW = View("Damage", "Look closer", draw, reads, ("damage_scheme", "user", "schemes"), headline=True)
+_CONTROLS = ("damage_scheme", "user", "schemes")
+VIEW = View("Damage", "Look closer", draw, Reads(), _CONTROLS, headline=True)

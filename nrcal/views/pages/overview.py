@@ -86,10 +86,5 @@ def draw(scene: Scene) -> Steps:
     yield from along.simulate(pairs, frame)
 
 
-def reads(scene: Scene) -> Reads:
-    return Reads(schemes=["polynomial_nrc"])
-
-
-VIEW = View(
-    "Overview", "Overview", draw, reads, ("axis", "pair", "schemes", "power_control"), headline=True, pinnable=True
-)
+_CONTROLS = ("axis", "pair", "schemes", "power_control")
+VIEW = View("Overview", "Overview", draw, Reads(schemes=["polynomial_nrc"]), _CONTROLS, headline=True, pinnable=True)

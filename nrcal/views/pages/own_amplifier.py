@@ -153,4 +153,4 @@ def draw(scene: Scene) -> Steps:
     yield Frame(amplifier_charts(amplifier, label, fit), html=html)
 
 
-VIEW = View("Amplifier", "Your hardware", draw, lambda scene: Reads(), headline=True, pinnable=True)
+VIEW = View("Amplifier", "Your hardware", draw, Reads(), headline=True, pinnable=True)

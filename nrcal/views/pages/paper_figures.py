@@ -30,4 +30,4 @@ def draw(scene: Scene) -> Steps:
     yield _finished[figure.number]
 
 
-VIEW = View("Paper figures", "Paper figures", draw, lambda scene: _READS, ("figure",))
+VIEW = View("Paper figures", "Paper figures", draw, _READS, ("figure",))

@@ -7,7 +7,7 @@ from ..pilots.exchange import Exchange
 from ..pilots.pair import division_chart, factors_chart
 from ..pilots.panel import links_panel, pair_panel
 from ..scene import Scene
-from ..view import TRAINING, Reads, View
+from ..view import RADIOS, TRAINING, Reads, View
 
 _NOTABLE_ERROR = 0.05
 
@@ -52,8 +52,8 @@ def reads(scene: Scene) -> Reads:
         reasons |= dict.fromkeys(("order", "peak_drive"), "It acts at the stage “Rising levels”.")
     if stage in ("pair", "reference"):
         reasons["estimator"] = "It acts once all pairs are combined."
-    of_radios = ("ibo_db", "delta2", "theta_deg", "peak_drive", "amplifier", "smoothness", "seed", "power_cut_db")
-    return Reads((*TRAINING, *of_radios), why_not="It does not act on the pilots.", reasons=reasons)
+    settings = (*TRAINING, *RADIOS, "peak_drive", "power_cut_db")
+    return Reads(settings, why_not="It does not act on the pilots.", reasons=reasons)
 
 
 VIEW = View("Pilots", "Pilots", draw, reads, ("pilot_stage", "pilot_first", "pilot_second", "pilot_air"))

@@ -69,8 +69,5 @@ def draw(scene: Scene) -> Steps:
     yield Frame(charts, [*notes, *link.calibration.notes], limits={"antenna": scene.settings.antennas})
 
 
-def reads(scene: Scene) -> Reads:
-    return Reads(schemes=["predistorted_nrc"])
-
-
-VIEW = View("Predistortion", "Look closer", draw, reads, ("antenna",), headline=True, pinnable=True)
+_READS = Reads(schemes=["predistorted_nrc"])
+VIEW = View("Predistortion", "Look closer", draw, _READS, ("antenna",), headline=True, pinnable=True)

@@ -18,7 +18,6 @@ from ..frame import Frame, Steps
 from ..scene import Scene
 from ..view import Reads, View
 
-_CONTROLS = ("map_x", "map_y", "map_show", "map_scheme", "map_baseline", "map_size", "schemes", "pair", "power_control")
 _TIE = 0.005  # bit/s/Hz; a smaller lead would be printed as 0.00
 _FULL_COLOUR = 2.0  # bit/s/Hz
 _TIED = Style("Tie", "#d5d9de")
@@ -147,8 +146,5 @@ def draw(scene: Scene) -> Steps:
         yield Frame([regimes.chart()])
 
 
-def reads(scene: Scene) -> Reads:
-    return Reads(schemes=[scene.options.map_scheme, scene.options.map_baseline])
-
-
-VIEW = View("Regime map", "Look closer", draw, reads, _CONTROLS, headline=True, simulates=False)
+_CONTROLS = ("map_x", "map_y", "map_show", "map_scheme", "map_baseline", "map_size", "schemes", "pair", "power_control")
+VIEW = View("Regime map", "Look closer", draw, Reads(), _CONTROLS, headline=True, simulates=False)

@@ -23,7 +23,6 @@ _FREQUENCIES = np.sort(np.concatenate([np.linspace(-_REACH, _REACH, 70), _EDGES]
 _BINS_AT_ONCE = 16  # of the simulation's spectrum, for each marker; the band's edges then fall between two markers
 _FLOOR_DB, _TOP_DB = -80, 10
 _DISTORTION, _MEAN = Style("Distortion alone", RED, "dotted"), Style("Mean leakage", ORANGE)
-_CONTROLS = ("leakage_axis", "schemes", "power_control")
 _CHANNELS = {"Lower neighbour": -NEIGHBOUR, "Own channel": 0, "Upper neighbour": NEIGHBOUR}
 
 
@@ -108,8 +107,5 @@ def draw(scene: Scene) -> Steps:
         yield from along.simulate([(scheme, "waveform") for scheme in schemes], frame)
 
 
-def reads(scene: Scene) -> Reads:
-    return Reads(draws_aclr_limit=True)
-
-
-VIEW = View("Spectrum", "Look closer", draw, reads, _CONTROLS, headline=True, pinnable=True)
+_CONTROLS = ("leakage_axis", "schemes", "power_control")
+VIEW = View("Spectrum", "Look closer", draw, Reads(draws_aclr_limit=True), _CONTROLS, headline=True, pinnable=True)
