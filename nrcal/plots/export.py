@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import holoviews as hv
 import matplotlib as mpl
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from ..style import GREY
 from ..views.charts.chart import Chart
@@ -38,6 +39,8 @@ def picture(charts: Sequence[Chart], kind: str) -> bytes:
         grid = figure.add_gridspec(len(heights), columns, height_ratios=heights)
         for index, chart in enumerate(charts):
             hv.renderer("matplotlib").get_plot(overlay_of(chart), fig=figure, axis=figure.add_subplot(grid[index]))
+        for _ in range(4):  # a frame of fixed shape takes several passes to settle, and until then cuts off its title
+            ConstrainedLayoutEngine().execute(figure)
         figure.savefig(stream, format=kind, dpi=_DPI)
     return stream.getvalue()
 

@@ -152,7 +152,7 @@ def frame(chart: Chart) -> Options:
         "aspect": shape(chart),
         "fig_inches": COLUMN_INCHES * (1 + is_wide(chart)),
         "fig_rcparams": RC,
-        "fontsize": {"title": 8, "labels": 8, "ticks": 7},
+        "fontsize": {"title": 8 if is_wide(chart) or len(chart.title) < 50 else 7, "labels": 8, "ticks": 7},
         "gridstyle": {"grid_color": GRID},
         "show_frame": not chart.bare,
         "show_legend": False,

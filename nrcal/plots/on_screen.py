@@ -89,6 +89,8 @@ def frame(chart: Chart) -> Options:
     def finish(plot: Any, element: Any) -> None:
         figure = plot.state
         style_figure(figure)
+        if chart.bare or chart.message:
+            figure.grid.visible, figure.outline_line_color = False, None
         for drawn, axis in ((figure.xaxis, chart.x), (figure.yaxis, chart.y)):
             if axis.whole and drawn:
                 drawn.ticker = BasicTicker(min_interval=1)

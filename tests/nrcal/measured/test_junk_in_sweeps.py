@@ -119,7 +119,7 @@ def test_the_check_knows_a_wrong_answer(gain, p1db, is_right):
     assert doubt is None if is_right else "a gain of 20.00 dB and P1dB at an input of -1.1" in doubt
 
 
-@pytest.mark.parametrize("trip_db", [10, 30])
+@pytest.mark.parametrize("trip_db", [10.3, 29.6])  # whole numbers would repeat earlier outputs
 def test_the_check_does_not_take_a_trip_for_compression(trip_db):
     """The gain is 20 dB throughout, until the amplifier trips at an input of 3 dBm."""
     sweep = Sweep(np.arange(PIN.size), PIN, PIN + 20 - trip_db * (PIN >= 3), 0 * PIN, ())

@@ -1,5 +1,6 @@
 """The page, a notebook and a saved file draw the same things. The last two are read from the finished figures."""
 
+import io
 import json
 import subprocess
 import sys
@@ -12,10 +13,12 @@ from bokeh import models
 from matplotlib import collections
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.image import imread
 
 import nrcal
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.plots.elements import overlay_of
+from nrcal.plots.export import picture
 from nrcal.plots.public import charts_of
 from nrcal.style import BLACK, BLUE, DASHES, RED, Style
 from nrcal.views.charts.chart import Axis, Chart, Label, Region, Series
@@ -191,6 +194,18 @@ def test_a_saved_picture_has_the_discs_that_the_page_lays_over_it(view):
     discs = [(*np.add(box[0:3:2], box[1:4:2]) / 2, box[4]) for box in on_paper(chart)["boxes"]]
     assert discs
     assert plain(discs) == plain([(one.x, one.y, one.color or "#ffffff") for one in (*chart.handles, *chart.spots)])
+
+
+def test_a_bare_picture_has_no_grid_in_a_notebook():
+    figures = [hv.render(overlay_of(chart), "bokeh") for chart in (charts_in("pilots")[0], AWKWARD)]
+    assert [(one.xgrid[0].visible, bool(one.outline_line_color)) for one in figures] == [(False, False), (True, True)]
+
+
+@pytest.mark.parametrize("view", ["overview", "cost", "accuracy"])
+def test_nothing_is_cut_off_at_a_saved_pictures_edge(view):
+    for chart in charts_in(view):
+        pixels = imread(io.BytesIO(picture([chart], "png")))
+        assert min(pixels[[0, -1]].min(), pixels[:, [0, -1]].min()) == 1, chart.title
 
 
 def test_the_pages_layers_need_no_plotting_library():
