@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from widgets.session.address import with_texts
-from widgets.session.state import State
 
 import nrcal
 from widgets.recording.single_plot import Order, record_plot
+from widgets.state.address import with_texts
+from widgets.state.state import State
 
 SMALL = {"antennas": 16, "users": 2, "trials": 20}
 
