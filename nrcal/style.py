@@ -67,3 +67,8 @@ _own_places: dict[str, int] = {}  # by name, so that a redefined scheme keeps it
 def own_style(name: str, label: str) -> Style:
     rounds, place = divmod(_own_places.setdefault(name, len(_own_places)), len(_OWN_LOOKS))
     return _OWN_LOOKS[(place + rounds) % len(_OWN_LOOKS)]._replace(label=label, color=_OWN_LOOKS[place].color)
+
+
+def level_text(level_db: float, deepest_db: int = -60) -> str:
+    """A deep null is only said to be below `deepest_db`."""
+    return (f"below {deepest_db} dB" if level_db < deepest_db else f"{round(level_db)} dB").replace("-", "−")

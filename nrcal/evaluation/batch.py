@@ -1,6 +1,7 @@
 """Many evaluations at once: they share every stage that they can, and can be stopped between steps."""
 
 from collections.abc import Generator, Hashable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from ..cache import CACHE
@@ -71,7 +72,7 @@ class Batch:
             yield self._done()
         for (name, simulation, ensemble, _), links in waiting.items():
             weight = sum(map(len, links.values())) / len(self.queries)
-            found = yield from self._scaled(simulation.run(list(links), ensemble), weight)
+            found = yield from relayed(simulation.run(list(links), ensemble), partial(self._done, weight))
             for (link, queries), powers in zip(links.items(), found, strict=True):
                 CACHE.put((name, ensemble, link), powers)
                 for query in queries:
@@ -83,14 +84,11 @@ class Batch:
             pass
         return self.outcomes
 
-    def results(self) -> list[Result]:
-        """In the order of the queries, once the work is done. A refusal is raised."""
-        found = []
-        for query in self.queries:
-            if isinstance(outcome := self.outcomes[query], Unavailable):
-                raise outcome
-            found.append(outcome)
-        return found
+    def result(self, query: Query) -> Result:
+        """Once the work is done. A refusal is raised."""
+        if isinstance(outcome := self.outcomes[query], Unavailable):
+            raise outcome
+        return outcome
 
     def _link(self, settings: Settings, scheme: SchemeLike) -> Generator[float, None, Link]:
         """Looked up once for a whole SNR sweep, unless the scheme, its power or the precoder adapts to the noise."""
@@ -102,13 +100,9 @@ class Batch:
             self._links[key] = yield from relayed(search(settings, scheme, self._drawn[draws]), lambda _: self._done())
         return self._links[key]
 
-    def _done(self) -> float:
-        return len(self.outcomes) / len(self.queries)
-
-    def _scaled(
-        self, simulation: Generator[float, None, list[Powers]], weight: float
-    ) -> Generator[float, None, list[Powers]]:
-        return relayed(simulation, lambda done: self._done() + weight * done)
+    def _done(self, weight: float = 0, part: float = 0) -> float:
+        """With that `part` of a running simulation, which has that `weight` in the whole."""
+        return len(self.outcomes) / len(self.queries) + weight * part
 
     def _record(self, query: Query, link: Link, powers: Powers) -> None:
         unused = unused_values(query.settings, self._given._replace(channels=link.channels), query.method)
@@ -117,6 +111,6 @@ class Batch:
 
 def result_of(settings: Settings, scheme: SchemeLike, method: str, given: Given = NOTHING_GIVEN) -> Result:
     """One evaluation; a refusal is raised."""
-    batch = Batch([Query(settings, scheme, method)], given)
+    batch = Batch([query := Query(settings, scheme, method)], given)
     batch.finish()
-    return batch.results()[0]
+    return batch.result(query)

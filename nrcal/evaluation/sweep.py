@@ -19,12 +19,11 @@ from ..model.settings import Settings, nth_draw
 from .batch import Batch, Outcome, Query, check_names
 from .evaluate import given_by, settings_for
 from .result import Result
-from .unused import without_effect
+from .unused import OF_RANDOM_HARDWARE, without_effect
 
 MOST_DRAWS = 10_000
 MOST_ROWS = 1_000_000
 _ROWS_AT_ONCE, _SUMMARIES_AT_ONCE = 1000, 200_000  # the first bounds the links in memory, the second the draws' rows
-_SET_BY_HARDWARE = ("delta2", "theta_deg")
 
 
 class Summary(NamedTuple):
@@ -159,7 +158,7 @@ def sweep(
     check_draws(draws)
     base, grid = settings_for(scenario, trials), _grid(parameter, values, len(chosen) * len(methods))
     given = given_by(hardware, channels, precoder, trials, methods)
-    if hardware is not None and (fixed := [name for name in grid if name in _SET_BY_HARDWARE]):
+    if hardware is not None and (fixed := [name for name in grid if name in OF_RANDOM_HARDWARE]):
         raise ValueError(f"{fixed[0]} only shapes the random draw of the hardware, so it does nothing with hardware=.")
 
     def at(point: Sequence[Any]) -> Settings:

@@ -8,7 +8,7 @@ from ..model.scenario import DEFAULTS, PARAMETERS
 from ..model.settings import Settings
 from ..rates.methods import METHODS, Formula
 
-_OF_RANDOM_HARDWARE = ("delta2", "theta_deg")
+OF_RANDOM_HARDWARE = ("delta2", "theta_deg")
 _COMPARED = ["rate", "sindr_db", "back_off_db", "radiated_db", "efficiency", "aclr_db"]
 _ROUNDING = 1e-9
 
@@ -31,7 +31,7 @@ def unused_values(settings: Settings, given: Given = NOTHING_GIVEN, method: str 
         reasons["smoothness"] = "only the Rapp amplifier has that setting"
     reads_statistics = isinstance(entry := METHODS.get(method), Formula) and entry.reads_statistics
     if given.hardware is not None and not reads_statistics:
-        reasons |= dict.fromkeys(_OF_RANDOM_HARDWARE, "your hardware replaces the random draw")
+        reasons |= dict.fromkeys(OF_RANDOM_HARDWARE, "your hardware replaces the random draw")
     if (channels := given.channels) is not None:
         if channels.precoder is not None:
             reasons["precoder"] = "your function forms the beams"

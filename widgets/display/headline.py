@@ -82,28 +82,24 @@ class Headline:
     def above(self, frame: PageFrame) -> PageFrame:
         return replace(frame, headline=self._html(), notes=[*frame.notes, *self._notes()])
 
+    def _pair(self, scheme: SchemeLike) -> tuple[Outcome, Outcome | None]:
+        formula, simulation = self._state.options.methods
+        return self._outcomes[scheme, formula], self._outcomes.get((scheme, simulation))
+
     def _html(self) -> str:
-        state, (formula, simulation), cards = self._state, self._state.options.methods, []
+        state, cards = self._state, []
         for name in state.options.schemes:
-            scheme, result = scheme_of(name), self._outcomes[name, formula]
+            scheme, (result, simulated) = scheme_of(name), self._pair(name)
             if not isinstance(result, Result):
                 return f'<li class="refusal">{escape(str(result))}</li>'
-            details, pinned = (
-                _details(scheme, result, self._outcomes.get((name, simulation))),
-                self._pinned.get(name, math.nan),
-            )
+            details, pinned = _details(scheme, result, simulated), self._pinned.get(name, math.nan)
             cards.append(_card(scheme.name, scheme.style, {"line", "markers"}, result.rate, pinned, details))
         pinned = ideal_rate(state.pinned) if self._pinned and state.pinned else math.nan
         return "".join(cards) + _card("ideal", IDEAL, {"line"}, ideal_rate(state.settings), pinned, _OF_IDEAL)
 
     def _notes(self) -> list[str]:
-        settings, (formula, simulation) = self._state.settings, self._state.options.methods
-        notes = notes_of(
-            [
-                (self._outcomes.get((s, formula)), self._outcomes.get((s, simulation)))
-                for s in self._state.options.schemes
-            ]
-        )
+        settings, formula = self._state.settings, self._state.options.methods[0]
+        notes = notes_of([self._pair(scheme) for scheme in self._state.options.schemes])
         if settings.delta2 == settings.theta_deg == settings.drift_deg == 0:
             rates = [one.rate for one in self._outcomes.values() if isinstance(one, Result)]
             has_gap = min(rates, default=0) < ideal_rate(settings) - 0.05

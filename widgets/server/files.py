@@ -85,7 +85,7 @@ class FileDesk:
                 self._session.show(outcome)
             else:
                 self._session.show({"type": "loaded", "text": f"Loaded {' and '.join(f.name for f in files)}."})
-                self._session.change(outcome.applied_to(self._session.state))
+                self._session.change(outcome(self._session.state))
 
         if upload.is_large and not is_ours:
             self._in_background(partial(apart, read, upload, f"Reading {files[0].name}"), apply, LARGE_FILES)

@@ -11,9 +11,10 @@ from functools import cache
 
 from threadpoolctl import threadpool_limits
 
+from nrcal.views.frame import last_frame
 from nrcal.views.options import offer_plugins
 
-from ..display.messages import PageFrame
+from ..display.messages import PageSteps
 from ..session.compose import first_frame
 from ..session.host import LOG
 from ..session.tasks import Task, whole_course
@@ -47,14 +48,11 @@ def _wait_for_quiet() -> None:
         time.sleep(left)
 
 
-def _last_frame(task: Task) -> PageFrame:
+def _when_quiet(steps: PageSteps) -> PageSteps:
     """It can pause between any two steps of the work, so visitors do not have to share the processor with it."""
-    last = PageFrame()
-    for step in task.steps():
-        if isinstance(step, PageFrame):
-            last = step
+    for step in steps:
+        yield step
         _wait_for_quiet()
-    return last
 
 
 def prepare_when_quiet(tasks: Iterable[Task]) -> None:
@@ -62,7 +60,7 @@ def prepare_when_quiet(tasks: Iterable[Task]) -> None:
     threadpool_limits(1)
     for task in tasks:
         with suppress(Exception):  # a faulty step is computed again for whoever opens it, and reported then
-            BOARD.keep(task.key, _last_frame(task))
+            BOARD.keep(task.key, last_frame(_when_quiet(task.steps())))
     LOG.info("The lessons are prepared.")
 
 

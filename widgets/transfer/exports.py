@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from nrcal.calibration.measurements import Capture
 from nrcal.calibration.schemes.scheme import BuiltIn
 from nrcal.calibration.schemes.table import scheme_of
 from nrcal.calibration.training.simulation import Plan, send_pilots, uplink_statistics
@@ -47,16 +46,14 @@ def interactive_download(chart: Chart, order: Order) -> Download:
 
 def chart_download(chart: Chart, kind: str, state: State) -> Download:
     stem = _stem(chart)
-    if kind == "slide":
-        from nrcal.plots.export import slide  # Matplotlib loads only if someone asks
+    if kind not in ("slide", "svg", "pdf", "png"):
+        return Download(f"{stem}.csv", csv_text(chart.table()).encode("utf-8-sig"))  # the mark is for Excel
+    from nrcal.plots.export import picture, slide  # Matplotlib loads only if someone asks
 
+    if kind == "slide":
         pinned = pinned_settings_in_words(state) if any(one.faint for one in chart.series) else ""
         return Download(f"{stem}-slide.png", slide(chart, f"{settings_in_words(state)}\n{pinned}"))
-    if kind in ("svg", "pdf", "png"):
-        from nrcal.plots.export import picture
-
-        return Download(f"{stem}.{kind}", picture([chart], kind))
-    return Download(f"{stem}.csv", csv_text(chart.table()).encode("utf-8-sig"))  # the mark is for Excel
+    return Download(f"{stem}.{kind}", picture([chart], kind))
 
 
 def snippet(state: State) -> str:
@@ -95,7 +92,7 @@ def _training(state: State, kind: str) -> Download:
     if kind == "csv" and settings.antennas**2 * settings.levels * _CSV_ROW_BYTES > SIZE_LIMIT:
         raise ValueError(f"As CSV this training would pass the {SIZE_LIMIT // 10**6} MB limit on files. Take the NPZ.")
     radio = radio_of(settings)
-    capture: Capture = send_pilots(radio, Plan.of(settings, rising=True))
+    capture = send_pilots(radio, Plan.of(settings, rising=True))
     write = capture_csv if kind == "csv" else capture_npz
     return Download(f"nrcal-training.{kind}", write(capture, uplink_statistics(radio.hardware).drive))
 

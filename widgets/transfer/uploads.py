@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from nrcal.files.selection import Selection
@@ -35,39 +36,28 @@ class Upload(NamedTuple):
         return sum(len(part.data) for file in self.files for part in (file, file.companion) if part) > _LARGE_BYTES
 
 
-class _Scenario(NamedTuple):
-    settings: Settings
-
-    def applied_to(self, state: State) -> State:
-        return state._replace(settings=self.settings)
+def _with_settings(settings: Settings, state: State) -> State:
+    return state._replace(settings=settings)
 
 
-class _Amplifier(NamedTuple):
-    fit: AmplifierFit
-
-    def applied_to(self, state: State) -> State:
-        # The fit's notes tell of a memory that is left out or limited.
-        memory = min(self.fit.memory or 0.0, PARAMETERS["memory"].softbounds[1])
-        settings = state.settings._replace(amplifier="measured", measured_amplifier=self.fit.amplifier, memory=memory)
-        return state._replace(settings=settings, fit=self.fit)
+def _with_fit(fit: AmplifierFit, state: State) -> State:
+    # The fit's notes tell of a memory that is left out or limited.
+    memory = min(fit.memory or 0.0, PARAMETERS["memory"].softbounds[1])
+    settings = state.settings._replace(amplifier="measured", measured_amplifier=fit.amplifier, memory=memory)
+    return state._replace(settings=settings, fit=fit)
 
 
-class _Array(NamedTuple):
-    array: MeasuredArray
-    settings: Settings
-    calibration: ArrayCalibration  # made at once, as a capture with no result must not displace a good one
-
-    def applied_to(self, state: State) -> State:
-        remember_calibration(self.array, self.settings, self.calibration)
-        return state._replace(array=self.array)
+def _with_array(array: MeasuredArray, settings: Settings, calibration: ArrayCalibration, state: State) -> State:
+    remember_calibration(array, settings, calibration)
+    return state._replace(array=array)
 
 
-# It is applied later, so that sliders which were moved meanwhile are kept.
-Loaded = _Scenario | _Amplifier | _Array
+# It is applied later, so that sliders which were moved meanwhile are kept. It may come from another process.
+Loaded = Callable[[State], State]
 
 
 def _scenario(upload: Upload) -> Loaded:
-    return _Scenario(read_settings(upload.files[0], on_page=True))
+    return partial(_with_settings, read_settings(upload.files[0], on_page=True))
 
 
 def _amplifier(upload: Upload) -> Loaded:
@@ -75,16 +65,14 @@ def _amplifier(upload: Upload) -> Loaded:
     fit = fit_amplifier(
         first, output, columns=chosen.columns, where=chosen.where, skip=chosen.skip, repair=upload.repair
     )
-    return _Amplifier(fit.thinned())
+    return partial(_with_fit, fit.thinned())
 
 
 def _array(upload: Upload) -> Loaded:
-    array, settings = (
-        read_capture(upload.files[0], upload.selection, PARAMETERS["antennas"].softbounds[1]),
-        upload.settings,
-    )
-    array = replace(array, repair=upload.repair)
-    return _Array(array, settings, calibrate_array(array, settings.order, settings.peak_drive))
+    array = read_capture(upload.files[0], upload.selection, PARAMETERS["antennas"].softbounds[1])
+    array, settings = replace(array, repair=upload.repair), upload.settings
+    # It is calibrated at once, as a capture with no result must not displace a good one.
+    return partial(_with_array, array, settings, calibrate_array(array, settings.order, settings.peak_drive))
 
 
 READERS: dict[str, Callable[[Upload], Loaded]] = {"scenario": _scenario, "amplifier": _amplifier, "array": _array}

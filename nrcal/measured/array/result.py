@@ -60,7 +60,8 @@ class ArrayCalibration:
 
     def rates(self, scenario: Scenario | None = None) -> ArrayRates:
         """The predicted rate without calibration and with each correction, for the scenario's users and SNR."""
-        return rates_of(self, DEFAULTS if scenario is None else freeze(scenario))
+        settings = DEFAULTS if scenario is None else freeze(scenario)
+        return band_mean(list(completed(rate_steps(self, settings)).values()))
 
     def table(self) -> pd.DataFrame:
         """A row for each antenna; a dead one has the coefficient 0. With subcarriers, that for each."""
@@ -181,10 +182,6 @@ def rate_steps(result: ArrayCalibration, settings: Settings) -> Generator[float,
             rates[key] = _own_rates(one, settings)
         yield done / len(result.subcarriers)
     return rates or {None: _own_rates(result, settings)}
-
-
-def rates_of(result: ArrayCalibration, settings: Settings) -> ArrayRates:
-    return band_mean(list(completed(rate_steps(result, settings)).values()))
 
 
 def report_of(result: ArrayCalibration, settings: Settings) -> dict[str, Any]:

@@ -80,10 +80,6 @@ def _array_terms(link: Link, totals: Array) -> _ArrayTerms:
     )
 
 
-def _small_array_notes(link: Link) -> tuple[str, ...]:
-    return (_SMALL_ARRAY,) if link.rx.size < max(_FEWEST_ANTENNAS, link.blur.size + _FEWEST_SPARE) else ()
-
-
 @cached
 def refined(link: Link) -> Powers:
     """The signal is R_k·B_k·|gain_k|².
@@ -112,7 +108,8 @@ def refined(link: Link) -> Powers:
     interference = max(terms.scatter.across[-1] - terms.distortion_alone.across[-1], 0) + unseen
     distortion = received(terms.distortion_alone)
     scale = link.reach * rest / np.maximum(interference + distortion, _TINY)
-    signal, notes = link.reach * beam * power(gain), _small_array_notes(link)
+    signal = link.reach * beam * power(gain)
+    notes = (_SMALL_ARRAY,) if link.rx.size < max(_FEWEST_ANTENNAS, link.blur.size + _FEWEST_SPARE) else ()
     return Powers.of_formula(q, signal, interference * scale, distortion * scale, notes).with_pilots(
         link.downlink_pilots
     )

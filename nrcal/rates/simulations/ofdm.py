@@ -55,13 +55,13 @@ class _Amplified(NamedTuple):
     output_power: Array  # (S, M) on the scale of `Draw.sample_power`
 
 
-def _to_input(link: Link) -> Array:
+def input_scale(link: Link) -> Array:
     """From the power of `Draw.samples` to that of the input, in units of σ_x², (M,)."""
     return (power(link.calibration.coefficients / link.rx) * link.rx.size).astype(np.float32)
 
 
 def _amplified(link: Link, draw: Draw) -> _Amplified:
-    scale, (channels, _, repeats) = _to_input(link), draw.symbols.shape
+    scale, (channels, _, repeats) = input_scale(link), draw.symbols.shape
     earlier = None if draw.earlier_power is None else draw.earlier_power * scale
     excess = link.excess_gain(draw.sample_power * scale, earlier)
     bins = in_frequency(excess.T * draw.samples)
@@ -96,7 +96,7 @@ def _frequencies(draw: Draw) -> Array:
 def _own_gain(link: Link, draw: Draw) -> Array:
     """From each user's symbol to that user, (F, K, 1). Given the channels, each amplifier's input is Gaussian."""
     assert draw.own_paths is not None
-    compression = link.bussgang(np.sqrt(draw.own_paths.sample_power * _to_input(link)))[0]
+    compression = link.bussgang(np.sqrt(draw.own_paths.sample_power * input_scale(link)))[0]
     return draw.own_paths.through_antennas @ (link.linear_mismatch * compression).astype(np.complex64)[:, None]
 
 
@@ -104,7 +104,7 @@ def _statistics(link: Link, draw: Draw) -> _Statistics:
     def mean(values: Array) -> Array:
         return np.einsum("fkr->k", values) / f.size
 
-    found, f, scale = _amplified(link, draw), _frequencies(draw), _to_input(link)
+    found, f, scale = _amplified(link, draw), _frequencies(draw), input_scale(link)
     sent, radiating = power(draw.symbols), power(link.hardware.tx) * scale / scale.size
     # Products with a vector sum over the large arrays several times faster than `mean` does.
     averaging = np.full(len(found.output_power), 1 / len(found.output_power), np.float32)

@@ -14,7 +14,7 @@ from ...steps import completed
 from ..link import Link
 from ..powers import Powers
 from .ensemble import Block, Ensemble, channel_error, split_error
-from .ofdm import Reception, ofdm_symbols, ofdm_waveform
+from .ofdm import Reception, input_scale, ofdm_symbols, ofdm_waveform
 from .tally import Tally, shared_out, simulated_powers
 
 SYMBOLS = 16  # per user and fading draw
@@ -69,8 +69,7 @@ def _costs(ensemble: Ensemble) -> Iterator[Array]:
 
 def _received_error(link: Link, burst: _Burst) -> tuple[Array, Array | float]:
     """What the users get, less the common gain times their own streams, (T, K, S): along the estimate, and unseen."""
-    to_input = (power(link.calibration.coefficients / link.rx) * link.rx.size).astype(np.float32)
-    excess = link.excess_gain(burst.precoded_power.swapaxes(1, 2) * to_input).swapaxes(1, 2)
+    excess = link.excess_gain(burst.precoded_power.swapaxes(1, 2) * input_scale(link)).swapaxes(1, 2)
     gain = np.multiply(excess, link.linear_mismatch.astype(np.complex64)[:, None], order="C")
     gain += (link.linear_mismatch - link.common_gain).astype(np.complex64)[:, None]
     gain *= burst.precoded

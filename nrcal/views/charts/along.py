@@ -17,7 +17,7 @@ from ...model.settings import Settings
 from ...rates.methods import NO_DRIFT, PAPER, RAPP_ONLY
 from ...steps import part_of
 from ...style import Style
-from ..diagnosis import disagreements
+from ..diagnosis import disagreements, formula_warnings
 from ..frame import Frame, Steps
 from .chart import Axis, Chart, Series, empty_chart, y_values
 
@@ -135,13 +135,18 @@ class Along:
         pairs = [(self.outcome(scheme, methods[0]), self.outcome(scheme, methods[1])) for scheme in schemes]
         return notes_of(pairs if self.is_simulated_here else [(formula, None) for formula, _ in pairs])
 
-    def outside_the_paper(self) -> list[str]:
-        """What the paper's formulas ignore, here or along the axis."""
+    def notes_on_the_paper(self, scheme: SchemeLike) -> list[str]:
+        """Where its formulas miss or have no result, and what they ignore, here or along the axis."""
+        notes = self._refusals(scheme, "prop1") or self._refusals(scheme, "prop3")
+        if scheme != "uncalibrated":
+            notes.append("Lemma 1 and Prop. 3 describe the uncalibrated link only, so they are not drawn.")
+        elif self.is_simulated_here:
+            notes = formula_warnings(self.settings) + notes
         end = self.at(self.line_points[-1])
         ignores = {"The paper's theory": PAPER, "Prop. 3, like Lemma 1,": NO_DRIFT, "Prop. 3": RAPP_ONLY}
-        return [note for subject, names in ignores.items() for note in ignored_by(subject, names, end)]
+        return notes + [note for subject, names in ignores.items() for note in ignored_by(subject, names, end)]
 
-    def refusals(self, scheme: SchemeLike, method: str) -> list[str]:
+    def _refusals(self, scheme: SchemeLike, method: str) -> list[str]:
         """Why the current setting has no result, or else why a line has a gap."""
         for value in (self.current, *reversed(self.line_points)):
             if isinstance(outcome := self.outcome(scheme, method, value), ValueError):

@@ -8,7 +8,6 @@ import numpy as np
 
 from ...arrays import Array, decibels
 from ...evaluation.batch import Batch, Query, result_of
-from ...evaluation.result import Result
 from ...evaluation.sweep import mean_and_error
 from ...model.scenario import DEFAULTS, changed
 from ...model.settings import Settings, nth_draw
@@ -152,23 +151,14 @@ class FigureRun:
         return [self._chart(plot) for plot in self.figure.plots]
 
     def _chart(self, plot: Plot) -> Chart:
-        series = []
-        for curve in plot.curves:
-            for source in curve.sources[:2]:
-                mean, error = mean_and_error(self._samples[curve.key, source])
-                series.append(
-                    Series(
-                        curve.style,
-                        plot.values,
-                        mean,
-                        "markers" if is_simulation(source) else "line",
-                        error,
-                        source,
-                    )
-                )
-        simulated = any(one.kind == "markers" for one in series)
-        if simulated:  # bars on both would overlap
-            series = [one if one.kind == "markers" else one._replace(error=None) for one in series]
+        drawn, series = [(curve, source) for curve in plot.curves for source in curve.sources[:2]], []
+        simulated = any(is_simulation(source) for _, source in drawn)
+        for curve, source in drawn:
+            mean, error = mean_and_error(self._samples[curve.key, source])
+            if is_simulation(source):
+                series.append(Series(curve.style, plot.values, mean, "markers", error, source))
+            else:  # bars on both would overlap
+                series.append(Series(curve.style, plot.values, mean, "line", None if simulated else error, source))
         reading = (
             "Lines come from the paper's formula (Prop. 1), and markers from a Monte Carlo simulation."
             if simulated
@@ -202,7 +192,4 @@ def _value(batch: Batch, request: Query) -> float:
         return _PROP2[source](prop2(settings, scheme))
     if source == WEAKEST:
         return float(decibels(result_of(settings, scheme, "prop1").sindr.min()))
-    outcome = batch.outcomes[request]
-    if not isinstance(outcome, Result):
-        raise outcome
-    return outcome.rate
+    return batch.result(request).rate

@@ -11,7 +11,7 @@ from ...rates.methods import METHODS
 from ...style import BLACK, CYCLE, IDEAL
 from ..charts.along import YOUR_SETTING, Along
 from ..charts.chart import Axis, Chart, Series, empty_chart, y_values
-from ..diagnosis import distortion_warnings, formula_warnings
+from ..diagnosis import distortion_warnings
 from ..frame import Frame, Steps
 from ..scene import Scene
 from ..view import Reads, View
@@ -103,19 +103,13 @@ def draw(scene: Scene) -> Steps:
     split, beamformed = _split_chart(along, scheme), distortion_warnings(scene.settings, [scheme])
 
     def frame() -> Frame:
-        notes = along.refusals(scheme, "prop1") or along.refusals(scheme, "prop3")
-        if scheme != "uncalibrated":
-            notes.append("Lemma 1 and Prop. 3 describe the uncalibrated link only, so they are not drawn.")
-        elif along.is_simulated_here:
-            notes = formula_warnings(scene.settings) + notes
-        notes += along.outside_the_paper()
         charts = [
             _error_chart(along, scheme, paper, "monte_carlo"),
             _error_chart(along, scheme, [*paper, "refined"], "waveform"),
             _budget_chart(along, scheme, scene.options.methods),
             split,
         ]
-        notes = along.notes([scheme], scene.options.methods) + notes
+        notes = along.notes([scheme], scene.options.methods) + along.notes_on_the_paper(scheme)
         return Frame(charts, beamformed + notes)
 
     yield frame()

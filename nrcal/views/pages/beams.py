@@ -13,7 +13,7 @@ from ...model.hardware import Hardware
 from ...model.scenario import PARAMETERS
 from ...model.settings import Settings, rho_of
 from ...rates.pattern import LineArray, line_array, steering
-from ...style import BLACK, BLUE, GREY, RED, Style
+from ...style import BLACK, BLUE, GREY, RED, Style, level_text
 from ..charts import half_disc
 from ..charts.chart import Axis, Chart, Label, Series, empty_chart
 from ..charts.half_disc import HalfDisc
@@ -24,7 +24,6 @@ from ..view import RADIOS, TRAINING, Reads, View
 _IDEAL, _DISTORTION = Style("With ideal radios", "#7f8a97", "dashed"), Style("Distortion", RED)
 _GAP = Style("The leak", BLACK)
 _LINEAR_IBO_DB = 60
-_DEEPEST_DB = -60  # a null is only said to be deeper than this
 _PHASORS = "How the antennas' waves add up"
 _DRAG = "Drag a numbered user, or move it with the arrow keys."
 
@@ -44,11 +43,6 @@ class _Scene(NamedTuple):
 @cached
 def _ideal_hardware(antennas: int) -> Hardware:
     return Hardware(*[np.ones(antennas)] * 3, *[np.ones(1)] * 3)
-
-
-def _level(level_db: float) -> str:
-    text = f"below {_DEEPEST_DB} dB" if level_db < _DEEPEST_DB else f"{round(level_db)} dB"
-    return text.replace("-", "−")
 
 
 def _beam_style(served: int) -> Style:
@@ -79,7 +73,9 @@ def _pattern_chart(scene: _Scene, settings: Settings) -> Chart:
         Series(Style("", BLACK), *half_disc.point(disc.radius(at_users), scene.directions), "dots", size=9),
         half_disc.antennas(settings.antennas),
     ]
-    texts = ["its signal" if own else f"leak {_level(level)}" for own, level in zip(is_served, at_users, strict=True)]
+    texts = [
+        "its signal" if own else f"leak {level_text(level)}" for own, level in zip(is_served, at_users, strict=True)
+    ]
     reading = "This beam should have a null at every other user, and what reaches them (black dots) is interference."
     if settings.precoder == "rzf":
         reading = (
@@ -128,7 +124,7 @@ def _phasor_chart(scene: _Scene, settings: Settings) -> Chart:
         for label, part in (("Real part", both.real), ("Imaginary part", both.imag))
         for centre in [float(part.min() + part.max()) / 2]
     )
-    user, left = scene.listener + 1, _level(float(decibels(power(real[-1]))))
+    user, left = scene.listener + 1, level_text(float(decibels(power(real[-1]))))
     title, caption = (
         f"How the waves add up at user {user}",
         "Each antenna sends this user a wave with a size and a phase, drawn here tip to tail. ",
@@ -150,7 +146,7 @@ def _cards(scene: _Scene, settings: Settings) -> list[Card]:
             "distortion": got.distortion,
             "noise": got.noise,
         }
-        against = ", ".join(f"{name} {_level(decibels(value))}" for name, value in terms.items() if value)
+        against = ", ".join(f"{name} {level_text(decibels(value))}" for name, value in terms.items() if value)
         name = f"User {user + 1} at {direction:g}°".replace("-", "−")
         cards.append(Card(name, got.rate, f"Relative to its signal: {against}"))
     return cards

@@ -85,7 +85,7 @@ _NOTABLE_GAP = 0.1  # bit/s/Hz
 def _results(requests: list[Query]) -> Generator[float, None, list[Result]]:
     batch = Batch(requests)
     yield from (0.0 for _ in batch)
-    return batch.results()
+    return list(map(batch.result, requests))
 
 
 def _waterfall(scene: Scene) -> Generator[float, None, Chart]:

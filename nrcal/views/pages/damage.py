@@ -8,7 +8,6 @@ import numpy as np
 from ...arrays import power
 from ...calibration.schemes.table import scheme_of, style_of
 from ...evaluation.batch import Batch, Query
-from ...evaluation.result import Result
 from ...model.alphabets import alphabet, symbol_error_rate
 from ...model.scenario import PARAMETERS
 from ...model.settings import rho_of
@@ -37,8 +36,7 @@ def _constellations(scene: Scene, user: int) -> Generator[float, None, Chart]:
     points, series, ticks = alphabet(settings.modulation), [], []
     rows: list[tuple[Any, ...]] = [("scheme", "sent re", "sent im", "received re", "received im", "evm", "ser")]
     for index, request in enumerate(batch.queries):
-        result, link = batch.outcomes[request], link_of(settings, request.scheme)
-        assert isinstance(result, Result)
+        result, link = batch.result(request), link_of(settings, request.scheme)
         ensemble = link.ensemble(min(settings.trials, _MOST_DRAWS))
         sent, received = constellation(link, ensemble, rho_of(settings), user)
         errors, count = symbol_error_rate(sent, received, settings.modulation), sent.size

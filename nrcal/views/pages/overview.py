@@ -11,7 +11,7 @@ from ...style import IDEAL
 from ..charts.along import RATE, YOUR_SETTING, Along
 from ..charts.chart import Chart, Series, empty_chart
 from ..charts.slp import CONVERGENCE, convergence_chart, is_at_peak
-from ..diagnosis import distortion_warnings, formula_warnings
+from ..diagnosis import distortion_warnings
 from ..frame import Frame, Steps
 from ..scene import Scene
 from ..view import Reads, View
@@ -71,14 +71,9 @@ def draw(scene: Scene) -> Steps:
     beamformed = distortion_warnings(scene.settings, list(dict.fromkeys(by_prop1)))
 
     def frame() -> Frame:
-        notes = along.refusals("uncalibrated", "prop1") or along.refusals("uncalibrated", "prop3")
-        if along.is_simulated_here:
-            notes = formula_warnings(scene.settings) + notes
-        notes += along.outside_the_paper()
-        return Frame(
-            [_rate_chart(along, scene), _theory_chart(along), slp],
-            along.notes(scene.options.schemes, scene.options.methods) + beamformed + notes,
-        )
+        notes = along.notes(scene.options.schemes, scene.options.methods) + beamformed
+        notes += along.notes_on_the_paper("uncalibrated")
+        return Frame([_rate_chart(along, scene), _theory_chart(along), slp], notes)
 
     theory = [("uncalibrated", method) for method in _THEORY]
     yield from along.draw_lines([*theory, *((scheme, formula) for scheme in scene.options.schemes)], frame)

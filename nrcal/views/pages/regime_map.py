@@ -101,7 +101,7 @@ class _Map:
             key = [*(Style(s.label, tint(s.color, 0.5)) for s in styles), _TIED]
             shading = Shading("Best scheme", tuple(style.color for style in key), -0.5, len(key) - 0.5)
         x, y = (
-            Axis.of_names(axis_label(PARAMETERS[name]), [_tick(value) for value in values])
+            Axis.of_names(axis_label(PARAMETERS[name]), [number_text(value).replace("-", "−") for value in values])
             for name, values in zip(self.names, self.values, strict=True)
         )
         here_x, here_y = (
@@ -122,10 +122,6 @@ class _Map:
         return Chart(
             title, caption, x, y, [outline], cells=list(self.cells), shading=shading, key=key, rows=list(self.rows)
         )
-
-
-def _tick(value: float) -> str:
-    return number_text(value).replace("-", "−")
 
 
 def draw(scene: Scene) -> Steps:

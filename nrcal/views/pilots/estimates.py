@@ -5,13 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from ...arrays import Array
-from ...style import BLACK, GREEN, GREY, Style
+from ...style import BLACK, GREEN, GREY, Style, level_text
 from ..charts.chart import Axis, Chart, Series
 from .drawing import FIRST, SECOND, SOFT, WIDTH, Dial, label, marks, per_cent, picture, strokes, text
 from .exchange import NULL, Curves, Estimate, Exchange
 
 _HEIGHT, _CENTRE, _REACH = 10.4, 5 + 5.9j, 4.3
-_DEEPEST_DB = -60  # a null is only said to be deeper than this
 _RULER_DB = -20
 _TRUE, _FOUND = Style("True factor", GREY), Style("Estimate", GREEN, marker="triangle")
 
@@ -59,10 +58,6 @@ def estimates_chart(exchange: Exchange, estimate: Estimate, source: str) -> Char
     return picture(f"The factors from {source}", caption, _HEIGHT, series, texts, rows=rows, labels=scale)
 
 
-def _level(level_db: float) -> str:
-    return (f"below {_DEEPEST_DB} dB" if level_db < _DEEPEST_DB else f"{round(level_db)} dB").replace("-", "−")
-
-
 def chain_chart(exchange: Exchange, estimate: Estimate) -> Chart:
     before = exchange.uncalibrated()
     ideal, real = (np.append(0, waves.cumsum()) for waves in (NULL, estimate.waves))
@@ -78,8 +73,8 @@ def chain_chart(exchange: Exchange, estimate: Estimate) -> Chart:
         marks(Style("The leak", BLACK), plane.at(real[[0, -1]]), kind="dots", size=9),
     ]
     texts = [
-        text(WIDTH / 2 + 1.05j, f"The gap is {_level(estimate.gap_db)}", size=0.5, bold=True),
-        text(WIDTH / 2 + 0.35j, f"Without calibration: {_level(before.gap_db)}", SOFT),
+        text(WIDTH / 2 + 1.05j, f"The gap is {level_text(estimate.gap_db)}", size=0.5, bold=True),
+        text(WIDTH / 2 + 0.35j, f"Without calibration: {level_text(before.gap_db)}", SOFT),
     ]
     caption = (
         "Each antenna divides its wave by its estimate. The waves towards one null are drawn tip to tail, and cancel "
@@ -87,7 +82,7 @@ def chain_chart(exchange: Exchange, estimate: Estimate) -> Chart:
     )
     waves = np.column_stack([np.arange(1, real.size), estimate.waves.real, estimate.waves.imag])
     rows = [("antenna", "wave, real", "wave, imaginary"), *waves.tolist()]
-    scale = [label(ruler[1] + 0.9, _level(_RULER_DB))]
+    scale = [label(ruler[1] + 0.9, level_text(_RULER_DB))]
     return picture("The waves at a null, once calibrated", caption, _HEIGHT, series, texts, rows=rows, labels=scale)
 
 

@@ -127,7 +127,7 @@ def test_saving_and_uploading_carry_the_memory(tmp_path, capsys, planted, count,
     before = before._replace(settings=before.settings._replace(memory=0.15))
     files = [Source("own.csv", path.read_bytes())]
     loaded = uploads.read(uploads.Upload("amplifier", files, uploads.Selection(), True, before.settings))
-    assert loaded.applied_to(before).settings.memory == pytest.approx(on_page, rel=0.1)
+    assert loaded(before).settings.memory == pytest.approx(on_page, rel=0.1)
 
 
 def test_the_example_has_memory_that_the_curve_alone_does_not_carry():
