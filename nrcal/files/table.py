@@ -101,9 +101,8 @@ class Table:
         if faulty and len(faulty) == field.values.size:
             raise ValueError(str(self._faulty(role, *faulty[0])))  # not a `BadRow`, as skipping one could not help
         for index, cell in faulty:
-            if cell == UNCOMPUTED or (cell and self._is_other_heading(cell, field)):
-                raise self._faulty(role, index, cell)
-            if not (cell is None or _NO_READING.fullmatch(cell.strip()) or cell.split() == field.name.split()):
+            is_gap = cell is None or _NO_READING.fullmatch(cell.strip()) or cell.split() == field.name.split()
+            if not is_gap or cell == UNCOMPUTED or (cell and self._is_other_heading(cell, field)):
                 raise self._faulty(role, index, cell)
         self.require(skipped | (np.nan_to_num(field.values.imag) == 0), f"{role} must be a real number.")
         values = field.values.real

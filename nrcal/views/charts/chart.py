@@ -216,9 +216,6 @@ class Chart:
         """Width over height, with both axes at one scale."""
         return float((self.x.high - self.x.low) / (self.y.high - self.y.low))
 
-    def marked_at(self, current: float) -> Self:
-        return replace(self, current=current)
-
     def as_shown(self, hidden: Sequence[str], zoom: Sequence[float] | None) -> Self:
         """Without the series of those labels, and within the left, right, bottom and top of a zoom."""
         chart = replace(self, series=[one for one in self.series if one.style.label not in hidden])

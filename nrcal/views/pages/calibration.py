@@ -1,5 +1,7 @@
 """Inside polynomial NRC: from the pilots to the levelled array."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...calibration.schemes.table import style_of
@@ -37,7 +39,7 @@ def _antenna_chart(scene: Scene, link: Link, antenna: int) -> Chart:
         f"order-{fitted.order} fit should match the true curve at the vertical line, this antenna's drive."
     )
     chart = curve_chart(antenna + 1, scene.options.part, caption, "Drive (× nominal)", curves)
-    return chart.marked_at(float(link.drive[antenna]))
+    return replace(chart, current=float(link.drive[antenna]))
 
 
 def _gains_chart(record: SlpRecord, iteration: int) -> Chart:

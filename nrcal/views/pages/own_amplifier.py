@@ -85,6 +85,10 @@ def amplifier_charts(amplifier: Amplifier, label: str, fit: AmplifierFit | None 
     am_pm = [Series(Style(label, BLACK), inputs, np.degrees(np.angle(gain)))]
     phases, misfit = [am_pm[0].y], []
     x = Axis.spanning("Input amplitude (× saturation)", 0, inputs[-1])
+
+    def over_input(title: str, caption: str, y: Axis, series: list[Series]) -> Chart:
+        return Chart(title, caption, x, y, series, top)
+
     if fit is not None:
         fit = fit.thinned()
         sent, phase = np.abs(fit.sent), np.degrees(np.angle(fit.received * fit.sent.conj()))
@@ -96,38 +100,18 @@ def amplifier_charts(amplifier: Amplifier, label: str, fit: AmplifierFit | None 
         left_db = np.maximum(decibels(left / power(fit.received).mean()), -80)
         y = Axis.around("Error over the mean output power (dB)", [left_db])
         dots = [Series(_SAMPLES, sent, left_db, "dots", size=size)]
-        misfit = [
-            Chart(
-                "Error of the fit",
-                "Each dot is one sample's distance from the fitted curve, which comes mostly from noise and memory.",
-                x,
-                y,
-                dots,
-                top,
-            )
-        ]
+        caption = "Each dot is one sample's distance from the fitted curve, which comes mostly from noise and memory."
+        misfit = [over_input("Error of the fit", caption, y, dots)]
         if fit.response is not None:
             misfit.append(_response_chart(fit.response))
     end = "" if top is None else " The measurement ends at the vertical line."
     amplitudes = Axis.around("Output (× saturation)", [one.y for one in am_am], include=[0])
     degrees = Axis.around("Phase shift (°)", phases, least=2)
+    flattens = f"Where the curve flattens, the amplifier compresses and distorts.{end}"
+    turns = "A flat line is ideal. If the phase changes with the input, one calibration factor cannot fit every power."
     charts = [
-        Chart(
-            "Output amplitude (AM/AM)",
-            f"Where the curve flattens, the amplifier compresses and distorts.{end}",
-            x,
-            amplitudes,
-            am_am,
-            top,
-        ),
-        Chart(
-            "Phase shift (AM/PM)",
-            "A flat line is ideal. If the phase changes with the input, one calibration factor cannot fit every power.",
-            x,
-            degrees,
-            am_pm,
-            top,
-        ),
+        over_input("Output amplitude (AM/AM)", flattens, amplitudes, am_am),
+        over_input("Phase shift (AM/PM)", turns, degrees, am_pm),
     ]
     # Where the user has rows to judge, their plot leads.
     rows = [_rows_chart(fit)] if fit is not None and (fit.left_out or fit.doubt) else []
