@@ -6,6 +6,7 @@ start, highest power first.
 """
 
 from collections.abc import Callable, Iterator
+from functools import cache
 
 import numpy as np
 
@@ -37,9 +38,12 @@ def spline_pieces(x: Array, degree: int) -> Array:
     return pieces.reshape(degree + 1, -1, x.size) / widths[:, None] ** steps[::-1, None, None]
 
 
+_window_pieces = cache(lambda spacing, degree: spline_pieces(spacing * np.arange(_WINDOW), degree))
+
+
 def long_spline_pieces(spacing: float, y: Array, degree: int) -> Array:
     """Of that spline through many evenly spaced rows of y. Each cell looks only at the window of rows around it."""
-    unit, half = spline_pieces(spacing * np.arange(_WINDOW), degree), _WINDOW // 2
+    unit, half = _window_pieces(spacing, degree), _WINDOW // 2
     windows = np.lib.stride_tricks.sliding_window_view(y, _WINDOW, axis=0)
     # Taking out each cell's first value keeps rounding relative to the changes of y.
     middle = np.tensordot(unit[:, half], windows - windows[..., half, None], (1, 2))
