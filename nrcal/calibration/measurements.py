@@ -41,6 +41,7 @@ class Uplink:
     # (M,) the drives measured on a user's own channels, over those that Rayleigh fading would give
     drive_correction: Array | None = None
     regularisation: float = 0.0  # of the precoder
+    path_compensation: float = 1.0
 
     def load(self, antenna_gain: Array) -> Load:
         """How the precoder would spread, if channel weights made the antennas' gains these, (..., M)."""

@@ -64,7 +64,7 @@ class Batch:
                     if (known := CACHE.get((query.method, ensemble, link))) is not None:
                         self._record(query, link, known)
                     else:
-                        shared = link.estimate_gain.tobytes(), link.band, link.csi_error, link.downlink_pilots
+                        shared = link.stream_power.tobytes(), link.blur.tobytes(), link.band, link.downlink_pilots
                         group = query.method, method, ensemble, shared
                         waiting.setdefault(group, {}).setdefault(link, []).append(query)
             except Unavailable as refusal:

@@ -148,7 +148,7 @@ def rate_split(
     Parameters
     ----------
     scenario, scheme, hardware
-        As in `evaluate`. A setting that Prop. 2 ignores gives a warning.
+        As in `evaluate`. A setting that Prop. 2 ignores gives a warning, and `path_compensation` must be 1.
 
     Returns
     -------

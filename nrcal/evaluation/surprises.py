@@ -38,7 +38,8 @@ def _why_less_power(link: Link) -> str:
 
 
 def _below_uncalibrated(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
-    formula = refined if link.regularisation else formula_named(METHODS[method].explained_by).powers
+    is_papers = not link.regularisation and link.path_compensation == 1
+    formula = formula_named(METHODS[method].explained_by).powers if is_papers else refined
     rho = rho_of(settings)
     plain_link = link_of(settings, "uncalibrated", Given(link.hardware))
     own, plain = formula(link), formula(plain_link)
@@ -85,7 +86,7 @@ def _above_ideal(link: Link, settings: Settings, powers: Powers, method: str) ->
     formula = refined(link)
     estimates = hardware.path_gain + EDGE_PATH_GAIN * link.csi_error  # with ideal user radios
     ideal_reach = reach_of(hardware.path_gain**2 / estimates)
-    users = _mean_db(power_shares(link.estimate_gain) * link.reach / (power_shares(estimates) * ideal_reach))
+    users = _mean_db(link.shares * link.reach / (power_shares(estimates, link.path_compensation) * ideal_reach))
     array, own = _mean_db(formula.signal / ideal.signal) + cut_db - users, _mean_db(powers.signal / formula.signal)
     if link.csi_error:  # then a user radio's gain changes the impairments too
         users += _mean_db((ideal.impairment + 1 / rho) / (link.reach * link.blur + 1 / rho))

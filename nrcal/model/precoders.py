@@ -3,6 +3,7 @@
 With H the estimate's fading and p_m = |r_m|², the beams are diag(p)·Hᴴ·(H·diag(p)·Hᴴ + ξ·I)⁻¹. The precoder W is
 those beams with row m divided by r_m and column k by b_k·√φ_k, scaled to a mean total power of ρ. Zero forcing has
 ξ = 0, regularised zero forcing has ξ = T/(a0·ρ) with T = Σ1/(|b_k|²φ_k), and maximum ratio is the limit ξ → ∞.
+A path compensation ν multiplies column k by (|b_k|²φ_k)^((1 − ν)/2) first. The simulations put that on the streams.
 
 A `regularisation` is ξ over the mean of p, so that the common scale of the channel weights does not matter.
 """

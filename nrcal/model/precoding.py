@@ -58,9 +58,10 @@ def precoder_load(antenna_gain: Array, users: int, regularisation: float = 0) ->
     return Load(antenna_gain, share, share / served, cost, np.sqrt(spread * (antennas / total)))
 
 
-def power_shares(uplink_gain: Array) -> Array:
-    """q_k, the part of the transmit power that the precoder spends on each user, (K,)."""
-    return 1 / (uplink_gain * (1 / uplink_gain).sum())
+def power_shares(uplink_gain: Array, compensation: float = 1) -> Array:
+    """q_k ∝ (|b_k|²φ_k)^−ν, the part of the transmit power that the precoder spends on each user, (K,)."""
+    made_up_for = uplink_gain**compensation
+    return 1 / (made_up_for * (1 / made_up_for).sum())
 
 
 def reach_of(downlink_gain: Array, blur: Array | float = 0.0) -> Array:
@@ -91,6 +92,7 @@ def received_powers(
     downlink_gain: Array,
     blur: Array | float = 0.0,
     swinging: Array | None = None,
+    compensation: float = 1,
 ) -> Prediction:
     """The powers at the users, as a base station can predict them.
 
@@ -99,9 +101,9 @@ def received_powers(
     symbols.
 
     `mismatch` is d_m = g_m/r_m and `distortion` is e_m, the same ratio for the distortion's
-    amplitude, both (..., M). `blur` is each user's estimation error over its channel.
+    amplitude, both (..., M). `blur` is each user's estimation error over its channel, and `compensation` is ν.
     """
-    q = power_shares(uplink_gain * (1 + blur))
+    q = power_shares(uplink_gain * (1 + blur), compensation)
 
     alpha = beamformed(load, mismatch)
     reach = reach_of(downlink_gain, blur)

@@ -130,6 +130,10 @@ class Scenario(param.Parameterized):
     downlink_pilots = Switch(
         False, label="Downlink pilots",
         doc="Each user learns its own gain in every fading draw. Without this, a user knows only its mean gain.")
+    path_compensation = Quantity(
+        1, bounds=(0, 1), step=0.05, label="Path compensation", symbol="ν",
+        doc="How far each user's power makes up for its path loss. At 1 all users receive the same power, as in the "
+        "paper. At 0 the same power is sent to each.")
     measured_amplifier = param.ClassSelector(
         class_=MeasuredAmplifier, default=None, label="Measured amplifier",
         doc="The curve from `fit_amplifier` or `amplifier_from`, which also sets `amplifier` to 'measured'.")
@@ -145,6 +149,7 @@ class Scenario(param.Parameterized):
             power_control: str = "published", precoder: str = "zf", power_cut_db: float = 0, min_aclr_db: float = 45,
             ofdm: bool = False, delay_spread: float = 0, memory: float = 0, csi_error: float = 0, drift_deg: float = 0,
             coupling_decay: float = 0, estimator: str = "least_squares", downlink_pilots: bool = False,
+            path_compensation: float = 1,
             measured_amplifier: MeasuredAmplifier | dict[str, Any] | None = None, name: str = ...,
         ) -> None: ...  # fmt: skip
 

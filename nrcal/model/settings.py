@@ -38,6 +38,7 @@ class Settings(NamedTuple):
     coupling_decay: float
     estimator: str
     downlink_pilots: bool
+    path_compensation: float
     measured_amplifier: MeasuredAmplifier | None
 
     def at(self, parameter: str, value: Any) -> "Settings":

@@ -61,7 +61,9 @@ def _uplink(
     settings: Settings, radio: Radio, channels: Channels | None, regularisation: float, uses_noise: bool
 ) -> Uplink:
     """The base station sees its channels, so it also knows how the precoder drives each antenna on them."""
-    uplink = uplink_statistics(radio.hardware, settings.csi_error if uses_noise else 0, channels, regularisation)
+    # Only a scheme that predicts the rates reads these two. The others keep their cached result when they change.
+    csi_error, compensation = (settings.csi_error, settings.path_compensation) if uses_noise else (0, 1)
+    uplink = uplink_statistics(radio.hardware, csi_error, channels, regularisation, compensation)
     if channels is None:
         return uplink
     nothing = scheme_of("uncalibrated")

@@ -35,6 +35,7 @@ class Link:
     csi_error: float
     drift_deg: float
     downlink_pilots: bool
+    path_compensation: float
     seed: int  # of the drift
     channels: Channels | None  # a user's own, in place of Rayleigh fading
     band: Band | None  # None without OFDM
@@ -63,6 +64,16 @@ class Link:
         return self.hardware.uplink_gain * (1 + self.blur)
 
     @cached_property
+    def stream_power(self) -> Array:
+        """(|b_k|²φ_k)^−ν: each stream's power, before the common normalisation, (K,)."""
+        return 1 / self.estimate_gain**self.path_compensation
+
+    @cached_property
+    def shares(self) -> Array:
+        """q_k: the same, scaled to sum to 1, (K,)."""
+        return power_shares(self.estimate_gain, self.path_compensation)
+
+    @cached_property
     def reach(self) -> Array:
         """The power gain to each user along its estimate, (K,). Every method takes it from here."""
         return reach_of(self.hardware.downlink_gain, self.blur)
@@ -79,7 +90,7 @@ class Link:
 
     @cached_property
     def measured_drive(self) -> MeasuredDrive:
-        return self.ensemble(0).measured_drive(power_shares(self.estimate_gain))
+        return self.ensemble(0).measured_drive(self.shares)
 
     @property
     def beam_cost(self) -> float:
@@ -93,7 +104,7 @@ class Link:
         """Of each antenna's power, as its channels fade."""
         if self.channels is not None:
             return law_of_samples(self.measured_drive.fading_power)
-        return rayleigh_law(power_shares(self.estimate_gain), self.band.delay_spread if self.band else 0).law
+        return rayleigh_law(self.shares, self.band.delay_spread if self.band else 0).law
 
     @property
     def has_unseen_channel(self) -> bool:
@@ -103,7 +114,7 @@ class Link:
     @cached_property
     def sent_power_law(self) -> FadingLaw:
         """The same for the samples that are really sent. Without OFDM, an alphabet's power swings less than that."""
-        law, shares = self.fading_law, power_shares(self.estimate_gain)
+        law, shares = self.fading_law, self.shares
         if self.band is not None or self.channels is not None or self.modulation == "gaussian":
             return law
         symbols = total_power_law(shares, self.modulation)

@@ -13,7 +13,6 @@ from ..errors import Inseparable, Unavailable
 from ..model.channels import Channels, Given
 from ..model.hardware import EDGE_PATH_GAIN, Hardware, draw_hardware
 from ..model.precoders import PrecoderFunction
-from ..model.precoding import power_shares
 from ..model.settings import Settings
 from .calibrating import link_at
 from .link import Link
@@ -143,6 +142,6 @@ def line_array(
     except Inseparable:
         cause = _closest_pair(directions, antennas) if users <= antennas else "There are more users than antennas."
         raise Unavailable(f"Zero forcing cannot put a null on one user and a beam on another. {cause}") from None
-    weights = link.ensemble(1).block(0).beams[0] * np.sqrt(power_shares(link.estimate_gain)) / link.rx[:, None]
+    weights = link.ensemble(1).block(0).beams[0] * np.sqrt(link.shares) / link.rx[:, None]
     outputs, distortion = _radiated(link, link.calibration.coefficients[:, None] * weights / np.linalg.norm(weights))
     return LineArray(link, outputs, distortion, (*_crowding_notes(settings, directions), *link.calibration.notes))

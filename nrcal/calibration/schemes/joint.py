@@ -41,8 +41,9 @@ def _candidates(pilots: MismatchEstimate, uplink: Uplink, order: int) -> _Candid
     scale = amplitude / geometric_mean(small_signal)
     distortion = scale * third_order_distortion(level, slope / weights)
     # The users' own radios cannot be seen, so their downlink gains are taken as their uplink gains.
+    users = uplink.user_gain
     prediction = received_powers(
-        load, scale * mismatch / weights, distortion, uplink.user_gain, uplink.user_gain, uplink.blur
+        load, scale * mismatch / weights, distortion, users, users, uplink.blur, None, uplink.path_compensation
     )
     return _Candidates(curves, weights, amplitude[:, 0], prediction)
 

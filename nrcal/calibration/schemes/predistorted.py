@@ -53,7 +53,7 @@ class _Candidates(NamedTuple):
 @cached
 def _swing(uplink: Uplink, symbol_variance: float) -> float:
     """The variance of the array's total power: Σq_k² times that of |s|². It is 1 for a lone Gaussian user."""
-    variance = symbol_variance * float((power_shares(uplink.user_gain) ** 2).sum())
+    variance = symbol_variance * float((power_shares(uplink.user_gain, uplink.path_compensation) ** 2).sum())
     return max(round(variance, _SWING_DIGITS), _LEAST_SWING)
 
 
@@ -84,9 +84,9 @@ def _candidates_with(
     while (spent := meter.spent(amplitude * drive)).max() > 1:
         amplitude = np.where(spent > 1, _UNDERSHOOT * amplitude / np.sqrt(spent), amplitude)
     left, scale = clipping(predistorter, amplitude * drive, swing), amplitude / geometric_mean(strength)
-    users = uplink.user_gain
+    users, swinging = uplink.user_gain, scale * left.gain_swing
     prediction = received_powers(
-        load, scale * left.gain, scale * left.distortion, users, users, uplink.blur, scale * left.gain_swing
+        load, scale * left.gain, scale * left.distortion, users, users, uplink.blur, swinging, uplink.path_compensation
     )
     return _Candidates(predistorter, linear, linear * shares, amplitude * shares + 0j, spent[:, 0], prediction)
 

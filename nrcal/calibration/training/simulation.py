@@ -150,9 +150,14 @@ def train(radio: Radio, plan: Plan) -> MismatchEstimate:
 
 @cached
 def uplink_statistics(
-    hardware: Hardware, csi_error: float = 0, channels: Channels | None = None, regularisation: float = 0
+    hardware: Hardware,
+    csi_error: float = 0,
+    channels: Channels | None = None,
+    regularisation: float = 0,
+    path_compensation: float = 1,
 ) -> Uplink:
     """Only the products |r_m|²·|b_k|²·φ_k can be observed, so the antennas' scale is taken as 1."""
     antenna_gain = power(hardware.rx) * (1 if channels is None else channels.antenna_gain)
     scale = geometric_mean(antenna_gain)
-    return Uplink(antenna_gain / scale, hardware.uplink_gain * scale, hardware.blur(csi_error), None, regularisation)
+    user_gain, blur = hardware.uplink_gain * scale, hardware.blur(csi_error)
+    return Uplink(antenna_gain / scale, user_gain, blur, None, regularisation, path_compensation)

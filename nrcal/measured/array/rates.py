@@ -29,7 +29,8 @@ _SHARP_KNEE = 2.0  # compression that outgrows the input power by this factor is
 _LEAST_KNEE = 1.25  # a power gain that falls by less, 1 dB, up to the top level shows no knee
 _NOISY = 0.03  # a median uncertainty at which the noise in the slopes passes for notable distortion
 _MOST_SPREAD = 0.25  # ℓ(1 − ℓ) at its peak, ℓ = ½
-_USED = ("snr_db", "seed", "delta2", "theta_deg", "ideal_users", "csi_error", "downlink_pilots")  # the users' side
+# The users' side of the scenario.
+_USED = ("snr_db", "seed", "delta2", "theta_deg", "ideal_users", "csi_error", "downlink_pilots", "path_compensation")
 _IGNORED = ("precoder", "power_cut_db", "drift_deg", "ofdm", "delay_spread", "memory")  # a capture cannot replace them
 _ROUGH = "The rates are rough: "
 
@@ -92,14 +93,14 @@ def _rate(
     # d_m = c_m·μ_m(σ_m)/w_m. The distortion passes through the same radio, so it turns with the curve's slope.
     mismatch = scale * curve
     distortion = scale * np.exp(1j * np.angle(slope)) * third_order_distortion(level, slope)
-    blur = users.blur(settings.csi_error)
+    blur, compensation = users.blur(settings.csi_error), settings.path_compensation
     signal, interference, distorted = received_powers(
-        load, mismatch, distortion, users.uplink_gain, users.downlink_gain, blur
+        load, mismatch, distortion, users.uplink_gain, users.downlink_gain, blur, None, compensation
     )
     # Independent errors do not add up in phase, so they scatter to every user as any mismatch does.
     left_over = reach_of(users.downlink_gain) * leakage(load, error * mismatch)
     powers = Powers.of_formula(
-        power_shares(users.uplink_gain * (1 + blur)), signal, interference + left_over, distorted
+        power_shares(users.uplink_gain * (1 + blur), compensation), signal, interference + left_over, distorted
     )
     return powers.with_pilots(settings.downlink_pilots).rate(rho_of(settings))
 

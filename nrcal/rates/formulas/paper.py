@@ -34,11 +34,11 @@ def ideal_sinr(hardware: Hardware) -> float:
 
 
 @cached
-def _ideal_powers(hardware: Hardware, csi_error: float, regularisation: float) -> Powers:
+def _ideal_powers(hardware: Hardware, csi_error: float, regularisation: float, compensation: float) -> Powers:
     path = hardware.path_gain
     known = path / (path + EDGE_PATH_GAIN * csi_error)  # γ_k
     load = precoder_load(np.ones(hardware.tx.size), path.size, regularisation)
-    shares, reach, alpha = power_shares(path / known), reach_of(path), load.aim.sum()
+    shares, reach, alpha = power_shares(path / known, compensation), reach_of(path), load.aim.sum()
     signal = reach * known * shares * alpha**2 / load.beam_cost  # with zero forcing, α = 1 and the cost is 1/(M − K)
     return Powers.of_formula(shares, signal, reach * (1 - known + known * (1 - alpha) ** 2), 0 * path)
 
@@ -47,15 +47,29 @@ def ideal_powers(hardware: Hardware, settings: Settings) -> Powers:
     """The same precoder with ideal radios, for the same users and the same error in the estimates."""
     estimate_gain, antennas = hardware.path_gain + EDGE_PATH_GAIN * settings.csi_error, np.ones(hardware.tx.size)
     regularisation = regularisation_of(settings.precoder, available_rho(settings), estimate_gain, antennas)
-    return _ideal_powers(hardware, settings.csi_error, regularisation).with_pilots(settings.downlink_pilots)
+    powers = _ideal_powers(hardware, settings.csi_error, regularisation, settings.path_compensation)
+    return powers.with_pilots(settings.downlink_pilots)
+
+
+def ideal_user_rates(settings: Settings) -> Array:
+    """Each user's rate with ideal hardware, (K,). NaN where there are too few antennas."""
+    try:
+        return np.log2(1 + ideal_powers(radio_of(settings).hardware, settings).sindr(available_rho(settings)))
+    except Unavailable:
+        return np.full(settings.users, np.nan)
 
 
 def ideal_rate(settings: Settings) -> float:
-    """NaN where there are too few antennas."""
-    try:
-        return ideal_powers(radio_of(settings).hardware, settings).rate(available_rho(settings))
-    except Unavailable:
-        return np.nan
+    return float(ideal_user_rates(settings).mean())
+
+
+def _check_equal_reception(link: Link, formula: str) -> None:
+    """A note would not do here: at ν = 1 the worst user's rate can be several bit/s/Hz lower."""
+    if link.path_compensation != 1:
+        raise Unavailable(
+            f"{formula} holds only for a path compensation of 1, where all users receive the same power. "
+            "The refined formula and the simulations follow any value."
+        )
 
 
 def _true_reach(link: Link) -> Array:
@@ -84,6 +98,7 @@ def _array_terms(link: Link) -> _ArrayTerms:
 
 def prop1(link: Link) -> Powers:
     """Proposition 1, for one draw of the hardware."""
+    _check_equal_reception(link, "Prop. 1")
     hardware = link.hardware
     coherent, leakage, distortion = _array_terms(link)
     spare = hardware.tx.size - hardware.path_gain.size
@@ -95,6 +110,7 @@ def prop1(link: Link) -> Powers:
 def prop2(settings: Settings, scheme: SchemeLike, hardware: Hardware | None = None) -> RateSplit:
     """Proposition 2."""
     link, rho = link_of(settings, scheme, Given(hardware)), rho_of(settings)
+    _check_equal_reception(link, "Prop. 2")
     hardware = link.hardware
     coherent, leakage, distortion = _array_terms(link)
     impairment = reach_of(hardware.path_gain) * (rho * (leakage + distortion) + 1 / _true_reach(link))
@@ -109,6 +125,7 @@ def prop2(settings: Settings, scheme: SchemeLike, hardware: Hardware | None = No
 
 def _phase_coherence(link: Link, formula: str) -> float:
     """sinc(θ_t)·sinc(θ_r), for the formulas that know the hardware only by its statistics."""
+    _check_equal_reception(link, formula)
     if link.scheme.name != "uncalibrated":
         raise Unavailable(f"{formula} describes the uncalibrated link only, not {link.scheme.name}.")
     return float(np.sinc(link.theta_deg / 180) ** 2)

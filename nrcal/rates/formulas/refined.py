@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Array, power
 from ...cache import cached
-from ...model.precoding import Load, power_shares
+from ...model.precoding import Load
 from ..link import Link
 from ..powers import Powers
 from .amplifier_moments import Moments, moments_of
@@ -86,7 +86,7 @@ def refined(link: Link) -> Powers:
 
     All the rest is R_k·(B_k·E[|s_k|²|α − gain_k|²] + E[P·S] + q_k·E[|s_k|²(F − S)]).
     """
-    q = power_shares(link.estimate_gain)
+    q = link.shares
     sent = narrowband_signal(link, q) if link.band is None else ofdm_signal(link, link.band, q)
     # The mean total power is added as the last. It only serves to tell interference from distortion.
     terms = _array_terms(link, np.append(sent.totals, 1))

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, power
-from ...model.precoding import power_shares
 from ..link import Link
 from ..powers import Powers
 from .ensemble import Block, Ensemble, channel_error, split_error
@@ -68,7 +67,7 @@ def monte_carlo(links: list[Link], ensemble: Ensemble) -> Generator[float, None,
     weights, patterns = _few_patterns(np.stack(deviations))
     radiated = np.stack([power(link.distortion * link.rx) * link.load.drive**2 for link in links], axis=1)
     radiated = (radiated / len(radiated)).astype(np.float32)
-    stream_power = 1 / links[0].estimate_gain
+    stream_power = links[0].stream_power
 
     def statistics(index: int) -> _Statistics:
         block = ensemble.block(index)
@@ -90,10 +89,10 @@ def monte_carlo(links: list[Link], ensemble: Ensemble) -> Generator[float, None,
 
 
 def _powers(link: Link, means: _Statistics, column: int) -> Powers:
-    stream_power, error = 1 / link.estimate_gain, means.gain_error[:, column]
+    stream_power, error = link.stream_power, means.gain_error[:, column]
     beta = means.cost @ stream_power  # the measured mean of tr(WW*), which normalises the power
     fluctuation = np.maximum(means.gain_error_power[:, column] - power(error), 0) * stream_power
-    shares, unseen = np.minimum(power_shares(link.estimate_gain), 1), means.unseen[:, column]
+    shares, unseen = np.minimum(link.shares, 1), means.unseen[:, column]
     return simulated_powers(
         link,
         signal=power(link.common_gain + error) * stream_power / beta,

@@ -11,7 +11,6 @@ import numpy as np
 
 from ...arrays import Array, power
 from ...model.band import OVERSAMPLING, ofdm_draws
-from ...model.precoding import power_shares
 from ..link import Link
 from ..powers import Costs, Powers, Spectrum
 from ..spectrum import NEIGHBOUR
@@ -161,10 +160,8 @@ def _powers(link: Link, means: _Statistics, stream_power: Array) -> Powers:
     signal = (power(link.common_gain * np.sqrt(stream_power) + gains[:, 0]) + followed[:, 0]) / beta
     causes = np.maximum(means.interference - explained[:, 0], 0), np.maximum(means.distortion - followed[:, 0], 0)
     interference, distortion = shared_out(rest, *causes)
-    if traced:
-        own = (rest - traced[0]).clip(0, interference)
-    else:  # in Rayleigh fading, every stream of a built-in precoder leaks alike
-        own = interference * np.minimum(power_shares(link.estimate_gain), 1)
+    # Untraced, the fading is Rayleigh, where every stream of a built-in precoder leaks alike.
+    own = (rest - traced[0]).clip(0, interference) if traced else interference * np.minimum(link.shares, 1)
     powers = simulated_powers(link, signal=signal, own=own, others=interference - own, distortion=distortion)
     fitted = None
     if traced:
@@ -181,8 +178,8 @@ def _draw_count(ensemble: Ensemble) -> int:
 
 
 def _stream_power(link: Link) -> Array:
-    """1/(|b_k|²·φ_k·β), (K,). One pass must do, so β is the mean over all fading, and `_powers` corrects for it."""
-    return power_shares(link.estimate_gain) / link.beam_cost
+    """(|b_k|²·φ_k)^−ν/β, (K,). One pass must do, so β is the mean over all fading, and `_powers` corrects for it."""
+    return link.shares / link.beam_cost
 
 
 def _draw(link: Link, ensemble: Ensemble, index: int) -> Draw:

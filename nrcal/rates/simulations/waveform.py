@@ -8,7 +8,6 @@ import numpy as np
 
 from ...arrays import Array, power, read_only
 from ...cache import CACHE, cached
-from ...model.precoding import power_shares
 from ...model.streams import BLOCK, Stream, complex_normal, fading, generator, random_symbols
 from ...steps import completed
 from ..link import Link
@@ -50,7 +49,7 @@ class _Burst(NamedTuple):
     number: int
     block: Block
     symbols: Array  # (T, K, S)
-    streams: Array  # (T, K, S) scaled for equal received power and a total power of 1
+    streams: Array  # (T, K, S) scaled to the users' shares of a total power of 1
     precoded: Array  # (T, M, S) r_m times the antenna's input
     precoded_power: Array  # (T, M, S)
 
@@ -84,9 +83,8 @@ def _received_error(link: Link, burst: _Burst) -> tuple[Array, Array | float]:
 
 
 def _stream_power(link: Link, costs: list[Array]) -> Array:
-    """1/(|b_k|²·φ_k·β), with β measured on the draws themselves, (K,)."""
-    unscaled = 1 / link.estimate_gain
-    return unscaled / (np.concatenate(costs).mean(axis=0) @ unscaled)
+    """(|b_k|²·φ_k)^−ν/β, with β measured on the draws themselves, (K,)."""
+    return link.stream_power / (np.concatenate(costs).mean(axis=0) @ link.stream_power)
 
 
 def waveform(links: list[Link], ensemble: Ensemble) -> Generator[float, None, list[Powers]]:
@@ -147,7 +145,7 @@ def _powers(link: Link, means: Statistics, stream_power: Array) -> Powers:
     beta = (means.cost @ stream_power)[:, None]  # 1, except with a group left out
     signal = power(link.common_gain * np.sqrt(stream_power) + regression) / beta
     rest = np.maximum(means.error_power - power(regression) * means.sent_power, 0) / beta
-    shares = np.minimum(power_shares(link.estimate_gain), 1)
+    shares = np.minimum(link.shares, 1)
     fluctuation = np.maximum(means.gain_error_power - power(means.gain_error), 0) * stream_power
     beside_own = means.from_others + (1 - shares) * means.unseen, means.distortion
     own, others, distortion = shared_out(rest, fluctuation + shares * means.unseen, *beside_own)

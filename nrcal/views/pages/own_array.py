@@ -228,7 +228,16 @@ def draw(scene: Scene) -> Steps:
 def reads(scene: Scene) -> Reads:
     if scene.array is None:
         return Reads((), why_not="Until you upload a capture, these controls only set the templates.")
-    of_users = ("users", "seed", "delta2", "theta_deg", "ideal_users", "csi_error", "downlink_pilots")
+    of_users = (
+        "users",
+        "seed",
+        "delta2",
+        "theta_deg",
+        "ideal_users",
+        "csi_error",
+        "downlink_pilots",
+        "path_compensation",
+    )
     return Reads(("order", "peak_drive", "snr_db", *of_users), why_not="Your capture takes its place.")
 
 
