@@ -1,5 +1,6 @@
 """A sample of every version of every format. Never edit one: add the next version beside it."""
 
+import csv
 import json
 import shutil
 from urllib.parse import parse_qsl
@@ -12,6 +13,8 @@ from nrcal.cli import main
 from widgets.lessons.opening import state_of_link
 from widgets.lessons.steps import successor_of
 from widgets.state.address import texts_of
+
+NEWEST = "worst_rate,training_share"  # columns that older studies lack
 
 
 @pytest.mark.parametrize("version", [1, 2, 3, 4])
@@ -52,7 +55,10 @@ def test_study_version_1_resumes_and_a_seed_keeps_its_meaning(data, tmp_path, ca
     flags = "--antennas 16 --users 2 --vary ibo_db=2,8 --schemes joint_nrc --methods waveform"
     assert main(["sweep", *flags.split(), "--out", str(table)]) == 0
     *earlier, redone = table.read_text().splitlines()
-    assert earlier == [kept[0] + ",back_off_db,radiated_db,efficiency,aclr_db,nrcal", kept[1] + ",,,,,0.1.0"]
+    assert earlier == [
+        kept[0] + f",back_off_db,radiated_db,efficiency,aclr_db,{NEWEST},nrcal",
+        kept[1] + ",,,,,,,0.1.0",
+    ]
     assert redone.endswith(f",{nrcal.__version__}")
     assert "rows from nrcal 0.1.0" in capsys.readouterr().err
     assert float(redone.split(",")[4]) == pytest.approx(float(last.split(",")[4]), rel=1e-4)
@@ -69,8 +75,10 @@ def test_later_study_versions_are_kept_as_they_are(data, tmp_path, version):
     flags = "--antennas 16 --users 2 --vary ibo_db=2,8 --schemes linear_rc --power-control best --draws 2"
     assert main(["sweep", *flags.split(), "--out", str(tmp_path / f"study-{version}.csv")]) == 0
     resumed = (tmp_path / f"study-{version}.csv").read_text()
-    assert resumed.startswith((data / f"formats/study-{version}.csv").read_text())
-    assert len(resumed.splitlines()) == 5
+    saved = list(csv.DictReader((data / f"formats/study-{version}.csv").read_text().splitlines()))
+    *kept, third, fourth = csv.DictReader(resumed.splitlines())
+    assert kept == [dict.fromkeys(NEWEST.split(","), "") | row for row in saved]
+    assert 0 < float(third["worst_rate"]) < float(fourth["rate"])
 
 
 def test_a_study_of_release_0_1_with_its_default_schemes_resumes(data, tmp_path):

@@ -56,6 +56,7 @@ class Batch:
         waiting: dict[tuple[str, Simulation, Ensemble, Hashable], dict[Link, list[Query]]] = {}
         for query in self.queries:
             try:
+                scheme_of(query.scheme).training_share(query.settings)  # it may refuse
                 link = yield from self._link(query.settings, query.scheme)
                 if isinstance(method := METHODS[query.method], Formula):
                     self._record(query, link, method.powers(link))

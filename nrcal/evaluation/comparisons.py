@@ -27,7 +27,7 @@ def rate_without(result: Result, impairments: Iterable[str]) -> float:
     for name in impairments:
         if left.pop(name, None) is None:
             raise ValueError(f"without takes interference, distortion or noise, not {shown(name)}.")
-    return float(np.log2(1 + result.signal / np.maximum(sum(left.values()), _NOTHING)).mean())
+    return float(result._rates(result.signal / np.maximum(sum(left.values()), _NOTHING)).mean())
 
 
 def turned_down(settings: Settings, scheme: SchemeLike, cut_db: float) -> Result:

@@ -20,6 +20,8 @@ from .unused import ignored_by, unused_values
 
 _NOTABLE_GAIN_DB = 4
 
+_NO_TIME = {"pilot_us": "it splits the SINDR, which the time for training does not change"}
+
 
 def settings_for(scenario: Scenario, trials: int | None) -> Settings:
     settings = freeze(scenario)
@@ -117,16 +119,11 @@ def evaluate(
     -------
     Result
         `rate` in bit/s/Hz and `sindr_db` are means over the users, with the standard errors `rate_error` and
-        `sindr_db_error`. Each user has a plain ratio in `sindr` and `evm`, and a power over the noise in `signal`,
-        `interference`, `self_interference`, `multiuser_interference`, `distortion` and `noise`; all are (K,). The
-        costs are `back_off_db`, `radiated_db`, `efficiency`, `aclr_db`, `training_symbols` and `pilot_energy_db`.
-        `scheme`, `label`, `method`, `hardware` and `calibration` say what was evaluated, and `notes` what the numbers
-        alone would hide.
-
-    Raises
-    ------
-    ValueError
-        For a bad argument, or a setting that has no result. The message gives the reason.
+        `sindr_db_error`. `worst_rate` is the lowest of the `user_rates`. Each user also has a plain ratio in `sindr`
+        and `evm`, and a power over the noise in `signal`, `interference`, `self_interference`,
+        `multiuser_interference`, `distortion` and `noise`; all are (K,). The costs are `back_off_db`, `radiated_db`,
+        `efficiency`, `aclr_db`, `training_symbols`, `training_share` and `pilot_energy_db`. `scheme`, `label`,
+        `method`, `hardware` and `calibration` say what was evaluated, and `notes` what the numbers alone would hide.
 
     Examples
     --------
@@ -163,6 +160,6 @@ def rate_split(
     """
     check_names([scheme], ["prop1"])
     settings = freeze(scenario)
-    for note in ignored_by("Prop. 2", PAPER, settings) + unused_values(settings, Given(hardware)):
+    for note in ignored_by("Prop. 2", PAPER | _NO_TIME, settings) + unused_values(settings, Given(hardware)):
         warnings.warn(note, stacklevel=2)
     return prop2(settings, anew([scheme])[0], hardware)

@@ -38,6 +38,7 @@ def unused_settings(settings: Settings) -> tuple[str, ...]:
     unused = {
         "the channel estimates' error": settings.csi_error,
         "OFDM, the delay spread and the memory": band_of(settings) is not None,
+        "the time that the training takes": settings.pilot_us,
         "the search for the best power": settings.power_control != "published",
     }
     names = [name for name, is_set in unused.items() if is_set]

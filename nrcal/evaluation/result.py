@@ -1,5 +1,6 @@
 """The outcome of one scheme by one method."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -27,7 +28,10 @@ class Result:
     Attributes
     ----------
     rate, rate_error : float
-        The users' mean of log2(1 + SINDR) in bit/s/Hz, and its standard error, which is 0 for a formula.
+        The users' mean of log2(1 + SINDR) in bit/s/Hz, and its standard error, which is 0 for a formula. Every
+        rate counts only the time that the training leaves.
+    user_rates, worst_rate : array (K,), float
+        Each user's rate, and the lowest of them.
     sindr_db, sindr_db_error : float
         The users' mean SINDR in dB, and its standard error.
     sindr, evm : array (K,)
@@ -43,6 +47,8 @@ class Result:
         in dB.
     training_symbols, pilot_energy_db : int, float or None
         The length of the training, and its energy in dB over that of as many pilots at the nominal drive.
+    training_share : float
+        The part of the time that the training takes, from 0 to 1. It is 0 unless the scenario has a `pilot_us`.
     scheme, label, method : str
         The scheme's name and label, and the method's name.
     calibration, hardware : Calibration, Hardware
@@ -102,11 +108,13 @@ class Result:
         """The whole power cut: `power_cut_db`, and what the scheme itself or `power_control` adds to it."""
         return self.calibration.back_off_db
 
-    @property
+    @cached_property
     def training_symbols(self) -> int:
-        """The length of the scheme's training: the antennas take turns, each with N bursts of Q pilots."""
-        plan = self._plan
-        return 0 if plan is None else self._settings.antennas * plan.bursts * plan.pilots
+        return self._link.scheme.training_symbols(self._settings)
+
+    @cached_property
+    def training_share(self) -> float:
+        return self._link.scheme.training_share(self._settings)
 
     @property
     def pilot_energy_db(self) -> float | None:
@@ -173,7 +181,15 @@ class Result:
     @property
     def rate(self) -> float:
         """Mean of log2(1 + SINDR) over the users, in bit/s/Hz."""
-        return self._powers.rate(self._rho)
+        return (1 - self.training_share) * self._powers.rate(self._rho)
+
+    @property
+    def user_rates(self) -> Array:
+        return self._rates(self.sindr)
+
+    @property
+    def worst_rate(self) -> float:
+        return float(self.user_rates.min())
 
     @property
     def sindr_db(self) -> float:
@@ -183,11 +199,17 @@ class Result:
     @property
     def rate_error(self) -> float:
         """Standard error of `rate` over the fading draws; 0 for a formula."""
-        return _jackknife(np.log2(1 + self._replicates()).mean(axis=1))
+        return self._error_of(np.mean)
 
     @property
     def sindr_db_error(self) -> float:
         return _jackknife(decibels(self._replicates()).mean(axis=1))
+
+    def _rates(self, sindr: Array) -> Array:
+        return (1 - self.training_share) * np.log2(1 + sindr)
+
+    def _error_of(self, over_users: Callable[..., Array]) -> float:
+        return _jackknife(over_users(self._rates(self._replicates()), axis=1))
 
     def _replicates(self) -> Array:
         if self._powers.replicates is None:

@@ -37,6 +37,8 @@ class Summary(NamedTuple):
     radiated_db: float = np.nan
     efficiency: float = np.nan
     aclr_db: float = np.nan
+    worst_rate: float = np.nan
+    training_share: float = np.nan
 
 
 COLUMNS = ("scheme", "method", *Summary._fields)
@@ -97,14 +99,15 @@ def _portions(queries: Iterator[Query], draws: int, given: Given) -> Iterator[li
             yield some
 
 
-def _summaries(queries: Iterator[Query], draws: int, given: Given) -> Iterator[Summary]:
+def _summaries(queries: Iterator[Query], draws: int, given: Given) -> Iterator[Sequence[Summary]]:
+    """For each query, its draws."""
     for some in _portions(queries, draws, given):
         by_draw = []
         for draw in range(draws):
             batch = Batch([one._replace(settings=nth_draw(one.settings, draw)) for one in some], given)
             outcomes = batch.finish()
             by_draw.append([summary(outcomes[query]) for query in batch.queries])
-        yield from map(_over_draws, zip(*by_draw, strict=True))
+        yield from zip(*by_draw, strict=True)
 
 
 def sweep(
@@ -115,6 +118,7 @@ def sweep(
     methods: Sequence[str] = ("refined",),
     draws: int = 1,
     *,
+    per_draw: bool = False,
     trials: int | None = None,
     hardware: Hardware | None = None,
     channels: Any = None,
@@ -136,6 +140,8 @@ def sweep(
         As `evaluate` lists them.
     draws : int
         The number of hardware draws that each row averages over. Their seeds count up from the scenario's.
+    per_draw : bool
+        Whether each draw gets its own row, with its number from 0 in the column `draw`.
     trials, hardware, channels, precoder
         As in `evaluate`.
 
@@ -143,9 +149,9 @@ def sweep(
     -------
     pandas.DataFrame
         A row for each point, scheme and method. The columns are the swept parameters, `scheme`, `method`, `rate` in
-        bit/s/Hz, `rate_error`, `sindr_db`, `note`, `back_off_db`, `radiated_db`, `efficiency` and `aclr_db`.
-        `rate_error` is the standard error over the hardware draws, or over the fading if there is one draw. A row with
-        no result has NaN numbers, and the reason in `note`.
+        bit/s/Hz, `rate_error`, `sindr_db`, `note`, `back_off_db`, `radiated_db`, `efficiency`, `aclr_db`, `worst_rate`
+        and `training_share`. `rate_error` is the standard error over the hardware draws, or over the fading in a row
+        of one draw. A row with no result has NaN numbers, and the reason in `note`.
 
     Examples
     --------
@@ -156,7 +162,8 @@ def sweep(
     chosen, methods = anew(SCHEMES if schemes is None else _as_list(schemes)), _as_list(methods)
     check_names(chosen, methods)
     check_draws(draws)
-    base, grid = settings_for(scenario, trials), _grid(parameter, values, len(chosen) * len(methods))
+    rows_per_point = len(chosen) * len(methods) * (draws if per_draw else 1)
+    base, grid = settings_for(scenario, trials), _grid(parameter, values, rows_per_point)
     given = given_by(hardware, channels, precoder, trials, methods)
     if hardware is not None and (fixed := [name for name in grid if name in OF_RANDOM_HARDWARE]):
         raise ValueError(f"{fixed[0]} only shapes the random draw of the hardware, so it does nothing with hardware=.")
@@ -166,10 +173,15 @@ def sweep(
 
     cells = list(product(product(*grid.values()), chosen, methods))
     found = _summaries((Query(at(point), scheme, method) for point, scheme, method in cells), draws, given)
-    rows = [(*point, scheme_of(s).name, method, *row) for (point, s, method), row in zip(cells, found, strict=True)]
+    rows: list[tuple[Any, ...]] = []
+    for (point, scheme, method), each in zip(cells, found, strict=True):
+        if per_draw:
+            rows += [(*point, draw, scheme_of(scheme).name, method, *row) for draw, row in enumerate(each)]
+        else:
+            rows.append((*point, scheme_of(scheme).name, method, *_over_draws(each)))
     import pandas as pd  # not at the top, as the views use this module in a browser
 
-    table = pd.DataFrame(rows, columns=[*grid, *COLUMNS])
+    table = pd.DataFrame(rows, columns=[*grid, *(["draw"] if per_draw else []), *COLUMNS])
     if flat := " ".join(without_effect(table, grid)):
         table["note"] = (table["note"] + " " + flat).str.strip()
     if labels := {scheme.name: scheme.label for scheme in chosen if isinstance(scheme, Scheme)}:

@@ -61,6 +61,15 @@ class Count(Quantity, param.Integer):
     whole = True
 
 
+class Logarithmic(Quantity):
+    """A positive number whose slider and axis are logarithmic."""
+
+    def spread(self, count: int) -> list[float]:
+        """Values in equal ratios over the page's range, to two digits."""
+        low, high = self.softbounds
+        return [float(f"{value:.2g}") for value in np.geomspace(low, high, count)]
+
+
 class Choice(param.Selector):
     """One key of `choices`, which maps each key to the words that people see."""
 

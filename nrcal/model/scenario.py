@@ -8,7 +8,7 @@ import param
 
 from ..errors import shown
 from .amplifier import MeasuredAmplifier
-from .parameters import Choice, Count, Quantity, Switch
+from .parameters import Choice, Count, Logarithmic, Quantity, Switch
 from .scenario_help import signature_with, value_table, with_parameters
 from .settings import Settings, plain_values
 
@@ -134,6 +134,15 @@ class Scenario(param.Parameterized):
         1, bounds=(0, 1), step=0.05, label="Path compensation", symbol="ν",
         doc="How far each user's power makes up for its path loss. At 1 all users receive the same power, as in the "
         "paper. At 0 the same power is sent to each.")
+    pilot_us = Quantity(
+        0, bounds=(0, 10_000), softbounds=(0, 100), label="Pilot duration", unit="µs",
+        doc="The time that one pilot takes from the data. An OFDM symbol at 30 kHz lasts 36 µs.")
+    drift_rate = Quantity(
+        0, bounds=(0, 100), softbounds=(0, 5), step=0.05, label="Drift rate", unit="°/√s",
+        doc="How far each transmitter's phase wanders in one second, as an rms value.")
+    interval_s = Logarithmic(
+        10, bounds=(0.001, 1_000_000), softbounds=(0.1, 1000), step=0.1, label="Calibration interval", unit="s",
+        doc="The time from one calibration to the next.")
     measured_amplifier = param.ClassSelector(
         class_=MeasuredAmplifier, default=None, label="Measured amplifier",
         doc="The curve from `fit_amplifier` or `amplifier_from`, which also sets `amplifier` to 'measured'.")
@@ -150,6 +159,7 @@ class Scenario(param.Parameterized):
             ofdm: bool = False, delay_spread: float = 0, memory: float = 0, csi_error: float = 0, drift_deg: float = 0,
             coupling_decay: float = 0, estimator: str = "least_squares", downlink_pilots: bool = False,
             path_compensation: float = 1,
+            pilot_us: float = 0, drift_rate: float = 0, interval_s: float = 10,
             measured_amplifier: MeasuredAmplifier | dict[str, Any] | None = None, name: str = ...,
         ) -> None: ...  # fmt: skip
 
@@ -203,6 +213,9 @@ REAL_ARRAY = {
     "delay_spread": 2,
     "memory": 0.05,
 }
+# Training that takes time, with OFDM symbols as pilots, and radios that drift rather quickly.
+EXAMPLE_TIMING = {"pilot_us": 36, "drift_rate": 1}
+TIMING = (*EXAMPLE_TIMING, "interval_s")
 # Every number of the link. The trials and the seed only set how it is drawn and simulated.
 AXES = tuple(name for name, one in PARAMETERS.items() if isinstance(one, Quantity) and name not in ("trials", "seed"))
 

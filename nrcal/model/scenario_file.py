@@ -14,7 +14,7 @@ from .scenario import DEFAULTS, Scenario, freeze, parameter_named
 from .settings import Settings, plain_values
 
 FORMAT = "nrcal-scenario"
-VERSION = 4
+VERSION = 5
 
 
 def scenario_document(settings: Settings) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The frozen copy of a scenario that caches and workers get."""
 
+import math
 from typing import Any, NamedTuple
 
 from .amplifier import MeasuredAmplifier
@@ -39,6 +40,9 @@ class Settings(NamedTuple):
     estimator: str
     downlink_pilots: bool
     path_compensation: float
+    pilot_us: float
+    drift_rate: float
+    interval_s: float
     measured_amplifier: MeasuredAmplifier | None
 
     def at(self, parameter: str, value: Any) -> "Settings":
@@ -62,6 +66,11 @@ def rho_of(settings: Settings) -> float:
 def available_rho(settings: Settings) -> float:
     """What the power cut leaves of ρ."""
     return 10 ** ((settings.snr_db - settings.power_cut_db) / 10)
+
+
+def total_drift_deg(settings: Settings) -> float:
+    """`drift_deg`, and the random walk at the mean age of a calibration, which is half the interval."""
+    return math.hypot(settings.drift_deg, settings.drift_rate * math.sqrt(settings.interval_s / 2))
 
 
 def cut_folded_in(settings: Settings) -> Settings:

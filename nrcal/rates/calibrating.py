@@ -17,7 +17,7 @@ from ..model.band import band_of
 from ..model.channels import NOTHING_GIVEN, Channels, Given
 from ..model.hardware import Hardware, Radio
 from ..model.precoders import regularisation_of
-from ..model.settings import Settings
+from ..model.settings import Settings, total_drift_deg
 from ..numerics import root_between
 from .emission import input_power
 from .link import Link
@@ -41,6 +41,7 @@ def _link(
     """Equal parts give the same object, so that later stages find their results in the cache."""
     parts: dict[str, Any] = {name: getattr(settings, name) for name in _FROM_SETTINGS}
     parts |= {"channels": channels, "band": band_of(settings), "regularisation": regularisation}
+    parts["drift_deg"] = total_drift_deg(settings)
     key = _link, radio, scheme, calibration, *parts.values()
     return CACHE.remembered(key, lambda: Link(radio, scheme, calibration, **parts))
 

@@ -33,7 +33,7 @@ class Link:
     delta2: float  # the statistics behind the hardware, for the formulas that use only those
     theta_deg: float
     csi_error: float
-    drift_deg: float
+    drift_deg: float  # with the random walk since the calibration
     downlink_pilots: bool
     path_compensation: float
     seed: int  # of the drift

@@ -40,7 +40,7 @@ class Simulation:
 _BEYOND = "that is outside the paper's model"
 _BUSSGANG = dict.fromkeys(("ofdm", "delay_spread", "memory"), _BEYOND) | {"modulation": "it assumes Gaussian symbols"}
 PAPER = {"precoder": "it holds for zero forcing only", "csi_error": _BEYOND} | _BUSSGANG
-NO_DRIFT = {"drift_deg": _BEYOND}
+NO_DRIFT = dict.fromkeys(("drift_deg", "drift_rate"), _BEYOND)
 RAPP_ONLY = dict.fromkeys(("amplifier", "smoothness"), "it assumes a Rapp amplifier of smoothness 1")
 _PROP3 = PAPER | NO_DRIFT | RAPP_ONLY | {"ideal_users": "it always takes the users' radios as ideal"}
 _LEMMA1 = _PROP3 | dict.fromkeys(("ibo_db", *RAPP_ONLY), "it assumes linear amplifiers")

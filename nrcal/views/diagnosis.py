@@ -12,7 +12,7 @@ from ..evaluation.batch import Outcome, result_of
 from ..evaluation.result import Result
 from ..model.band import band_of
 from ..model.scenario import changed
-from ..model.settings import Settings
+from ..model.settings import Settings, total_drift_deg
 from ..rates.methods import PAPERS_PAIR
 
 NOTABLE_DB = 1.0
@@ -106,7 +106,7 @@ def formula_warnings(settings: Settings) -> list[str]:
     """A sentence for Prop. 1 and for Prop. 3, if it is over 1 dB off Monte Carlo, with the main cause."""
     warnings, causes = [], {}
     # With any of these, the formulas' own notes say what they ignore.
-    if settings.csi_error or settings.drift_deg or settings.precoder != "zf":
+    if settings.csi_error or total_drift_deg(settings) or settings.precoder != "zf":
         return []
     try:
         prop1, simulated = (result_of(settings, "uncalibrated", method) for method in PAPERS_PAIR)

@@ -54,7 +54,9 @@ class View(NamedTuple):
             if schemes and all(isinstance(one, BuiltIn) and one.name not in readers for one in schemes):
                 idle[name] = reason
         if schemes and all(scheme.plan(settings) is None for scheme in schemes):
-            idle |= dict.fromkeys(TRAINING, "No scheme shown here sends pilots.")
+            idle |= dict.fromkeys((*TRAINING, "pilot_us"), "No scheme shown here sends pilots.")
+        if not (settings.pilot_us or settings.drift_rate):
+            idle["interval_s"] = "It acts once the pilots take time, or the phases drift."
         if settings.amplifier != "rapp":
             idle["smoothness"] = "Only the Rapp amplifier has this setting."
         if settings.power_control != "compliant" and not reads.draws_aclr_limit:

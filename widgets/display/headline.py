@@ -9,7 +9,7 @@ from nrcal.calibration.schemes.scheme import BuiltIn, Scheme
 from nrcal.calibration.schemes.table import SchemeLike, scheme_of
 from nrcal.evaluation.batch import Batch, Outcome, Query
 from nrcal.evaluation.result import Result
-from nrcal.model.settings import Settings
+from nrcal.model.settings import Settings, total_drift_deg
 from nrcal.rates.formulas.paper import ideal_rate
 from nrcal.style import IDEAL, Style, two_decimals
 from nrcal.views.charts.along import notes_of
@@ -100,7 +100,7 @@ class Headline:
     def _notes(self) -> list[str]:
         settings, formula = self._state.settings, self._state.options.methods[0]
         notes = notes_of([self._pair(scheme) for scheme in self._state.options.schemes])
-        if settings.delta2 == settings.theta_deg == settings.drift_deg == 0:
+        if settings.delta2 == settings.theta_deg == total_drift_deg(settings) == 0:
             rates = [one.rate for one in self._outcomes.values() if isinstance(one, Result)]
             has_gap = min(rates, default=0) < ideal_rate(settings) - 0.05
             return [_NO_MISMATCH + _WHY_A_GAP if has_gap else _NO_MISMATCH, *notes]

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, Self
 
 from ...cache import CACHE
-from ...errors import OwnCodeError, shown
+from ...errors import OwnCodeError, Unavailable, shown
 from ...model.alphabets import power_variance
 from ...model.band import band_of, power_swing
 from ...model.hardware import Radio
@@ -120,6 +120,23 @@ class Scheme:
         """Its training; None for a scheme that sends no pilots."""
         plan = Plan.of(settings, self.rising_levels)
         return plan._replace(kind=self.pilot_kind) if self.pilot_kind else plan
+
+    def training_symbols(self, settings: Settings) -> int:
+        """The antennas take turns, each with N bursts of Q pilots."""
+        plan = self.plan(settings)
+        return 0 if plan is None else settings.antennas * plan.bursts * plan.pilots
+
+    def training_share(self, settings: Settings) -> float:
+        """The part of the time in which it sends pilots, and no data."""
+        if not settings.pilot_us:
+            return 0.0
+        symbols = self.training_symbols(settings)
+        if (seconds := symbols * settings.pilot_us / 1e6) >= settings.interval_s:
+            raise Unavailable(
+                f"The {symbols:,} pilots take {seconds:.3g} s, so a calibration every {settings.interval_s:g} s leaves "
+                "no time for data. Calibrate less often, or send fewer pilots."
+            )
+        return seconds / settings.interval_s
 
     def calibrate(self, radio: Radio, settings: Settings, uplink: Uplink) -> Calibration:
         """`solve` gets the measurements, and never the radio."""

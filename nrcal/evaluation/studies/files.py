@@ -82,10 +82,13 @@ def _records(table: Path) -> list[str]:
 def _finished(study: Study, table: Path, release: str) -> dict[tuple[str, ...], str]:
     """The rows of every complete point in an earlier run's table. A row cut short is dropped."""
     header, *lines = _records(table)
-    if header.split(",") == study.header[: study.header.index("note") + 1]:  # version 1, which had no costs
-        added = csv_text([[""] * (len(study.header) - len(header.split(","))) + [release]]).rstrip("\n")
-        lines = [line and line + added for line in lines]
-    elif lines and header.split(",") != study.header:
+    columns = header.split(",")
+    if columns == study.header[: study.header.index("note") + 1]:  # version 1, which had no costs and no release
+        columns, lines = [*columns, "nrcal"], [line and f"{line},{csv_text([[release]]).rstrip()}" for line in lines]
+    if "note" in columns and columns == [*study.header[: len(columns) - 1], "nrcal"]:  # later columns stay empty
+        added = "," * (len(study.header) - len(columns) + 1)
+        lines = [line and added.join(line.rsplit(",", 1)) for line in lines]
+    elif lines:
         raise ValueError(f"{table} no longer has the columns {','.join(study.header)}, so it cannot be resumed.")
     rows = defaultdict(list)
     for line in filter(None, lines[:-1]):

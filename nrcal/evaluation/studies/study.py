@@ -21,7 +21,7 @@ from ..batch import Batch, Query, check_names
 from ..sweep import COLUMNS, check_draws, summary
 
 FORMAT = "nrcal-study"
-VERSION = 4
+VERSION = 5
 MOST_POINTS = 1_000_000
 
 Point = tuple[Any, ...]  # a value of each varied parameter, then the draw

@@ -31,7 +31,8 @@ _NOISY = 0.03  # a median uncertainty at which the noise in the slopes passes fo
 _MOST_SPREAD = 0.25  # ℓ(1 − ℓ) at its peak, ℓ = ½
 # The users' side of the scenario.
 _USED = ("snr_db", "seed", "delta2", "theta_deg", "ideal_users", "csi_error", "downlink_pilots", "path_compensation")
-_IGNORED = ("precoder", "power_cut_db", "drift_deg", "ofdm", "delay_spread", "memory")  # a capture cannot replace them
+# A capture cannot replace these.
+_IGNORED = ("precoder", "power_cut_db", "drift_deg", "drift_rate", "pilot_us", "ofdm", "delay_spread", "memory")
 _ROUGH = "The rates are rough: "
 
 

@@ -163,7 +163,7 @@ def draw(scene: Scene) -> Steps:
     options, directions = scene.options, np.array(scene.options.directions)
     settings, limits = scene.settings._replace(antennas=options.beam_antennas), {"beam_user": directions.size}
     served = min(options.beam_user, directions.size) - 1
-    perfect = settings._replace(ibo_db=_LINEAR_IBO_DB, drift_deg=0, amplifier="limiter")
+    perfect = settings._replace(ibo_db=_LINEAR_IBO_DB, drift_deg=0, drift_rate=0, amplifier="limiter")
     try:
         real = line_array(settings, scheme_of(options.beam_scheme), directions)
         ideal = line_array(perfect, "uncalibrated", directions, _ideal_hardware(settings.antennas))
@@ -176,7 +176,7 @@ def draw(scene: Scene) -> Steps:
 
 
 _READS = Reads(
-    (*TRAINING, *RADIOS, "peak_drive", "drift_deg", "snr_db", "power_cut_db", "precoder"),
+    (*TRAINING, *RADIOS, "peak_drive", "drift_deg", "drift_rate", "interval_s", "snr_db", "power_cut_db", "precoder"),
     why_not="The beams are drawn without it.",
     reasons={"antennas": "This view has its own, smaller array.", "users": "Add users above the picture."},
 )
