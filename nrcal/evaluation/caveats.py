@@ -182,8 +182,19 @@ def _wideband(case: Case) -> list[str]:
     ]
 
 
+def _own_precoder(case: Case) -> list[str]:
+    channels, compensation = case.link.channels, case.link.path_compensation
+    if channels is None or channels.precoder is None or compensation == 1:
+        return []
+    return [
+        "path_compensation multiplies the power of each of your precoder's beams by that user's channel gain to the "
+        f"power {1 - compensation:g}, which suits beams that invert the path loss. If your function shares out the "
+        "power by itself, leave path_compensation at 1."
+    ]
+
+
 def caveats(link: Link, settings: Settings, powers: Powers, method: str) -> tuple[str, ...]:
     case = Case(link, settings, powers, method)
     checks = _training, _measured_amplifier, _alphabet, _downlink_pilots, _misprediction, _leakage_limit, _wideband
-    found = (note for check in checks for note in check(case))
+    found = (note for check in (*checks, _own_precoder) for note in check(case))
     return (*link.calibration.notes, *channel_notes(link, settings, powers), *found)

@@ -53,6 +53,7 @@ links = st.fixed_dictionaries(
         "snr_db": st.sampled_from([30, 10]),
         "power_cut_db": st.sampled_from([0, 3]),
         "downlink_pilots": st.booleans(),
+        "path_compensation": st.sampled_from([1, 0.5]),
     }
 )
 # Drift, estimate error, OFDM and memory. Some of their random draws belong to an antenna's number.

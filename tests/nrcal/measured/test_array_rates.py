@@ -170,6 +170,7 @@ _REPORTED = [
     {"downlink_pilots": True},
     {"users": 2, "downlink_pilots": True},
     {"users": 1, "downlink_pilots": True},
+    {"path_compensation": 0},
     {"ibo_db": 10},
     {"ibo_db": 0},
     {"amplifier": "saleh"},
