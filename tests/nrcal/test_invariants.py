@@ -88,6 +88,8 @@ def renumbered(hardware, antennas, users):
 def user_rates(path, scheme, values, hardware, channels):
     method, _, precoder = PATHS[path]
     scenario = scenario_with(**values)
+    if method == "prop1":  # it refuses any other value
+        scenario.path_compensation = 1
     result = nrcal.evaluate(scenario, scheme, method, hardware=hardware, channels=channels, precoder=precoder)
     return np.log2(1 + result.sindr)
 

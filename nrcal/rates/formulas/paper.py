@@ -63,11 +63,11 @@ def ideal_rate(settings: Settings) -> float:
     return float(ideal_user_rates(settings).mean())
 
 
-def _check_equal_reception(link: Link, formula: str) -> None:
+def _check_equal_reception(link: Link) -> None:
     """A note would not do here: at ν = 1 the worst user's rate can be several bit/s/Hz lower."""
     if link.path_compensation != 1:
         raise Unavailable(
-            f"{formula} holds only for a path compensation of 1, where all users receive the same power. "
+            "The paper's formulas hold only for a path compensation of 1, where all users receive the same power. "
             "The refined formula and the simulations follow any value."
         )
 
@@ -98,7 +98,7 @@ def _array_terms(link: Link) -> _ArrayTerms:
 
 def prop1(link: Link) -> Powers:
     """Proposition 1, for one draw of the hardware."""
-    _check_equal_reception(link, "Prop. 1")
+    _check_equal_reception(link)
     hardware = link.hardware
     coherent, leakage, distortion = _array_terms(link)
     spare = hardware.tx.size - hardware.path_gain.size
@@ -110,7 +110,7 @@ def prop1(link: Link) -> Powers:
 def prop2(settings: Settings, scheme: SchemeLike, hardware: Hardware | None = None) -> RateSplit:
     """Proposition 2."""
     link, rho = link_of(settings, scheme, Given(hardware)), rho_of(settings)
-    _check_equal_reception(link, "Prop. 2")
+    _check_equal_reception(link)
     hardware = link.hardware
     coherent, leakage, distortion = _array_terms(link)
     impairment = reach_of(hardware.path_gain) * (rho * (leakage + distortion) + 1 / _true_reach(link))
@@ -125,7 +125,7 @@ def prop2(settings: Settings, scheme: SchemeLike, hardware: Hardware | None = No
 
 def _phase_coherence(link: Link, formula: str) -> float:
     """sinc(θ_t)·sinc(θ_r), for the formulas that know the hardware only by its statistics."""
-    _check_equal_reception(link, formula)
+    _check_equal_reception(link)
     if link.scheme.name != "uncalibrated":
         raise Unavailable(f"{formula} describes the uncalibrated link only, not {link.scheme.name}.")
     return float(np.sinc(link.theta_deg / 180) ** 2)

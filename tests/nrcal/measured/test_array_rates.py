@@ -68,6 +68,10 @@ def test_a_larger_error_has_a_note_of_its_size(values, words):
     assert 0.5 < errors_of(scenario).max() < 1.5
 
 
+def test_the_rates_follow_the_path_compensation():
+    assert np.abs(errors_of(scenario_of(path_compensation=0))).max() < 0.35
+
+
 def test_downlink_pilots_win_back_the_self_interference():
     scenario = scenario_of(users=2, downlink_pilots=True)
     result = nrcal.calibrate(capture_of(scenario))

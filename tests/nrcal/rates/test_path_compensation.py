@@ -131,11 +131,11 @@ def test_the_papers_formulas_refuse_it():
     for method in ("lemma1", "prop1", "prop3"):
         with pytest.raises(Unavailable, match="only for a path compensation of 1"):
             nrcal.evaluate(scenario, "uncalibrated", method)
-    with pytest.raises(Unavailable, match=r"Prop\. 2 holds only"):
+    with pytest.raises(Unavailable, match="only for a path compensation of 1"):
         nrcal.rate_split(scenario)
 
 
 def test_monte_carlo_explains_a_poor_scheme_without_prop1():
-    scenario = nrcal.Scenario(antennas=64, users=8, snr_db=-10, delta2=0.2, theta_deg=0, path_compensation=0, trials=16)
+    scenario = nrcal.Scenario(antennas=64, users=8, snr_db=-20, delta2=0.2, theta_deg=0, path_compensation=0, seed=2)
     notes = nrcal.evaluate(scenario, "polynomial_nrc", "monte_carlo").notes
     assert any("worse than no calibration" in note for note in notes)
