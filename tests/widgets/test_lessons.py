@@ -3,6 +3,7 @@ import shutil
 from dataclasses import replace
 
 import numpy as np
+import param
 import pytest
 
 import nrcal
@@ -18,7 +19,7 @@ from widgets.lessons.panel import lesson_panel
 from widgets.lessons.steps import answered, enter_step
 from widgets.lessons.words import vocabulary
 from widgets.session.compose import frames
-from widgets.state.address import texts_of, with_texts
+from widgets.state.address import with_texts
 from widgets.state.state import State
 
 LESSONS, FAULTS = read_lessons()
@@ -38,23 +39,30 @@ OLD_STEPS = {
     "wideband": "wideband/1 wideband/2 wideband/2",
     "leakage": "straightening/2 straightening/3 straightening/4",
 }
+# Where a step's own control makes its words untrue, so that the page must say so.
+UNTRUE = {
+    ("beams", 3): ["pilot_snr_db=-10"],  # the nulls are not restored
+    ("pilots", 3): ["coupling_decay=0", "pilot_snr_db=-10"],  # no link is stronger; all pairs fail too
+    ("wideband", 1): ["ibo_db=20"],  # no distortion is drawn
+}
 
 
 def _words(html):
     return len(re.sub("<[^>]+>", "", html).split())
 
 
-def _other_value(state, name):
-    """A far position of a control."""
-    control, now = (PARAMETERS | OPTIONS)[name], texts_of(state)[name]
+def _positions(name):
+    """The ends and the middle of a control."""
+    control = (PARAMETERS | OPTIONS)[name]
     if name == "directions":
-        return "-5,40"
-    ends = (
-        ("true", "false")
-        if now in ("true", "false")
-        else getattr(control, "choices", None) or control.get_soft_bounds()
-    )
-    return next(str(end) for end in ends if str(end) != now)
+        return ["-5,-4", "-5,15", "-5,40"]
+    if isinstance(control.default, bool):
+        return ["true", "false"]
+    if choices := getattr(control, "choices", None):
+        return list(choices)
+    low, high = control.get_soft_bounds()
+    middle = (low + high) // 2 if isinstance(control, param.Integer) else (low + high) / 2
+    return [f"{value:g}" for value in (low, middle, high)]
 
 
 def _first_frame(state):
@@ -88,11 +96,21 @@ def test_each_steps_claim_holds_in_the_model(name, number):
     assert before["question"] == panel["question"]
     assert (before["goal"], panel["goal"]) == ((False, True) if step.goals else (None, None))
     assert not step.choices or set(step.shown_before) - {"cards", "numbers"}, "The question shows no situation."
-    for control in step.controls:
-        moved, faults = with_texts(state, [(control, _other_value(state, control))])
-        found = lesson_panel(moved)
-        assert (faults, found["holds"]) == ([], True), control
-        assert [one["text"] for one in found["numbers"]] != [one["text"] for one in panel["numbers"]], control
+
+
+@pytest.mark.parametrize(("name", "number"), STEPS)
+def test_a_steps_words_hold_across_its_controls_or_are_flagged(name, number):
+    state, untrue = answered(enter_step(State(), name, number)[0], 0)[0], []
+    for control in LESSONS[name].steps[number - 1].controls:
+        numbers = set()
+        for value in _positions(control):
+            moved, faults = with_texts(state, [(control, value)])
+            panel = lesson_panel(moved)
+            assert (faults, panel["fault"]) == ([], ""), (control, value)
+            numbers.add(tuple(one["text"] for one in panel["numbers"]))
+            untrue += [] if panel["holds"] else [f"{control}={value}"]
+        assert len(numbers) > 1, f"{control} moves no number."
+    assert untrue == UNTRUE.get((name, number), [])
 
 
 def test_a_plot_is_covered_before_the_answer_and_marked_after_it():
@@ -141,12 +159,6 @@ def test_the_causes_that_no_slider_can_remove_alone():
         first, second = (nrcal.evaluate(scenario, one, hardware=hardware).rate for one in (scheme, other))
         return first - second
 
-    def spread(**gains):
-        link = nrcal.evaluate(nrcal.Scenario(ibo_db=2), "linear_rc", hardware=replace(drawn, **gains))._link
-        return np.std(link.mismatch / link.common_gain)
-
-    # "One factor for each antenna"
-    assert spread(rx=alike) < 0.6 * spread() < spread(tx=alike)
     # "Before or after the precoder"
     assert abs(lead("linear_csi", "linear_rc", rx=alike)) < 0.05
     assert lead("linear_csi", "linear_rc", tx=alike, saturation=alike) > 0.5
@@ -155,6 +167,15 @@ def test_the_causes_that_no_slider_can_remove_alone():
     # "Share power" in the last step
     assert abs(lead(HEADROOM_ALONE, "joint_nrc", tx=alike, saturation=alike)) < 0.05
     assert lead(HEADROOM_ALONE, "joint_nrc", saturation=alike) > 0.1
+
+
+def test_a_cause_of_the_spread_alone_is_all_of_it_where_the_other_is_absent():
+    words = vocabulary(State().settings._replace(ibo_db=2), State().options)
+    spread, spread_from = words["spread"], words["spread_from"]
+    assert spread_from("precoder", "linear_csi") == pytest.approx(spread("linear_csi"))  # no factors follow it
+    assert spread_from("factors", "linear_csi") == pytest.approx(spread_from("neither", "linear_csi"))
+    with pytest.raises(ValueError, match="precoder, factors or neither"):
+        spread_from("noise", "linear_rc")
 
 
 @pytest.mark.parametrize("version", [[], [("v", "2")]], ids=["short", "full"])

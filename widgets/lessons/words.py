@@ -8,6 +8,7 @@ import numpy as np
 from nrcal.arrays import decibels
 from nrcal.calibration.schemes.headroom import HEADROOM_ALONE
 from nrcal.calibration.schemes.table import SCHEMES, scheme_of
+from nrcal.errors import shown
 from nrcal.evaluation.batch import check_names, result_of
 from nrcal.evaluation.comparisons import at_radiated_power, mismatch_spread, rate_without, turned_down
 from nrcal.evaluation.result import Result
@@ -48,6 +49,21 @@ def _panel(exchange: Exchange) -> SimpleNamespace:
         lowest_ratio=float(ratios[0]),  # its size at the lowest of the rising levels
         highest_ratio=float(ratios[-1]),
     )
+
+
+def _spread_from(cause: str, link: Link) -> float:
+    """The spread in per cent, if only that cause made the drives differ. The total input power stays."""
+    drives = {
+        "precoder": link.load.drive,
+        "factors": abs(link.calibration.coefficients),
+        "neither": np.ones(link.drive.size),
+    }
+    if cause not in drives:
+        raise ValueError(f"spread_from takes precoder, factors or neither, not {shown(cause)}.")
+    drive = drives[cause] * np.linalg.norm(link.drive) / np.linalg.norm(drives[cause])
+    mismatch = link.linear_mismatch * link.bussgang(drive)[0]
+    errors = mismatch / np.average(mismatch, weights=link.load.antenna_gain) - 1
+    return float(100 * np.sqrt(np.mean(abs(errors) ** 2)))
 
 
 def _written(value: float, decimals: int) -> str:
@@ -106,6 +122,7 @@ def vocabulary(settings: Settings, options: Options) -> dict[str, Any]:
         "panel": lambda **changes: _panel(Exchange.of(*in_view(changes))),
         "distortion_in_band": lambda scheme, **changes: distortion_in_band(link(scheme, changes)),
         "spread": lambda scheme, **changes: 100 * mismatch_spread(link(scheme, changes)),
+        "spread_from": lambda cause, scheme, **changes: _spread_from(cause, link(scheme, changes)),
         "slp": lambda **changes: link("polynomial_nrc", changes).calibration.slp,
         "power": lambda scheme, **changes: float(100 * (link(scheme, changes).drive ** 2).mean()),
         "hottest": lambda scheme, **changes: float(link(scheme, changes).drive.max()),
