@@ -1,6 +1,6 @@
 """Each statement that the paper's §V makes about a figure, as a computation. Rates are in bit/s/Hz."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -19,23 +19,36 @@ READING = (
 
 def _rises(statement: str, curves: Iterable[Array]) -> Verdict:
     rows = np.array(list(curves))
-    total, step = (rows[:, -1] - rows[:, 0]).min(), np.diff(rows).min()
-    evidence = f"Smallest rise from end to end: {total:.2f}. Smallest step: {step:+.3f}."
-    return Verdict(statement, total > RESOLUTION and step > -RESOLUTION, evidence)
+    totals, steps = rows[:, -1:] - rows[:, :1], np.diff(rows)
+    evidence = f"Smallest rise from end to end: {totals.min():.2f}. Smallest step: {steps.min():+.3f}."
+    return Verdict(statement, (totals > RESOLUTION) & (steps > -RESOLUTION), evidence)
 
 
-def _within(statement: str, differences: Iterable[Array], bound: float, what: str) -> Verdict:
-    worst = max(np.abs(difference).max(initial=0) for difference in differences)
-    return Verdict(statement, worst <= bound, f"{what}: {worst:.2f}.")
+def _within(statement: str, differences: Iterable[Array], bound: float, what: str, sense: str = "") -> Verdict:
+    gaps = np.abs(list(differences))
+    return Verdict(statement, gaps <= bound, f"{what}: {gaps.max():.2f}.", sense)
 
 
-def _above(statement: str, differences: Iterable[Array], bound: float, what: str) -> Verdict:
-    least = min(np.min(difference) for difference in differences)
-    return Verdict(statement, least > bound, f"{what}: {least:+.3f}.")
+def _above(statement: str, differences: Iterable[Array], bound: float, what: str, sense: str = "") -> Verdict:
+    gaps = np.array(list(differences))
+    return Verdict(statement, gaps > bound, f"{what}: {gaps.min():+.3f}.", sense)
 
 
 def _levels_off(statement: str, curves: Iterable[Array]) -> Verdict:
     return _within(statement, (curve[-1] - curve[-2] for curve in curves), CLOSE, "Largest rise in the last step")
+
+
+def _prop2_is_accurate(mean: Means, keys: Sequence[str]) -> Iterator[Verdict]:
+    """Its premise is that every user's SINDR is over 1. Only some arrays meet it, so they are judged one by one."""
+    statement = "Prop. 2 is accurate."
+    gaps = np.array([mean.each(key, "prop2") - mean.each(key) for key in keys])  # (curves, arrays, SNRs)
+    weakest = 10 ** (np.array([mean.each(key, WEAKEST) for key in keys]) / 10)
+    premise = f"Its premise, that every user's SINDR is over 1, is met in {(weakest > 1).mean():.0%} of the cases."
+    yield _within(statement, gaps.mean(axis=1), ACCURATE, f"{premise} Largest gap to Monte Carlo")
+    for least in (1, 10):  # it takes log2 SINDR for the rate, which is a whole bit short at a SINDR of 1
+        if (met := weakest > least).any():
+            what = f"Largest gap at those {met.sum()} points, in {met.any(axis=(0, 2)).sum()} of the arrays"
+            yield _within(statement, gaps[met], ACCURATE, what, f"where every SINDR is over {least}")
 
 
 def figure_3(mean: Means) -> list[Verdict]:
@@ -48,15 +61,7 @@ def figure_3(mean: Means) -> list[Verdict]:
             ACCURATE,
             "Largest gap to Monte Carlo",
         ),
-        *(
-            _within(
-                "Prop. 2 is accurate.",
-                ((mean(key, "prop2") - mean(key))[mean(key, WEAKEST) > 10 * np.log10(least)] for key in keys),
-                ACCURATE,
-                "Largest gap to Monte Carlo",
-            )._replace(reading=f"where every user's SINDR is over {least}")
-            for least in (10, 1)  # its premise is SINDR > 1, where log2 SINDR is still up to 1 short
-        ),
+        *_prop2_is_accurate(mean, keys),
         _rises("The rate rises with the SNR.", map(mean, keys)),
         _levels_off("The rate approaches a limit at high SNR.", map(mean, keys)),
         _above(
@@ -167,7 +172,8 @@ def figure_7(mean: Means) -> list[Verdict]:
                 [(better - linear)[:, :3]],
                 0,
                 "Least shortfall at the three lowest IBOs",
-            )._replace(reading=f"next to {name}")
+                f"next to {name}",
+            )
             for name, better in (("NRC", fitted), ("itself at a large IBO", linear[:, -1:]))
         ),
         _rises("Linear RC improves with the IBO.", linear),
@@ -183,7 +189,7 @@ def figure_8(mean: Means) -> list[Verdict]:
     return [
         Verdict(
             "With few pilots the rate first rises with the order, and then falls.",
-            min(few[best] - few[0], few[best] - few[-1]) > CLOSE,
+            few[best] - few[[0, -1]] > CLOSE,
             f"At Q = 2: {few[0]:.2f} at order 0, {few[best]:.2f} at order {best}, {few[-1]:.2f} at order 8.",
         ),
         _within(

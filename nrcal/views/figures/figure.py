@@ -45,11 +45,25 @@ class Plot(NamedTuple):
     y_label: str = RATE
 
 
-class Verdict(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Verdict:
     statement: str  # the paper's, in our words
-    holds: bool
+    checks: Array  # whether each point that was compared bears it out
     evidence: str
-    reading: str = ""  # the settings or the sense in which it was judged
+    sense: str = ""  # how it was read, if it can be read in several ways
+    settings: str = ""  # the alternative under which it was judged, if not as drawn
+
+    def __post_init__(self) -> None:
+        if not self.checks.size:
+            raise ValueError(f"“{self.statement}” cannot be judged, because no points were compared.")
+
+    @property
+    def holds(self) -> bool:
+        return bool(self.checks.all())
+
+    @property
+    def word(self) -> str:
+        return "holds" if self.holds else "fails"
 
 
 class Judgement(NamedTuple):
@@ -65,14 +79,16 @@ class Judgement(NamedTuple):
 
     @property
     def evidence(self) -> str:
-        first = self.verdicts[0]
-        text = f"It {'holds' if first.holds else 'fails'} {first.reading or 'as drawn'}. {first.evidence}"
-        if self.outcome != "depends":
-            return first.evidence
-        others = [verdict for verdict in self.verdicts if verdict.holds != first.holds]
-        if not others[0].reading.startswith("with "):  # the sense decides, under whatever settings
-            others = others[:1]
-        return f"{text} It {'fails' if first.holds else 'holds'} {'; '.join(verdict.reading for verdict in others)}."
+        """Each sense as drawn, and then the settings that overturn the first."""
+        drawn = [one for one in self.verdicts if not one.settings]
+        if len(drawn) == 1 and self.outcome != "depends":
+            return drawn[0].evidence
+        sentences = [f"It {one.word} {one.sense or 'as drawn'}. {one.evidence}" for one in drawn]
+        others = [one for one in self.verdicts if one.holds != drawn[0].holds]
+        if others and all(one.settings for one in others):  # else the sense decides, under whatever settings
+            where = "; ".join(f"{one.sense} with {one.settings}".strip() for one in others)
+            sentences.append(f"It {others[0].word} {where}.")
+        return " ".join(sentences)
 
 
 class Means:
@@ -82,7 +98,11 @@ class Means:
         self._samples = samples
 
     def __call__(self, key: str, source: str = PAPERS_PAIR.simulation) -> Array:
-        return np.mean(self._samples[key, source], axis=0)
+        return self.each(key, source).mean(axis=0)
+
+    def each(self, key: str, source: str = PAPERS_PAIR.simulation) -> Array:
+        """The draws behind a mean, (draws, points)."""
+        return np.array(self._samples[key, source])
 
 
 @dataclass(frozen=True)
@@ -145,7 +165,7 @@ class FigureRun:
         return self
 
     def verdicts(self) -> list[Verdict]:
-        return [verdict._replace(holds=bool(verdict.holds)) for verdict in self.figure.judge(Means(self._samples))]
+        return self.figure.judge(Means(self._samples))
 
     def charts(self) -> list[Chart]:
         return [self._chart(plot) for plot in self.figure.plots]
@@ -176,12 +196,10 @@ class FigureRun:
 def judged(run: FigureRun) -> Generator[float, None, list[Judgement]]:
     """The statements about a finished figure, which is computed again under each alternative. Yields progress."""
     verdicts, alternatives = run.verdicts(), run.figure.alternatives
-    for index, (reading, figure) in enumerate(alternatives.items()):
+    for index, (settings, figure) in enumerate(alternatives.items()):
         other = FigureRun(figure, run.draws)
         yield from part_of(other, index, len(alternatives))
-        verdicts += [
-            one._replace(reading=" ".join(filter(None, (one.reading, f"with {reading}")))) for one in other.verdicts()
-        ]
+        verdicts += [replace(one, settings=settings) for one in other.verdicts()]
     statements = dict.fromkeys(verdict.statement for verdict in verdicts)
     return [Judgement(text, [one for one in verdicts if one.statement == text]) for text in statements]
 
