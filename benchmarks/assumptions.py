@@ -1,16 +1,21 @@
 """The changes of assumption under which docs/results.md tries its findings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
 
 import nrcal
 from nrcal.arrays import Array
+from nrcal.calibration.measurements import Measurements
+from nrcal.calibration.schemes.linear import linear_rc
+from nrcal.calibration.schemes.nonlinear import equalise
+from nrcal.calibration.training.fit import FittedCurves, fit_curves
 from nrcal.model.amplifier import MeasuredAmplifier
 from nrcal.model.hardware import draw_hardware
-from nrcal.model.scenario import REAL_ARRAY
+from nrcal.model.scenario import DEFAULTS, REAL_ARRAY
 
 TRIALS = 60
 QAM256_BITS = 7.4  # per symbol, at the highest code rate of LTE and 5G
@@ -34,6 +39,11 @@ def equal_transmitters(hardware: nrcal.Hardware) -> nrcal.Hardware:
 
 def equal_receivers(hardware: nrcal.Hardware) -> nrcal.Hardware:
     return replace(hardware, rx=_narrowed(hardware.rx, 0))
+
+
+def equal_distances(hardware: nrcal.Hardware) -> nrcal.Hardware:
+    """The harmonic mean of the path gains leaves ideal hardware its rate."""
+    return replace(hardware, path_gain=np.full_like(hardware.path_gain, 1 / np.mean(1 / hardware.path_gain)))
 
 
 def error_before_amplifier(hardware: nrcal.Hardware) -> nrcal.Hardware:
@@ -60,6 +70,23 @@ def unit_norm_zero_forcing(estimates: Array) -> Array:
     return beams / np.linalg.norm(beams, axis=-2, keepdims=True)
 
 
+def _linear_rc_on_all_levels(measured: Measurements) -> nrcal.Calibration:
+    constants = fit_curves(measured.pilots, 0)(measured.drive)[0]
+    return linear_rc(replace(measured, pilots=replace(measured.pilots, factors=constants[:, None])))
+
+
+def _order_0_at_nominal_drive(measured: Measurements, peak: float = DEFAULTS.peak_drive) -> nrcal.Calibration:
+    return equalise(FittedCurves(measured.factors.T, peak), measured.drive, peak)
+
+
+# Linear RC and polynomial NRC of order 0, each with the other's pilots.
+SWAPPED_PILOTS = (
+    nrcal.Scheme("Linear RC on all levels", _linear_rc_on_all_levels, rising_levels=True),
+    nrcal.Scheme("Order 0 at the nominal drive", _order_0_at_nominal_drive),
+    nrcal.Scheme("The same with no peak limit", partial(_order_0_at_nominal_drive, peak=100)),
+)
+
+
 @dataclass(frozen=True)
 class Case:
     values: dict[str, Any] = field(default_factory=dict)
@@ -71,7 +98,7 @@ class Case:
     def changed(self, **values: Any) -> Self:
         return replace(self, values=self.values | values)
 
-    def _draw(self, schemes: Sequence[str], method: str, seed: int) -> list[tuple[float, float]]:
+    def _draw(self, schemes: Sequence[str], method: str, seed: int) -> Iterator[tuple[float, float, float]]:
         usual: dict[str, Any] = {"power_control": "best", "trials": TRIALS, "seed": seed}
         s = nrcal.Scenario(**usual | self.values)
         drawn = draw_hardware(s.antennas, s.users, s.delta2, s.theta_deg, seed)
@@ -80,15 +107,22 @@ class Case:
             "channels": self.channels(drawn.path_gain, seed) if self.channels else None,
             "precoder": self.precoder,
         }
-        results = (nrcal.evaluate(s, scheme, method, **given) for scheme in schemes)
-        return [(np.minimum(np.log2(1 + one.sindr), self.most_bits).mean(), one.aclr_db) for one in results]
+        for scheme in schemes:
+            result = nrcal.evaluate(s, scheme, method, **given)
+            rates = np.minimum(result.user_rates, self.most_bits)
+            yield rates.mean(), rates.min(), result.aclr_db
+
+    def each(self, schemes: Sequence[str], draws: int, method: str = "waveform") -> Array:
+        """The mean rate, the worst user's rate and the ACLR, by default at the best power, (3, schemes, draws)."""
+        return np.transpose([list(self._draw(schemes, method, seed)) for seed in range(draws)])
 
     def means(self, schemes: Sequence[str], draws: int, method: str = "waveform") -> Array:
-        """Each scheme's rate and ACLR at its best power, (2, schemes)."""
-        return np.mean([self._draw(schemes, method, seed) for seed in range(draws)], axis=0).T
+        return self.each(schemes, draws, method).mean(axis=-1)
 
-    def ideal_rate(self, draws: int) -> float:
-        return float(replace(self.changed(**_IDEAL), rebuilt=None).means(["uncalibrated"], draws)[0, 0])
+    def ideal_rates(self, draws: int, method: str = "waveform") -> Array:
+        """The mean rate and the worst user's."""
+        rebuilt = self.rebuilt if self.rebuilt is equal_distances else None  # the others change the radios
+        return replace(self.changed(**_IDEAL), rebuilt=rebuilt).means(["uncalibrated"], draws, method)[:2, 0]
 
 
 _SMALL = {"antennas": _SIDE**2, "users": 8}
@@ -107,7 +141,6 @@ RADIOS = {
     "Tabulated": Case({"measured_amplifier": TABULATED}),
 }
 LINKS = {
-    "Each user's rate capped at 7.4": Case(most_bits=QAM256_BITS),
     "Downlink pilots": Case({"downlink_pilots": True}),
     "Maximum ratio": Case({"precoder": "mr"}),
     "Maximum ratio and uniform phases": Case({"precoder": "mr", "theta_deg": 180}),
@@ -127,4 +160,25 @@ IMPERFECTIONS = {
     "The plausible real array": Case(REAL_ARRAY),
     "The same, without memory": Case(REAL_ARRAY | {"memory": 0}),
     "The same, with memory but no estimate error or drift": Case(REAL_ARRAY | {"csi_error": 0, "drift_deg": 0}),
+}
+CUT_AGAINST_CURVES = {
+    **{name: RADIOS[name] for name in ("The paper's array", "Nearly linear amplifiers (IBO 20 dB)", "Saleh")},
+    "An SNR of 10 dB": Case({"snr_db": 10}),
+    "`coupling_decay` 3.7": IMPERFECTIONS["`coupling_decay` 3.7"],
+    "The same, with a pilot SNR of 60 dB": Case({"coupling_decay": 3.7, "pilot_snr_db": 60}),
+    "OFDM with multipath": Case({"delay_spread": REAL_ARRAY["delay_spread"]}),
+    "The plausible real array": Case(REAL_ARRAY),
+    "Real, with a pilot SNR of 60 dB": Case(REAL_ARRAY | {"pilot_snr_db": 60}),
+    "Real, without estimate error or drift": Case(REAL_ARRAY | {"csi_error": 0, "drift_deg": 0}),
+    "Real, without memory": Case(REAL_ARRAY | {"memory": 0}),
+    "Real, without memory or OFDM": Case(REAL_ARRAY | {"memory": 0, "ofdm": False, "delay_spread": 0}),
+}
+USERS = {
+    "ν = 1": Case(),
+    "ν = 0.5": Case({"path_compensation": 0.5}),
+    "ν = 0": Case({"path_compensation": 0}),
+    "ν = 1, all at one distance": Case(rebuilt=equal_distances),
+    **{f"ν = {nu}, capped at 7.4": Case({"path_compensation": nu}, most_bits=QAM256_BITS) for nu in (1, 0.5)},
+    **{f"ν = {nu}, real array": Case(REAL_ARRAY | {"path_compensation": nu}) for nu in (1, 0.5)},
+    **{f"ν = {nu}, SNR 10 dB": Case({"path_compensation": nu, "snr_db": 10}) for nu in (0.5, 0)},
 }

@@ -14,16 +14,17 @@ from nrcal.plots.on_paper import line_style
 from nrcal.rates.formulas.paper import ideal_rate
 from nrcal.style import GRID, IDEAL, tint
 
-from .assumptions import TRIALS
+from .assumptions import TRIALS, Case
 
 PICTURE = Path(__file__).parents[1] / "docs" / "findings.png"
 _CUTS_DB = range(13)  # well past the best power of every scheme
 _PALE = 0.4  # the strength of a scheme's colour in its bar for the real array
 _RATE = "Rate per user (bit/s/Hz)"
+_DOT: dict[str, Any] = {"marker": "o", "linestyle": "", "color": "white", "markeredgecolor": "black", "markersize": 5}
 _WORDS = {
     "uncalibrated": "No calibration",
     "linear_rc": "Linear, after the precoder\n(linear RC)",
-    "perfect_nrc": "The paper's nonlinear\ncalibration (perfect NRC)",
+    "polynomial_nrc": "The paper's nonlinear\nscheme (polynomial NRC)",
     "linear_csi": "Linear, before the precoder\n(linear CSI)",
     "predistorted_nrc": "Predistortion\n(predistorted NRC)",
 }
@@ -54,12 +55,13 @@ def _at_best_power(axes: Axes, draws: int) -> None:
         ("A plausible real array", REAL_ARRAY, _PALE, 0.2),
     )
     for label, values, strength, offset in arrays:
-        scenario = nrcal.Scenario(power_control="best", trials=TRIALS, **values)
-        table = nrcal.sweep(scenario, "seed", [0], list(_WORDS), "waveform", draws)
-        rates = [*table.rate, mean_ideal_rate(draws, **values)]
+        case = Case(values)
+        rates, worst = np.column_stack([case.means(list(_WORDS), draws)[:2], case.ideal_rates(draws, "refined")])
         bars = axes.barh(places + offset, rates, 0.38, color=[tint(color, strength) for color in colors])
-        axes.bar_label(bars, fmt="%.1f", padding=3)
+        axes.bar_label(bars, fmt="%.1f", padding=5)
+        axes.plot(worst, places + offset, **_DOT)
         axes.fill([], [], color=tint(IDEAL.color, strength), label=label)
+    axes.plot([], [], label="The worst user", **_DOT)
     axes.set_yticks(places, [*_WORDS.values(), IDEAL.label])
     axes.set(title="Each scheme at its best power", xlabel=_RATE)
     axes.invert_yaxis()

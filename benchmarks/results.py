@@ -12,20 +12,33 @@ import nrcal
 from nrcal.arrays import decibels
 from nrcal.calibration.schemes.headroom import HEADROOM_ALONE
 from nrcal.calibration.schemes.table import SCHEMES
-from nrcal.model.scenario import REAL_ARRAY
+from nrcal.evaluation.comparisons import at_radiated_power
+from nrcal.model.scenario import REAL_ARRAY, freeze
 from nrcal.steps import completed
 from nrcal.views.figures.figure import FigureRun, judged
 from nrcal.views.figures.recipes import FIGURES
 
-from .assumptions import IMPERFECTIONS, LINKS, RADIOS, TABULATED, TRIALS, Case
+from .assumptions import (
+    CUT_AGAINST_CURVES,
+    IMPERFECTIONS,
+    LINKS,
+    RADIOS,
+    SWAPPED_PILOTS,
+    TABULATED,
+    TRIALS,
+    USERS,
+    Case,
+)
 from .findings import PICTURE, findings_figure, mean_ideal_rate
 
 DRAWS = 12
 LABELS = {name: scheme.label for name, scheme in SCHEMES.items()}
+_MANY_DRAWS = 40
+_MAIN = ("linear_rc", "polynomial_nrc", "linear_csi", "predistorted_nrc")
 _SETTINGS = ((5, 0.05, 30), (5, 0.1, 30), (2, 0.05, 30), (10, 0.05, 30), (5, 0.05, 15), (10, 0.05, 10))
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def _table(header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> None:
     for row in chain([header, ["---"] * len(header)], rows):
         print("| " + " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row) + " |")
     print(flush=True)
@@ -65,14 +78,45 @@ def schemes() -> None:
 
 def headline() -> None:
     """The README's table."""
-    names = ["uncalibrated", "linear_rc", "perfect_nrc", "linear_csi", "joint_nrc", "predistorted_nrc"]
-    columns = []
-    for values in ({}, REAL_ARRAY):
-        best, limited = (_means(names, power_control=power, trials=80, **values) for power in ("best", "compliant"))
-        ideal = mean_ideal_rate(DRAWS, **values)
-        columns += [[*best.rate, ideal], [*(f"{one:.1f}" for one in best.aclr_db), ""], [*limited.rate, ideal]]
-    header = [f"{array}: {what}" for array in ("Paper", "Real") for what in ("rate", "ACLR", "rate at 45 dB")]
-    _table(("Scheme", *header), zip([*(LABELS[name] for name in names), "Ideal hardware"], *columns, strict=True))
+    names = [name for name in LABELS if name != "argos"]
+    columns: list[Any] = []
+    for case in (Case(), Case(REAL_ARRAY)):
+        columns += np.column_stack([case.means(names, DRAWS), [*case.ideal_rates(DRAWS, "refined"), np.nan]]).tolist()
+    columns.append([*case.changed(power_control="compliant").means(names, DRAWS)[0], columns[3][-1]])
+    header = [f"{array}: {what}" for array in ("Paper", "Real") for what in ("mean rate", "worst user", "ACLR")]
+    cells = ([f"{one:.1f}".replace("nan", "") for one in column] for column in columns)
+    labels = [*(LABELS[name] for name in names), "Ideal hardware"]
+    _table(("Scheme", *header, "Real: mean rate at 45 dB"), zip(labels, *cells, strict=True))
+
+
+def users() -> None:
+    def row(name: str, case: Case) -> tuple[str, ...]:
+        pairs = [*case.means(_MAIN, DRAWS)[:2].T, case.ideal_rates(DRAWS, "refined")]
+        return name, *(f"{mean:.2f} / {worst:.2f}" for mean, worst in pairs)
+
+    _table(("Mean / worst user", *(LABELS[name] for name in _MAIN), "Ideal hardware"), starmap(row, USERS.items()))
+
+
+def arrays() -> None:
+    def row(name: str, values: dict[str, Any]) -> tuple[str, ...]:
+        (linear, *others), (worst, *_), _ = Case(values).each(_MAIN, _MANY_DRAWS, "refined")
+        spreads = [f"{one.mean():.2f} ± {one.std(ddof=1):.2f}" for one in (linear, worst, *(others - linear))]
+        wins = [f", wins {(one > linear).sum()}" for one in others]
+        return name, *spreads[:2], *map(str.__add__, spreads[2:], wins)
+
+    full = {"power_control": "published"}
+    cases = {"Best power": {}, "Published power": full, "Published, SNR 20 dB": full | {"snr_db": 20}}
+    header = ("Setting", "Linear RC", "Its worst user", *(f"{LABELS[name]} adds" for name in _MAIN[1:]))
+    _table(header, starmap(row, cases.items()))
+
+
+def training() -> None:
+    rows, intervals = [], (1, 2, 4, 8, 15, 30, 60, 120, 240)
+    for drift_rate, name in product((1, 0.13), ("linear_csi", "predistorted_nrc")):
+        scenario = nrcal.Scenario(power_control="best", pilot_us=36, drift_rate=drift_rate)
+        rates = nrcal.sweep(scenario, "interval_s", intervals, [name], "refined", DRAWS).rate
+        rows.append((str(drift_rate), LABELS[name], *rates))
+    _table(("`drift_rate`", "Scheme", *(f"{interval} s" for interval in intervals)), rows)
 
 
 def causes() -> None:
@@ -155,11 +199,16 @@ def trailing() -> None:
 
 
 def _survival(cases: dict[str, Case]) -> None:
-    def row(name: str, case: Case) -> tuple[Any, ...]:
-        rates, aclrs = case.means(list(LABELS), DRAWS)
-        return name, *rates, case.ideal_rate(DRAWS), f"{aclrs[-1]:.1f}"
+    names = [name for name in LABELS if name != "perfect_nrc"]
 
-    _table(("At the best power", *LABELS.values(), "Ideal hardware", "Predistorted ACLR"), starmap(row, cases.items()))
+    def row(name: str, case: Case) -> tuple[Any, ...]:
+        rates, _, aclrs = case.means(names, DRAWS)
+        return name, *rates, case.ideal_rates(DRAWS)[0], f"{aclrs[-1]:.1f}"
+
+    _table(
+        ("At the best power", *map(LABELS.get, names), "Ideal hardware", "Predistorted ACLR"),
+        starmap(row, cases.items()),
+    )
 
 
 def radios() -> None:
@@ -176,12 +225,18 @@ def real() -> None:
 
 def full_power() -> None:
     def row(name: str, case: Case) -> tuple[Any, ...]:
-        linear, curves = case.changed(power_control="published").means(["linear_rc", "perfect_nrc"], DRAWS)[0]
-        return name, linear, curves - linear, case.means(["linear_rc"], DRAWS)[0, 0] - linear
+        full = case.changed(power_control="published")
+        linear, curves = full.means(["linear_rc", "perfect_nrc"], DRAWS, "refined")[0]
+        return name, linear, curves - linear, case.means(["linear_rc"], DRAWS, "refined")[0, 0] - linear
 
     header = ("Change", "Linear RC at full power", "Perfect NRC adds", "A power cut adds")
-    weak_pilots = {name: IMPERFECTIONS[name] for name in ("`coupling_decay` 3.7", "The plausible real array")}
-    _table(header, starmap(row, (RADIOS | weak_pilots).items()))
+    _table(header, starmap(row, CUT_AGAINST_CURVES.items()))
+    gaps = []
+    for scenario in (nrcal.Scenario(seed=seed) for seed in range(DRAWS)):
+        linear, curves = (nrcal.evaluate(scenario, name, "refined") for name in ("linear_rc", "polynomial_nrc"))
+        matched = at_radiated_power(freeze(scenario), "linear_rc", curves.radiated_db)
+        gaps.append((linear.radiated_db - curves.radiated_db, curves.rate - matched.rate))
+    _table(("Polynomial NRC radiates less by (dB)", "Its lead at equal power"), [np.mean(gaps, axis=0).tolist()])
 
 
 def antennas() -> None:
@@ -256,8 +311,14 @@ def verdicts() -> None:
     _table(("Fig.", "Statement", "Verdict", "Evidence"), others)
 
 
-_FINDINGS = (picture, headline, schemes, causes, radios, links, real, full_power, antennas, precoders, trailing)
-TABLES = {table.__name__: table for table in (*_FINDINGS, refined, wideband, verdicts)}
+def order_0() -> None:
+    scenario = nrcal.Scenario(**FIGURES[8].settings, order=0, pilots=200, trials=FIGURES[8].base.trials)
+    table = nrcal.sweep(scenario, "seed", [0], ["linear_rc", "polynomial_nrc", *SWAPPED_PILOTS], "monte_carlo", DRAWS)
+    _table(("Scheme", "Rate"), zip(table.scheme, table.rate, strict=True))
+
+
+_FINDINGS = (picture, headline, schemes, users, arrays, training, causes, radios, links, real, full_power, antennas)
+TABLES = {table.__name__: table for table in (*_FINDINGS, precoders, trailing, refined, wideband, verdicts, order_0)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - TABLES.keys():

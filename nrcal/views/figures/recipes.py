@@ -169,7 +169,7 @@ def _figure_8() -> Figure:
         {"delta2": 0.1, "levels": 10, "pilot_kind": "random"},
         "IBO 5 dB, δ² = 0.1, θ = 30°.",
         "SNR 30 dB, N = 10, random Gaussian pilots at 20 dB, and Q = 2, 10 and 200. The paper defines order 0 as its "
-        "conventional RC; here it averages all levels, while linear RC measures at the nominal drive.",
+        "conventional RC; ours differs, mainly because it averages over pilots far louder than linear RC's.",
         [plot],
         claims.figure_8,
     )
