@@ -3,7 +3,8 @@
 import functools
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Generator, Hashable
+from contextvars import Context, ContextVar
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -12,6 +13,7 @@ _ENTRY_BYTES = 2048  # Python's own objects around the arrays
 
 _PLAIN = (int, float, complex, str, bytes, type(None))
 
+T = TypeVar("T")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -37,13 +39,15 @@ class ByteCache:
 
     def get(self, key: Hashable) -> Any:
         with self._lock:
-            entry = self._entries.get(key)
-            if entry is None:
-                return None
-            self._entries.move_to_end(key)
-            return entry[0]
+            if (entry := self._entries.get(key)) is not None:
+                self._entries.move_to_end(key)
+                return entry[0]
+        scratch = _SCRATCH.get()
+        return None if scratch is None or scratch is self else scratch.get(key)
 
     def put(self, key: Hashable, value: Any) -> None:
+        if (scratch := _SCRATCH.get()) is not None and scratch is not self:
+            return scratch.put(key, value)
         # A key keeps its arrays alive too, so it is charged for them.
         size = _ENTRY_BYTES + _array_bytes(key) + _array_bytes(value)
         if size > self.limit // 8:
@@ -70,6 +74,18 @@ class ByteCache:
 CACHE = ByteCache(256 * 2**20)
 # The pilots' draws depend on the seed alone. Kept apart, they outlast the results of a whole class's moves.
 PILOT_DRAWS = ByteCache(192 * 2**20)
+_SCRATCH: ContextVar[ByteCache | None] = ContextVar("scratch", default=None)
+
+
+def unshared(steps: Generator[float, None, T]) -> Generator[float, None, T]:
+    """The same steps and result. They may read the shared caches, but what they add is dropped at their end."""
+    context = Context()
+    context.run(_SCRATCH.set, ByteCache(CACHE.limit))
+    while True:
+        try:
+            yield context.run(next, steps)
+        except StopIteration as end:
+            return end.value
 
 
 def cached(function: Function) -> Function:

@@ -16,7 +16,7 @@ export type Change =
   | {action: "set", values: Texts}
   | {action: "lesson", lesson: string, step: string}
   | {action: "answer", answer: string}
-  | {action: "cell", x: number, y: number}
+  | {action: "pick", plot: number, x: number, y: number}
   | {action: "real_array", real: string}
   | {action: "reset" | "new_hardware" | "pin" | "load_figure"}
 
@@ -42,6 +42,8 @@ export interface State {
   /** The view, the lesson and the step. A new place is a new entry in the browser's history. */
   place: [string, string, number]
   pin: string
+  /** How many pilots are sent, and how long they take. */
+  training: string
   /** The reason for each control that does nothing here. */
   idle: Texts
   all_idle: string

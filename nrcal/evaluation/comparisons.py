@@ -9,8 +9,8 @@ from ..calibration.schemes.table import SchemeLike
 from ..errors import shown
 from ..model.settings import Settings
 from ..rates.calibrating import link_at
-from ..rates.formulas.refined import refined
 from ..rates.link import Link
+from ..rates.methods import formula_named
 from .result import Result
 
 _MATCHING_ROUNDS = 6  # the output follows the input nearly decibel for decibel
@@ -30,10 +30,10 @@ def rate_without(result: Result, impairments: Iterable[str]) -> float:
     return float(result._rates(result.signal / np.maximum(sum(left.values()), _NOTHING)).mean())
 
 
-def turned_down(settings: Settings, scheme: SchemeLike, cut_db: float) -> Result:
+def turned_down(settings: Settings, scheme: SchemeLike, cut_db: float, formula: str = "refined") -> Result:
     """With this power cut, and none of the scheme's own."""
     link = link_at(settings, scheme, cut_db, own_choice=False)
-    return Result("refined", link, refined(link), settings)
+    return Result(formula, link, formula_named(formula).powers(link), settings)
 
 
 def at_radiated_power(settings: Settings, scheme: SchemeLike, radiated_db: float) -> Result:

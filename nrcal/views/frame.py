@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
+from ..arrays import Array
+from ..calibration.schemes.table import SchemeLike
 from .charts.chart import Chart
 
 
@@ -22,8 +24,9 @@ class Frame:
     notes: Sequence[str] = ()  # plain text
     html: str = ""  # shown with the charts; the view escapes what it puts in
     limits: Mapping[str, int] = field(default_factory=dict)  # the highest useful value of an option
-    is_coarse: bool = False  # its formulas' curves have only a few points, and the rest follow at once
+    is_coarse: bool = False  # its formulas' curves have only a few points or arrays, and the rest follow at once
     cards: Sequence[Card] = ()
+    spread: Mapping[tuple[SchemeLike, str], Array] | None = None  # each array's rate here, by scheme and measure
     # For an option that is a position from 1: the number that the visitor sees and types for each position.
     numbering: Mapping[str, Sequence[float]] = field(default_factory=dict)
 

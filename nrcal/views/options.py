@@ -11,9 +11,10 @@ from ..calibration.schemes.scheme import Scheme
 from ..calibration.schemes.table import SCHEMES, SchemeLike, anew
 from ..errors import shown
 from ..evaluation.pattern import DIRECTIONS
-from ..model.parameters import Angles, Choice, Choices, Count, named, parse
+from ..model.parameters import Angles, Choice, Choices, Count, Quantity, Switch, named, parse
 from ..model.scenario import AXES, PARAMETERS
 from ..rates.methods import PAPERS_PAIR, REFINED_PAIR
+from .charts.measures import MEASURES
 from .figures.recipes import FIGURES
 
 _AXES = {name: f"{PARAMETERS[name].label} {PARAMETERS[name].symbol}".strip() for name in AXES}
@@ -22,10 +23,10 @@ _OPENING_SCHEMES = ("uncalibrated", "linear_rc", "polynomial_nrc", "joint_nrc", 
 _PAIRS = {"refined": "Our formula and waveform", "paper": "Prop. 1 and Monte Carlo"}
 _STAGES = {"pair": "Two antennas", "reference": "One reference", "all_pairs": "All pairs", "levels": "Rising levels"}
 _DETAILS = {"estimators": "Estimators", "steps": "SLP's steps"}
-_MAPS = {"gain": "The lead of one scheme", "winner": "The best scheme"}
+_MAPS = {"gain": "The lead of one scheme", "winner": "The best scheme", "value": "The rate of one scheme"}
 _FIGURES = {str(number): f"{number}: {figure.title}" for number, figure in FIGURES.items()}
 _MOST_BEAMS, _AIRS = 4, 4
-PANEL_ANTENNAS = 16
+PANEL_ANTENNAS, WORST_USER = 16, 0
 ONE_SCHEME = ("beam_scheme", "damage_scheme", "accuracy_scheme", "map_scheme", "map_baseline")
 METHOD_PAIRS = {"refined": REFINED_PAIR, "paper": PAPERS_PAIR}
 
@@ -34,6 +35,10 @@ class Options(NamedTuple):
     """Each field has its type and its control. The names are part of a link, and of `nrcal.view`."""
 
     axis: Annotated[str, Choice("snr_db", choices=_AXES, label="Against")]
+    measure: Annotated[
+        str, Choice("mean", choices={name: one.label for name, one in MEASURES.items()}, label="Rate of")
+    ]
+    arrays: Annotated[int, Count(1, bounds=(1, 48), label="Random arrays")]
     beam_scheme: Annotated[SchemeLike, Choice("uncalibrated", choices=_SCHEMES, label="Calibration")]
     beam_antennas: Annotated[int, Count(16, bounds=(4, 64), label="Antennas")]
     beam_user: Annotated[int, Count(1, bounds=(1, _MOST_BEAMS), label="Beam for user")]
@@ -45,7 +50,9 @@ class Options(NamedTuple):
     leakage_axis: Annotated[str, Choice("power_cut_db", choices=_AXES, label="Against")]
     damage_scheme: Annotated[SchemeLike, Choice("polynomial_nrc", choices=_SCHEMES, label="Scheme to inspect")]
     accuracy_scheme: Annotated[SchemeLike, Choice("uncalibrated", choices=_SCHEMES, label="Scheme")]
-    user: Annotated[int, Count(1, bounds=(1, PARAMETERS["users"].softbounds[1]), label="User")]
+    user: Annotated[
+        int, Count(1, bounds=(WORST_USER, PARAMETERS["users"].softbounds[1]), label="User (0 is the worst)")
+    ]
     antenna: Annotated[int, Count(1, bounds=(1, PARAMETERS["antennas"].softbounds[1]), label="Antenna")]
     subcarrier: Annotated[int, Count(1, bounds=(1, MOST_SUBCARRIERS), label="Subcarrier")]
     part: Annotated[str, Choice("magnitude", choices={"magnitude": "Magnitude", "phase": "Phase"}, label="Curve")]
@@ -56,6 +63,8 @@ class Options(NamedTuple):
     map_show: Annotated[str, Choice("gain", choices=_MAPS, label="Show")]
     map_scheme: Annotated[SchemeLike, Choice("polynomial_nrc", choices=_SCHEMES, label="of")]
     map_baseline: Annotated[SchemeLike, Choice("linear_rc", choices=_SCHEMES, label="over")]
+    map_target: Annotated[float, Quantity(7, bounds=(0, 2000), step=0.5, label="Target", unit="bit/s/Hz")]
+    map_aclr: Annotated[bool, Switch(False, label="and the ACLR limit")]
     map_size: Annotated[int, Count(11, bounds=(3, 15), label="Cells a side")]
     pair: Annotated[str, Choice("refined", choices=_PAIRS, label="Rates by")]
     schemes: Annotated[tuple[SchemeLike, ...], Choices(_OPENING_SCHEMES, choices=_SCHEMES, label="Schemes")]

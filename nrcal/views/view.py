@@ -1,7 +1,7 @@
 """What a view declares about itself, and from that, the settings that do nothing in it."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..calibration.schemes.scheme import BuiltIn
 from ..calibration.schemes.table import SchemeLike, scheme_of
@@ -40,6 +40,8 @@ class View(NamedTuple):
     headline: bool = False  # it stands under the cards of the ticked schemes, which read every setting
     pinnable: bool = False
     simulates: bool = True  # all its later frames are simulations, which a busy server may put off
+    # From a plot's position and a click's x and y in it, to new values of settings or options.
+    picked: Callable[[Scene, int, float, float], dict[str, Any]] = lambda *_: {}
 
     def reads_in(self, scene: Scene) -> Reads:
         return self.reads(scene) if callable(self.reads) else self.reads

@@ -96,7 +96,7 @@ def test_the_map_fills_in_and_a_cell_moves_the_sliders(visit):
     assert visit.frames[0]["cards"][0]["layers"]["labels"]["text"] == []
     texts = dict(zip(zip(cells["x"], cells["y"], strict=True), cells["text"], strict=True))
     assert texts[0, 2] == "–"
-    visit.do("cell", x=2.3, y=0.9)
+    visit.do("pick", plot=0, x=2.3, y=0.9)
     assert (visit.session.state.settings.snr_db, visit.session.state.settings.users) == (40, 8)
     fitted, linear = (nrcal.evaluate(scenario_of(visit), scheme).rate for scheme in ("polynomial_nrc", "linear_rc"))
     assert float(texts[2, 1].replace("−", "-")) == pytest.approx(fitted - linear, abs=0.005)

@@ -15,7 +15,7 @@ from ..state.state import State
 from .navigation import VIEWS, idle_controls
 from .plot_layers import layers_of
 from .swatch import swatch
-from .wording import pin_in_words
+from .wording import pin_in_words, training_in_words
 
 
 def state_message(state: State) -> dict[str, Any]:
@@ -26,6 +26,7 @@ def state_message(state: State) -> dict[str, Any]:
         "query": query_of(state),
         "place": [state.view, state.lesson, state.step],  # a new one is a new entry in the browser's history
         "pin": pin_in_words(state),
+        "training": training_in_words(state.settings),
         "idle": idle if reads.settings else dict.fromkeys(idle, ""),  # one reason for all stands above them
         "all_idle": "" if reads.settings else reads.why_not,
     }
@@ -43,7 +44,8 @@ def _card(chart: Chart) -> dict[str, Any]:
     legend = "".join(_legend_entry(*entry) for entry in chart.legend)
     texts = {"title": chart.title, "caption": f"{chart.caption} {chart.advice}".strip(), "message": chart.message}
     plot: dict[str, Any] = {"layers": layers_of(chart), "x": vars(chart.x), "y": vars(chart.y)}
-    plot |= {"bare": chart.bare, "handles": [one._asdict() | {"label": one.label._asdict()} for one in chart.handles]}
+    plot |= {"bare": chart.bare, "pickable": chart.pickable}
+    plot |= {"handles": [one._asdict() | {"label": one.label._asdict()} for one in chart.handles]}
     plot |= {"texts": [one._asdict() for one in chart.texts], "spots": [one._asdict() for one in chart.spots]}
     return {**texts, **plot, "legend": legend, "aspect": chart.aspect if chart.square_units else 0}
 

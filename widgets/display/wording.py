@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from nrcal.calibration.schemes.table import scheme_of
 from nrcal.model.parameters import Choice, Switch
 from nrcal.model.scenario import DEFAULTS, MAIN, PARAMETERS
 from nrcal.model.settings import Settings
@@ -71,3 +72,11 @@ def settings_in_words(state: State) -> str:
             f"The settings of Fig. {state.options.figure} in Nie et al., arXiv:2009.14481, as nrcal completes them"
         ]
     return _joined(parts)
+
+
+def training_in_words(settings: Settings) -> str:
+    pilots = scheme_of("polynomial_nrc").training_symbols(settings)
+    if not settings.pilot_us:
+        return f"{pilots:,} pilots in all"
+    seconds = pilots * settings.pilot_us / 1e6
+    return f"{pilots:,} pilots take {seconds:.2g} s" if seconds < 10 else f"{pilots:,} pilots take {seconds:.0f} s"

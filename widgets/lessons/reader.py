@@ -16,11 +16,11 @@ from nrcal.views.options import OPTIONS
 
 from .lines import fields_and_prose, text_of
 
-VERSION = 3
+VERSION = 4
 # In an older file, a line such as "Answer: it doubles" or "Goal: a flat curve" is part of the explanation.
 _FIELDS = {1: "set|ask|check"}
 _FIELDS[2] = f"{_FIELDS[1]}|show|before|controls|choice|answer|then|formerly"
-_FIELDS[3] = f"{_FIELDS[2]}|number|mark|known|goal|solution|chain|review"
+_FIELDS[3] = _FIELDS[4] = f"{_FIELDS[2]}|number|mark|known|goal|solution|chain|review"
 _FORMAT_LINE = re.compile(r"^\s*format\s*[:=]\s*[\"']?v?(\d+)(?:\.0?)?[\"']?\s*$", re.IGNORECASE | re.MULTILINE)
 _CORE_LINE = re.compile(r"^\s*core\s*:\s*(yes|no)\s*$", re.IGNORECASE | re.MULTILINE)
 # No explanation has such lines, so they show that the file is meant to have a later format.

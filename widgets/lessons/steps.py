@@ -7,6 +7,8 @@ from ..state.state import State
 from .files import read_lessons
 from .reader import Lesson, Step
 
+_LINKS_OF_LESSON = {1: "2", 2: "3", 3: "4"}  # the versions of the two formats that were released together
+
 
 def find_lesson(name: str, step: int) -> Lesson:
     lessons, _ = read_lessons()
@@ -43,7 +45,7 @@ def enter_step(state: State, name: str, step: int) -> tuple[State, list[str]]:
     """Every step starts from the defaults, so it means the same however it was reached."""
     lesson = find_lesson(name, step)
     fresh = remembering(state).reset()._replace(view="overview", lesson=name, step=step, answer=None, pinned=None)
-    earlier_defaults = implied_by_version({"v": "2"}) if lesson.version == 1 else []
+    earlier_defaults = implied_by_version({"v": _LINKS_OF_LESSON.get(lesson.version, "")})
     entered, faults = with_texts(fresh, [*earlier_defaults, *lesson.steps[step - 1].changes])
     return entered, lesson.steps[step - 1].located(faults)
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from nrcal.model.parameters import Angles, Choices, Quantity, Switch
+from nrcal.model.parameters import Angles, Choices, Logarithmic, Quantity, Switch
 from nrcal.model.scenario import PARAMETERS
 from nrcal.views.options import OPTIONS
 
@@ -27,6 +27,8 @@ def _round_numbers(low: float, high: float, step: float, most: int) -> list[floa
 
 
 def _slider(name: str, control: Any, state: State, most: int, limits: Mapping[str, int]) -> list[str]:
+    if isinstance(control, Logarithmic):
+        return [control.to_text(value) for value in control.spread(most)]
     if isinstance(control, Quantity):
         low, high = control.softbounds
         values = _round_numbers(low, min(high, limits.get(name, high)), control.step, most)

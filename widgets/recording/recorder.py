@@ -31,7 +31,7 @@ def recorded_message(frame: PageFrame, controls: Iterable[str]) -> dict[str, Any
         for position, chart in enumerate(frame.charts, 1)
     ]
     if _MOVED_IN_THE_PLOT.isdisjoint(controls):
-        charts = [replace(chart, advice="") for chart in charts]
+        charts = [replace(chart, advice="", pickable=False) for chart in charts]
     headline = frame.headline if shown is None or "cards" in shown else ""
     return replace(frame, charts=charts, headline=headline).message
 

@@ -71,8 +71,9 @@ def _under_cards(steps: PageSteps, state: State) -> PageSteps:
             drawn.append(step)
         if len(drawn) == 2:
             break
-    yield from (_BEFORE_CARDS + (_AFTER_CARDS - _BEFORE_CARDS) * done for done in headline.compute(simulation))
-    yield headline.above(drawn[-1])
+    if drawn[-1].spread is None:
+        yield from (_BEFORE_CARDS + (_AFTER_CARDS - _BEFORE_CARDS) * done for done in headline.compute(simulation))
+        yield headline.above(drawn[-1])
     for step in steps:
         yield headline.above(step) if isinstance(step, Frame) else _AFTER_CARDS + (1 - _AFTER_CARDS) * step
 

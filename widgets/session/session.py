@@ -7,9 +7,9 @@ from nrcal.model.scenario import DEFAULTS, REAL_ARRAY, changed
 from nrcal.model.settings import Settings, nth_draw
 from nrcal.views.charts.chart import Chart
 from nrcal.views.figures.recipes import FIGURES
-from nrcal.views.pages.regime_map import cell_settings
 
 from ..display.messages import PageFrame, state_message
+from ..display.navigation import VIEWS
 from ..lessons.opening import revisited, state_of_link
 from ..lessons.steps import answered, enter_step, leave_lessons
 from ..state.address import pairs_of, with_texts
@@ -77,9 +77,9 @@ class Session:
     def _on_pin(self, message: Message) -> None:
         self.change(self.state._replace(pinned=None if self.state.pinned else self.state.settings))
 
-    def _on_cell(self, message: Message) -> None:
-        values = cell_settings(self.state.scene, message["x"], message["y"]) if self.state.view == "map" else {}
-        self._change_settings(self.state.settings._replace(**values))
+    def _on_pick(self, message: Message) -> None:
+        values = VIEWS[self.state.view].picked(self.state.scene, int(message["plot"]), message["x"], message["y"])
+        self.change(*with_texts(self.state, ((name, str(value)) for name, value in values.items())))
 
     def _on_load_figure(self, message: Message) -> None:
         state, figure = self.state, FIGURES[int(self.state.options.figure)]

@@ -12,16 +12,19 @@ from nrcal.views.table import VIEWS
 
 from .state import OPENING_OPTIONS, State
 
-VERSION = 4
+VERSION = 5
 _PLACE = named(
     view=Choice("overview", choices={name: name for name in (*VIEWS, "lessons", "glossary")}),
     step=Count(1, bounds=(1, 99)),
     answer=Count(0, bounds=(0, 99)),
 )
-_EARLIER_DEFAULTS = {
-    "1": [("schemes", "uncalibrated,linear_rc,polynomial_nrc,perfect_nrc,joint_nrc"), ("detail", "steps")],
-    "2": [("schemes", "uncalibrated,linear_rc,polynomial_nrc,joint_nrc,predistorted_nrc")],
-}
+# Each default of an option, with the last version that had it.
+_EARLIER_DEFAULTS = (
+    (4, "user", "1"),
+    (2, "schemes", "uncalibrated,linear_rc,polynomial_nrc,joint_nrc,predistorted_nrc"),
+    (1, "schemes", "uncalibrated,linear_rc,polynomial_nrc,perfect_nrc,joint_nrc"),
+    (1, "detail", "steps"),
+)
 _NO_CURVE = (
     "No measured amplifier is loaded, and a link cannot carry one. "
     "Upload the measurement under “Your hardware”, or load the scenario file that holds its curve."
@@ -52,7 +55,8 @@ def _with_text(state: State, name: str, text: str) -> State:
 
 def implied_by_version(texts: dict[str, str]) -> list[tuple[str, str]]:
     """A link leaves out the options at their defaults, and some of those have changed since."""
-    return _EARLIER_DEFAULTS.get(texts.get("v", ""), [])
+    version = int(texts["v"]) if texts.get("v", "").isdecimal() else VERSION
+    return [(name, text) for last, name, text in _EARLIER_DEFAULTS if version <= last]
 
 
 def with_texts(state: State, texts: Iterable[tuple[str, str]], typed: bool = False) -> tuple[State, list[str]]:

@@ -4,16 +4,16 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from nrcal.model.scenario import DEFAULTS
 from nrcal.model.settings import Settings
-from nrcal.views.options import DEFAULT_OPTIONS, Options
+from nrcal.views.options import DEFAULT_OPTIONS, WORST_USER, Options
 from nrcal.views.scene import Scene
 
 if TYPE_CHECKING:  # they need SciPy
     from nrcal.measured.amplifier.result import AmplifierFit
     from nrcal.measured.array.capture_file import MeasuredArray
 
-# None of these cuts its own power, so the cards compare like with like. `nrcal.view` keeps the default that it had.
+# None of these cuts its own power, so the cards compare like with like. `nrcal.view` keeps the defaults that it had.
 OPENING_OPTIONS = DEFAULT_OPTIONS._replace(
-    schemes=("uncalibrated", "linear_rc", "polynomial_nrc", "linear_csi", "predistorted_nrc")
+    schemes=("uncalibrated", "linear_rc", "polynomial_nrc", "linear_csi", "predistorted_nrc"), user=WORST_USER
 )
 
 

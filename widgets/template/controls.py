@@ -1,5 +1,6 @@
 """What the template needs to write the controls: each one comes from its parameter."""
 
+import math
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, Template
 
 from nrcal.files.source import SIZE_LIMIT
-from nrcal.model.scenario import MAIN, PARAMETERS, REAL_ARRAY
+from nrcal.model.scenario import EXAMPLE_TIMING, MAIN, PARAMETERS, REAL_ARRAY, TIMING
 from nrcal.views.options import OPTIONS
 
 from ..display.navigation import VIEWS
@@ -30,7 +31,9 @@ _STYLES = ("style.css", "beams.css", "pilots.css", "lesson.css", "recorded.css")
 
 @cache
 def page_template() -> Template:
-    return Environment(loader=FileSystemLoader(ASSETS / "templates")).get_template("page.html")
+    environment = Environment(loader=FileSystemLoader(ASSETS / "templates"))
+    environment.filters["log10"] = math.log10
+    return environment.get_template("page.html")
 
 
 @cache
@@ -43,8 +46,11 @@ def _fixed_variables() -> dict[str, Any]:
         "parameters": PARAMETERS | OPTIONS,
         "kinds": {name: type(parameter).__name__ for name, parameter in (PARAMETERS | OPTIONS).items()},
         "slider_groups": _GROUPS,
-        "folded": [name for name in PARAMETERS if name not in (*MAIN, "power_control", *_REAL_ARRAY)],
+        "folded": [name for name in PARAMETERS if name not in (*MAIN, "power_control", *_REAL_ARRAY, *TIMING)],
         "real_array": _REAL_ARRAY,
+        "timing": TIMING,
+        "example_timing": {name: str(value) for name, value in EXAMPLE_TIMING.items()},
+        "beyond_the_mean": ("measure", "arrays"),
         "views": VIEWS,
         "view_groups": groups,
         "option_views": {

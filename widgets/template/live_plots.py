@@ -20,8 +20,8 @@ from ..display.plot_layers import COLUMNS
 
 PLOTS = 4
 _BORDERS = {"left": 54, "right": 12, "top": 4, "bottom": 44}  # fixed, so the frame holds still; see style.css
-_READOUT = "return nrcalReadout(lines.data, markers.data, axis, value)"  # see scripts/plots/readout.js
-_TAP = """document.dispatchEvent(new CustomEvent("nrcal:tap", {detail: {x: cb_obj.x, y: cb_obj.y}}))"""
+_READOUT = "return nrcalReadout(lines.data, markers.data, areas.data, axis, value)"  # see scripts/plots/readout.js
+_TAP = """document.dispatchEvent(new CustomEvent("nrcal:tap", {detail: {plot, x: cb_obj.x, y: cb_obj.y}}))"""
 
 
 def _overlay() -> Any:
@@ -42,7 +42,7 @@ def _overlay() -> Any:
 def _add_tools(figure: Any) -> None:
     """They need no toolbar: a drag zooms, and the card's own button resets."""
     layers = {renderer.name: renderer for renderer in figure.renderers}
-    sources = {name: layers[name].data_source for name in ("lines", "markers")}
+    sources = {name: layers[name].data_source for name in ("lines", "markers", "areas")}
     readout = CustomJSHover(args={**sources, "axis": figure.xaxis[0]}, code=_READOUT)
     zoom = BoxZoomTool(dimensions="both")
     figure.toolbar.tools = [
@@ -57,7 +57,7 @@ def _add_tools(figure: Any) -> None:
         ),
     ]
     figure.toolbar.update(active_drag=zoom, active_scroll=None)
-    figure.js_on_event(Tap, CustomJS(code=_TAP))
+    figure.js_on_event(Tap, CustomJS(args={"plot": int(figure.name[-1])}, code=_TAP))
 
 
 def _figure(name: str) -> Any:

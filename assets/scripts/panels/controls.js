@@ -2,7 +2,7 @@
 /** @import {Change, Frame, State, Texts} from "nrcal/messages" */
 import {showAlert} from "nrcal/base/alert.js"
 import {change, set} from "nrcal/base/channel.js"
-import {$, $$, buttonActions, differs, fields, onAny} from "nrcal/base/dom.js"
+import {$, $$, buttonActions, differs, field, fields, onAny} from "nrcal/base/dom.js"
 import {further, positionsOf, snapped} from "nrcal/base/positions.js"
 import {fill} from "nrcal/base/text.js"
 import {showQuickValue} from "nrcal/panels/quick_slider.js"
@@ -23,10 +23,14 @@ export function takeLimits(frame) {
 /** @type {(input: HTMLInputElement, value: string) => void} */
 function showValue(input, value) {
   const number = numbering[input.dataset.name ?? ""]?.[Number(value) - 1]
-  const text = input.type === "text" ? String(number ?? value) : value
+  const isLog = "log" in input.dataset
+  const text = input.type === "text" ? String(number ?? value) : isLog ? String(Math.log10(Number(value))) : value
   if (input.value !== text) input.value = text
-  if (input.type === "range") input.ariaValueText = number?.toString() ?? null
+  if (input.type === "range") input.ariaValueText = isLog ? value : number?.toString() ?? null
 }
+
+/** A logarithmic slider holds the exponent. @param {HTMLInputElement} slider */
+const valueOf = ({dataset, value}) => "log" in dataset ? String(Number((10 ** Number(value)).toPrecision(2))) : value
 
 /** @type {(name: string, text: string) => void} */
 function setByNumber(name, text) {
@@ -42,6 +46,21 @@ function showBackOff(ibo) {
   fill($("#help-ibo_db"), `Amplifier size, as 10 log of an amplitude. In power, that is ${2 * Number(ibo)} dB of headroom.`)
 }
 
+const timeSwitch = field("#time [data-timing]")
+/** The values that it sets. @type {Texts} */
+const EXAMPLE_TIMING = JSON.parse(timeSwitch.dataset.timing ?? "")
+
+// The sliders stay while one of them is in use, even if it is moved to 0.
+function showTiming() {
+  timeSwitch.checked = Object.keys(EXAMPLE_TIMING).some((name) => Number(values[name]) > 0)
+  $("#time > div").hidden = !timeSwitch.checked && !$("#time > div").contains(document.activeElement)
+}
+
+timeSwitch.addEventListener("change", () => {
+  const free = Object.fromEntries(Object.keys(EXAMPLE_TIMING).map((name) => [name, "0"]))
+  change({action: "set", values: timeSwitch.checked ? {...EXAMPLE_TIMING} : free})
+})
+
 function showView() {
   const view = values.view
   if (!differs($("#toolbar"), [view, values.map_show, Boolean(limits.antenna), limits.subcarrier])) return
@@ -51,9 +70,8 @@ function showView() {
   }
   for (const element of $$("[data-views]")) element.hidden = !element.dataset.views?.split(" ").includes(view)
   if (view === "map") {
-    const gain = values.map_show === "gain"
-    $("#control-map_scheme").hidden = $("#control-map_baseline").hidden = !gain
-    $("#control-schemes").hidden = gain
+    const used = {map_scheme: "gain value", map_baseline: "gain", schemes: "winner", map_target: "value", map_aclr: "value"}
+    for (const [name, kinds] of Object.entries(used)) $(`#control-${name}`).hidden = !kinds.includes(values.map_show)
   }
   if (view === "array") {
     $("#control-antenna").hidden = $("#control-part").hidden = !limits.antenna
@@ -74,6 +92,7 @@ export function showValues() {
   }
   showBackOff(values.ibo_db)
   $("#real summary b").hidden = $$("#real [type=range]").every(({id}) => Number(values[id]) === 0) && values.ofdm === "false"
+  showTiming()
   showQuickValue()
   showView()
 }
@@ -84,6 +103,7 @@ export function showState(state) {
   showValues()
   fill($("#pin"), state.pin ? "Unpin" : "Pin curves")
   fill($("#pinned"), state.pin)
+  fill($("#time output"), state.training)
   showIdle(state.idle, state.all_idle)
 }
 
@@ -108,18 +128,19 @@ function slide(name, text) {
   set(name, text)
 }
 
-onAny("input", ({dataset, type, value}) => {
+onAny("input", (target) => {
+  const {dataset, type} = target
   if (dataset.name && type === "text") dataset.typing = "yes"
-  if (dataset.name && type === "range") slide(dataset.name, snapped(dataset.name, value))
+  if (dataset.name && type === "range") slide(dataset.name, snapped(dataset.name, valueOf(target)))
 })
 
 // A key's small step would snap back to the same recorded position.
 document.addEventListener("keydown", (event) => {
-  const {dataset: {name}, type, value} = /** @type {HTMLInputElement} */ (event.target)
+  const target = /** @type {HTMLInputElement} */ (event.target), {dataset: {name}, type} = target
   const places = {ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1}[event.key]
   if (!name || type !== "range" || !places || !positionsOf(name)) return
   event.preventDefault()
-  slide(name, further(name, value, places))
+  slide(name, further(name, valueOf(target), places))
 })
 
 onAny("change", (target) => {
@@ -152,6 +173,3 @@ function closeMenu(menu) {
 }
 
 document.addEventListener("keydown", ({key}) => key === "Escape" && $$(".menu[open]").forEach(closeMenu))
-document.addEventListener("nrcal:tap", (event) => {
-  if (values.view === "map") change({action: "cell", .../** @type {CustomEvent} */ (event).detail})
-})

@@ -49,6 +49,8 @@ export interface Card {
   x: Axis
   y: Axis
   bare: boolean
+  /** Whether a click on it changes the state. */
+  pickable: boolean
   aspect: number
   handles: Handle[]
   texts: Text[]

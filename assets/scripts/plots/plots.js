@@ -1,6 +1,7 @@
 // Replaces the data of the live plots. Whatever has not changed is left alone, and so are a zoom and hidden curves.
 /** @import {Axis, Card, Columns} from "nrcal/plots/card" */
 import {model} from "nrcal/base/bokeh_internals.js"
+import {change} from "nrcal/base/channel.js"
 import {$, $$, buttonActions, differs, pause} from "nrcal/base/dom.js"
 import "nrcal/plots/readout.js"
 
@@ -110,3 +111,8 @@ buttonActions.unzoom = (_, button) => {
   const plot = figure(cardIndex(button))
   for (const range of [plot.x_range, plot.y_range]) range.reset()
 }
+
+document.addEventListener("nrcal:tap", (event) => {
+  const {plot, x, y} = /** @type {CustomEvent} */ (event).detail
+  if (drawn[plot].card.pickable) change({action: "pick", plot, x, y})
+})

@@ -4,10 +4,11 @@
  * Every curve's value at the point nearest to the pointer's x, `value`.
  * @param {{xs: number[][], ys: number[][], label: string[], line_alpha: number[]}} lines
  * @param {{x: number[], y: number[], error: number[], label: string[]}} dots
+ * @param {{xs: number[][], ys: number[][], label: string[]}} bands Each goes out along its lower edge, and back along the upper.
  * @param {any} axis
  * @param {number} value
  */
-function readout(lines, dots, axis, value) {
+function readout(lines, dots, bands, axis, value) {
   const {xs, ys, label, line_alpha} = lines
   const at = [...xs.flat(), ...dots.x].reduce((best, x) => Math.abs(x - value) < Math.abs(best - value) ? x : best, Infinity)
   /** @param {number} number */
@@ -22,6 +23,9 @@ function readout(lines, dots, axis, value) {
     const between = y[next - 1] + (y[next] - y[next - 1]) * (at - x[next - 1]) / (x[next] - x[next - 1])
     if (Number.isFinite(y[exact])) add(name, text(y[exact]))
     else if (Number.isFinite(between)) add(name, `≈ ${text(between)}`)
+  })
+  bands.xs.forEach((x, band) => {
+    if (x.includes(at)) add(bands.label[band], `band ${[x.indexOf(at), x.lastIndexOf(at)].map((n) => text(bands.ys[band][n])).join(" to ")}`)
   })
   dots.x.forEach((x, n) => {
     if (x !== at) return

@@ -100,7 +100,7 @@ async function show(line, place, turn) {
     index = index * texts.length + texts.indexOf(values[name])
   }
   const query = queryOf(place, Object.fromEntries(Object.entries(values).filter(([name, text]) => text !== start[name])))
-  line.receive({type: "state", turn, values, positions, query, place: [place.view, place.lesson, place.step], pin: "", idle: {}, all_idle: ""})
+  line.receive({type: "state", turn, values, positions, query, place: [place.view, place.lesson, place.step], pin: "", training: "", idle: {}, all_idle: ""})
   /** @type {Frame} */
   const frame = unpacked(frames[index], pool)
   const lesson = frame.lesson && {...frame.lesson, answer: place.answer}

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -11,23 +12,25 @@ from ...calibration.schemes.table import SchemeLike
 from ...evaluation.batch import Batch, Outcome, Query
 from ...evaluation.result import Result
 from ...evaluation.unused import ignored_by
-from ...model.parameters import axis_label
+from ...model.parameters import Logarithmic, axis_label
 from ...model.scenario import PARAMETERS
 from ...model.settings import Settings
-from ...rates.methods import NO_DRIFT, PAPER, RAPP_ONLY
+from ...rates.methods import METHODS, NO_DRIFT, PAPER, RAPP_ONLY
 from ...steps import part_of
 from ...style import Style
 from ..diagnosis import disagreements, formula_warnings
 from ..frame import Frame, Steps
 from .chart import Axis, Chart, Series, empty_chart, y_values
 
-RATE = "Rate (bit/s/Hz per user)"
+Reading = Callable[[Result], float]
+
 YOUR_SETTING = "The vertical line marks your setting."
 _ROUGH_TRIALS = 20
 _WORTH_A_COARSE_FRAME = 0.02  # seconds for three points; quicker than that, the whole curve is nearly as soon
 _POINTS = 11  # each needs its own training, but along the SNR all share one
 _SNR_POINTS, _FEW_VALUES = 21, 16
-_LOG_AXES, _EXPONENTS = ("pilots",), ("coupling_decay",)
+_LOG_POINTS = 17
+_LOG_AXES, _EVEN_AXES = ("pilots", "interval_s"), ("coupling_decay", "path_compensation")
 _FLAT = 1e-9
 
 
@@ -35,9 +38,11 @@ def grid_of(name: str) -> list[float]:
     """Points over a slider's range. Decibels and exponents are evenly spaced, and the rest crowd at the low end."""
     parameter = PARAMETERS[name]
     low, high = parameter.softbounds
+    if isinstance(parameter, Logarithmic):
+        return parameter.spread(_LOG_POINTS)
     if parameter.whole and high - low < _FEW_VALUES:
         return list(range(low, high + 1))
-    if parameter.unit == "dB" or name in _EXPONENTS:
+    if parameter.unit == "dB" or name in _EVEN_AXES:
         return np.linspace(low, high, _SNR_POINTS if name == "snr_db" else _POINTS).tolist()
     part = np.linspace(0, 1, _POINTS)[1:-1]
     inner = low * (high / low) ** part if name in _LOG_AXES else low + (high - low) * part**2
@@ -52,6 +57,8 @@ def without_effect(name: str, settings: Settings) -> str:
         reason = ": only the Rapp amplifier has it"
     elif name == "min_aclr_db" and settings.power_control != "compliant":
         reason = f": it acts when the power is “{PARAMETERS['power_control'].choices['compliant']}”"
+    elif name == "interval_s":
+        reason = ": it acts once the pilots take time, or the phases drift"
     return f"“{PARAMETERS[name].label}” has no effect on them{reason}."
 
 
@@ -114,21 +121,25 @@ class Along:
     def outcome(self, scheme: SchemeLike, method: str, value: float | None = None) -> Outcome | None:
         return self._outcomes.get((self.current if value is None else value, scheme, method))
 
-    def values(self, points: Sequence[float], scheme: SchemeLike, method: str, quantity: str) -> Any:
-        """NaN where there is no result, or none yet."""
+    def values(self, points: Sequence[float], scheme: SchemeLike, method: str, quantity: str | Reading) -> Any:
+        """NaN where there is no result, or none yet. A text names an attribute of `Result`."""
+        read = attrgetter(quantity) if isinstance(quantity, str) else quantity
         outcomes = (self.outcome(scheme, method, value) for value in points)
-        return np.array([getattr(one, quantity) if isinstance(one, Result) else np.nan for one in outcomes])
+        return np.array([read(one) if isinstance(one, Result) else np.nan for one in outcomes])
 
-    def line(self, style: Style, scheme: SchemeLike, method: str, quantity: str) -> Series:
+    def line(self, style: Style, scheme: SchemeLike, method: str, quantity: str | Reading) -> Series:
         values = self.values(self.line_points, scheme, method, quantity)
         return Series(style, self.line_points, values, source=method)
 
-    def markers(self, style: Style, scheme: SchemeLike, method: str, quantity: str) -> Series:
+    def markers(
+        self, style: Style, scheme: SchemeLike, method: str, quantity: str | Reading, error: Reading | None = None
+    ) -> Series:
         points = [x for x in self.marker_points if isinstance(self.outcome(scheme, method, x), Result)]
-        errors = (
-            self.values(points, scheme, method, f"{quantity}_error") if hasattr(Result, f"{quantity}_error") else None
-        )
+        errors = error and self.values(points, scheme, method, error)
         return Series(style, points, self.values(points, scheme, method, quantity), "markers", errors, method)
+
+    def sindr_markers(self, scheme: SchemeLike, simulation: str) -> Series:
+        return self.markers(METHODS[simulation].style, scheme, simulation, "sindr_db", lambda one: one.sindr_db_error)
 
     def notes(self, schemes: Sequence[SchemeLike], methods: tuple[str, str]) -> list[str]:
         """On the results at the current setting."""

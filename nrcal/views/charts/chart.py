@@ -208,6 +208,7 @@ class Chart:
     rows: Sequence[Sequence[Any]] = ()  # the export, header first, where the series would not say it all
     square_units: bool = False  # both axes at one scale
     bare: bool = False  # a picture that draws its own scale, in place of axes
+    pickable: bool = False  # a click on it goes to its view
     advice: str = ""  # how to handle it on the page; it follows the caption there
     message: str = ""  # stands in for data that do not exist
 

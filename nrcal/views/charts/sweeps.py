@@ -12,8 +12,9 @@ from ...model.parameters import Quantity
 from ...model.scenario import PARAMETERS
 from ...rates.methods import METHODS, is_simulation
 from ...style import DASHES, own_style
-from .along import RATE, parameter_axis
+from .along import parameter_axis
 from .chart import Axis, Chart, Series, empty_chart, y_values
+from .measures import MEASURES
 from .sweep_rows import comparable_rows, varied
 
 MOST_CHARTS = 24
@@ -77,7 +78,7 @@ def sweep_charts(table: DataFrame, labels: dict[str, str]) -> list[Chart]:
         title = ", ".join(f"{name} = {value}" for name, value in zip(others, fixed, strict=True))
         series = list(_series(rows, across, places, joined, labels))
         if any(np.isfinite(one.y).any() for one in series):
-            y = Axis.around(RATE, y_values(series), include=[0])
+            y = Axis.around(MEASURES["mean"].axis, y_values(series), include=[0])
             charts.append(Chart(title, _CAPTION, x, y, series))
         else:
             charts.append(empty_chart(title, next(iter(rows.get("note", ())), "No row has a result.")))

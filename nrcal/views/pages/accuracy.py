@@ -39,7 +39,7 @@ _NEGATIVE = "Prop. 2 assumes an SINDR well above 1, so it is not drawn where it 
 
 
 def _error_chart(along: Along, scheme: SchemeLike, methods: list[str], simulation: str) -> Chart:
-    truth = along.markers(METHODS[simulation].style, scheme, simulation, "sindr_db")
+    truth = along.sindr_markers(scheme, simulation)
     series = []
     for method in methods:
         errors = along.values(truth.x, scheme, method, "sindr_db") - truth.y

@@ -1,6 +1,6 @@
 """What each scheme's rate costs as its power is turned down, and where the gain comes from."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -9,14 +9,12 @@ import numpy as np
 from ...calibration.schemes.headroom import HEADROOM_ALONE
 from ...calibration.schemes.table import SchemeLike, scheme_of, style_of
 from ...evaluation.batch import Batch, Query
+from ...evaluation.comparisons import turned_down
 from ...evaluation.result import Result
-from ...model.settings import rho_of
-from ...rates.calibrating import link_at
-from ...rates.costs import costs_of
-from ...rates.formulas.paper import ideal_rate
-from ...rates.methods import formula_named
 from ...style import IDEAL, tint, two_decimals
-from ..charts.chart import Axis, Bar, Chart, Series
+from ..charts.chart import Axis, Bar, Chart, Series, y_values
+from ..charts.interval import interval_chart
+from ..charts.measures import MEASURES, Measure
 from ..frame import Frame, Steps
 from ..scene import Scene
 from ..view import Reads, View
@@ -45,41 +43,22 @@ WATERFALL = (
 )
 
 
-class _Cost(NamedTuple):
-    title: str
-    axis: str
-    scale: float
-    caption: str
-
-
-_COSTS = (
-    _Cost(
-        "Rate against radiated power",
-        "Radiated power (dB relative to the nominal power ρ)",
-        1,
-        f"From right to left, each line cuts a scheme's power by up to {BACK_OFFS_DB[-1]} dB; the dot is your "
-        "setting. A cut raises the rate while distortion dominates, and lowers it once noise does.",
-    ),
-    _Cost(
-        "Rate against amplifier efficiency",
-        "Class-B efficiency (%)",
-        100,
-        "Efficiency is the share of the supply power that a class-B amplifier radiates. A power cut lowers it. The "
-        "best schemes lie towards the top right.",
-    ),
-    _Cost(
-        "Rate against leakage into the next channel",
-        "ACLR (dB)",
-        1,
-        "A higher adjacent-channel leakage ratio (ACLR) means less leakage, and a power cut raises it. Points to the "
-        "right of the vertical line meet the ACLR limit.",
-    ),
+_POWER = (
+    f"From right to left, each line cuts a scheme's power by up to {BACK_OFFS_DB[-1]} dB; the dot is your setting. "
+    "A cut raises the rate while distortion dominates, but lowers the amplifiers' efficiency."
 )
+_LEAKAGE = (
+    "A higher adjacent-channel leakage ratio (ACLR) means less leakage. Points to the right of the vertical line meet "
+    "the ACLR limit. A power cut raises the ACLR while distortion causes the leakage."
+)
+_TURNS_BACK = " A predistorter's line turns back, because the cut also weakens the pilots from which it learns."
+_COLUMNS = ("scheme", "power cut (dB)", "rate (bit/s/Hz)", "radiated power (dB)", "efficiency", "ACLR (dB)")
 _OFF_THE_LINE = (
     "The dot of {label} lies off its own lines. The lines force it to use all the power that it is allowed. At the "
     "dot it may use a little less, so that fewer peaks are clipped."
 )
 _NOTABLE_GAP = 0.1  # bit/s/Hz
+_NOTABLE_DB = 0.5
 
 
 def _results(requests: list[Query]) -> Generator[float, None, list[Result]]:
@@ -89,11 +68,11 @@ def _results(requests: list[Query]) -> Generator[float, None, list[Result]]:
 
 
 def _waterfall(scene: Scene) -> Generator[float, None, Chart]:
-    formula = scene.options.methods[0]
+    formula, measure = scene.options.methods[0], MEASURES[scene.options.measure]
     results = yield from _results(
         [Query(scene.settings._replace(power_control=power), scheme, formula) for *_, scheme, power in WATERFALL]
     )
-    rates, ideal = [0.0, *(result.rate for result in results)], ideal_rate(scene.settings)
+    rates, ideal = [0.0, *map(measure.of, results)], measure.of_ideal(scene.settings)
     bars = []
     rows: list[tuple[Any, ...]] = [("step", "scheme", "power_control", "rate", "gain")]
     for index, (name, _, scheme, power) in enumerate(WATERFALL):
@@ -102,7 +81,7 @@ def _waterfall(scene: Scene) -> Generator[float, None, Chart]:
         bars.append(Bar(index, start, end, tint(style_of(scheme).color, 0.8), text, ideal))
         rows.append((name, scheme_of(scheme).name, power, end, end - start))
     x = Axis.of_names("", [step.tick for step in WATERFALL])
-    y = Axis.around("Rate (bit/s/Hz)", [[1.15 * max(*rates, ideal)]], include=[0])
+    y = Axis.around(measure.axis, [[1.15 * max(*rates, ideal)]], include=[0])
     caption = (
         f"Each bar adds one idea, up to {rates[-1]:.2f} bit/s/Hz; another order would split the gain differently. "
         "From the third bar on, every scheme has its best power. "
@@ -119,37 +98,58 @@ def _waterfall(scene: Scene) -> Generator[float, None, Chart]:
     )
 
 
-def draw(scene: Scene) -> Steps:
-    settings, formula, limit = scene.settings, scene.options.methods[0], scene.settings.min_aclr_db
-    notes = []
-    results = yield from _results([Query(settings, scheme, formula) for scheme in scene.options.schemes])
-    series: list[list[Series]] = [[] for _ in _COSTS]
-    for done, (scheme, result) in enumerate(zip(scene.options.schemes, results, strict=True)):
-        rows, style = [], style_of(scheme)
-        for back_off_db in BACK_OFFS_DB:
-            link = link_at(settings, scheme, back_off_db, own_choice=False)
-            rows.append((formula_named(formula).powers(link).rate(rho_of(settings)), *costs_of(link)))
-            yield done / len(results)
-        rates, *along = np.array(rows).T
-        if (
-            result.calibration.predistorter
-            and abs(result.rate - np.interp(result.aclr_db, along[2], rates)) > _NOTABLE_GAP
-        ):
-            notes.append(_OFF_THE_LINE.format(label=style.label))
-        here = result.radiated_db, result.efficiency, result.aclr_db
-        for found, (_, _, scale, _), costs, cost in zip(series, _COSTS, along, here, strict=True):
-            found.append(Series(style, scale * costs, rates, source=formula))
-            found.append(Series(style, [scale * cost], [result.rate], "dots", source=formula, size=9))
-    y = Axis.around("Rate (bit/s/Hz)", [one.y for one in series[0]])
-    radiated, efficiency, leakage = (
-        Chart(title, caption, Axis.around(label, [one.x for one in found]), y, found)
-        for (title, label, _, caption), found in zip(_COSTS, series, strict=True)
+def _trade_off(found: Sequence[Sequence[Result]], measure: Measure, cost: str, x_label: str) -> Chart:
+    """For each scheme, `found` has the visitor's result and then those at each power cut."""
+    series = []
+    for here, *cuts in found:
+        x, y = ([getattr(one, cost) for one in cuts], [measure.of(one) for one in cuts])
+        series.append(line := Series(style_of(here._link.scheme), np.array(x), np.array(y), source=here.method))
+        series.append(line._replace(x=[getattr(here, cost)], y=[measure.of(here)], kind="dots", size=9))
+    rows = [
+        (one.label, one.back_off_db, measure.of(one), one.radiated_db, one.efficiency, one.aclr_db)
+        for results in found
+        for one in results
+    ]
+    x_axis, y_axis = Axis.around(x_label, [one.x for one in series]), Axis.around(measure.axis, y_values(series))
+    return Chart("", "", x_axis, y_axis, series, rows=[_COLUMNS, *rows])
+
+
+def _power_chart(found: Sequence[Sequence[Result]], measure: Measure) -> Chart:
+    chart = _trade_off(found, measure, "radiated_db", "Radiated power (dB relative to the nominal power ρ)")
+    at_dots = ", ".join(f"{here._link.scheme.short_label} {here.efficiency:.0%}" for here, *_ in found)
+    caption = f"{_POWER} Class-B efficiency at the dots: {at_dots}."
+    return replace(chart, title="Rate against radiated power and efficiency", caption=caption)
+
+
+def _leakage_chart(found: Sequence[Sequence[Result]], measure: Measure, limit: float) -> Chart:
+    chart = _trade_off(found, measure, "aclr_db", "ACLR (dB)")
+    shown = [np.minimum(one.x, _SHOWN_ACLR_DB) if one.kind == "line" else one.x for one in chart.series]
+    turns_back = any(
+        here.calibration.predistorter and max(one.aclr_db for one in cuts) > cuts[-1].aclr_db + _NOTABLE_DB
+        for here, *cuts in found
     )
-    shown = [np.minimum(one.x, _SHOWN_ACLR_DB) if one.kind == "line" else one.x for one in leakage.series]
-    leakage = replace(leakage, x=Axis.around(leakage.x.label, shown, include=[limit]), current=limit)
-    yield Frame([radiated, efficiency, leakage, (yield from _waterfall(scene))], notes)
+    title, caption = "Rate against leakage into the next channel", _LEAKAGE + (_TURNS_BACK if turns_back else "")
+    x = Axis.around(chart.x.label, shown, include=[limit])
+    return replace(chart, title=title, caption=caption, x=x, current=limit)
+
+
+def draw(scene: Scene) -> Steps:
+    settings, schemes, formula = scene.settings, scene.options.schemes, scene.options.methods[0]
+    results = yield from _results([Query(settings, scheme, formula) for scheme in schemes])
+    found, notes, measure = [], [], MEASURES[scene.options.measure]
+    for done, (scheme, here) in enumerate(zip(schemes, results, strict=True)):
+        cuts = []
+        for cut_db in BACK_OFFS_DB:
+            cuts.append(turned_down(settings, scheme, cut_db, formula))
+            yield done / len(results)
+        found.append([here, *cuts])
+        on_line = np.interp(here.radiated_db, [one.radiated_db for one in cuts[::-1]], [one.rate for one in cuts[::-1]])
+        if here.calibration.predistorter and abs(here.rate - on_line) > _NOTABLE_GAP:
+            notes.append(_OFF_THE_LINE.format(label=here.label))
+    power, leakage = _power_chart(found, measure), _leakage_chart(found, measure, settings.min_aclr_db)
+    yield Frame([power, (yield from interval_chart(scene)), leakage, (yield from _waterfall(scene))], notes)
 
 
 _READS = Reads(schemes=[step.scheme for step in WATERFALL], draws_aclr_limit=True)
-_CONTROLS = ("schemes", "pair", "power_control")
+_CONTROLS = ("schemes", "pair", "power_control", "measure")
 VIEW = View("Cost", "Look closer", draw, _READS, _CONTROLS, headline=True, pinnable=True)

@@ -1,24 +1,29 @@
 """What the mismatch does: to the symbols, to the amplifiers' drives, and in the complex plane."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ...arrays import power
+from ...arrays import Array, decibels, power
 from ...calibration.schemes.table import scheme_of, style_of
 from ...evaluation.batch import Batch, Query
+from ...evaluation.result import Result
 from ...model.alphabets import alphabet, symbol_error_rate
+from ...model.hardware import EDGE_PATH_GAIN, Hardware, radio_of
 from ...model.scenario import PARAMETERS
 from ...model.settings import rho_of
+from ...rates.formulas.paper import ideal_user_rates
 from ...rates.link import Link
 from ...rates.power_control import link_of
 from ...rates.quadrature import AMPLITUDES, POWER_WEIGHTS
 from ...rates.simulations.waveform import constellation
-from ...style import BLACK, GREY, Style, tint
+from ...style import BLACK, GREY, IDEAL, Style, tint
 from ..charts.along import plane
-from ..charts.chart import Axis, Chart, Series, empty_chart
+from ..charts.chart import Axis, Chart, Series, empty_chart, y_values
 from ..frame import Frame, Steps
+from ..options import WORST_USER
 from ..scene import Scene
 from ..view import Reads, View
 
@@ -104,14 +109,44 @@ def _mismatch_chart(links: list[Link]) -> Chart:
     return plane(f"Mismatch {'before and after' if len(links) > 1 else 'without'} calibration", caption, series)
 
 
+def _users_chart(scene: Scene, results: Sequence[Result], user: int) -> Chart:
+    gains_db = _path_gains_db(results[0].hardware)
+    order, series = np.argsort(gains_db), []
+    rates = [(style_of(one._link.scheme), one.user_rates, one.method) for one in results]
+    for style, values, source in [(IDEAL, ideal_user_rates(scene.settings), "ideal radios"), *rates]:
+        line = Series(style, gains_db[order], values[order], source=source)
+        series += [line, line._replace(kind="dots", size=6)]
+    caption = (
+        "Each dot is one user, and the near users are on the right. Leakage and distortion grow with a user's path gain"
+    )
+    caption += ", but its signal does not." if scene.settings.path_compensation == 1 else "."
+    x = Axis.around("Path gain over the cell edge's (dB)", [gains_db], include=[0], least=1)
+    y = Axis.around("Rate (bit/s/Hz)", y_values(series), include=[0])
+    caption += f" The vertical line marks user {user + 1}."
+    chart = Chart("The rate of every user", caption, x, y, series, float(gains_db[user]))
+    return replace(chart, pickable=True, advice="Click to pick another.")
+
+
+def _path_gains_db(hardware: Hardware) -> Array:
+    return decibels(hardware.path_gain / EDGE_PATH_GAIN)
+
+
+def _picked(scene: Scene, plot: int, x: float, y: float) -> dict[str, Any]:
+    return {"user": int(np.abs(_path_gains_db(radio_of(scene.settings).hardware) - x).argmin()) + 1}
+
+
 def draw(scene: Scene) -> Steps:
-    settings, scheme = scene.settings, scene.options.damage_scheme
-    links = [link_of(settings, name) for name in dict.fromkeys(("uncalibrated", scheme))]
-    charts, limits = [_amplifier_chart(links[-1]), _mismatch_chart(links)], {"user": settings.users}
+    settings, options = scene.settings, scene.options
+    batch = Batch([Query(settings, one, "refined") for one in dict.fromkeys([*options.schemes, options.damage_scheme])])
+    yield from (0.0 for _ in batch)
+    inspected = batch.result(Query(settings, options.damage_scheme, "refined"))
+    user = int(inspected.user_rates.argmin()) if options.user == WORST_USER else min(options.user, settings.users) - 1
+    links = [link_of(settings, name) for name in dict.fromkeys(("uncalibrated", options.damage_scheme))]
+    users = _users_chart(scene, list(map(batch.result, batch.queries)), user)
+    charts, limits = [_amplifier_chart(links[-1]), _mismatch_chart(links), users], {"user": settings.users}
     yield Frame([empty_chart(_RECEIVED, "Simulating…"), *charts], limits=limits)
-    received = yield from _constellations(scene, min(scene.options.user, settings.users) - 1)
-    yield Frame([received, *charts], limits=limits)
+    yield Frame([(yield from _constellations(scene, user)), *charts], limits=limits)
 
 
 _CONTROLS = ("damage_scheme", "user", "schemes")
-VIEW = View("Damage", "Look closer", draw, Reads(), _CONTROLS, headline=True)
+VIEW = View("Damage", "Look closer", draw, Reads(), _CONTROLS, headline=True, picked=_picked)

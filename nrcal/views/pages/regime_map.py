@@ -1,42 +1,59 @@
-"""Which scheme wins, or by how much, over two parameters."""
+"""Over two parameters: which scheme wins, by how much, or where one scheme meets a target."""
 
+import math
+from collections.abc import Callable, Sequence
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...calibration.schemes.table import scheme_of, style_of
+from ...calibration.schemes.table import SchemeLike, scheme_of, style_of
 from ...evaluation.batch import Batch, Outcome, Query
 from ...evaluation.result import Result
-from ...model.parameters import axis_label, number_text
+from ...model.parameters import Logarithmic, axis_label, number_text
 from ...model.scenario import PARAMETERS
 from ...steps import part_of
-from ...style import BLACK, BLUE, RED, Style, tint, two_decimals
+from ...style import BLACK, BLUE, ORANGE, RED, Style, tint, two_decimals
 from ..charts.along import is_flat, without_effect
 from ..charts.chart import Axis, Cell, Chart, Series, Shading, empty_chart
+from ..charts.measures import MEASURES
 from ..frame import Frame, Steps
 from ..scene import Scene
 from ..view import Reads, View
 
 _TIE = 0.005  # bit/s/Hz; a smaller lead would be printed as 0.00
-_FULL_COLOUR = 2.0  # bit/s/Hz
-_TIED = Style("Tie", "#d5d9de")
+_FULL_COLOUR = 2.0  # bit/s/Hz for each user
+_GREY = "#d5d9de"
 _GAIN_COLOURS = tuple(tint(BLUE if part > 0 else RED, 0.65 * abs(part) ** 0.5) for part in np.linspace(-1, 1, 201))
+_MET, _MISSED, _LEAKS = range(3)
 _WHY_LINEAR_LEADS = (
     " Linear RC can lead where noise dominates, because nonlinear calibration (NRC) radiates less, and at a large "
     "input back-off (IBO), where the amplifiers are linear and NRC only fits the pilots' noise."
 )
 
 
+def _counts(low: int, high: int, size: int) -> list[int]:
+    """In about equal ratios. Every small count matters, so an axis that starts with them gives them half its cells."""
+    values = list(range(low, low + (max(size // 2, 1) if low <= 1 else 1)))
+    while values[-1] < high and len(values) < size:
+        ratio = (high / max(values[-1], 1)) ** (1 / (size - len(values)))
+        values.append(max(round(max(values[-1], 1) * ratio), values[-1] + 1))
+    return values
+
+
 def map_values(name: str, size: int) -> list[float]:
-    """Values on the slider's own steps: evenly spaced, but in equal ratios for the wide counts."""
+    """Values on the slider's own steps."""
     parameter = PARAMETERS[name]
-    spacing: Any = np.geomspace if name in ("antennas", "users", "pilots") else np.linspace
-    steps = np.unique(np.round(spacing(*parameter.softbounds, size) / parameter.step))
+    low, high = parameter.softbounds
+    if isinstance(parameter, Logarithmic):
+        return parameter.spread(size)
+    if parameter.whole:
+        return [*(range(low, high + 1) if high - low < size else _counts(low, high, size))]
+    steps = np.unique(np.round(np.linspace(low, high, size) / parameter.step))
     return [parameter.checked(round(step * parameter.step, 6)) for step in steps]
 
 
-def cell_settings(scene: Scene, x: float, y: float) -> dict[str, Any]:
+def _picked(scene: Scene, plot: int, x: float, y: float) -> dict[str, Any]:
     """The two values of the cell under a click; none outside the map."""
     options, found = scene.options, {}
     for name, position in ((options.map_x, x), (options.map_y, y)):
@@ -47,59 +64,115 @@ def cell_settings(scene: Scene, x: float, y: float) -> dict[str, Any]:
     return found
 
 
+class _Kind(NamedTuple):
+    """One thing that a map can show."""
+
+    schemes: Sequence[SchemeLike]
+    title: str
+    reading: str
+    key: Sequence[Style]
+    cell: Callable[[list[float], list[Result]], tuple[float, str]]  # from the schemes' rates, its value and its text
+    shading: Shading | None = None  # without one, a cell's value is its place in the key
+
+
+def _gain(scene: Scene, unit: str) -> _Kind:
+    schemes = scene.options.map_scheme, scene.options.map_baseline
+    first, second = (style_of(scheme).label for scheme in schemes)
+    full = _FULL_COLOUR * (scene.settings.users if scene.options.measure == "sum" else 1)
+    is_the_papers = set(schemes) == {"linear_rc", "polynomial_nrc"} and scene.options.measure != "worst"
+    return _Kind(
+        schemes,
+        f"Gain of {first} over {second} ({unit})",
+        "Its colour shows which scheme leads." + (_WHY_LINEAR_LEADS if is_the_papers else ""),
+        [Style(f"{first} ahead", tint(BLUE, 0.5)), Style(f"{second} ahead", tint(RED, 0.5))],
+        lambda rates, _: (rates[0] - rates[1], two_decimals(rates[0] - rates[1], signed=True)),
+        Shading(f"Gain ({unit})", _GAIN_COLOURS, -full, full),
+    )
+
+
+def _winner(scene: Scene, unit: str) -> _Kind:
+    schemes = scene.options.schemes
+
+    def cell(rates: list[float], _: list[Result]) -> tuple[float, str]:
+        best, lead = int(np.argmax(rates)), max(rates) - sorted(rates)[-2]
+        return (best, f"{scheme_of(schemes[best]).short_label}\n+{lead:.2f}") if lead >= _TIE else (len(rates), "tie")
+
+    key = [*(Style(style.label, tint(style.color, 0.5)) for style in map(style_of, schemes)), Style("Tie", _GREY)]
+    title = f"The best of the ticked schemes, and its lead over the next ({unit})"
+    return _Kind(schemes, title, "Its colour shows which scheme leads.", key, cell)
+
+
+def _value(scene: Scene, unit: str) -> _Kind:
+    options = scene.options
+
+    def cell(rates: list[float], results: list[Result]) -> tuple[float, str]:
+        if rates[0] < options.map_target:
+            return _MISSED, f"{rates[0]:.2f}"
+        leaks = options.map_aclr and results[0].aclr_db < results[0]._settings.min_aclr_db
+        return (_LEAKS, f"{rates[0]:.2f}") if leaks else (_MET, f"✓ {rates[0]:.2f}")
+
+    goal = f"{options.map_target:g} bit/s/Hz" + (" and the ACLR limit" if options.map_aclr else "")
+    key = [Style(f"Meets {goal}", tint(BLUE, 0.4)), Style("The rate is too low", _GREY)]
+    if options.map_aclr:
+        key.append(Style("Has the rate, but leaks too much", tint(ORANGE, 0.45)))
+    title = f"The rate of {style_of(options.map_scheme).label} ({unit})"
+    return _Kind([options.map_scheme], title, "A tick marks the cells that meet your target.", key, cell)
+
+
+_KINDS = {"gain": _gain, "winner": _winner, "value": _value}
+
+
 class _Map:
     def __init__(self, scene: Scene) -> None:
         self.scene, options = scene, scene.options
         self.names = options.map_x, options.map_y
         self.values = [map_values(name, options.map_size) for name in self.names]
-        self.is_gain = options.map_show == "gain"
-        self.schemes = (options.map_scheme, options.map_baseline) if self.is_gain else options.schemes
+        self.measure = MEASURES[options.measure]
+        self.kind = _KINDS[options.map_show](scene, self.measure.unit)
         self.cells: list[Cell] = []
+        column = "rate" if options.measure == "mean" else f"{options.measure} rate"
         self.rows: list[tuple[Any, ...]] = [
-            (*self.names, *(f"{scheme_of(scheme).name} rate" for scheme in self.schemes))
+            (*self.names, *(f"{scheme_of(s).name} {column}" for s in self.kind.schemes))
         ]
+        self.cheapest: Result | None = None  # of the cells that meet the target, the one with the fewest pilots
 
-    def requests(self, x: int, y: int) -> list[Query]:
+    def queries(self, x: int, y: int) -> list[Query]:
         settings = self.scene.settings.at(self.names[0], self.values[0][x]).at(self.names[1], self.values[1][y])
-        return [Query(settings, scheme, self.scene.options.methods[0]) for scheme in self.schemes]
+        return [Query(settings, scheme, self.scene.options.methods[0]) for scheme in self.kind.schemes]
 
     def add(self, x: int, y: int, outcomes: list[Outcome]) -> None:
-        rates = [one.rate if isinstance(one, Result) else np.nan for one in outcomes]
+        rates = [self.measure.of(one) if isinstance(one, Result) else math.nan for one in outcomes]
         self.rows.append((self.values[0][x], self.values[1][y], *rates))
-        tip = ", ".join(f"{style_of(s).label} {r:.2f}" for s, r in zip(self.schemes, rates, strict=True))
-        if np.isnan(rates).any():
-            self.cells.append(Cell(x, y, np.nan, "–", str(outcomes[int(np.isnan(rates).argmax())])))
-        elif self.is_gain:
-            gain = rates[0] - rates[1]
-            self.cells.append(Cell(x, y, gain, two_decimals(gain, signed=True), tip))
-        elif (lead := max(rates) - sorted(rates)[-2]) >= _TIE:
-            best = int(np.argmax(rates))
-            self.cells.append(Cell(x, y, best, f"{scheme_of(self.schemes[best]).short_label}\n+{lead:.2f}", tip))
-        else:
-            self.cells.append(Cell(x, y, len(rates), "tie", tip))
+        results = [one for one in outcomes if isinstance(one, Result)]
+        if len(results) < len(outcomes):
+            self.cells.append(Cell(x, y, math.nan, "–", str(outcomes[int(np.isnan(rates).argmax())])))
+            return
+        tip = ", ".join(f"{one.label} {rate:.2f}" for one, rate in zip(results, rates, strict=True))
+        value, text = self.kind.cell(rates, results)
+        if self.scene.options.map_show == "value":
+            tip += f", ACLR {results[0].aclr_db:.1f} dB" if self.scene.options.map_aclr else ""
+            if value == _MET:
+                self.cheapest = min(self.cheapest or results[0], results[0], key=lambda one: one.training_symbols)
+        self.cells.append(Cell(x, y, value, text, tip))
 
-    def idle_axes(self) -> list[str]:
-        """The parameters that move no rate anywhere on the finished map."""
+    def _findings(self) -> str:
+        """What only the finished map can say."""
         if len(self.cells) < len(self.values[0]) * len(self.values[1]):
-            return []
-        table, idle = np.array(self.rows[1:], float), []
+            return ""
+        table, words = np.array(self.rows[1:], float), ""
         for name, other in zip(self.names, (1, 0), strict=True):
             lines = [rates for value in self.values[other] for rates in table[table[:, other] == value, 2:].T]
             known = [rates for rates in lines if np.isfinite(rates).any()]
             if known and all(map(is_flat, known)):
-                idle.append(name)
-        return idle
+                words += f"The rates repeat, because {without_effect(name, self.scene.settings)} "
+        if (best := self.cheapest) and best.training_symbols and {"levels", "pilots"} & set(self.names):
+            words += (
+                f"The cheapest training here that meets the target has N = {best._settings.levels} and "
+                f"Q = {best._settings.pilots}: {best.training_symbols:,} pilots. "
+            )
+        return words
 
     def chart(self) -> Chart:
-        styles = [style_of(scheme) for scheme in self.schemes]
-        if self.is_gain:
-            title = f"Gain of {styles[0].label} over {styles[1].label} (bit/s/Hz per user)"
-            key = [Style(f"{s.label} ahead", tint(c, 0.5)) for s, c in zip(styles, (BLUE, RED), strict=True)]
-            shading = Shading("Gain (bit/s/Hz per user)", _GAIN_COLOURS, -_FULL_COLOUR, _FULL_COLOUR)
-        else:
-            title = "The best of the ticked schemes, and its lead over the next (bit/s/Hz per user)"
-            key = [*(Style(s.label, tint(s.color, 0.5)) for s in styles), _TIED]
-            shading = Shading("Best scheme", tuple(style.color for style in key), -0.5, len(key) - 0.5)
         x, y = (
             Axis.of_names(axis_label(PARAMETERS[name]), [number_text(value).replace("-", "−") for value in values])
             for name, values in zip(self.names, self.values, strict=True)
@@ -111,23 +184,29 @@ class _Map:
         corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) * 0.48
         outline = Series(Style("Nearest to your setting", BLACK), here_x + corners[0], here_y + corners[1])
         formula = "the refined formula" if self.scene.options.pair == "refined" else "Prop. 1"
-        caption = (
-            f"Each cell compares the rates at one setting, by {formula} for this draw of the hardware, and its colour "
-            "shows which scheme leads. Click a cell to move the sliders there."
-        )
-        if set(self.schemes) == {"linear_rc", "polynomial_nrc"}:
-            caption += _WHY_LINEAR_LEADS
-        for name in self.idle_axes():
-            caption = f"The rates repeat, because {without_effect(name, self.scene.settings)} {caption}"
+        _, title, reading, key, _, shading = self.kind
         return Chart(
-            title, caption, x, y, [outline], cells=list(self.cells), shading=shading, key=key, rows=list(self.rows)
+            title,
+            f"{self._findings()}Each cell is one setting, by {formula} for this draw of the hardware. {reading}",
+            x,
+            y,
+            [outline],
+            cells=list(self.cells),
+            shading=shading or Shading("", tuple(style.color for style in key), -0.5, len(key) - 0.5),
+            key=key,
+            rows=list(self.rows),
+            pickable=True,
+            advice="Click a cell to move the sliders there.",
         )
 
 
 def draw(scene: Scene) -> Steps:
     regimes = _Map(scene)
-    if regimes.names[0] == regimes.names[1] or len(set(regimes.schemes)) < 2:
-        yield Frame([empty_chart("Regime map", "Choose two different parameters, and at least two schemes.")])
+    if regimes.names[0] == regimes.names[1]:
+        yield Frame([empty_chart("Regime map", "Choose two different parameters.")])
+        return
+    if scene.options.map_show != "value" and len(set(regimes.kind.schemes)) < 2:
+        yield Frame([empty_chart("Regime map", "Choose at least two schemes to compare.")])
         return
     # Cells along the SNR share their training, so they are made together.
     columns, rows = (range(len(values)) for values in regimes.values)
@@ -136,11 +215,16 @@ def draw(scene: Scene) -> Steps:
         places.sort(key=lambda place: place[1])
     yield Frame([regimes.chart()])
     for index, place in enumerate(places):
-        batch = Batch(regimes.requests(*place))
+        batch = Batch(regimes.queries(*place))
         yield from part_of(batch, index, len(places))
-        regimes.add(*place, [batch.outcomes[request] for request in batch.queries])
+        regimes.add(*place, [batch.outcomes[query] for query in batch.queries])
         yield Frame([regimes.chart()])
 
 
-_CONTROLS = ("map_x", "map_y", "map_show", "map_scheme", "map_baseline", "map_size", "schemes", "pair", "power_control")
-VIEW = View("Regime map", "Look closer", draw, Reads(), _CONTROLS, headline=True, simulates=False)
+def reads(scene: Scene) -> Reads:
+    return Reads(draws_aclr_limit=scene.options.map_show == "value" and scene.options.map_aclr)
+
+
+_OPTIONS = ("map_x", "map_y", "map_show", "map_scheme", "map_baseline", "map_target", "map_aclr", "map_size")
+_CONTROLS = (*_OPTIONS, "schemes", "pair", "power_control", "measure")
+VIEW = View("Regime map", "Look closer", draw, reads, _CONTROLS, headline=True, simulates=False, picked=_picked)
