@@ -80,6 +80,19 @@ _USE = """async ([selector, value]) => {
     await drawn()
     return (performance.now() - start) / 1000
 }"""
+_SEEDS = range(1000, 6000, 1000)
+_NEW_SEED = """async (seed) => {
+    const start = performance.now(), times = [], {dataset} = document.body
+    const box = Object.assign(document.getElementById("text-seed"), {value: seed})
+    box.dispatchEvent(new Event("change", {bubbles: true}))
+    for (const test of [() => dataset.phase !== "waiting", () => dataset.coarse === "false"]) {
+        await until(test)
+        await drawn()
+        times.push((performance.now() - start) / 1000)
+    }
+    await until(() => dataset.phase === "settled")
+    return times
+}"""
 _FIRST_PLOTS = """async () => {
     await until(() => document.body.dataset.phase !== "waiting")
     await until(() => plotViews().filter((view) => view.has_finished()).length >= 3)
@@ -164,6 +177,20 @@ def _settled(browser: Any, url: str) -> Any:
     return page
 
 
+def _many_arrays(browser: Any, server: Server) -> Row:
+    """A new seed each time, so that no array has been drawn before."""
+    one, many = (_settled(browser, server.url(query)) for query in ("", "arrays=24"))
+    times = [
+        [page.evaluate(_NEW_SEED, seed + 100 * place) for place, page in enumerate((one, many))] for seed in _SEEDS
+    ]
+    (alone, _), (first, complete) = np.median(times, axis=0)
+    for page in (one, many):
+        page.close()
+    measured, met = f"{milliseconds(first)}, {complete:.2f} s", first <= 1.1 * alone and complete <= 1.5
+    what = "24 new arrays along the SNR: first curves, complete bands"
+    return Row(what, measured, "as with one array, 1.5 s", met, f"One array: {against(first, alone)}")
+
+
 def _drags(browser: Any, server: Server) -> Iterator[Row]:
     for what, query in (
         ("16 antennas", ""),
@@ -234,5 +261,6 @@ def rows() -> Iterator[Row]:
             _reset(page)
             yield _with_ofdm(page)
             page.close()
+            yield _many_arrays(browser, server)
             yield from _drags(browser, server)
             yield from _pilots(browser, server)

@@ -86,7 +86,7 @@ def test_the_exported_curves_are_the_librarys_along_every_axis(visit, axis):
     visit.set(axis=axis, schemes="joint_nrc", pair="paper")
     table = list(csv.reader(visit.download("save_chart", index=0, kind="csv").decode("utf-8-sig").splitlines()))
     for method in ("prop1", "monte_carlo"):
-        *_, x, rate, _ = [row for row in table if row[1] == method][2]
+        *_, x, rate, _ = [row for row in table if row[1] == method][-1 if axis == "path_compensation" else 2]
         expected = nrcal.evaluate(scenario_of(visit, **{axis: float(x)}), "joint_nrc", method).rate
         assert float(rate) == pytest.approx(expected, abs=1e-4)
 

@@ -79,4 +79,4 @@ def training_in_words(settings: Settings) -> str:
     if not settings.pilot_us:
         return f"{pilots:,} pilots in all"
     seconds = pilots * settings.pilot_us / 1e6
-    return f"{pilots:,} pilots take {seconds:.2g} s" if seconds < 10 else f"{pilots:,} pilots take {seconds:.0f} s"
+    return f"{pilots:,} pilots: {seconds:.2g} s" if seconds < 10 else f"{pilots:,} pilots: {seconds:.0f} s"

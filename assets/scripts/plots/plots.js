@@ -29,7 +29,7 @@ function drawAxis(plot, side, {label, low, high, log, whole, names}, keepZoom) {
       : log ? model("LogTicker", {desired_num_ticks: 5}) : model("BasicTicker", {min_interval: whole ? 1 : 0, desired_num_ticks: side === "x" ? 6 : 5})
     // Not `major_label_overrides`: Bokeh goes on painting those after they are replaced.
     const formatter = names.length ? model("CustomJSTickFormatter", {args: {names: new Map(names)}, code: "return names.get(tick)"})
-      : log && high / low > 1000 ? model("LogTickFormatter", {ticker}) : model("BasicTickFormatter")
+      : log && high / low > 20_000 ? model("LogTickFormatter", {ticker}) : model("BasicTickFormatter")
     axis.setv({axis_label: label, ticker, formatter})
   }
   range.setv({reset_start: low, reset_end: high, ...(keepZoom ? {} : {start: low, end: high})})

@@ -15,8 +15,9 @@ from ...rates.formulas.paper import prop2
 from ...rates.methods import METHODS, PAPERS_PAIR, is_simulation
 from ...steps import part_of
 from ...style import Style
-from ..charts.along import RATE, parameter_axis
+from ..charts.along import parameter_axis
 from ..charts.chart import Axis, Chart, Series, y_values
+from ..charts.measures import MEASURES
 
 DRAWS = 12
 TRIALS = 40
@@ -42,7 +43,7 @@ class Plot(NamedTuple):
     values: Sequence[float]
     curves: Sequence[Curve]
     reading: str  # the caption's first sentence
-    y_label: str = RATE
+    y_label: str = MEASURES["mean"].axis
 
 
 @dataclass(frozen=True, eq=False)

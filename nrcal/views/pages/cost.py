@@ -125,7 +125,8 @@ def _leakage_chart(found: Sequence[Sequence[Result]], measure: Measure, limit: f
     chart = _trade_off(found, measure, "aclr_db", "ACLR (dB)")
     shown = [np.minimum(one.x, _SHOWN_ACLR_DB) if one.kind == "line" else one.x for one in chart.series]
     turns_back = any(
-        here.calibration.predistorter and max(one.aclr_db for one in cuts) > cuts[-1].aclr_db + _NOTABLE_DB
+        here.calibration.predistorter
+        and min(max(one.aclr_db for one in cuts), _SHOWN_ACLR_DB) > cuts[-1].aclr_db + _NOTABLE_DB
         for here, *cuts in found
     )
     title, caption = "Rate against leakage into the next channel", _LEAKAGE + (_TURNS_BACK if turns_back else "")

@@ -165,6 +165,8 @@ class _Map:
             known = [rates for rates in lines if np.isfinite(rates).any()]
             if known and all(map(is_flat, known)):
                 words += f"The rates repeat, because {without_effect(name, self.scene.settings)} "
+        if self.scene.options.map_show == "value" and self.cheapest is None:
+            words += "No cell meets your target. "
         if (best := self.cheapest) and best.training_symbols and {"levels", "pilots"} & set(self.names):
             words += (
                 f"The cheapest training here that meets the target has N = {best._settings.levels} and "
