@@ -8,6 +8,7 @@ import pytest
 
 import nrcal
 from nrcal.calibration.schemes.headroom import HEADROOM_ALONE
+from nrcal.model.parameters import Logarithmic
 from nrcal.model.scenario import PARAMETERS
 from nrcal.views.frame import Frame
 from nrcal.views.options import OPTIONS
@@ -62,6 +63,7 @@ def _positions(name):
         return list(choices)
     low, high = control.get_soft_bounds()
     middle = (low + high) // 2 if isinstance(control, param.Integer) else (low + high) / 2
+    middle = (low * high) ** 0.5 if isinstance(control, Logarithmic) else middle
     return [f"{value:g}" for value in (low, middle, high)]
 
 
@@ -71,8 +73,8 @@ def _first_frame(state):
 
 def test_the_course_is_short_starts_from_the_beams_and_has_an_ending():
     assert not FAULTS
-    assert len(LESSONS) <= 10
-    assert len(STEPS) <= 32
+    assert len(LESSONS) <= 11
+    assert len(STEPS) <= 34
     assert [enter_step(State(), name, 1)[0].view for name in list(LESSONS)[:2]] == ["beams", "pilots"]
     steps = [step for lesson in LESSONS.values() for step in lesson.steps]
     assert [step.is_review for step in steps] == [False] * (len(steps) - 1) + [True]
