@@ -42,6 +42,10 @@ def _named(folder: str | Path | None, taken: set[str], suffix: str) -> dict[str,
     return paths
 
 
+def _own_paths() -> dict[str, Path]:
+    return _named(os.environ.get("NRCAL_LESSONS"), set(FIRST_LESSONS), "-own")
+
+
 def _stamp(folder: str | Path | None) -> tuple[Hashable, ...]:
     try:
         files = list(os.scandir(folder)) if folder else []
@@ -58,7 +62,7 @@ def lessons_stamp() -> Hashable:
 @lru_cache(2)
 def _lessons_as_of(stamp: Hashable) -> tuple[dict[str, Lesson], list[str]]:
     lessons, faults = {}, []
-    own = _named(os.environ.get("NRCAL_LESSONS"), set(FIRST_LESSONS), "-own")
+    own = _own_paths()
     for name, path in (_named(FOLDER, set(own), "-bundled") | own).items():
         try:
             lessons[name] = read_lesson(path)
@@ -70,3 +74,8 @@ def _lessons_as_of(stamp: Hashable) -> tuple[dict[str, Lesson], list[str]]:
 def read_lessons() -> tuple[dict[str, Lesson], list[str]]:
     """The lessons by name, and a message for each faulty file."""
     return _lessons_as_of(lessons_stamp())
+
+
+def own_lessons() -> dict[str, Lesson]:
+    own = _own_paths()
+    return {name: lesson for name, lesson in read_lessons()[0].items() if name in own}

@@ -1,6 +1,7 @@
 """Plans what a published course needs, and records it on all cores."""
 
 import os
+import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, as_completed
 from dataclasses import replace
@@ -19,6 +20,7 @@ from ..display.reading import list_of_lessons
 from ..lessons.files import read_lessons
 from ..lessons.reader import Lesson, Step
 from ..lessons.steps import answered, enter_step, is_waiting, step_of, successor_of
+from ..session.checker import findings_of
 from ..session.compose import first_frame, frames
 from ..state.address import texts_of
 from ..state.state import State
@@ -49,26 +51,20 @@ def chosen_lessons(only: Sequence[str]) -> dict[str, Lesson]:
     return {name: lesson for name, lesson in lessons.items() if not only or name in only}
 
 
-def _checked_frame(step: Step, state: State, faults: list[str]) -> PageFrame:
+def _check(lessons: dict[str, Lesson]) -> None:
     """A student at home cannot tell the lecturer that a step is broken, so that must show here."""
+    faults, doubts = findings_of(lessons)
     if faults:
-        raise ValueError("\n".join(faults))
-    frame = first_frame(state)
-    assert frame.lesson is not None
-    if frame.lesson["fault"]:
-        raise ValueError(frame.lesson["fault"])
-    if not frame.lesson["holds"]:
-        raise ValueError(f"{step.place}: a “check:” does not hold at the step's own settings.")
-    if frame.lesson["goal"] is False and state.answer is not None:
-        raise ValueError(f"{step.place}: its “solution:” does not reach its “goal:” with the step's controls.")
-    return frame
+        raise ValueError("\n".join([*faults, *doubts]))
+    for doubt in doubts:
+        print(doubt, file=sys.stderr)
 
 
 def _parts_of_step(name: str, number: int, step: Step, following: dict[str, str] | None) -> Iterator[Part]:
-    entered, faults = enter_step(State(), name, number)
-    first, key = _checked_frame(step, entered, faults), f"{name}/{number}"
-    after, faults = answered(entered, 0) if step.choices or step.goals else (entered, [])
-    limits = _checked_frame(step, after, faults).limits
+    entered = enter_step(State(), name, number)[0]
+    first, key = first_frame(entered), f"{name}/{number}"
+    after = answered(entered, 0)[0] if step.choices or step.goals else entered
+    limits = first_frame(after).limits
     try:
         positions = positions_of(step.controls, [entered, after] if step.goals else [after], limits)
     except ValueError as fault:
@@ -134,6 +130,7 @@ def moved_steps(lessons: dict[str, Lesson]) -> dict[str, tuple[str, int]]:
 def record_course(lessons: dict[str, Lesson]) -> dict[str, dict[str, Any]]:
     """The recordings by their keys."""
     offer_plugins()
+    _check(lessons)
     parts = list(_parts(lessons))
     messages = _recorded(parts)
     found = {part.key: recording_of(part.state, part.positions, messages[part.key], part.solution) for part in parts}

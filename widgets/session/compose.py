@@ -36,14 +36,14 @@ def _of_view(state: State) -> PageSteps:
         yield on_page(Frame([empty_chart("No result at this setting", str(refusal))]))
 
 
-def _formulas_frame(steps: PageSteps) -> Generator[float, None, PageFrame]:
+def formulas_frame(steps: PageSteps, progress: float = 0.0) -> Generator[float, None, PageFrame]:
     while not isinstance(step := next(steps), Frame) or step.is_coarse:
-        yield 0.0
+        yield progress
     return step
 
 
 def _compared(steps: PageSteps, other: State, combine: Callable[[Chart, Chart], Chart]) -> PageSteps:
-    behind = (yield from _formulas_frame(_of_view(other))).charts
+    behind = (yield from formulas_frame(_of_view(other))).charts
     for step in steps:
         if isinstance(step, Frame) and len(behind) >= len(step.charts):
             step = replace(step, charts=list(map(combine, step.charts, behind)))
@@ -90,4 +90,4 @@ def frames(state: State, with_headline: bool = True) -> PageSteps:
 
 
 def first_frame(state: State) -> PageFrame:
-    return completed(_formulas_frame(frames(state)))
+    return completed(formulas_frame(frames(state)))

@@ -9,6 +9,7 @@ from ..display.navigation import VIEWS
 from ..lessons.files import lessons_stamp, read_lessons
 from ..lessons.steps import answered, enter_step, find_lesson, is_waiting, step_of
 from ..state.state import State
+from .checker import checked_list
 from .compose import frames
 
 
@@ -24,7 +25,8 @@ def task_of(state: State) -> Task:
     curves = (one.measured_amplifier for one in (state.settings, state.pinned) if one is not None)
     is_private = state.fit is not None or state.array is not None or any(curve is not None for curve in curves)
     stamp = lessons_stamp() if state.lesson or state.view == "lessons" else None  # a lecturer may edit a file
-    return Task(None if is_private else (drawn, stamp), partial(frames, drawn), VIEWS[state.view].simulates)
+    steps = partial(checked_list, drawn) if state.view == "lessons" else partial(frames, drawn)
+    return Task(None if is_private else (drawn, stamp), steps, VIEWS[state.view].simulates)
 
 
 def _step_tasks(name: str, step: int) -> list[Task]:
