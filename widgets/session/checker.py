@@ -15,7 +15,6 @@ from ..lessons.reader import Lesson, Step
 from ..lessons.steps import answered, enter_step, step_of
 from ..state.state import State
 from .compose import formulas_frame, frames
-from .host import failure_message
 
 
 class Findings(NamedTuple):
@@ -57,8 +56,8 @@ def _checked(name: str, number: int, progress: float) -> Generator[float, None, 
     for state in () if faults else states:  # with a bad setting, all else would be judged at the wrong place
         try:
             frame = yield from formulas_frame(frames(state, with_headline=False), progress)
-        except Exception as problem:  # as from a plugin; the other steps are still to be tried
-            faults += step.located([failure_message(problem)])
+        except ValueError as problem:  # the other steps are still to be tried
+            faults += step.located([str(problem)])
             continue
         assert frame.lesson is not None
         faults += _faults(step, state, frame.lesson)
