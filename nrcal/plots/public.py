@@ -12,11 +12,10 @@ from ..model.scenario import Scenario, freeze
 from ..views.charts.chart import Chart
 from ..views.charts.sweeps import sweep_charts
 from ..views.frame import last_frame
-from ..views.options import options_from
 from ..views.pages.own_amplifier import amplifier_charts
 from ..views.pages.own_array import array_charts
 from ..views.scene import Scene
-from ..views.table import view_named
+from ..views.table import view_with_options
 
 
 def _load_holoviews() -> None:
@@ -35,8 +34,8 @@ def view(scenario: Scenario, name: str = "overview", **options: Any) -> Any:
     scenario : Scenario
         The link to draw.
     name : str
-        "overview", "beams", "pilots", "damage", "calibration", "predistortion", "cost", "spectrum", "accuracy",
-        "map", "figures" or "amplifier".
+        "overview", "beams", "pilots", "damage", "calibration", "cost", "spectrum", "accuracy", "map", "figures" or
+        "amplifier". "predistortion" is the Calibration view with `inside="predistorted_nrc"`.
     **options
         The view's options as a link names them, such as `axis="ibo_db"` or `schemes=["linear_rc"]`.
 
@@ -51,7 +50,8 @@ def view(scenario: Scenario, name: str = "overview", **options: Any) -> Any:
     >>> type(layout).__name__
     'Layout'
     """
-    frame = last_frame(view_named(name).draw(Scene(freeze(scenario), options_from(options))))
+    found, chosen = view_with_options(name, options)
+    frame = last_frame(found.draw(Scene(freeze(scenario), chosen)))
     _load_holoviews()
     from .elements import layout_of
 
@@ -122,8 +122,8 @@ def dashboard(scenario: Scenario, name: str = "overview", **options: Any) -> Any
     >>> scenario.ibo_db = 2  # the slider and the plots follow
     """
     freeze(scenario)
-    draw, chosen = view_named(name).draw, options_from(options)
+    found, chosen = view_with_options(name, options)
     _load_holoviews()
     from .dashboard import Dashboard
 
-    return Dashboard(scenario, draw, chosen)
+    return Dashboard(scenario, found.draw, chosen)

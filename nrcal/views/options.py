@@ -22,6 +22,7 @@ _SCHEMES = {name: scheme.label for name, scheme in SCHEMES.items()}
 _OPENING_SCHEMES = ("uncalibrated", "linear_rc", "polynomial_nrc", "joint_nrc", "predistorted_nrc")
 _PAIRS = {"refined": "Our formula and waveform", "paper": "Prop. 1 and Monte Carlo"}
 _STAGES = {"pair": "Two antennas", "reference": "One reference", "all_pairs": "All pairs", "levels": "Rising levels"}
+_INSIDE = {name: _SCHEMES[name] for name in ("polynomial_nrc", "predistorted_nrc")}
 _DETAILS = {"estimators": "Estimators", "steps": "SLP's steps"}
 _MAPS = {"gain": "The lead of one scheme", "winner": "The best scheme", "value": "The rate of one scheme"}
 _FIGURES = {str(number): f"{number}: {figure.title}" for number, figure in FIGURES.items()}
@@ -50,6 +51,7 @@ class Options(NamedTuple):
     leakage_axis: Annotated[str, Choice("power_cut_db", choices=_AXES, label="Against")]
     damage_scheme: Annotated[SchemeLike, Choice("polynomial_nrc", choices=_SCHEMES, label="Scheme to inspect")]
     accuracy_scheme: Annotated[SchemeLike, Choice("uncalibrated", choices=_SCHEMES, label="Scheme")]
+    inside: Annotated[str, Choice("polynomial_nrc", choices=_INSIDE, label="Inside")]
     user: Annotated[
         int, Count(1, bounds=(WORST_USER, PARAMETERS["users"].softbounds[1]), label="User (0 is the worst)")
     ]

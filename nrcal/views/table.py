@@ -1,6 +1,9 @@
 """The table of the views that have charts."""
 
+from typing import Any
+
 from ..errors import shown
+from .options import Options, options_from
 from .pages import (
     accuracy,
     beams,
@@ -12,7 +15,6 @@ from .pages import (
     own_array,
     paper_figures,
     pilots,
-    predistortion,
     regime_map,
     spectrum,
 )
@@ -24,7 +26,6 @@ VIEWS = {
     "pilots": pilots.VIEW,
     "damage": damage.VIEW,
     "calibration": calibration.VIEW,
-    "predistortion": predistortion.VIEW,
     "cost": cost.VIEW,
     "spectrum": spectrum.VIEW,
     "accuracy": accuracy.VIEW,
@@ -33,13 +34,16 @@ VIEWS = {
     "amplifier": own_amplifier.VIEW,
     "array": own_array.VIEW,
 }
+# The names of earlier releases, each with the view and the options that now show the same.
+FORMER_VIEWS = {"predistortion": ("calibration", {"inside": "predistorted_nrc"})}
 
 
-def view_named(name: str) -> View:
+def view_with_options(name: str, values: dict[str, Any]) -> tuple[View, Options]:
     """A view that a scenario alone can fill."""
-    names = [known for known in VIEWS if known != "array"]
+    names = [known for known in (*VIEWS, *FORMER_VIEWS) if known != "array"]
     if name not in names:
         raise ValueError(
             f"The view must be one of {', '.join(names)}, not {shown(name)}. For an array, use nrcal.plot."
         )
-    return VIEWS[name]
+    name, implied = FORMER_VIEWS.get(name, (name, {}))
+    return VIEWS[name], options_from(implied | values)

@@ -20,6 +20,7 @@ SMALL += "&map_size=3&map_x=ibo_db&map_y=delta2"
 CASES = [
     *(f"view={name}" for name in VIEWS if name not in ("figures", "array")),
     *(f"view=pilots&pilot_stage={stage}" for stage in list(OPTIONS["pilot_stage"].choices)[1:]),
+    "view=predistortion",
     "view=beams&beam_scheme=linear_rc",
     "view=beams&beam_scheme=joint_nrc&amplifier=saleh",
     "view=spectrum&schemes=uncalibrated,perfect_nrc&snr_db=40&peak_drive=1.25",

@@ -1,5 +1,6 @@
 from urllib.parse import parse_qsl
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -37,3 +38,22 @@ def test_bad_values_are_named_and_good_ones_apply():
 def test_a_short_link_to_a_lesson_takes_the_steps_settings():
     state, faults = opened("lesson=curves&step=1&snr_db=20")
     assert (state.view, state.settings.ibo_db, state.settings.snr_db, faults) == ("damage", 20, 20, [])
+
+
+def test_the_former_predistortion_view_opens_within_calibration():
+    state, faults = opened("v=4&view=predistortion&antenna=7")
+    assert (state.view, state.options.inside, state.options.antenna, faults) == (
+        "calibration",
+        "predistorted_nrc",
+        7,
+        [],
+    )
+
+
+@pytest.mark.parametrize(("version", "title"), [(3, "signal and impairments"), (4, "Prop. 2")])
+def test_an_older_lesson_shows_the_plot_that_it_meant(visit, tmp_path, monkeypatch, version, title):
+    monkeypatch.setenv("NRCAL_LESSONS", str(tmp_path))
+    step = "set: view=accuracy antennas=16 users=2 trials=20\nshow: 3\nLook."
+    (tmp_path / "own.md").write_text(f"# Own\nformat: {version}\n## Step\n{step}")
+    frame = visit.do("lesson", lesson="own", step=1)
+    assert title in frame["cards"][int(*frame["lesson"]["shown"]) - 1]["title"]

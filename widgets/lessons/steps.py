@@ -8,6 +8,8 @@ from .files import read_lessons
 from .reader import Lesson, Step
 
 _LINKS_OF_LESSON = {1: "2", 2: "3", 3: "4"}  # the versions of the two formats that were released together
+_LAST_WITH_OLD_PLOTS = 3
+_MOVED_PLOTS = {"accuracy": {"2": "1", "3": "2", "4": "3"}, "cost": {"2": "1"}}
 
 
 def find_lesson(name: str, step: int) -> Lesson:
@@ -20,7 +22,17 @@ def find_lesson(name: str, step: int) -> Lesson:
 
 
 def step_of(state: State) -> Step:
-    return find_lesson(state.lesson, state.step).steps[state.step - 1]
+    lesson = find_lesson(state.lesson, state.step)
+    step = lesson.steps[state.step - 1]
+    if lesson.version > _LAST_WITH_OLD_PLOTS:
+        return step
+    before, after = (
+        _MOVED_PLOTS.get(dict(texts).get("view", ""), {}) for texts in (step.changes, step.changes + step.then)
+    )
+    return step._replace(
+        shown_before=[before.get(part, part) for part in step.shown_before],
+        shown=[after.get(part, part) for part in step.shown],
+    )
 
 
 def successor_of(name: str, step: int) -> tuple[str, int]:

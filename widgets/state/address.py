@@ -8,7 +8,7 @@ from nrcal.files.versions import check_version
 from nrcal.model.parameters import Choice, Count, named, parse
 from nrcal.model.scenario import PARAMETERS
 from nrcal.views.options import OPTIONS
-from nrcal.views.table import VIEWS
+from nrcal.views.table import FORMER_VIEWS, VIEWS
 
 from .state import OPENING_OPTIONS, State
 
@@ -43,6 +43,9 @@ def _with_text(state: State, name: str, text: str) -> State:
         return state._replace(settings=state.settings._replace(**{name: value}))
     if name in OPTIONS:
         return state._replace(options=state.options._replace(**{name: parse(OPTIONS[name], text)}))
+    if name == "view" and text in FORMER_VIEWS:
+        view, options = FORMER_VIEWS[text]
+        return with_texts(state._replace(view=view), options.items())[0]
     if name in _PLACE:
         return state._replace(**{name: parse(_PLACE[name], text)})
     if name == "lesson":

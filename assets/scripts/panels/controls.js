@@ -63,7 +63,7 @@ timeSwitch.addEventListener("change", () => {
 
 function showView() {
   const view = values.view
-  if (!differs($("#toolbar"), [view, values.map_show, Boolean(limits.antenna), limits.subcarrier])) return
+  if (!differs($("#toolbar"), [view, values.map_show, values.inside, Boolean(limits.antenna), limits.subcarrier])) return
   for (const button of $$("[data-go]")) {
     const here = (button.dataset.group ?? button.dataset.go ?? "").split(" ").includes(view)
     button.setAttribute("aria-current", here ? "page" : "false")
@@ -73,6 +73,7 @@ function showView() {
     const used = {map_scheme: "gain value", map_baseline: "gain", schemes: "winner", map_target: "value", map_aclr: "value"}
     for (const [name, kinds] of Object.entries(used)) $(`#control-${name}`).hidden = !kinds.includes(values.map_show)
   }
+  if (view === "calibration") for (const name of ["part", "iteration", "detail"]) $(`#control-${name}`).hidden = values.inside !== "polynomial_nrc"
   if (view === "array") {
     $("#control-antenna").hidden = $("#control-part").hidden = !limits.antenna
     $("#control-subcarrier").hidden = !(limits.subcarrier > 1)

@@ -32,6 +32,7 @@ _SNR_POINTS, _FEW_VALUES = 21, 16
 _LOG_POINTS = 17
 _LOG_AXES, _EVEN_AXES = ("pilots", "interval_s"), ("coupling_decay", "path_compensation")
 _FLAT = 1e-9
+_LOWEST_SINDR_DB = -60
 
 
 def grid_of(name: str) -> list[float]:
@@ -60,6 +61,11 @@ def without_effect(name: str, settings: Settings) -> str:
     elif name == "interval_s":
         reason = ": it acts once the pilots take time, or the phases drift"
     return f"“{PARAMETERS[name].label}” has no effect on them{reason}."
+
+
+def sindr_db(result: Result) -> float:
+    """A gap where next to no signal arrives. Rounding would put it near −300 dB, and flatten the other curves."""
+    return result.sindr_db if result.sindr_db >= _LOWEST_SINDR_DB else np.nan
 
 
 def is_flat(values: Any) -> bool:
@@ -139,7 +145,7 @@ class Along:
         return Series(style, points, self.values(points, scheme, method, quantity), "markers", errors, method)
 
     def sindr_markers(self, scheme: SchemeLike, simulation: str) -> Series:
-        return self.markers(METHODS[simulation].style, scheme, simulation, "sindr_db", lambda one: one.sindr_db_error)
+        return self.markers(METHODS[simulation].style, scheme, simulation, sindr_db, lambda one: one.sindr_db_error)
 
     def notes(self, schemes: Sequence[SchemeLike], methods: tuple[str, str]) -> list[str]:
         """On the results at the current setting."""
@@ -153,6 +159,13 @@ class Along:
             notes.append("Lemma 1 and Prop. 3 describe the uncalibrated link only, so they are not drawn.")
         elif self.is_simulated_here:
             notes = formula_warnings(self.settings) + notes
+        if sunk := [
+            key[2] for key, one in self._outcomes.items() if isinstance(one, Result) and np.isnan(sindr_db(one))
+        ]:
+            labels = " and ".join(METHODS[method].style.label for method in dict.fromkeys(sunk))
+            notes.append(
+                f"By {labels}, next to no signal arrives. An SINDR under −{-_LOWEST_SINDR_DB} dB is not drawn."
+            )
         end = self.at(self.line_points[-1])
         ignores = {"The paper's theory": PAPER, "Prop. 3, like Lemma 1,": NO_DRIFT, "Prop. 3": RAPP_ONLY}
         return notes + [note for subject, names in ignores.items() for note in ignored_by(subject, names, end)]
@@ -165,7 +178,8 @@ class Along:
         return []
 
     def chart(self, title: str, caption: str, label: str, series: Sequence[Series], **span: Any) -> Chart:
-        if not any(np.isfinite(one.y).any() for one in series):
+        has_result = any(isinstance(one, Result) for one in self._outcomes.values())  # a limit's line alone is none
+        if not (has_result and any(np.isfinite(one.y).any() for one in series)):
             refusal = next((one for one in self._outcomes.values() if isinstance(one, ValueError)), None)
             return empty_chart(title, str(refusal or "Simulating…"))
         lines = [one.y for one in series if one.kind == "line" and np.isfinite(one.y).any()]

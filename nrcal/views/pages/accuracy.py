@@ -9,7 +9,7 @@ from ...evaluation.result import Result
 from ...rates.formulas.paper import prop2
 from ...rates.methods import METHODS
 from ...style import BLACK, CYCLE, IDEAL
-from ..charts.along import YOUR_SETTING, Along
+from ..charts.along import YOUR_SETTING, Along, sindr_db
 from ..charts.chart import Axis, Chart, Series, empty_chart, y_values
 from ..diagnosis import distortion_warnings
 from ..frame import Frame, Steps
@@ -24,28 +24,24 @@ _TERMS = {
 }
 _FLOOR_DB = -40
 _NOTABLE_GAIN = 0.1  # bit/s/Hz; a smaller one cannot be seen
-_TITLES = {
-    "monte_carlo": "Error of the paper's formulas against Monte Carlo",
-    "waveform": "Error of all formulas against the waveform simulation",
-}
-_CAPTIONS = {
-    "monte_carlo": "A positive error means that a formula overestimates the SINDR. Monte Carlo simulates the same "
-    "simplified amplifier that the formulas assume.",
-    "waveform": "This simulation sends symbols through the amplifiers' true curves, so it includes the distortion that "
-    f"is beamformed at the users. Of the formulas, only the refined one allows for that. {YOUR_SETTING}",
-}
+_ERRORS = (
+    "Zero is the waveform simulation, and a point above it is too optimistic. Monte Carlo simulates the paper's "
+    "simplified amplifier, so it checks the paper's formulas. Both leave out the distortion that is beamformed at the "
+    f"users. {YOUR_SETTING}"
+)
 _SPLIT = "Prop. 2: the rate lost at the base station and at the users"
 _NEGATIVE = "Prop. 2 assumes an SINDR well above 1, so it is not drawn where it would give a negative rate."
 
 
-def _error_chart(along: Along, scheme: SchemeLike, methods: list[str], simulation: str) -> Chart:
-    truth = along.sindr_markers(scheme, simulation)
-    series = []
-    for method in methods:
-        errors = along.values(truth.x, scheme, method, "sindr_db") - truth.y
-        line = Series(METHODS[method].style, truth.x, errors, source=f"minus {simulation}")
-        series += [line, line._replace(kind="markers", error=truth.error)]
-    return along.chart(_TITLES[simulation], _CAPTIONS[simulation], "SINDR error (dB)", series, include=[-0.5, 0.5])
+def _error_chart(along: Along, scheme: SchemeLike, formulas: list[str]) -> Chart:
+    truth, series = along.sindr_markers(scheme, "waveform"), []
+    for method in (*formulas, "monte_carlo"):
+        errors = along.values(truth.x, scheme, method, sindr_db) - truth.y
+        series.append(Series(METHODS[method].style, truth.x, errors, source=f"{method} minus waveform"))
+    own = along.values(truth.x, scheme, "monte_carlo", "sindr_db_error")
+    series[-1] = series[-1]._replace(kind="markers", error=np.hypot(own, truth.error))
+    title = "Error of each method against the waveform simulation"
+    return along.chart(title, _ERRORS, "SINDR error (dB)", series, include=[-0.5, 0.5])
 
 
 def _budget_chart(along: Along, scheme: SchemeLike, methods: tuple[str, str]) -> Chart:
@@ -103,12 +99,8 @@ def draw(scene: Scene) -> Steps:
     split, beamformed = _split_chart(along, scheme), distortion_warnings(scene.settings, [scheme])
 
     def frame() -> Frame:
-        charts = [
-            _error_chart(along, scheme, paper, "monte_carlo"),
-            _error_chart(along, scheme, [*paper, "refined"], "waveform"),
-            _budget_chart(along, scheme, scene.options.methods),
-            split,
-        ]
+        errors = _error_chart(along, scheme, [*paper, "refined"])
+        charts = [errors, _budget_chart(along, scheme, scene.options.methods), split]
         notes = along.notes([scheme], scene.options.methods) + along.notes_on_the_paper(scheme)
         return Frame(charts, beamformed + notes)
 

@@ -1,4 +1,4 @@
-"""Inside polynomial NRC: from the pilots to the levelled array."""
+"""Inside a scheme. For polynomial NRC, that is from the pilots to the levelled array."""
 
 from dataclasses import replace
 
@@ -18,6 +18,7 @@ from ..charts.slp import BOUND, binding_limit, is_at_peak, steps_chart
 from ..frame import Frame, Steps
 from ..scene import Scene
 from ..view import Reads, View
+from . import predistortion
 
 _ANTENNAS = style_of("polynomial_nrc").named("Antennas")
 
@@ -77,7 +78,7 @@ def _limits_chart(link: Link, record: SlpRecord, settings: Settings) -> Chart:
     return Chart("Every antenna's drive with polynomial NRC", caption, x, y, series)
 
 
-def draw(scene: Scene) -> Steps:
+def _polynomial(scene: Scene) -> Steps:
     cut_db, scene = scene.settings.power_cut_db, scene._replace(settings=cut_folded_in(scene.settings))
     link = link_at(scene.settings, "polynomial_nrc")
     record = link.calibration.slp
@@ -105,6 +106,13 @@ def draw(scene: Scene) -> Steps:
     yield Frame([*charts, (yield from estimator_chart(scene.settings))], notes, limits=limits)
 
 
-_READS = Reads(schemes=["polynomial_nrc"])
-_CONTROLS = ("antenna", "part", "iteration", "detail")
-VIEW = View("Calibration", "Look closer", draw, _READS, _CONTROLS, headline=True, pinnable=True)
+def draw(scene: Scene) -> Steps:
+    return _polynomial(scene) if scene.options.inside == "polynomial_nrc" else predistortion.draw(scene)
+
+
+def reads(scene: Scene) -> Reads:
+    return Reads(schemes=[scene.options.inside])
+
+
+_CONTROLS = ("inside", "antenna", "part", "iteration", "detail")
+VIEW = View("Calibration", "Look closer", draw, reads, _CONTROLS, headline=True, pinnable=True)

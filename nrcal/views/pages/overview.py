@@ -9,7 +9,7 @@ from ...errors import Unavailable
 from ...rates.calibrating import link_at
 from ...rates.methods import METHODS, PAPERS_PAIR
 from ...style import IDEAL
-from ..charts.along import YOUR_SETTING, Along
+from ..charts.along import YOUR_SETTING, Along, sindr_db
 from ..charts.chart import Chart, Series, empty_chart
 from ..charts.many_arrays import IDEAL_HARDWARE, ManyArrays
 from ..charts.measures import MEASURES
@@ -61,7 +61,7 @@ def _bands_chart(along: Along, arrays: ManyArrays, scene: Scene) -> Chart:
 
 def _theory_chart(along: Along) -> Chart:
     series = [
-        along.line(METHODS[method].style.named(label), "uncalibrated", method, "sindr_db")
+        along.line(METHODS[method].style.named(label), "uncalibrated", method, sindr_db)
         for method, label in _THEORY.items()
     ]
     series.append(along.sindr_markers("uncalibrated", PAPERS_PAIR.simulation))

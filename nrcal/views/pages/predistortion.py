@@ -8,7 +8,6 @@ from ...style import BLACK, GREY, Style
 from ..charts.chart import Axis, Chart, Series
 from ..frame import Frame, Steps
 from ..scene import Scene
-from ..view import Reads, View
 
 _AFTER = style_of("predistorted_nrc")
 MEMORY = (
@@ -67,7 +66,3 @@ def draw(scene: Scene) -> Steps:
     ]
     notes = [MEMORY] if scene.settings.memory else []
     yield Frame(charts, [*notes, *link.calibration.notes], limits={"antenna": scene.settings.antennas})
-
-
-_READS = Reads(schemes=["predistorted_nrc"])
-VIEW = View("Predistortion", "Look closer", draw, _READS, ("antenna",), headline=True, pinnable=True)

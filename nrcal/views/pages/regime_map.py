@@ -229,4 +229,4 @@ def reads(scene: Scene) -> Reads:
 
 _OPTIONS = ("map_x", "map_y", "map_show", "map_scheme", "map_baseline", "map_target", "map_aclr", "map_size")
 _CONTROLS = (*_OPTIONS, "schemes", "pair", "power_control", "measure")
-VIEW = View("Regime map", "Look closer", draw, reads, _CONTROLS, headline=True, simulates=False, picked=_picked)
+VIEW = View("Regime map", "Regime map", draw, reads, _CONTROLS, headline=True, simulates=False, picked=_picked)
