@@ -5,8 +5,9 @@ from functools import partial
 from typing import NamedTuple
 
 from ..cache import CACHE
+from ..calibration.schemes.scheme import BuiltIn
 from ..calibration.schemes.table import SCHEMES, SchemeLike, check_distinct, scheme_of
-from ..errors import Unavailable, shown
+from ..errors import OwnCodeError, Unavailable, shown
 from ..model.channels import NOTHING_GIVEN, Given
 from ..model.settings import Settings
 from ..rates.link import Link
@@ -70,6 +71,10 @@ class Batch:
                         waiting.setdefault(group, {}).setdefault(link, []).append(query)
             except Unavailable as refusal:
                 self.outcomes[query] = refusal.with_traceback(None)
+            except OwnCodeError as fault:
+                if not isinstance(query.scheme, str) or isinstance(scheme_of(query.scheme), BuiltIn):
+                    raise
+                self.outcomes[query] = Unavailable(str(fault))  # a page's plugin, whose visitors cannot mend it
             yield self._done()
         for (name, simulation, ensemble, _), links in waiting.items():
             weight = sum(map(len, links.values())) / len(self.queries)
@@ -90,6 +95,11 @@ class Batch:
         if isinstance(outcome := self.outcomes[query], Unavailable):
             raise outcome
         return outcome
+
+    def found(self) -> list[Result]:
+        """The results, without the queries that were refused. If all were, the first refusal is raised."""
+        results = [one for query in self.queries if isinstance(one := self.outcomes[query], Result)]
+        return results or [self.result(self.queries[0])]
 
     def _link(self, settings: Settings, scheme: SchemeLike) -> Generator[float, None, Link]:
         """Looked up once for a whole SNR sweep, unless the scheme, its power or the precoder adapts to the noise."""

@@ -13,6 +13,7 @@ from nrcal.style import AREA_ALPHA, BLUE, tint
 from nrcal.views.frame import Frame
 from widgets.lessons.opening import state_of_link
 from widgets.session.compose import frames
+from widgets.session.session import Shown
 from widgets.transfer.exports import chart_download
 
 
@@ -33,7 +34,7 @@ def test_a_slide_names_the_pinned_setting_just_where_it_has_faint_curves(monkeyp
     monkeypatch.setattr(export, "slide", lambda chart, settings: settings.replace("\N{NO-BREAK SPACE}", " "))
     plain = state_of_link(parse_qsl("antennas=16&users=2&ibo_db=8&schemes=linear_rc"))[0]
     pinned = plain._replace(pinned=plain.settings._replace(ibo_db=2, precoder="mr"))
-    now, before = chart_download(first_charts(pinned)[0], "slide", pinned).data.splitlines()
+    now, before = chart_download(first_charts(pinned)[0], "slide", Shown(pinned, (), True)).data.splitlines()
     assert "Input back-off 8 dB" in now
     assert before == "Faint curves: Input back-off 2 dB · Precoder “Maximum ratio”"
-    assert "Faint" not in chart_download(first_charts(plain)[0], "slide", pinned).data
+    assert "Faint" not in chart_download(first_charts(plain)[0], "slide", Shown(pinned, (), True)).data

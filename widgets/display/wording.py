@@ -6,12 +6,17 @@ from nrcal.calibration.schemes.table import scheme_of
 from nrcal.model.parameters import Choice, Switch
 from nrcal.model.scenario import DEFAULTS, MAIN, PARAMETERS
 from nrcal.model.settings import Settings
+from nrcal.rates.methods import METHODS
+from nrcal.views.charts.chart import Chart
+from nrcal.views.options import OPTIONS, Options
 
 from ..state.state import State
-from .navigation import idle_controls
+from .navigation import VIEWS, idle_controls
+
+_THE_SCHEME = ("beam_scheme", "damage_scheme", "accuracy_scheme", "inside")
 
 
-def _value(parameter: Any, settings: Settings) -> str:
+def _value(parameter: Any, settings: Settings | Options) -> str:
     value = getattr(settings, parameter.name)
     if isinstance(parameter, Choice):
         return f"“{parameter.choices[value]}”"
@@ -57,7 +62,20 @@ def _joined(parts: list[str]) -> str:
     return " · ".join(part.replace(" ", "\N{NO-BREAK SPACE}") if len(part) < 40 else part for part in parts)
 
 
-def settings_in_words(state: State) -> str:
+def _schemes_and_methods(state: State, chart: Chart) -> list[str]:
+    """What defines a plot, although its legend may not say so."""
+    controls, options = VIEWS[state.view].controls, state.options
+    parts = [f"Scheme {_value(OPTIONS[name], options)}" for name in _THE_SCHEME if name in controls]
+    sources = {word for one in chart.series for word in one.source.split()}
+    methods = [name for name in METHODS if name in sources] or (options.methods[:1] if "pair" in controls else ())
+    if methods:
+        parts.append(f"Methods: {', '.join(METHODS[name].style.label for name in methods)}")
+    if "arrays" in controls and options.arrays > 1 and any(one.kind == "area" for one in chart.series):
+        parts.append(f"{options.arrays} arrays")
+    return parts
+
+
+def settings_in_words(state: State, chart: Chart | None = None) -> str:
     """The main settings and every changed one, as far as they act on this view."""
     idle, settings = idle_controls(state), state.settings
     names = [
@@ -71,7 +89,7 @@ def settings_in_words(state: State) -> str:
         parts = [
             f"The settings of Fig. {state.options.figure} in Nie et al., arXiv:2009.14481, as nrcal completes them"
         ]
-    return _joined(parts)
+    return _joined([*(_schemes_and_methods(state, chart) if chart else ()), *parts])
 
 
 def training_in_words(settings: Settings) -> str:

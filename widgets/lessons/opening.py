@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ..state.address import implied_by_version, with_texts
+from ..state.address import opened, with_texts
 from ..state.state import State
 from .steps import answered, enter_step, leave_lessons, remembering, successor_of
 
@@ -11,7 +11,7 @@ def state_of_link(texts: Iterable[tuple[str, str]], start: State | None = None) 
     """The good values of a link, and a message for each bad one."""
     start = start or State()
     texts = [(name, text) for name, text in texts if not name.startswith("bokeh-")]
-    state, faults = with_texts(start, [*implied_by_version(dict(texts)), *texts])
+    state, faults = opened(start, texts)
     if not state.lesson:
         return state, faults
     try:
@@ -26,9 +26,9 @@ def state_of_link(texts: Iterable[tuple[str, str]], start: State | None = None) 
 
 
 def revisited(state: State, texts: Iterable[tuple[str, str]]) -> tuple[State, list[str]]:
-    """After the browser's Back or Forward. Uploads and pins are not in the address, and stay."""
+    """After the browser's Back or Forward. Uploads are not in the address, and stay."""
     outside = leave_lessons(state) if state.lesson else state
     found, faults = state_of_link(texts, outside.reset()._replace(view="overview"))
     if not found.lesson:
         return found, faults
-    return found._replace(before_lesson=remembering(outside).before_lesson, pinned=None), faults
+    return found._replace(before_lesson=remembering(outside).before_lesson), faults

@@ -38,23 +38,25 @@ class FileDesk:
         self._file_work.clear()
 
     def _chart_to_save(self, message: Message) -> Chart:
-        chart = self._session.charts[int(message["index"])]
+        chart = self._session.shown.charts[int(message["index"])]
         if chart.message:
             raise ValueError(f"This plot has no data to save. {chart.message}")
         return chart
 
     def _on_save_interactive(self, message: Message) -> None:
         chart = self._chart_to_save(message)
-        check_slider(self._session.state, message["slider"])
-        order = Order(self._session.state, int(message["index"]), message["slider"], message["hidden"], message["zoom"])
+        check_slider(self._session.shown.state, message["slider"])
+        order = Order(
+            self._session.shown.state, int(message["index"]), message["slider"], message["hidden"], message["zoom"]
+        )
         self._in_background(partial(interactive_download, chart, order), self._send_file, RECORDINGS)
 
     def _on_save_chart(self, message: Message) -> None:
         chart = self._chart_to_save(message)
         if message["kind"] != "csv":  # the table keeps every number
             chart = chart.as_shown(message.get("hidden", ()), message.get("zoom"))
-        state = self._session.state
-        self._in_background(lambda: chart_download(chart, message["kind"], state), self._send_file, PICTURES)
+        shown = self._session.shown
+        self._in_background(lambda: chart_download(chart, message["kind"], shown), self._send_file, PICTURES)
 
     def _on_export(self, message: Message) -> None:
         export, state = EXPORTS[message["what"]], self._session.state

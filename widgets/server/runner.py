@@ -106,6 +106,10 @@ class Job:
         began, had_drawn = time.monotonic(), self._has_drawn
         try:
             frame, ended = self._advance(steps, began + TURN)
+            if frame is not None:
+                _ = (
+                    frame.message
+                )  # here, as the server's own thread would have to share Python's lock with the next turn
         except Exception as problem:
             report(Report(failure=failure_message(problem)))
             return

@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator
 from dataclasses import replace
 from functools import cache
 
-from nrcal.errors import Unavailable
+from nrcal.errors import OwnCodeError, Unavailable
 from nrcal.steps import completed
 from nrcal.views.charts.chart import Chart, empty_chart
 from nrcal.views.frame import Frame
@@ -32,7 +32,7 @@ def _of_view(state: State) -> PageSteps:
     try:
         for step in VIEWS[state.view].draw(state.scene):
             yield on_page(step) if isinstance(step, Frame) else step
-    except Unavailable as refusal:
+    except (Unavailable, OwnCodeError) as refusal:
         yield on_page(Frame([empty_chart("No result at this setting", str(refusal))]))
 
 

@@ -1,7 +1,7 @@
 """One visitor: turns messages from the page into states, and frames into messages."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from nrcal.model.scenario import DEFAULTS, REAL_ARRAY, changed
 from nrcal.model.settings import Settings, nth_draw
@@ -19,11 +19,19 @@ from .host import Files, Jobs, Message, Report, failure_message
 from .tasks import likely_next, task_of
 
 
+class Shown(NamedTuple):
+    """What is on the screen. During a redraw, it belongs to an earlier state than the session's."""
+
+    state: State = State()
+    charts: Sequence[Chart] = ()
+    is_final: bool = False
+
+
 class Session:
     def __init__(self, show: Callable[[Message], None], jobs: Jobs, files_of: Callable[["Session"], Files]) -> None:
         """`show` sends a message to the page's script."""
         self.state, self.show, self._jobs, self._files = State(), show, jobs, files_of(self)
-        self.charts: Sequence[Chart] = ()  # those on the screen
+        self.shown = Shown()
         self._held: tuple[Any, ...] | None = None  # of the keepsake that the page has
         self._turn = 0  # the page's count of its changes, echoed so that it can tell old answers from new
         self._closed = False
@@ -43,7 +51,7 @@ class Session:
         self._closed = True
         self._jobs.follow(None, self._show_report)
         self._files.close()
-        self.state, self.charts = State(), ()
+        self.state, self.shown = State(), Shown()
 
     def _on_ready(self, message: Message) -> None:
         start, losses = restored(message.get("kept"))
@@ -118,8 +126,10 @@ class Session:
             self.alert([failure])
         message = {"type": "frame", "turn": self._turn, "progress": progress, "deferred": deferred}
         if frame is not None:
-            self.charts = frame.charts
+            self.shown = Shown(self.state, frame.charts)
             message |= frame.message | {"lesson": frame.lesson and {**frame.lesson, "answer": self.state.answer}}
+        if progress is None and self.shown.state is self.state:
+            self.shown = self.shown._replace(is_final=True)
         self.show(message)
         if frame is not None and not frame.is_coarse and not failure:
             for task in likely_next(self.state):

@@ -5,8 +5,9 @@ from urllib.parse import parse_qsl, urlencode
 
 from nrcal.errors import BadValue, shown
 from nrcal.files.versions import check_version
-from nrcal.model.parameters import Choice, Count, named, parse
-from nrcal.model.scenario import PARAMETERS
+from nrcal.model.parameters import Choice, Choices, Count, named, parse
+from nrcal.model.scenario import DEFAULTS, PARAMETERS
+from nrcal.model.settings import Settings
 from nrcal.views.options import OPTIONS
 from nrcal.views.table import FORMER_VIEWS, VIEWS
 
@@ -35,6 +36,18 @@ def pairs_of(query: str) -> list[tuple[str, str]]:
     return parse_qsl(query.removeprefix("?"), keep_blank_values=True)
 
 
+def _pinned(state: State, text: str) -> Settings:
+    """From pairs such as "ibo_db:3,users:8". What they leave out has its default."""
+    curve = (state.pinned or state.settings).measured_amplifier
+    pairs = [part.partition(":")[::2] for part in text.split(",") if part]
+    if unknown := [name for name, _ in pairs if name not in PARAMETERS]:
+        raise ValueError(f"The pinned curves were left out, because {shown(unknown[0])} is not a setting.")
+    found, faults = with_texts(State(DEFAULTS._replace(measured_amplifier=curve)), pairs)
+    if faults:
+        raise ValueError(f"The pinned curves were left out. {faults[0]}")
+    return found.settings
+
+
 def _with_text(state: State, name: str, text: str) -> State:
     if name in PARAMETERS:
         value = parse(PARAMETERS[name], text, on_page=True)
@@ -48,6 +61,8 @@ def _with_text(state: State, name: str, text: str) -> State:
         return with_texts(state._replace(view=view), options.items())[0]
     if name in _PLACE:
         return state._replace(**{name: parse(_PLACE[name], text)})
+    if name == "pinned":
+        return state._replace(pinned=_pinned(state, text))
     if name == "lesson":
         return state._replace(lesson=text)
     if name == "v":
@@ -71,9 +86,18 @@ def with_texts(state: State, texts: Iterable[tuple[str, str]], typed: bool = Fal
         except BadValue as fault:
             labelled = typed and fault.parameter in controls
             faults.append(f"{controls[fault.parameter].label} {fault.problem}" if labelled else str(fault))
+            if isinstance(control := controls.get(name), Choices):  # a plugin may be gone, and the others stay ticked
+                known = ",".join(key for key in control.from_text(text) if key in control.choices)
+                state = _with_text(state, name, known) if known else state
         except ValueError as fault:
             faults.append(str(fault))
     return state, faults
+
+
+def opened(start: State, texts: list[tuple[str, str]]) -> tuple[State, list[str]]:
+    """As a link says. Of the pin that `start` may have, only the measured curve is taken over."""
+    state, faults = with_texts(start, [*implied_by_version(dict(texts)), *texts])
+    return state._replace(pinned=None) if state.pinned is start.pinned else state, faults
 
 
 def texts_of(state: State) -> dict[str, str]:
@@ -92,4 +116,7 @@ def query_of(state: State) -> str:
     lesson = {"lesson": state.lesson, "step": state.step} if state.lesson else {}
     if state.lesson and state.answer is not None:
         lesson["answer"] = state.answer
-    return "?" + urlencode({"v": VERSION, **texts, **lesson}, safe=",")
+    if state.pinned is not None:
+        moved = texts_of(State(state.pinned)).items() - texts_of(State()).items()
+        texts["pinned"] = ",".join(f"{name}:{text}" for name, text in sorted(moved))
+    return "?" + urlencode({"v": VERSION, **texts, **lesson}, safe=",:")

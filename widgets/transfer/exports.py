@@ -5,28 +5,26 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from nrcal.calibration.schemes.scheme import BuiltIn
-from nrcal.calibration.schemes.table import scheme_of
 from nrcal.calibration.training.simulation import Plan, send_pilots, uplink_statistics
 from nrcal.files.source import SIZE_LIMIT
 from nrcal.files.spreadsheet import csv_text
 from nrcal.measured.array.capture_export import capture_csv, capture_npz
 from nrcal.measured.array.result import ArrayCalibration, report_of
 from nrcal.model.hardware import radio_of
-from nrcal.model.scenario import PARAMETERS
 from nrcal.model.scenario_file import scenario_json
 from nrcal.model.settings import Settings
-from nrcal.views.charts.along import Along
 from nrcal.views.charts.chart import Chart
 from nrcal.views.pages.own_array import calibration_of, is_heavy
 
+from ..display.snippet import SCENARIO_FILE, snippet
 from ..display.wording import pinned_settings_in_words, settings_in_words
 from ..recording.single_plot import Order, record_plot
 from ..recording.static_page import static_page
+from ..session.session import Shown
 from ..state.state import State
 from .apart import apart
 
-SCENARIO_FILE = "nrcal-scenario.json"
+_UNFINISHED = "Saved before the computation had ended: markers may be rough, and points may be missing."
 _CSV_ROW_BYTES = 64  # at most
 
 
@@ -44,47 +42,20 @@ def interactive_download(chart: Chart, order: Order) -> Download:
     return Download(f"{_stem(chart)}.html", static_page(chart.title, {"parts": {"plot": recording}, "moved": {}}))
 
 
-def chart_download(chart: Chart, kind: str, state: State) -> Download:
-    stem = _stem(chart)
+def chart_download(chart: Chart, kind: str, shown: Shown) -> Download:
+    state, stem = shown.state, _stem(chart) + ("" if shown.is_final else "-unfinished")
     if kind not in ("slide", "svg", "pdf", "png"):
-        return Download(f"{stem}.csv", csv_text(chart.table()).encode("utf-8-sig"))  # the mark is for Excel
+        header, *rows = chart.table()
+        if not shown.is_final:
+            header, rows = (*header, "note"), [(*row, _UNFINISHED) for row in rows]
+        return Download(f"{stem}.csv", csv_text([header, *rows]).encode("utf-8-sig"))  # the mark is for Excel
     from nrcal.plots.export import picture, slide  # Matplotlib loads only if someone asks
 
-    if kind == "slide":
-        pinned = pinned_settings_in_words(state) if any(one.faint for one in chart.series) else ""
-        return Download(f"{stem}-slide.png", slide(chart, f"{settings_in_words(state)}\n{pinned}"))
-    return Download(f"{stem}.{kind}", picture([chart], kind))
-
-
-def snippet(state: State) -> str:
-    """A program that prints the headline rates and the curves behind the comparison."""
-    values = "".join(f"    {name}={getattr(state.settings, name)!r},\n" for name in PARAMETERS)
-    if state.settings.amplifier == "measured":
-        values += (
-            "    # Save the scenario from the page beside this program: that file holds the curve.\n"
-            f"    measured_amplifier=nrcal.load_scenario({SCENARIO_FILE!r}).measured_amplifier,\n"
-        )
-    own = [str(name) for name in state.options.schemes if not isinstance(scheme_of(name), BuiltIn)]
-    advice = f"  # Replace {', '.join(own)} by the Scheme from the server's plugin file." if own else ""
-    along = Along(state.settings, state.options.axis)
-    return f"""import nrcal
-
-scenario = nrcal.Scenario(
-{values})
-schemes = {list(state.options.schemes)!r}{advice}
-methods = {list(state.options.methods)!r}
-
-for scheme in schemes:
-    for method in methods:
-        try:
-            print(scheme, method, nrcal.evaluate(scenario, scheme, method).rate)
-        except ValueError as reason:
-            print(scheme, method, reason)
-
-lines = nrcal.sweep(scenario, {along.parameter!r}, {along.line_points!r}, schemes, methods[:1])
-markers = nrcal.sweep(scenario, {along.parameter!r}, {along.marker_points!r}, schemes, methods[1:])
-print(lines.to_string(), markers.to_string(), sep="\\n")
-"""
+    if kind != "slide":
+        return Download(f"{stem}.{kind}", picture([chart], kind))
+    pinned = pinned_settings_in_words(state) if any(one.faint for one in chart.series) else ""
+    lines = [settings_in_words(state, chart), pinned, "" if shown.is_final else _UNFINISHED]
+    return Download(f"{stem}-slide.png", slide(chart, "\n".join(filter(None, lines))))
 
 
 def _training(state: State, kind: str) -> Download:

@@ -5,6 +5,24 @@ import {dismissAlert, showAlert} from "nrcal/base/alert.js"
 
 const PATIENCE = 300  // ms to wait for an answer before sending a newer change anyway
 
+const KEPT = `nrcal-kept ${location.pathname}`
+
+// Only after a reload. Someone else's link, opened in this tab, must not get this visitor's curve.
+function keptBeforeReload() {
+  const [visit] = /** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"))
+  try {
+    return visit?.type === "reload" ? JSON.parse(sessionStorage.getItem(KEPT) ?? "null") : null
+  } catch {
+    return null  // storage is switched off
+  }
+}
+
+addEventListener("pagehide", () => {
+  try {
+    sessionStorage.setItem(KEPT, JSON.stringify(confirmed.kept))
+  } catch { /* as above; the page then says that the curve is missing */ }
+})
+
 /** @type {Post | null} */
 let post = null
 /** @type {Change[]} */
@@ -12,7 +30,7 @@ const queue = []
 /** The changes that the source has not confirmed. @type {(Change & {turn: number})[]} */
 let sent = []
 /** The source's last word on the state. @type {{query: string, kept: unknown}} */
-const confirmed = {query: location.search, kept: null}
+const confirmed = {query: location.search, kept: keptBeforeReload()}
 let turn = 0, timer = 0
 
 /** @type {Record<string, ((message: any) => void)[]>} */

@@ -8,11 +8,12 @@ import numpy as np
 
 from ...calibration.schemes.headroom import HEADROOM_ALONE
 from ...calibration.schemes.table import SchemeLike, scheme_of, style_of
+from ...errors import OwnCodeError, Unavailable
 from ...evaluation.batch import Batch, Query
 from ...evaluation.comparisons import turned_down
 from ...evaluation.result import Result
 from ...style import IDEAL, tint, two_decimals
-from ..charts.chart import Axis, Bar, Chart, Series, y_values
+from ..charts.chart import Axis, Bar, Chart, Series, empty_chart, y_values
 from ..charts.interval import interval_chart
 from ..charts.measures import MEASURES, Measure
 from ..frame import Frame, Steps
@@ -43,6 +44,7 @@ WATERFALL = (
 )
 
 
+_WATERFALL = "How much rate each idea adds"
 _POWER = (
     f"From right to left, each line cuts a scheme's power by up to {BACK_OFFS_DB[-1]} dB; the dot is your setting. "
     "A cut raises the rate while distortion dominates, but lowers the amplifiers' efficiency."
@@ -61,17 +63,21 @@ _NOTABLE_GAP = 0.1  # bit/s/Hz
 _NOTABLE_DB = 0.5
 
 
-def _results(requests: list[Query]) -> Generator[float, None, list[Result]]:
-    batch = Batch(requests)
+def _finished(queries: list[Query]) -> Generator[float, None, Batch]:
+    batch = Batch(queries)
     yield from (0.0 for _ in batch)
-    return list(map(batch.result, requests))
+    return batch
 
 
 def _waterfall(scene: Scene) -> Generator[float, None, Chart]:
     formula, measure = scene.options.methods[0], MEASURES[scene.options.measure]
-    results = yield from _results(
+    batch = yield from _finished(
         [Query(scene.settings._replace(power_control=power), scheme, formula) for *_, scheme, power in WATERFALL]
     )
+    try:
+        results = list(map(batch.result, batch.queries))
+    except Unavailable as refusal:
+        return empty_chart(_WATERFALL, str(refusal))
     rates, ideal = [0.0, *map(measure.of, results)], measure.of_ideal(scene.settings)
     bars = []
     rows: list[tuple[Any, ...]] = [("step", "scheme", "power_control", "rate", "gain")]
@@ -88,7 +94,7 @@ def _waterfall(scene: Scene) -> Generator[float, None, Chart]:
         "“Share power” gives more to the amplifiers that have more headroom."
     )
     return Chart(
-        "How much rate each idea adds",
+        _WATERFALL,
         caption,
         x,
         y,
@@ -136,13 +142,17 @@ def _leakage_chart(found: Sequence[Sequence[Result]], measure: Measure, limit: f
 
 def draw(scene: Scene) -> Steps:
     settings, schemes, formula = scene.settings, scene.options.schemes, scene.options.methods[0]
-    results = yield from _results([Query(settings, scheme, formula) for scheme in schemes])
+    results = (yield from _finished([Query(settings, scheme, formula) for scheme in schemes])).found()
     found, notes, measure = [], [], MEASURES[scene.options.measure]
-    for done, (scheme, here) in enumerate(zip(schemes, results, strict=True)):
+    for done, here in enumerate(results):
         cuts = []
-        for cut_db in BACK_OFFS_DB:
-            cuts.append(turned_down(settings, scheme, cut_db, formula))
-            yield done / len(results)
+        try:
+            for cut_db in BACK_OFFS_DB:
+                cuts.append(turned_down(settings, here._link.scheme, cut_db, formula))
+                yield done / len(results)
+        except OwnCodeError as fault:
+            notes.append(f"At a power cut of {cut_db} dB, a line ends early. {fault}")
+            cuts = cuts or [here]
         found.append([here, *cuts])
         on_line = np.interp(here.radiated_db, [one.radiated_db for one in cuts[::-1]], [one.rate for one in cuts[::-1]])
         if here.calibration.predistorter and abs(here.rate - on_line) > _NOTABLE_GAP:

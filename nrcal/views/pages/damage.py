@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array, decibels, power
-from ...calibration.schemes.table import scheme_of, style_of
+from ...calibration.schemes.table import style_of
 from ...evaluation.batch import Batch, Query
 from ...evaluation.result import Result
 from ...model.alphabets import alphabet, symbol_error_rate
@@ -40,19 +40,19 @@ def _constellations(scene: Scene, user: int) -> Generator[float, None, Chart]:
     yield from batch
     points, series, ticks = alphabet(settings.modulation), [], []
     rows: list[tuple[Any, ...]] = [("scheme", "sent re", "sent im", "received re", "received im", "evm", "ser")]
-    for index, request in enumerate(batch.queries):
-        result, link = batch.result(request), link_of(settings, request.scheme)
+    for index, result in enumerate(results := batch.found()):
+        link = result._link
         ensemble = link.ensemble(min(settings.trials, _MOST_DRAWS))
         sent, received = constellation(link, ensemble, rho_of(settings), user)
         errors, count = symbol_error_rate(sent, received, settings.modulation), sent.size
         sent, received = (part[:: max(part.size // _SHOWN_SYMBOLS, 1)] for part in (sent, received))
         inside = received[np.maximum(np.abs(received.real), np.abs(received.imag)) < _TILE / 2]
-        style, centre, evm = style_of(request.scheme), index * _TILE, float(result.evm[user])
+        style, centre, evm = link.scheme.style, index * _TILE, float(result.evm[user])
         series += [
             Series(style.named(""), centre + inside.real, inside.imag, "dots", size=3),
             Series(Style("Sent symbols", BLACK), centre + points.real, points.imag, "dots", size=3),
         ]
-        name = style.label if len(batch.queries) <= 5 else scheme_of(request.scheme).short_label
+        name = style.label if len(results) <= 5 else link.scheme.short_label
         ticks.append((centre, f"{name}\nEVM {evm:.1%}\nSER {errors:.{2 if 0 < errors < 0.01 else 0}%}"))
         rows += [
             (style.label, s.real, s.imag, r.real, r.imag, evm, errors) for s, r in zip(sent, received, strict=True)
@@ -142,7 +142,7 @@ def draw(scene: Scene) -> Steps:
     inspected = batch.result(Query(settings, options.damage_scheme, "refined"))
     user = int(inspected.user_rates.argmin()) if options.user == WORST_USER else min(options.user, settings.users) - 1
     links = [link_of(settings, name) for name in dict.fromkeys(("uncalibrated", options.damage_scheme))]
-    users = _users_chart(scene, list(map(batch.result, batch.queries)), user)
+    users = _users_chart(scene, batch.found(), user)
     charts, limits = [_amplifier_chart(links[-1]), _mismatch_chart(links), users], {"user": settings.users}
     yield Frame([empty_chart(_RECEIVED, "Simulating…"), *charts], limits=limits)
     yield Frame([(yield from _constellations(scene, user)), *charts], limits=limits)

@@ -94,7 +94,7 @@ def _winner(scene: Scene, unit: str) -> _Kind:
     schemes = scene.options.schemes
 
     def cell(rates: list[float], _: list[Result]) -> tuple[float, str]:
-        best, lead = int(np.argmax(rates)), max(rates) - sorted(rates)[-2]
+        best, lead = int(np.nanargmax(rates)), np.ptp(sorted(filter(math.isfinite, rates))[-2:])
         return (best, f"{scheme_of(schemes[best]).short_label}\n+{lead:.2f}") if lead >= _TIE else (len(rates), "tie")
 
     key = [*(Style(style.label, tint(style.color, 0.5)) for style in map(style_of, schemes)), Style("Tie", _GREY)]
@@ -144,10 +144,11 @@ class _Map:
         rates = [self.measure.of(one) if isinstance(one, Result) else math.nan for one in outcomes]
         self.rows.append((self.values[0][x], self.values[1][y], *rates))
         results = [one for one in outcomes if isinstance(one, Result)]
-        if len(results) < len(outcomes):
-            self.cells.append(Cell(x, y, math.nan, "–", str(outcomes[int(np.isnan(rates).argmax())])))
+        refusals = [str(one) for one in outcomes if not isinstance(one, Result)]
+        if len(results) < min(len(outcomes), 2):  # a winner is still found among the rest
+            self.cells.append(Cell(x, y, math.nan, "–", refusals[0]))
             return
-        tip = ", ".join(f"{one.label} {rate:.2f}" for one, rate in zip(results, rates, strict=True))
+        tip = ". ".join([", ".join(f"{one.label} {self.measure.of(one):.2f}" for one in results), *refusals])
         value, text = self.kind.cell(rates, results)
         if self.scene.options.map_show == "value":
             tip += f", ACLR {results[0].aclr_db:.1f} dB" if self.scene.options.map_aclr else ""

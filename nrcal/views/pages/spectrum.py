@@ -48,12 +48,14 @@ def _spectrum_chart(along: Along, scene: Scene, limit: Style) -> Chart:
     series = []
     for scheme in scene.options.schemes:
         if not isinstance(result := along.outcome(scheme, "refined"), Result):
-            return empty_chart(_TITLE, str(result))
+            continue
         series.append(Series(style_of(scheme), _FREQUENCIES, spectrum_db(result._link, _FREQUENCIES), source="refined"))
         if isinstance(simulated := along.outcome(scheme, "waveform"), Result):
             series.append(_simulated(simulated))
         if len(scene.options.schemes) == 1:  # with more, these would hide the curves
             series += _details(result)
+    if not series:
+        return empty_chart(_TITLE, str(result))
     series.append(_across_neighbours(limit, -scene.settings.min_aclr_db))
     floor = min(_FLOOR_DB, -scene.settings.min_aclr_db - 15)
     return Chart(
