@@ -159,6 +159,50 @@ def test_it_fits_an_iframe_of_a_learning_platform(page, site):
         assert box["y"] + box["height"] <= 510, part
 
 
+def under_policy(page, sources):
+    policy = {"Content-Security-Policy": f"script-src {sources}"}
+    page.route(lambda url: "/files/" not in url, lambda route: route.fulfill(response=route.fetch(), headers=policy))
+
+
+def test_it_runs_under_the_script_policy_of_a_learning_platform(page, site):
+    under_policy(page, "'self' 'unsafe-eval' 'unsafe-inline'")
+    page.add_init_script("window.refused = []; onsecuritypolicyviolation = (event) => refused.push(event.blockedURI)")
+    settled(page, f"{site['server']}?lesson=beams&step=2&answer=1")
+    before = page.inner_text("#numbers")
+    page.fill("#theta_deg", "90")
+    assert settled(page).inner_text("#numbers") != before
+    page.hover(".card .plot >> nth=0", force=True)
+    assert (page.evaluate("refused"), page.locator("#no-start").count()) == ([], 0)
+    settled(page, f"{site['server']}?lesson=mine&answer=2").wait_for_selector("#question .math svg")
+
+
+@pytest.mark.parametrize(
+    ("cause", "words"),
+    [
+        ("alone", "unpack all of it"),
+        ("no files", "the folder “files” is missing"),
+        ("old", "too old"),
+        ("'self'", "needs JavaScript"),
+        ("'self' 'unsafe-inline'", "must allow 'unsafe-eval'"),
+    ],
+)
+def test_a_page_that_cannot_start_says_why(browser, site, tmp_path, cause, words):
+    with browser.new_page() as page:
+        url = site["server"]
+        if cause == "alone":
+            (tmp_path / "index.html").write_bytes(page.request.get(url).body())
+            url = (tmp_path / "index.html").as_uri()
+        elif cause == "no files":
+            page.route("**/files/*", lambda route: route.fulfill(status=404))
+        elif cause == "old":
+            page.add_init_script("delete CSS.supports")
+        else:
+            under_policy(page, cause)
+        page.goto(url)
+        assert page.is_visible("#no-start")
+        assert words in page.inner_text("#no-start")
+
+
 def test_an_interactive_plot_opens_offline_and_follows_its_slider(new_tab, page, tmp_path):
     tab = new_tab("antennas=32&users=4&trials=20&schemes=linear_rc,linear_csi")
     tab.page.click(".legend button:has-text('Linear CSI')")

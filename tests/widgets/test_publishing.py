@@ -2,12 +2,13 @@ import json
 import os
 import subprocess
 import sys
+import threading
 
 import pytest
 
 from nrcal.cli import main
 from nrcal.model.scenario import PARAMETERS
-from widgets.recording import site
+from widgets.recording import folder, site
 from widgets.recording.positions import MOST_POSITIONS, positions_of
 from widgets.state.address import with_texts
 from widgets.state.state import State
@@ -108,6 +109,47 @@ def test_an_interrupted_run_leaves_the_earlier_site_whole(publish, quickly, tmp_
     del earlier[site.MARKER]
     assert earlier.items() <= files_of(tmp_path / "site").items()
     assert publish("Second") == 0
+
+
+def test_what_a_host_or_a_file_manager_leaves_counts_as_empty(publish, quickly, tmp_path):
+    theirs = dict.fromkeys(("CNAME", "Desktop.ini", "Thumbs.db", ".nojekyll"), b"theirs")
+    (tmp_path / "site").mkdir()
+    for name, data in theirs.items():
+        (tmp_path / "site" / name).write_bytes(data)
+    assert publish("Text") == 0
+    assert theirs.items() < files_of(tmp_path / "site").items()
+
+
+@pytest.mark.parametrize(("refusals", "status"), [(3, 0), (10**6, 2)])
+def test_a_file_in_use_is_tried_again_and_then_named(publish, quickly, monkeypatch, capsys, refusals, status):
+    replace, count = os.replace, iter(range(10**6))
+
+    def in_use(source, target):
+        if target.name == "index.html" and next(count) < refusals:
+            raise PermissionError
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", in_use)
+    monkeypatch.setattr(folder, "_PAUSE", 0)
+    assert publish("Text") == status
+    assert ("index.html is in use" in capsys.readouterr().err) == bool(status)
+
+
+def test_of_two_publishes_at_once_the_later_one_is_left_whole(publish, quickly, tmp_path, monkeypatch):
+    second, remove = threading.Thread(target=publish, args=["Second"]), site.remove
+
+    def overtaken(path):
+        if second.ident is None:
+            second.start()
+            second.join(2)  # it would finish, if it were let in
+        remove(path)
+
+    publish("Second")
+    whole = files_of(tmp_path / "site")
+    monkeypatch.setattr(site, "remove", overtaken)
+    assert publish("First") == 0
+    second.join()
+    assert files_of(tmp_path / "site") == whole
 
 
 def test_a_plugins_scheme_is_recorded_with_its_label_as_text(tmp_path):

@@ -3,9 +3,12 @@
 import re
 from graphlib import TopologicalSorter
 
+import pytest
+
 from widgets.server.files import FileDesk
 from widgets.session.session import Session
-from widgets.template.scripts import import_map, imports_of
+from widgets.template import scripts
+from widgets.template.scripts import imports_of, inline, joined_script, modules_of
 from widgets.text import ASSETS, asset_text
 
 MODULES = {path.relative_to(ASSETS / "scripts").as_posix() for path in (ASSETS / "scripts").rglob("*.js")}
@@ -20,8 +23,19 @@ def declared(interface):
 
 
 def test_every_module_is_used_and_the_imports_have_no_cycle():
-    assert {name.removeprefix("nrcal/") for entry in ENTRIES for name in import_map(entry)["imports"]} == MODULES
+    assert {name for entry in ENTRIES for name in modules_of(entry)} == MODULES
     assert set(TopologicalSorter({name: imports_of(name) for name in MODULES}).static_order()) == MODULES
+
+
+@pytest.mark.parametrize("line", ["export let a = 1", "export default 1", 'import * as a from "nrcal/a.js"'])
+def test_a_module_that_would_change_its_meaning_when_joined_is_refused(monkeypatch, line):
+    monkeypatch.setattr(scripts, "asset_text", lambda name: line)
+    with pytest.raises(ValueError, match=re.escape(line)):
+        joined_script("entry.js")
+
+
+def test_an_inline_script_cannot_end_its_element():
+    assert inline('a < b; "</SCRIPT><!--"') == r'a < b; "\x3C/SCRIPT>\x3C!--"'
 
 
 def test_only_an_entry_knows_where_frames_come_from():

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..state.state import State
 from ..template.controls import page_template, template_variables
-from ..template.scripts import bokeh_script, import_map
+from ..template.scripts import bokeh_script, inline, joined_script
 
 
 def static_page(title: str, catalogue: dict[str, Any], bokeh_url: str = "") -> bytes:
@@ -12,10 +12,9 @@ def static_page(title: str, catalogue: dict[str, Any], bokeh_url: str = "") -> b
     variables = template_variables(State(view="lessons")) | {
         "title": title,
         "catalogue": catalogue,
-        "entry": "recorded.js",
-        "import_map": import_map("recorded.js"),
+        "page_script": inline(joined_script("recorded.js")),
         "view_groups": {"Lessons": ["lessons"], "Glossary": ["glossary"]},
         "bokeh_url": bokeh_url,
-        "bokeh_text": "" if bokeh_url else bokeh_script("bokeh.min.js").decode().replace("</script", r"<\/script"),
+        "bokeh_text": "" if bokeh_url else inline(bokeh_script("bokeh.min.js").decode()),
     }
     return page_template().render(variables).encode()

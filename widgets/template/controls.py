@@ -17,7 +17,7 @@ from ..state.state import State
 from ..text import ASSETS, asset_text
 from .glossary import definitions
 from .live_plots import embedded_plots
-from .scripts import import_map
+from .scripts import inline, joined_script
 
 _GROUPS = {
     "Link": ("snr_db", "antennas", "users"),
@@ -65,8 +65,7 @@ def _fixed_variables() -> dict[str, Any]:
         "quick": MAIN,
         "size_limit": SIZE_LIMIT,
         "page_style": "\n".join(asset_text(f"styles/{name}") for name in _STYLES),
-        "entry": "served.js",
-        "import_map": import_map("served.js"),
+        "page_script": inline(joined_script("served.js")),
     }
 
 

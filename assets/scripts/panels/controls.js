@@ -8,7 +8,7 @@ import {fill} from "nrcal/base/text.js"
 import {showQuickValue} from "nrcal/panels/quick_slider.js"
 
 /** @type {Texts} */
-export let values = {}
+export const values = {}
 /** @type {Frame["limits"]} */
 let limits = {}
 /** @type {Frame["numbering"]} */
@@ -100,7 +100,7 @@ export function showValues() {
 
 /** @param {State} state */
 export function showState(state) {
-  values = state.values
+  Object.assign(values, state.values)
   showValues()
   fill($("#pin"), state.pin ? "Unpin" : "Pin curves")
   fill($("#pinned"), state.pin)
