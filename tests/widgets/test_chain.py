@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 import nrcal
+from benchmarks.chain_picture import all_chains_svg
 from nrcal.calibration.schemes.table import BUILT_IN, SCHEMES
-from widgets.lessons.chain import all_chains_svg, chain_svg
+from widgets.lessons.chain import chain_svg
 
 
 def marks(svg):
@@ -36,4 +37,4 @@ def test_an_own_scheme_gets_no_mark_and_its_label_stays_text(monkeypatch):
 
 def test_the_picture_in_the_docs_is_current():
     saved = (Path(__file__).parents[2] / "docs" / "chain.svg").read_text(encoding="utf-8")
-    assert saved == all_chains_svg(), "Run: python -m widgets.lessons.chain"
+    assert saved == all_chains_svg(), "Run: python -m benchmarks.chain_picture"

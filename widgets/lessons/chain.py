@@ -1,14 +1,10 @@
-"""The signal chain as a drawing, with a mark wherever a scheme acts.
-
-`python -m widgets.lessons.chain` writes the picture in docs/schemes.md anew.
-"""
+"""The signal chain as a drawing, with a mark wherever a scheme acts."""
 
 from collections.abc import Sequence
 from html import escape
-from pathlib import Path
 
 from nrcal.calibration.schemes.scheme import BuiltIn, Place
-from nrcal.calibration.schemes.table import BUILT_IN, scheme_of
+from nrcal.calibration.schemes.table import scheme_of
 from nrcal.style import BLACK, FAINT, GREY, tint
 
 # At this width, the type is still 10 pixels high on a phone.
@@ -81,22 +77,3 @@ def chain_svg(scheme: str) -> str:
         places, does, where = (), "it may act at any of the three circles", "where its own code says"
     heading = f'<tspan font-weight="700">{escape(found.label)}:</tspan> {does}'
     return _svg(_drawing(heading, places, found.style.color), f"{_ORDER} {found.label} acts {where}.", _HEIGHT)
-
-
-def all_chains_svg() -> str:
-    """For the docs: one drawing for each group of built-in schemes that act at the same places."""
-    groups: dict[tuple[Place, ...], list[BuiltIn]] = {}
-    for scheme in BUILT_IN:
-        if isinstance(scheme, BuiltIn) and scheme.acts:
-            groups.setdefault(scheme.acts, []).append(scheme)
-    pitch, rows, label = _HEIGHT + 14, ['<rect width="100%" height="100%" fill="white"/>'], _ORDER
-    for row, (places, schemes) in enumerate(groups.items()):
-        names = ", ".join(scheme.label for scheme in schemes)
-        drawing = _drawing(f'<tspan font-weight="700">{names}</tspan>', places, schemes[-1].style.color)
-        rows.append(f'<g transform="translate(0 {row * pitch})">{drawing}</g>')
-        label += f" {names}: {_where(places)}."
-    return _svg("\n".join(rows), label, pitch * len(groups)) + "\n"
-
-
-if __name__ == "__main__":
-    (Path(__file__).parents[2] / "docs" / "chain.svg").write_text(all_chains_svg(), encoding="utf-8", newline="\n")

@@ -19,11 +19,10 @@ from nrcal.rates.formulas.paper import ideal_rate, prop2
 from nrcal.rates.link import Link
 from nrcal.rates.pattern import line_array
 from nrcal.rates.power_control import link_of
+from nrcal.style import level_text
 from nrcal.views.options import OPTIONS, Options, options_from
 from nrcal.views.pilots.drawing import degrees, polar
 from nrcal.views.pilots.exchange import Exchange
-
-_DEEPEST_DB = -60  # as in the Beams view
 
 
 def _beam(settings: Settings, options: Options) -> SimpleNamespace:
@@ -107,7 +106,7 @@ def vocabulary(settings: Settings, options: Options) -> dict[str, Any]:
         "degrees": degrees,
         "whole": lambda value: _written(value, 0),
         "tenths": lambda value: _written(value, 1),
-        "level": lambda value: f"{_written(value, 0)} dB" if value >= _DEEPEST_DB else f"below −{-_DEEPEST_DB} dB",
+        "level": level_text,
         "polar": lambda value: polar(value).replace(" ", "\N{NO-BREAK SPACE}"),
         "result": result,
         "without": without,
