@@ -78,8 +78,7 @@ def settled(page, url=None):
 @pytest.mark.parametrize(("source", "size"), [("disk", SIZES[0]), ("server", SIZES[1])])
 def test_every_step_shows_the_librarys_numbers_in_chromium(browser, site, source, size):
     walk = walk_in_chromium(browser, site[source], size)
-    blocked = ["http://127.0.0.1:9/a.png"]  # the browser reports it, and its policy stops it
-    assert (len(walk["steps"]), [fault for fault in faults_of_walk(walk) if fault not in blocked]) == (6, [])
+    assert (len(walk["steps"]), faults_of_walk(walk)) == (6, [])
 
 
 def test_every_step_shows_the_librarys_numbers_in_firefox(firefox, site):

@@ -1,5 +1,6 @@
 """The Jinja expressions in a lesson, computed from the model at one state."""
 
+import re
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -28,9 +29,19 @@ _ENVIRONMENT = SandboxedEnvironment(
 )
 
 
+_SIGN = re.compile(r"\{\{(?=[-+]\S)(?!(?:(?!\}\}).)*-\}\})")  # Jinja would take it for a wish to trim spaces
+_FORMULA = re.compile(r"(?<!\\)(\$\$?)(?:(?!\n\s*\n)[^$])+\1")
+_ARGUMENT = re.compile(r"(?:[_^}]|\\[A-Za-z]+)\s*(?:\{\{[^{}]*\}\})+")
+
+
+def _grouped(formula: re.Match[str]) -> str:
+    """TeX takes one character as an exponent or an argument, unless it stands in braces."""
+    return _ARGUMENT.sub(lambda found: re.sub(r"\{\{[^{}]*\}\}", r"{ \g<0> }", found[0]), formula[0])
+
+
 @lru_cache(512)
 def _template(text: str) -> Template:
-    return _ENVIRONMENT.from_string(text)
+    return _ENVIRONMENT.from_string(_SIGN.sub("{{ ", _FORMULA.sub(_grouped, text)))
 
 
 @lru_cache(512)

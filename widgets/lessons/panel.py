@@ -7,7 +7,7 @@ from nrcal.errors import Unavailable
 
 from ..state.address import texts_of
 from ..state.state import State
-from ..text import markdown
+from ..text import markdown, paragraph
 from .chain import chain_svg
 from .evidence import marks_of
 from .expressions import FAULTS, Expressions
@@ -39,17 +39,29 @@ def _keeps_the_rules(step: Step, state: State) -> bool:
     return all(text == written[name] for name, text in texts_of(state).items() if name not in (*step.controls, "view"))
 
 
-def _texts(step: Step, state: State) -> dict[str, Any]:
+def _reaches_goal(step: Step, words: Expressions) -> bool:
+    """Not at a setting where any of the step's numbers has no result."""
+    try:
+        if words.failed(step.goals):
+            return False
+        for text in (*step.numbers, step.explanation):
+            words.text(text)
+    except Unavailable:
+        return False
+    return True
+
+
+def _texts(step: Step, state: State, has_result: bool) -> dict[str, Any]:
     """The explanation is not even sent while the student is still predicting, or searching."""
     words, waiting = Expressions(state), is_waiting(state)
     is_fair = not (step.goals or waiting) or _keeps_the_rules(step, state)
-    is_met = is_fair and not words.failed(step.goals)
+    is_met = is_fair and (not step.goals or (has_result and _reaches_goal(step, words)))
     explains = is_met and not waiting
     if not waiting:
         marks_of(step, state)  # so that a faulty mark is reported with the rest
     return {
-        "question": markdown(words.text(step.question)),
-        "choices": [markdown(words.text(choice)) for choice in step.choices],
+        "question": paragraph(words.text(step.question)),
+        "choices": [paragraph(words.text(choice)) for choice in step.choices],
         "waiting": waiting,
         "goal": is_met if step.goals else None,
         "explanation": markdown(words.text(step.explanation)) if explains else "",
@@ -79,12 +91,13 @@ def _following(name: str) -> dict[str, str] | None:
     return {"name": later[0], "title": lessons[later[0]].title} if later else None
 
 
-def lesson_panel(state: State) -> dict[str, Any] | None:
+def lesson_panel(state: State, has_result: bool = True) -> dict[str, Any] | None:
+    """`has_result` is false where the view refuses the setting."""
     if not state.lesson:
         return None
     lesson, step = find_lesson(state.lesson, state.step), step_of(state)
     try:
-        texts = _texts(step, state)
+        texts = _texts(step, state, has_result)
     except FAULTS as fault:
         texts = _faulty(step, state, fault)
     waiting, is_here = texts["waiting"], state.view == as_written(state).view  # positions mean nothing in another view

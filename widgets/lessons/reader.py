@@ -3,6 +3,7 @@
 import base64
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
@@ -15,6 +16,7 @@ from nrcal.model.scenario import PARAMETERS
 from nrcal.views.options import OPTIONS
 
 from .lines import fields_and_prose, text_of
+from .slips import misspelt_fields, slips_in_text, unknown_fields
 
 VERSION = 4
 # In an older file, a line such as "Answer: it doubles" or "Goal: a flat curve" is part of the explanation.
@@ -23,11 +25,6 @@ _FIELDS[2] = f"{_FIELDS[1]}|show|before|controls|choice|answer|then|formerly"
 _FIELDS[3] = _FIELDS[4] = f"{_FIELDS[2]}|number|mark|known|goal|solution|chain|review"
 _FORMAT_LINE = re.compile(r"^\s*format\s*[:=]\s*[\"']?v?(\d+)(?:\.0?)?[\"']?\s*$", re.IGNORECASE | re.MULTILINE)
 _CORE_LINE = re.compile(r"^\s*core\s*:\s*(yes|no)\s*$", re.IGNORECASE | re.MULTILINE)
-# No explanation has such lines, so they show that the file is meant to have a later format.
-_TELLS_OF_FORMAT = {
-    2: re.compile(r"^\s*choice:", re.MULTILINE),
-    3: re.compile(r"^\s*(number:.*:|solution:.*=)", re.MULTILINE),
-}
 _PICTURE_LINE = re.compile(r"!\[(.*)\]\(<?(.+?)>?\)")
 _PICTURE_TYPES = {".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg", ".gif": "gif", ".webp": "webp", ".svg": "svg+xml"}
 _LARGEST_PICTURE = 500_000  # bytes; it travels with every frame of its step
@@ -110,13 +107,37 @@ def _check_kind(fields: dict[str, list[str]], answers: int) -> None:
         raise ValueError("“number:” takes a label, a colon and a value, as in “number: Rate: {{ ideal() }}”.")
 
 
+def _field_line(version: int) -> re.Pattern[str]:
+    # A space before the colon is French typography. Up to format 2, such a line is prose.
+    colon = r"\s*:" if version >= 3 else ":"
+    return re.compile(f"({_FIELDS[version]}){colon}(.*)", re.IGNORECASE)
+
+
+def _slips_in_fields(lines: list[str], version: int) -> Iterator[str]:
+    field, names, others = _field_line(version), _FIELDS[VERSION].split("|"), []
+    for line in map(str.strip, lines):
+        if field.fullmatch(line):
+            continue
+        if (later := _field_line(VERSION).fullmatch(line)) and later[1].islower():
+            needed = min(one for one in _FIELDS if _field_line(one).fullmatch(line))
+            yield f"“{later[1]}:” was read as text. It needs the line “format: {needed}” under the lesson's title."
+        else:
+            others.append(line)
+    yield from misspelt_fields(others, names)
+    yield from unknown_fields(lines, field, names)
+
+
+def _slips_in_step(step: Step) -> Iterator[str]:
+    idle = {"then": step.then and not step.goals, "before": step.shown_before, "known": step.known}
+    for name in (name for name, value in idle.items() if value and not step.choices):
+        yield f"“{name}:” waits for an answer, but the step has no “choice:” and “answer:”."
+    yield from slips_in_text([step.question, *step.choices], step.explanation)
+
+
 def _step(title: str, lines: list[str], version: int, place: str, folder: Path) -> Step:
     fields: dict[str, list[str]] = defaultdict(list)
     explanation, right, pictures = [], list[int](), []
-    # A space before the colon is French typography. Up to format 2, such a line is prose.
-    colon = r"\s*:" if version >= 3 else ":"
-    pattern = re.compile(f"({_FIELDS[version]}){colon}(.*)", re.IGNORECASE)
-    for name, text in fields_and_prose(lines, pattern):
+    for name, text in fields_and_prose(lines, _field_line(version)):
         if name == "answer":
             right.append(len(fields["choice"]))
         if name:
@@ -165,23 +186,21 @@ def read_lesson(path: Path) -> Lesson:
     head, *sections = re.split(r"^ {0,3}##[^\S\n]+", text, flags=re.MULTILINE)
     version = int(marked[1]) if (marked := _FORMAT_LINE.search(head)) else 1
     check_version(source.name, version, VERSION)
-    if needed := [later for later, sign in _TELLS_OF_FORMAT.items() if later > version and sign.search(text)]:
-        doubts.append(
-            f"{source.name} was read as format {version}, so some of its fields became part of the explanation. "
-            f"Put the line “format: {needed[-1]}” under its title."
-        )
     core = _CORE_LINE.search(head) if version >= 3 else None
     head = head.replace(core[0], "") if core else head
     title, _, summary = _FORMAT_LINE.sub("", head).strip().partition("\n")
     if not re.match(r"#\s", title) or not sections:
         raise source.error("a lesson starts with “# Title” and has at least one “## Step”.")
+    doubts += [f"{source.name}: {slip}" for slip in misspelt_fields(summary.splitlines(), ("format", "core"))]
     steps = []
     for number, section in enumerate(sections, 1):
         heading, *lines = section.splitlines() or [""]
         place = f"{source.name}, step {number} (“{heading.strip()}”)"
+        slips = list(_slips_in_fields(lines, version))
         try:
             steps.append(_step(heading.strip(), lines, version, place, path.parent))
         except ValueError as fault:
-            raise ValueError(f"{place}: {fault}") from None
+            raise ValueError(" ".join([f"{place}: {fault}", *slips])) from None
+        doubts += steps[-1].located(list(dict.fromkeys([*slips, *_slips_in_step(steps[-1])])))
     is_core = core is not None and core[1].lower() == "yes"
     return Lesson(title[2:].strip(), " ".join(summary.split()), steps, version, is_core, doubts)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from nrcal.errors import OwnCodeError, Unavailable
 from nrcal.steps import completed
@@ -51,10 +51,11 @@ def _compared(steps: PageSteps, other: State, combine: Callable[[Chart, Chart], 
 
 
 def _in_lesson(steps: PageSteps, state: State) -> PageSteps:
-    panel = cache(lambda: lesson_panel(state))  # after the view's own work, which it mostly finds in the cache
+    panel = cache(partial(lesson_panel, state))  # after the view's own work, which it mostly finds in the cache
     for step in steps:
         if isinstance(step, Frame):
-            step = replace(step, charts=with_evidence(step.charts, state), lesson=panel())
+            has_result = not step.charts or not all(chart.message for chart in step.charts)
+            step = replace(step, charts=with_evidence(step.charts, state), lesson=panel(has_result))
         yield step
 
 

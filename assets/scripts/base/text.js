@@ -23,6 +23,16 @@ export function fillList(list, texts) {
   if (list.matches(".explained")) markTerms(list)
 }
 
+/** TeX can make links, pictures and styles. Only links to web pages stay. @param {HTMLElement} formula */
+function disarm(formula) {
+  for (const part of $$("*", formula)) {
+    for (const {name, value} of [...part.attributes]) {
+      const isKept = part.matches("a") ? /^https?:\/\//i.test(value) : value.startsWith("#")
+      if (name.endsWith("href") ? !isKept : name.startsWith("on") || /url\(|\\/i.test(value)) part.removeAttribute(name)
+    }
+  }
+}
+
 /** Bokeh's own MathJax, from beside Bokeh's script, and only once a formula is shown. @type {Promise<any> | null} */
 let loading = null
 
@@ -39,6 +49,7 @@ async function typeset(root) {
   const {tex2svg} = await loading
   for (const formula of $$(".math:not([role])", root)) {
     const tex = formula.textContent, picture = $("svg", tex2svg(tex, {display: formula.matches(".block")}))
+    disarm(picture)
     picture.setAttribute("aria-hidden", "true")
     formula.replaceChildren(picture)
     formula.setAttribute("role", "img")

@@ -70,16 +70,24 @@ function showNumbers(numbers) {
     element("li", {}, element("span", {}, label), element("b", {}, text), element("small", {}, earlier && `was ${earlier}`))))
 }
 
-/** @param {Lesson | null} panel */
+/** The keyboard's focus must not vanish with the button that had it. @param {Lesson | null} panel */
 export function showLesson(panel) {
+  const hadFocus = $("#lesson").contains(document.activeElement)
+  showPanel(panel)
+  if (!hadFocus || document.activeElement?.matches("#lesson :not([hidden], [hidden] *, :disabled)")) return
+  $(!panel ? "#main" : $("#verdict").textContent ? "#verdict" : "#lesson-title").focus()
+}
+
+/** @param {Lesson | null} panel */
+function showPanel(panel) {
   const before = lesson
   lesson = panel
   $("#lesson").hidden = !lesson
   document.body.classList.toggle("in-lesson", Boolean(lesson))
   showNumbers(lesson?.numbers ?? [])
   fill($("#picture"), lesson?.picture ?? "", "innerHTML")
-  if (!lesson) return showsEverything = false
   recordProgress(lesson)
+  if (!lesson) return showsEverything = false
   showReview(lesson.review)
   $("#lesson").classList.toggle("exercise", lesson.goal !== null)
   const {name, step, steps, following, choices} = lesson, isLast = step === steps, isAsked = choices.length > 0 || lesson.goal !== null

@@ -1,42 +1,73 @@
 // What the student has done in the course. It stays in this browser, and is sent nowhere.
 /** @import {Lesson} from "nrcal/messages" */
-import {$, $$, buttonActions, differs, element, remembered} from "nrcal/base/dom.js"
+import {$, $$, buttonActions, differs, element, onAny, remembered} from "nrcal/base/dom.js"
 
-const KEY = "nrcal-progress-1"
+// A course is known by its folder. Earlier releases kept one record for a whole host, and each course starts from that.
+const KEY = `nrcal-progress-2:${location.pathname.replace(/[^/]*$/, "")}`, HOSTS_KEY = "nrcal-progress-1"
 
-/** @typedef {{lesson: string, step: number, title: string, missed: boolean}} Done */
+/** @typedef {{lesson: string, step: number, title: string, missed: boolean, inherited?: boolean}} Done */
 
 /** Without storage, this lasts until the page is closed. @type {Done[]} */
 let done = []
+/** The step on the screen, whether it was seen unanswered, and whether an answer to it is on its way. */
+let shown = {lesson: /** @type {Lesson | null} */ (null), wasOpen: false, isAnswering: false}
 
-function read() {
+/** @type {(key: string) => Done[] | undefined} */
+function saved(key) {
   try {
-    const saved = JSON.parse(remembered(KEY) ?? "null")
-    if (Array.isArray(saved)) done = saved.filter((one) => typeof one?.lesson === "string")
+    return JSON.parse(remembered(key) ?? "null")?.filter((/** @type {Done} */ one) => typeof one?.lesson === "string")
   } catch {
-    done = []
+    return undefined
   }
-  return done
 }
+
+const read = () => done = saved(KEY) ?? saved(HOSTS_KEY)?.map((one) => ({...one, inherited: true})) ?? done
 
 /** @param {Done[]} steps */
 function write(steps) {
   remembered(KEY, JSON.stringify(done = steps))
 }
 
-/** A skipped question counts as missed, and so does an exercise whose solution was shown. @param {Lesson} lesson */
-export function recordProgress({name, step, title, waiting, goal, choices, answer, right}) {
-  if (!name || waiting || goal === false) return
-  const missed = choices.length ? answer !== right : goal === true && answer !== null
-  const entry = {lesson: name, step, title, missed}
-  if (differs($("#lesson"), entry)) write([...read().filter((one) => one.lesson !== name || one.step !== step), entry])
+/** A step that was once answered rightly stays so. @type {(lesson: Lesson, missed: boolean) => void} */
+function record({name, step, title}, missed) {
+  const earlier = read().find((one) => one.lesson === name && one.step === step)
+  if (missed && earlier?.title === title && !earlier.missed) return
+  write([...done.filter((one) => one !== earlier), {lesson: name, step, title, missed}])
 }
+
+/** @param {Lesson} lesson */
+const asks = ({choices, goal}) => choices.length > 0 || goal !== null
+
+/**
+ * Only what the student does here counts, and not an answer that a link or the browser's history brings.
+ * A skipped question is missed, and so is an exercise whose solution was shown.
+ * @param {Lesson | null} lesson
+ */
+export function recordProgress(lesson) {
+  const isNew = lesson?.name !== shown.lesson?.name || lesson?.step !== shown.lesson?.step
+  if (isNew) shown = {lesson, wasOpen: false, isAnswering: false}
+  shown.lesson = lesson
+  if (!lesson || lesson.fault) return
+  const {waiting, goal, choices, answer, right} = lesson, isOpen = waiting || goal === false
+  if (!asks(lesson) && isNew) record(lesson, false)
+  if (shown.wasOpen && !isOpen) record(lesson, choices.length ? answer !== right : answer !== null)
+  shown.wasOpen = isOpen
+  shown.isAnswering &&= isOpen
+}
+
+// A question that is passed counts as skipped. Of an answer whose verdict never came, nothing is known.
+onAny("click", (target) => {
+  if (target.closest("#choices button:not(#pass)")) shown.isAnswering = true
+  const {lesson, isAnswering} = shown
+  if (target.closest("#next") && lesson && asks(lesson) && !isAnswering) record(lesson, true)
+})
 
 /** On the list of lessons. A lesson that is partly done opens at its first open step. */
 export function showProgress() {
   const cards = $$(".lessons button")
   if (cards.length === 0) return
-  read()
+  const own = read().filter((one) => !one.inherited || cards.some((card) => card.dataset.lesson === one.lesson))
+  if (own.length < done.length) write(own)
   for (const card of cards) {
     const steps = Array.from({length: Number(card.dataset.steps)}, (_, index) => index + 1)
     const open = steps.filter((step) => !done.some((one) => one.lesson === card.dataset.lesson && one.step === step))
@@ -62,6 +93,6 @@ export function showReview(isShown) {
 
 buttonActions.forget_progress = () => {
   write([])
-  differs($("#lesson"), null)
   showProgress()
+  $("#main").focus()  // the button is gone
 }
