@@ -60,6 +60,7 @@ SLIPS = [
     ("check; users > 1", "Did you mean “check:”?"),
     ("check users > 1", "colon of “check:”"),
     ("hint: Look left.", "“hint:” is not a field"),
+    ("Text\n##Second\nMore", "starts no step"),
     ("then: users=3", "“then:” waits for an answer"),
     ("See ![a](a.png) here.", "picture “a.png” is not shown"),
     ("It changes by\n- 3 dB or so.", "without its “-”"),
@@ -94,6 +95,8 @@ def test_both_commands_name_it_and_the_lesson_opens(own, visit, tmp_path, capsys
 def test_a_slip_is_named_in_the_head_and_beside_the_refusal_that_it_causes(own):
     own("Text", head="fromat: 4")
     assert "Did you mean “format:”?" in read_lessons()[0]["own"].doubts[0]
+    own("Text", head="format: 4\n### First\nask: Why?")
+    assert "“ask:” stands before the first" in read_lessons()[0]["own"].doubts[0]
     with pytest.raises(ValueError, match="lesson must be one of"):
         own("choice: A\n\nanser: B")
     assert "Did you mean “answer:”?" in read_lessons()[1][0]

@@ -113,12 +113,20 @@ def _field_line(version: int) -> re.Pattern[str]:
     return re.compile(f"({_FIELDS[version]}){colon}(.*)", re.IGNORECASE)
 
 
+def _slips_in_head(lines: list[str]) -> Iterator[str]:
+    yield from misspelt_fields(lines, ("format", "core"))
+    if names := [found[1] for line in lines if (found := _field_line(VERSION).match(line)) and found[1].islower()]:
+        yield f"“{names[0]}:” stands before the first “## Step”, so it was read as part of the summary."
+
+
 def _slips_in_fields(lines: list[str], version: int) -> Iterator[str]:
     field, names, others = _field_line(version), _FIELDS[VERSION].split("|"), []
     for line in map(str.strip, lines):
         if field.fullmatch(line):
             continue
-        if (later := _field_line(VERSION).fullmatch(line)) and later[1].islower():
+        if re.match(r"##[^#\s]", line):
+            yield f"“{line}” starts no step. Put a space after its “##”."
+        elif (later := _field_line(VERSION).fullmatch(line)) and later[1].islower():
             needed = min(one for one in _FIELDS if _field_line(one).fullmatch(line))
             yield f"“{later[1]}:” was read as text. It needs the line “format: {needed}” under the lesson's title."
         else:
@@ -191,7 +199,7 @@ def read_lesson(path: Path) -> Lesson:
     title, _, summary = _FORMAT_LINE.sub("", head).strip().partition("\n")
     if not re.match(r"#\s", title) or not sections:
         raise source.error("a lesson starts with “# Title” and has at least one “## Step”.")
-    doubts += [f"{source.name}: {slip}" for slip in misspelt_fields(summary.splitlines(), ("format", "core"))]
+    doubts += [f"{source.name}: {slip}" for slip in _slips_in_head(summary.splitlines())]
     steps = []
     for number, section in enumerate(sections, 1):
         heading, *lines = section.splitlines() or [""]

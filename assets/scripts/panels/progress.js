@@ -1,6 +1,6 @@
 // What the student has done in the course. It stays in this browser, and is sent nowhere.
 /** @import {Lesson} from "nrcal/messages" */
-import {$, $$, buttonActions, differs, element, onAny, remembered} from "nrcal/base/dom.js"
+import {$, $$, buttonActions, differs, element, remembered} from "nrcal/base/dom.js"
 
 // A course is known by its folder. Earlier releases kept one record for a whole host, and each course starts from that.
 const KEY = `nrcal-progress-2:${location.pathname.replace(/[^/]*$/, "")}`, HOSTS_KEY = "nrcal-progress-1"
@@ -56,11 +56,12 @@ export function recordProgress(lesson) {
 }
 
 // A question that is passed counts as skipped. Of an answer whose verdict never came, nothing is known.
-onAny("click", (target) => {
+document.addEventListener("click", ({target}) => {
+  if (!(target instanceof Element)) return
   if (target.closest("#choices button:not(#pass)")) shown.isAnswering = true
   const {lesson, isAnswering} = shown
   if (target.closest("#next") && lesson && asks(lesson) && !isAnswering) record(lesson, true)
-})
+}, {capture: true})  // before the button acts, as a recording shows the next step at once
 
 /** On the list of lessons. A lesson that is partly done opens at its first open step. */
 export function showProgress() {
