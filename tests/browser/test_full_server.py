@@ -3,9 +3,12 @@
 import base64
 import os
 import re
+import signal
 import socket
 import sys
-from contextlib import ExitStack
+import time
+from contextlib import ExitStack, closing
+from http.client import HTTPConnection
 from urllib.error import HTTPError
 from urllib.request import urlopen
 
@@ -74,3 +77,22 @@ def test_a_full_server_asks_newcomers_to_wait_and_goes_on_serving_the_others(bro
         early.unroute("**/app")
         early.wait_for_selector("body[data-phase=settled]:not(.stale)")
         assert "Traceback" not in server.log.read_text()
+
+
+def test_a_stall_drops_idle_connections_and_no_request():
+    with served() as server, ExitStack() as stack:
+        lines = [HTTPConnection(HOST, server.port, timeout=30) for _ in range(3)]
+        fresh, reused, idle = (stack.enter_context(closing(one)) for one in lines)
+        urlopen(server.url()).close()  # the first page is slow
+        fresh.connect()
+        idle.connect()
+        reused.request("GET", "/app")
+        reused.getresponse().read()  # by now it has accepted all three
+        os.kill(server.pid, signal.SIGSTOP)
+        try:
+            fresh.request("GET", "/app")
+            reused.request("GET", "/app")
+            time.sleep(IDLE + 1)
+        finally:
+            os.kill(server.pid, signal.SIGCONT)
+        assert (fresh.getresponse().status, reused.getresponse().status, idle.sock.recv(1)) == (200, 200, b"")

@@ -3,6 +3,8 @@
 Without this, Tornado would spin on a connection that it cannot accept, and on Windows its loop would end.
 """
 
+import asyncio
+import socket
 import sys
 import time
 from contextlib import suppress
@@ -95,21 +97,56 @@ class Door:
         )
 
 
+def _is_silent(stream: IOStream) -> bool:
+    """Whether it waits for a request, and none has come."""
+    try:
+        return stream.reading() and not socket.socket.recv(stream.socket, 1, socket.MSG_PEEK)  # beneath any TLS
+    except OSError:
+        return True
+
+
+class IdleWatch:
+    """Closes idle connections. Tornado's own limit would also drop a request that came while the server stalled."""
+
+    def __init__(self) -> None:
+        self._timers: dict[Any, asyncio.TimerHandle] = {}
+
+    def start(self, connection: Any) -> None:
+        self._timers[connection] = asyncio.get_running_loop().call_later(IDLE, self._check, connection)
+
+    def stop(self, connection: Any) -> None:
+        if timer := self._timers.pop(connection, None):
+            timer.cancel()
+
+    def _check(self, connection: Any) -> None:
+        self.stop(connection)
+        if connection.stream.closed() or _is_silent(connection.stream):
+            connection.close()
+        else:
+            self.start(connection)
+
+
 def limit_visitors() -> None:
-    """An app is not given its server, so the two methods are replaced in their classes."""
+    """An app is not given its server, so the methods are replaced in their classes."""
     door, handle_stream, find_handler = Door(raised_limit()), HTTPServer.handle_stream, BokehTornado.find_handler
+    idle, start_request = IdleWatch(), BokehTornado.start_request
 
     def handle_if_room(server: HTTPServer, stream: IOStream, address: Any) -> None:
-        server.conn_params.header_timeout = IDLE
         if door.admits_socket(stream):
             handle_stream(server, stream, address)
         else:
             _refuse(stream)
 
+    def await_request(application: Any, server_connection: object, connection: Any) -> Any:
+        idle.start(connection)
+        return start_request(application, server_connection, connection)
+
     def find_if_room(application: Any, request: HTTPServerRequest, **options: Any) -> Any:
+        idle.stop(request.connection)
         if door.admits_request(request):
             return find_handler(application, request, **options)
         return _Refusal(request.connection)
 
     HTTPServer.handle_stream = handle_if_room  # type: ignore[method-assign, assignment]
+    BokehTornado.start_request = await_request
     BokehTornado.find_handler = find_if_room
