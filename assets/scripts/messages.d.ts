@@ -28,7 +28,7 @@ export type Request =
   | {action: "piece", index: number, name: string, offset: number, data: string}
   | {action: "read" | "example", what: string, repair: boolean}
   | {action: "reread", what: string, repair: boolean, columns: Record<string, string | number | null>, where: Texts, skip: number[]}
-  | {action: "ping" | "leave"}
+  | {action: "ping" | "leave" | "cancel"}
 
 export type Post = (message: Change & {turn: number} | Request) => void
 
@@ -128,6 +128,7 @@ export type Message =
   | Frame
   | Preview
   | {type: "alert", texts: string[]}
+  | {type: "working", text: string, done: number | null}
   | {type: "loaded", text: string}
   | {type: "download", name: string, data: string}
   | {type: "pong"}

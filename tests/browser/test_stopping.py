@@ -1,8 +1,9 @@
-"""The classroom command, with many cookies and until it is stopped."""
+"""The classroom command, with many cookies, and until it or its work is stopped."""
 
 import os
 import signal
 import socket
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -26,8 +27,62 @@ def test_large_cookies_stay_out_of_the_token_and_sigterm_ends_every_process(brow
         page.close()
         children = psutil.Process(server.pid).children()
         os.kill(server.pid, signal.SIGTERM)
-        alive = [one for one in psutil.wait_procs(children, 3)[1] if one.status() != psutil.STATUS_ZOMBIE]
-        for one in alive:
-            one.kill()
-        assert (len(children), alive) == (2, [])
+        assert (len(children), survivors(children)) == (2, [])
         socket.create_server((HOST, server.port)).close()
+
+
+def survivors(processes):
+    """They are ended, so that a failure leaves nothing behind."""
+    alive = []
+    for one in psutil.wait_procs(processes, 5)[1]:
+        with suppress(psutil.NoSuchProcess):
+            if one.status() != psutil.STATUS_ZOMBIE:
+                alive.append(one)
+                one.kill()
+    return alive
+
+
+def ask_for_a_long_recording(browser, server):
+    page = browser.new_page()
+    page.goto(server.url("antennas=256&users=20&trials=2000"))
+    page.wait_for_selector(".legend button", timeout=90_000)
+    page.click(".card summary >> nth=0")
+    page.click("[data-action=choose_slider] >> nth=0")
+    page.click("[data-action=save_interactive]")
+    return page
+
+
+def recorders(page, server):
+    page.wait_for_function("document.querySelector('#alert progress').value > 0", timeout=90_000)
+    assert "Recording this plot" in page.inner_text("#alert")
+    found = [one for one in psutil.Process(server.pid).children(recursive=True) if "apart" in " ".join(one.cmdline())]
+    assert found
+    return found
+
+
+@pytest.mark.xdist_group("own servers")
+@pytest.mark.parametrize("end", ["terminate", "kill"])
+def test_a_recording_ends_with_its_server(browser, end):
+    with served() as server, ask_for_a_long_recording(browser, server) as page:
+        working, process = recorders(page, server), psutil.Process(server.pid)
+        getattr(process, end)()
+        assert survivors([process, *working]) == []
+
+
+@pytest.mark.xdist_group("own servers")
+def test_a_recording_ends_when_it_is_cancelled_or_left_and_the_next_one_starts(browser):
+    with served() as server, ask_for_a_long_recording(browser, server) as first:
+        working = recorders(first, server)
+        with ask_for_a_long_recording(browser, server) as second:
+            second.wait_for_selector("#alert >> text=Waiting until")
+            first.fill("#ibo_db", "9")
+            first.click("#alert >> text=Cancel")
+            assert survivors(working) == []
+            working = recorders(second, server)
+            assert first.inner_text("#alert").strip() == ""
+            second.goto("about:blank")
+            assert survivors(working) == []
+        first.click("#share summary")
+        with first.expect_download():
+            first.click("[data-action=export][data-what=scenario]")
+        assert "Traceback" not in server.log.read_text()

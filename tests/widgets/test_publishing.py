@@ -1,9 +1,12 @@
+import base64
 import json
 import os
 import subprocess
 import sys
 import threading
+import time
 
+import psutil
 import pytest
 
 from nrcal.cli import main
@@ -168,3 +171,16 @@ def test_a_plugins_scheme_is_recorded_with_its_label_as_text(tmp_path):
 def test_an_idle_slider_is_refused_for_an_interactive_plot(visit):
     visit.send("save_interactive", index="0", slider="min_aclr_db", hidden=[], zoom=None)
     assert "changes nothing in this view" in visit.alerts[0]
+
+
+def test_a_cancelled_upload_is_not_applied_and_the_next_request_is_answered(visit):
+    before, data = set(psutil.Process().children()), b"1,2,3,4\n" * 50_000
+    visit.send("piece", index=0, name="large.csv", offset=0, data=base64.b64encode(data))
+    visit.send("read", what="amplifier")
+    assert visit.until(lambda message: message["type"] == "working")["text"] == "Reading large.csv…"
+    while not (reading := set(psutil.Process().children()) - before):
+        time.sleep(0.01)
+    visit.send("cancel")
+    assert psutil.wait_procs(reading, 10)[1] == []
+    assert json.loads(visit.download("export", what="scenario"))
+    assert [message["type"] for message in visit.messages] == ["download"]

@@ -1,6 +1,7 @@
 """One visitor's uploads and downloads, worked on in the background."""
 
 import base64
+import threading
 from collections import deque
 from collections.abc import Callable
 from functools import partial
@@ -14,7 +15,7 @@ from nrcal.views.charts.chart import Chart
 from ..recording.single_plot import Order, check_slider
 from ..session.host import Message, failure_message
 from ..session.session import Session
-from ..transfer.apart import apart
+from ..transfer.apart import CLIENT, Client, apart
 from ..transfer.exports import EXPORTS, Download, chart_download, interactive_download
 from ..transfer.inbox import Inbox
 from ..transfer.uploads import EXAMPLES, Loaded, Upload, read
@@ -28,14 +29,23 @@ class FileDesk:
         self._file_work: deque[tuple[Callable[[], Any], Callable[[Any], None], Lane]] = deque()
         self._inbox = Inbox()
         self._unread: list[Source] = []  # kept while the visitor says what its columns mean
-        self._closed = False
+        self._cancelled = threading.Event()  # for all the work that has been asked for so far
 
     def receive(self, message: Message) -> None:
         getattr(self, f"_on_{message['action']}")(message)
 
     def close(self) -> None:
-        self._closed, self._inbox, self._unread = True, Inbox(), []
+        self._drop_work()
+        self._unread = []
+
+    def _drop_work(self) -> None:
+        self._cancelled.set()
+        self._cancelled, self._inbox = threading.Event(), Inbox()
         self._file_work.clear()
+
+    def _on_cancel(self, message: Message) -> None:
+        self._drop_work()
+        self._session.show({"type": "working", "text": "", "done": None})
 
     def _chart_to_save(self, message: Message) -> Chart:
         chart = self._session.shown.charts[int(message["index"])]
@@ -102,23 +112,33 @@ class FileDesk:
 
     def _start_file_work(self) -> None:
         work, then, lane = self._file_work[0]
+        cancelled = self._cancelled
+
+        def show(subject: str, done: float | None) -> None:
+            if not cancelled.is_set():
+                self._session.show({"type": "working", "text": f"{subject}…", "done": done})
 
         def finish(outcome: Callable[[], None]) -> None:
-            if not self._closed:
+            if not cancelled.is_set():
                 self._file_work.popleft()
                 if self._file_work:
                     self._start_file_work()
                 outcome()
 
         def run() -> None:
-            if self._closed:
+            if cancelled.is_set():
                 return
+            client = CLIENT.set(Client(cancelled, lambda subject, done: self._soon(lambda: show(subject, done))))
             try:
                 outcome = partial(then, work())
             except Exception as problem:
                 outcome = partial(self._session.alert, [failure_message(problem)])
-            self._soon(lambda: finish(outcome))
+            CLIENT.reset(client)
+            if not cancelled.is_set():
+                self._soon(lambda: finish(outcome))
 
+        if lane in (RECORDINGS, LARGE_FILES) and lane.is_full():
+            show("Waiting until the server has finished an earlier file", None)
         lane.submit(run)
 
     def _send_file(self, download: Download) -> None:

@@ -40,6 +40,7 @@ class Lane:
     def __init__(self, name: str, threads: int = 1) -> None:
         # The matrices are small: BLAS threads would only fight the lanes for the cores.
         self._thread = ThreadPoolExecutor(threads, f"nrcal-{name}", initializer=threadpool_limits, initargs=(1,))
+        self._free = threads  # less than 0 while work waits
         self._last: Future[None] | None = None
         self._waiting: list[tuple[float, int, Callable[[], None], object]] = []
         self._count, self._lock = itertools.count(), threading.Lock()
@@ -51,6 +52,7 @@ class Lane:
         if threading.main_thread().is_alive():  # not while Python exits
             with self._lock:
                 heapq.heappush(self._waiting, (time.monotonic() + delay, next(self._count), work, visitor))
+                self._free -= 1
                 self._last = self._thread.submit(self._run_first)
 
     def _run_first(self) -> None:
@@ -61,6 +63,10 @@ class Lane:
             work()
         with self._lock:
             self._turns.append((ended := time.monotonic(), ended - began, visitor))
+            self._free += 1
+
+    def is_full(self) -> bool:
+        return self._free <= 0
 
     def is_overloaded(self) -> bool:
         with self._lock:

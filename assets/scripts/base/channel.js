@@ -1,7 +1,7 @@
 // The seam between the page and its source of frames, of which it knows nothing.
 // One change is in flight at a time, and moves made meanwhile merge into the next.
 /** @import {Change, Line, Message, Post, Request} from "nrcal/messages" */
-import {dismissAlert, showAlert} from "nrcal/base/alert.js"
+import {dismissAlert, isBusy, showAlert} from "nrcal/base/alert.js"
 
 const PATIENCE = 300  // ms to wait for an answer before sending a newer change anyway
 
@@ -68,7 +68,7 @@ function flush() {
 
 /** @param {Change} message */
 export function change(message) {
-  if (post) dismissAlert()
+  if (post && !isBusy()) dismissAlert()
   const last = queue.at(-1)
   if (message.action === "set" && last?.action === "set") Object.assign(last.values, message.values)
   else queue.push(message)

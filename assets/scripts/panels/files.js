@@ -1,5 +1,5 @@
 // Files in and out.
-import {dismissAlert, showAlert} from "nrcal/base/alert.js"
+import {dismissAlert, showAlert, showsError} from "nrcal/base/alert.js"
 import {ask, currentQuery, isOpen, on, sayOffline} from "nrcal/base/channel.js"
 import {$, $$, buttonActions, element, field, fields, onAny} from "nrcal/base/dom.js"
 import {values} from "nrcal/panels/controls.js"
@@ -20,7 +20,7 @@ const base64 = (blob) => new Promise((resolve, reject) => {
 /** @param {string} what */
 export const repairs = (what) => field(`[data-repair=${what}]`)?.checked ?? true
 
-let uploading = false
+let uploading = false, isCancelled = false
 
 /** @type {(what: string, inputs: HTMLInputElement[]) => Promise<void>} */
 async function upload(what, inputs) {
@@ -34,14 +34,17 @@ async function upload(what, inputs) {
     showAlert([`${large.name}: the file has ${size} MB, and the limit is ${SIZE_LIMIT / 1e6} MB.`])
   } else {
     uploading = true
+    isCancelled = false
     showAlert([`Reading ${files.map((file) => file.name).join(" and ")}…`], "busy")
     try {
       for (const [index, file] of files.entries()) {
         for (let offset = 0; offset === 0 || offset < file.size; offset += PIECE) {
-          ask({action: "piece", index, name: file.name, offset, data: await base64(file.slice(offset, offset + PIECE))})
+          const data = await base64(file.slice(offset, offset + PIECE))
+          if (isCancelled) break
+          ask({action: "piece", index, name: file.name, offset, data})
         }
       }
-      ask({action: "read", what, repair: repairs(what)})
+      if (!isCancelled) ask({action: "read", what, repair: repairs(what)})
     } catch {
       showAlert(["The browser could not read the file. Choose it again."])
     }
@@ -59,6 +62,13 @@ on("download", ({name, data}) => {
   link.click()
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
 })
+
+on("working", ({text, done}) => showsError() || (text ? showAlert([text], "busy", done) : dismissAlert()))
+buttonActions.cancel = () => {
+  isCancelled = true
+  dismissAlert()
+  ask({action: "cancel"})
+}
 
 on("loaded", ({text}) => {
   showAlert([text], "done")
