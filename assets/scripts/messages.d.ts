@@ -66,6 +66,8 @@ export interface Frame extends Progress {
   coarse: boolean
   cards: Card[]
   headline: string
+  /** The schemes' entries, if several plots share them. */
+  legend: string
   notes: string[]
   html: string
   /** The highest useful value of an option. */

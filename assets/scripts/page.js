@@ -10,13 +10,15 @@ import {followState, writeAddress} from "nrcal/panels/history.js"
 import {showFocus, showLesson} from "nrcal/panels/lesson.js"
 import {showProgress} from "nrcal/panels/progress.js"
 import {showCards} from "nrcal/plots/cards.js"
+import {closeIfGone} from "nrcal/plots/enlarge.js"
 import "nrcal/panels/introduction.js"
 
 /** @param {Frame} frame */
 function showFrame(frame) {
   showLesson(frame.lesson)
-  showCards(frame.cards, frame.view, isCurrent(frame))
+  showCards(frame, isCurrent(frame))
   showFocus()
+  closeIfGone()
   fill($("#headline"), frame.headline, "innerHTML")
   fill($("#prose"), frame.html, "innerHTML")
   showProgress()

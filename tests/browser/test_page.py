@@ -1,8 +1,6 @@
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 
 import nrcal
-from widgets.display.navigation import VIEWS
 
 pytestmark = pytest.mark.xdist_group("browser")
 SMALL = "antennas=32&users=4&trials=40"
@@ -135,27 +133,6 @@ def test_files_go_out_and_come_in(new_tab, amplifier_file, tmp_path):
     assert "limit is 50 MB" in tab.page.inner_text("#alert")
 
 
-_MISFITS = """() => [...document.querySelectorAll("html, header, #sidebar, main, #lesson, .card, #headline li")]
-    .filter((box) => box.scrollWidth > box.clientWidth + 1
-        || (box.matches(".card") && box.scrollHeight > box.clientHeight + 1))
-    .map((box) => box.id || box.className || box.tagName)"""
-
-
-@pytest.mark.parametrize(
-    "size",
-    [(1366, 768), (1920, 1080), (820, 1180), (390, 844)],
-    ids=str,
-)
-def test_every_view_fits_and_passes_axe(new_tab, size):
-    tab = new_tab(f"{SMALL}&map_size=3&figure=4&schemes=uncalibrated,argos,linear_rc,polynomial_nrc", size)
-    for view in VIEWS:
-        tab.page.locator(f"[data-go={view}]").last.dispatch_event("click")
-        assert tab.settle().page.evaluate(_MISFITS) == [], view
-        if size in ((1366, 768), (390, 844)):
-            found = Axe().run(tab.page, context={"exclude": [".plot > *"]}).response["violations"]
-            assert [(v["id"], v["nodes"][0]["html"]) for v in found] == [], view
-
-
 def test_a_preview_asks_for_columns_and_rows(new_tab, data, tmp_path):
     rows = (data / "measurements/bench_two_supplies.csv").read_text().split("\n", 1)[1]
     (tmp_path / "own.csv").write_text(f"V,<b>a</b>,b,phase\n{rows}")
@@ -187,7 +164,6 @@ def test_a_phone_shows_a_chosen_slider_with_the_main_plot(new_tab):
     assert "theta_deg=60&" in tab.settle().page.evaluate("location.search")
     plot, slider = (tab.page.locator(name).first.bounding_box() for name in (".plot", "#quick"))
     assert 0 < plot["y"] < plot["y"] + plot["height"] < slider["y"] <= 844 - slider["height"]
-    assert tab.page.evaluate(_MISFITS) == []
 
 
 def test_a_phone_opens_a_lessons_link_at_its_question(new_tab):

@@ -40,7 +40,7 @@ def _card(key: SchemeLike, rate: float, rest: str, pinned: float = math.nan) -> 
     style: Style = IDEAL if key == IDEAL_HARDWARE else scheme_of(key).style
     name, kinds = (key, {"line"}) if key == IDEAL_HARDWARE else (scheme_of(key).name, {"line", "markers"})
     change = "" if math.isnan(rate - pinned) else _line("change", two_decimals(rate - pinned, signed=True))
-    number = "<b>–</b> no result" if math.isnan(rate) else f"<b>{rate:.2f}</b> bit/s/Hz"
+    number = "<b>–</b> no result" if math.isnan(rate) else f"<b>{rate:.2f}</b> {_line('unit', 'bit/s/Hz')}"
     return (
         f'<li data-scheme="{escape(str(name))}"><span class="name">{swatch(style, kinds)}'
         f'<span>{escape(style.label)}</span></span><span class="rate">{number}{change}</span>{rest}</li>'

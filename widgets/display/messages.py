@@ -1,12 +1,13 @@
 """States and frames as the messages that the page's script shows."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from html import escape
 from typing import Any
 
-from nrcal.style import Style
+from nrcal.calibration.schemes.table import SCHEMES
+from nrcal.style import IDEAL, Style
 from nrcal.views.charts.chart import Chart
 from nrcal.views.frame import Frame
 
@@ -32,19 +33,34 @@ def state_message(state: State) -> dict[str, Any]:
     }
 
 
+def _is_scheme(style: Style) -> bool:
+    return style.label in (IDEAL.label, *(scheme.style.label for scheme in SCHEMES.values()))
+
+
+def _shared_legend(charts: Sequence[Chart]) -> str:
+    """One legend for the schemes, if several plots show them. A paler copy of a scheme yields to its own colour."""
+    legends = [[entry for entry in chart.legend if _is_scheme(entry[0]) and "cell" not in entry[1]] for chart in charts]
+    merged: dict[str, tuple[Style, set[str]]] = {}
+    for legend in sorted(legends, key=len, reverse=True):
+        for style, kinds in legend:
+            merged.setdefault(style.label, (style, set()))[1].update(kinds)
+    return "".join(_legend_entry(*entry) for entry in merged.values()) if sum(map(bool, legends)) > 1 else ""
+
+
 def _legend_entry(style: Style, kinds: set[str]) -> str:
     label = escape(style.label)
     if "cell" in kinds:
         return f"<li>{swatch(style, kinds)}{label}</li>"
     switch = f'data-action="toggle_curve" data-label="{label}" aria-pressed="true" title="Hide or show"'
-    return f"<li><button {switch}>{swatch(style, kinds)}{label}</button></li>"
+    item = '<li class="scheme">' if _is_scheme(style) else "<li>"
+    return f"{item}<button {switch}>{swatch(style, kinds)}{label}</button></li>"
 
 
 def _card(chart: Chart) -> dict[str, Any]:
     legend = "".join(_legend_entry(*entry) for entry in chart.legend)
     texts = {"title": chart.title, "caption": f"{chart.caption} {chart.advice}".strip(), "message": chart.message}
     plot: dict[str, Any] = {"layers": layers_of(chart), "x": vars(chart.x), "y": vars(chart.y)}
-    plot |= {"bare": chart.bare, "pickable": chart.pickable}
+    plot |= {"bare": chart.bare, "tiled": bool(chart.cells), "pickable": chart.pickable}
     plot |= {"handles": [one._asdict() | {"label": one.label._asdict()} for one in chart.handles]}
     plot |= {"texts": [one._asdict() for one in chart.texts], "spots": [one._asdict() for one in chart.spots]}
     return {**texts, **plot, "legend": legend, "aspect": chart.aspect if chart.square_units else 0}
@@ -66,6 +82,7 @@ class PageFrame(Frame):
             "coarse": self.is_coarse,
             "cards": [_card(chart) for chart in self.charts],
             "headline": self.headline,
+            "legend": _shared_legend(self.charts),
             "notes": list(dict.fromkeys(self.notes)),
             "html": self.html,
             "limits": dict(self.limits),

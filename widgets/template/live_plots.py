@@ -70,6 +70,8 @@ def _figure(name: str) -> Any:
         if layer == "areas":  # HoloViews draws polygons that may have holes, which are slower
             renderer.glyph = Patches(line_color=None, fill_alpha=AREA_ALPHA)
         renderer.update(name=layer, selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None)
+        if layer == "labels":  # the page moves them clear of each other
+            columns = (*columns, "x_offset", "y_offset")
         renderer.data_source.data = {column: [] for column in columns}
         renderer.glyph.update(**{column: field(column) for column in columns if column in renderer.glyph.properties()})
     for grid, axis in ((figure.xgrid[0], figure.xaxis[0]), (figure.ygrid[0], figure.yaxis[0])):

@@ -49,6 +49,8 @@ export interface Card {
   x: Axis
   y: Axis
   bare: boolean
+  /** Whether it is a map, with a label in each cell. */
+  tiled: boolean
   /** Whether a click on it changes the state. */
   pickable: boolean
   aspect: number

@@ -1,13 +1,20 @@
 // The cards around the plots: their titles, legends and captions.
-/** @import {Card} from "nrcal/plots/card" */
-import {$, $$, differs} from "nrcal/base/dom.js"
+/** @import {Frame} from "nrcal/messages" */
+import {$, $$, buttonActions, differs} from "nrcal/base/dom.js"
 import {fill} from "nrcal/base/text.js"
 import {showHandles} from "nrcal/plots/beams.js"
 import {showDrawing} from "nrcal/plots/drawing.js"
-import {drawPlot} from "nrcal/plots/plots.js"
+import {drawPlot, showEveryCurve, showHidden} from "nrcal/plots/plots.js"
 
-/** @type {(cards: Card[], view: string, isNewest: boolean) => void} */
-export function showCards(cards, view, isNewest) {
+/** @type {(frame: Frame, isNewest: boolean) => void} */
+export function showCards({cards, view, legend}, isNewest) {
+  if (differs($("#rates"), view)) {
+    $("#rates").dataset.view = view
+    showEveryCurve()
+  }
+  fill($("#legend"), legend, "innerHTML")
+  $("#legend").hidden = !legend
+  $("#cards").classList.toggle("one-legend", Boolean(legend))
   const grid = {layout: view, count: cards.length}
   if (differs($("#cards"), grid)) Object.assign($("#cards").dataset, grid)
   $$(".card").forEach((element, index) => {
@@ -26,4 +33,7 @@ export function showCards(cards, view, isNewest) {
     element.style.setProperty("--aspect", String(card.aspect))
     drawPlot(index, card, view)
   })
+  showHidden()
 }
+
+buttonActions.unfold = (_, button) => button.setAttribute("aria-expanded", String($("#rates").classList.toggle("unfolded")))

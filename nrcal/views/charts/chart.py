@@ -235,10 +235,10 @@ class Chart:
 
     @property
     def legend(self) -> list[tuple[Style, set[str]]]:
-        """Each label once, with the kinds of series that carry it."""
+        """Each label once, with the kinds of series that carry it. A series that is all gaps is left out."""
         entries: dict[str, tuple[Style, set[str]]] = {style.label: (style, {"cell"}) for style in self.key}
         for series in self.series:
-            if series.style.label and not series.faint:
+            if series.style.label and not series.faint and _finite([np.asarray(series.y, float)]).size:
                 entries.setdefault(series.style.label, (series.style, set()))[1].add(series.kind)
         return list(entries.values())
 

@@ -46,7 +46,7 @@ class HalfDisc(NamedTuple):
         return [Series(_GROUND, *point(1, _ARC), "area"), *rings, *spokes]
 
     def scale(self) -> list[Label]:
-        levels = [Label(float(self.radius(one)), -0.06, f"{one:.0f}".replace("-", "−")) for one in self._rings_db[:-1]]
+        levels = [Label(float(self.radius(one)), -0.045, f"{one:.0f}".replace("-", "−")) for one in self._rings_db[:-1]]
         return [*levels, Label(0.6, -0.13, "Level (dB)"), Label(0, -0.13, "Antennas")]
 
     def lobes(

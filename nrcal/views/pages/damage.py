@@ -49,7 +49,7 @@ def _constellations(scene: Scene, user: int) -> Generator[float, None, Chart]:
         inside = received[np.maximum(np.abs(received.real), np.abs(received.imag)) < _TILE / 2]
         style, centre, evm = link.scheme.style, index * _TILE, float(result.evm[user])
         series += [
-            Series(style.named(""), centre + inside.real, inside.imag, "dots", size=3),
+            Series(style, centre + inside.real, inside.imag, "dots", size=3),
             Series(Style("Sent symbols", BLACK), centre + points.real, points.imag, "dots", size=3),
         ]
         name = style.label if len(results) <= 5 else link.scheme.short_label
@@ -83,7 +83,7 @@ def _amplifier_chart(link: Link) -> Chart:
     series = [
         Series(Style("Linear", GREY, "dotted"), [0, 1.2], [0, 1.2]),
         Series(Style("Amplifier", BLACK), inputs, output(inputs)),
-        Series(style.named(f"Antennas, {style.label}"), drives, output(drives), "dots", size=7),
+        Series(style, drives, output(drives), "dots", size=7),
     ]
     return Chart(
         "How hard each amplifier is driven",
