@@ -56,8 +56,16 @@ def _legend_entry(style: Style, kinds: set[str]) -> str:
     return f"{item}<button {switch}>{swatch(style, kinds)}{label}</button></li>"
 
 
+def _vacancies(chart: Chart) -> str:
+    """Unseen room for the series that have no data, so that the plot keeps its size when a simulation arrives."""
+    listed = {"", *(style.label for style, _ in chart.legend)}
+    styles = {one.style.label: one.style for one in chart.series if not (one.faint or _is_scheme(one.style))}
+    vacant = [style for label, style in styles.items() if label not in listed]
+    return "".join(f'<li class="vacant">{swatch(style, set())}{escape(style.label)}</li>' for style in vacant)
+
+
 def _card(chart: Chart) -> dict[str, Any]:
-    legend = "".join(_legend_entry(*entry) for entry in chart.legend)
+    legend = "".join(_legend_entry(*entry) for entry in chart.legend) + _vacancies(chart)
     texts = {"title": chart.title, "caption": f"{chart.caption} {chart.advice}".strip(), "message": chart.message}
     plot: dict[str, Any] = {"layers": layers_of(chart), "x": vars(chart.x), "y": vars(chart.y)}
     plot |= {"bare": chart.bare, "tiled": bool(chart.cells), "pickable": chart.pickable}

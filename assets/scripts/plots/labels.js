@@ -1,12 +1,13 @@
 // Keeps a plot's labels inside its frame, and clear of each other and of its marks. Only the browser knows their size.
-/** @import {Axis, Columns} from "nrcal/plots/card" */
+/** @import {Axis, Columns, Text} from "nrcal/plots/card" */
 
 /** @typedef {{x: number, y: number, width: number, height: number}} Box Its centre and size, in pixels. */
 /** @typedef {{x: Axis, y: Axis, width: number, height: number}} Area The drawing area, with the limits on screen. */
 
-export const LABEL_SIZE = 11, MARKER_SIZE = 9
+export const LABEL_SIZE = 11
+export const MARKER_SIZE = 9
 const SMALLEST_MARK = 6  // smaller dots make a cloud
-const LINE_HEIGHT = 1.2, NUDGES = 40
+const LINE_HEIGHT = 1.2, BOLD = 1.1, NUDGES = 40
 const ruler = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"))
 ruler.font = "100px helvetica"
 
@@ -28,14 +29,17 @@ export function sizeInCells(texts, {x, y, width, height}, size) {
   return Math.floor(Math.min(size, ...fits))
 }
 
-/** How far each label must move, in pixels. @type {(layers: Record<string, Columns>, area: Area, scale: number) => Columns} */
-export function offsetsOf({labels, markers, dots}, area, scale) {
+/** How far each label must move, in pixels. @type {(layers: Record<string, Columns>, texts: Text[], area: Area, scale: number) => Columns} */
+export function offsetsOf({labels, markers, dots}, texts, area, scale) {
   /** @type {(layer: Columns, row: number) => {x: number, y: number}} */
   const centre = ({x, y}, row) => ({x: area.width * along(area.x, x[row]), y: area.height * (1 - along(area.y, y[row]))})
   const taken = labels.text.length === 0 ? [] : [markers, dots].flatMap((layer) => layer.x.flatMap((_, row) => {
     const size = layer.size?.[row] ?? MARKER_SIZE * scale
     return size < SMALLEST_MARK * scale ? [] : [{...centre(layer, row), width: size, height: size}]
   }))
+  for (const {x, y, text, size} of texts) {
+    taken.push({...centre({x: [x], y: [y]}, 0), ...extent(text, BOLD * size * area.width / (area.x.high - area.x.low))})
+  }
   /** @type {(value: number, size: number, room: number) => number} */
   const within = (value, size, room) => Math.max(size / 2, Math.min(value, room - size / 2))
   const moves = labels.text.map((text, row) => {

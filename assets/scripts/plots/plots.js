@@ -66,7 +66,7 @@ function drawLabels(index) {
   const area = {x, y, width: plot.inner_width, height: plot.inner_height}, none = labels.text.map(() => 0)
   const marks = {labels, markers: layer(plot, "markers").data_source.data, dots: layer(plot, "dots").data_source.data}
   const size = card.tiled ? Math.max(LABEL_SIZE - 2, sizeInCells(labels.text, area, LABEL_SIZE * scale)) : LABEL_SIZE * scale
-  const data = {...labels, ...(card.tiled ? {x_offset: none, y_offset: none} : offsetsOf(marks, area, scale))}
+  const data = {...labels, ...(card.tiled ? {x_offset: none, y_offset: none} : offsetsOf(marks, card.texts, area, scale))}
   if (differs(glyph, size)) glyph.text_font_size = {value: `${size}px`}
   if (differs(data_source, data)) data_source.data = data
 }

@@ -63,7 +63,7 @@ def _spectrum_chart(along: Along, scene: Scene, limit: Style) -> Chart:
         "Distortion spills out of the signal's own channel. A scheme meets the limit if its power in each neighbour "
         "is, on average, below the dashed line." + (_FAR_MEMORY if scene.settings.memory else ""),
         Axis("Frequency from the carrier (bandwidths)", -_REACH, _REACH),
-        Axis("Power density relative to the own channel (dB)", floor, _TOP_DB),
+        Axis("Relative power density (dB)", floor, _TOP_DB),
         series,
         regions=[
             Region(centre - 0.5, centre + 0.5, floor, _TOP_DB, tint(ORANGE if centre else SKY, 0.1), name)
