@@ -35,9 +35,9 @@ def _views(new_tab):
 
 def _steps(new_tab):
     def sizes(words, controls, parts):
-        """On a phone the words scroll beneath the controls, and a second plot lies below the first."""
+        """On a phone the words scroll beneath the controls, and a plot may lie below another or a picture."""
         always = ["#lesson-title", "#next", *controls]
-        plots = [one for one in parts if ".plot" in one]
+        plots = [one for one in parts if ".plot" in one or one == "#picture"]
         everything = [*always, *words, *parts]
         return {LAPTOP: everything, PROJECTOR: everything, PHONE: [*always, *(parts if len(plots) < 2 else ())]}
 
