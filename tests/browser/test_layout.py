@@ -107,5 +107,6 @@ def test_a_view_has_one_legend_and_one_line_of_cards(new_tab):
     assert page.inner_text("#headline").count("worst user") == page.locator("#headline li").count()
 
 
-def test_a_refusal_takes_the_cards_whole_width(new_tab):
-    assert new_tab("antennas=32&users=40&trials=20").page.locator(".refusal").bounding_box()["width"] > 1000
+def test_a_refusal_reads_as_one_sentence(new_tab):
+    page = new_tab("antennas=32&users=40&trials=20&view=spectrum").page
+    assert page.locator(".refusal").bounding_box()["height"] < 60

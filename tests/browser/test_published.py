@@ -158,6 +158,13 @@ def test_it_fits_an_iframe_of_a_learning_platform(page, site):
         assert box["y"] + box["height"] <= 510, part
 
 
+def test_a_recorded_plot_fills_the_window(page, site):
+    settled(page, f"{site['server']}?lesson=beams&step=2&answer=1").click("[data-action=enlarge] >> nth=0")
+    assert page.locator(".enlarged").bounding_box()["width"] == page.viewport_size["width"]
+    page.keyboard.press("Escape")
+    assert page.is_visible("#theta_deg")
+
+
 def under_policy(page, sources):
     policy = {"Content-Security-Policy": f"script-src {sources}"}
     page.route(lambda url: "/files/" not in url, lambda route: route.fulfill(response=route.fetch(), headers=policy))
