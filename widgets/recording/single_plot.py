@@ -1,6 +1,6 @@
 """One plot and one slider recorded for a single HTML file."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from html import escape
 from typing import Any, NamedTuple
@@ -18,7 +18,6 @@ from ..display.navigation import VIEWS, idle_controls
 from ..display.wording import pinned_settings_in_words, settings_in_words
 from ..session.compose import first_frame, frames
 from ..state.state import State
-from ..transfer.apart import report_progress
 from .positions import positions_of
 from .recorder import recorded_message, recording_of, states_at
 
@@ -67,20 +66,23 @@ def _panel(state: State, slider: str, notes: Sequence[str]) -> dict[str, object]
     }
 
 
-def _reported(steps: PageSteps, earlier: int, count: int) -> PageSteps:
+def _reported(steps: PageSteps, earlier: int, count: int, report: Callable[[float], None]) -> PageSteps:
     """The steps of one of `count` positions."""
     for step in steps:
-        report_progress((earlier + (0 if isinstance(step, PageFrame) else step)) / count)
+        report((earlier + (0 if isinstance(step, PageFrame) else step)) / count)
         yield step
 
 
-def record_plot(order: Order) -> dict[str, Any]:
+def record_plot(order: Order, report: Callable[[float], None] = lambda share: None) -> dict[str, Any]:
+    """`report` is told the share that is done."""
     offer_plugins()  # this runs in a process of its own
     state, slider = order.state._replace(lesson="", answer=None), order.slider
     first = first_frame(state)
     positions = positions_of([slider], [state], first.limits, _POSITIONS)
     states = states_at(state, positions)
-    found = [last_frame(_reported(frames(one, with_headline=False), n, len(states))) for n, one in enumerate(states)]
+    found = [
+        last_frame(_reported(frames(one, with_headline=False), n, len(states), report)) for n, one in enumerate(states)
+    ]
     gone = empty_chart(first.charts[order.position].title, "This plot has no result at this setting.")
     charts = [frame.charts[order.position] if len(frame.charts) > order.position else gone for frame in found]
     charts = [chart.as_shown(order.hidden, order.zoom) for chart in _on_common_axes(charts)]

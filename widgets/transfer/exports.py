@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from nrcal.calibration.training.simulation import Plan, send_pilots, uplink_statistics
@@ -22,7 +23,7 @@ from ..recording.single_plot import Order, record_plot
 from ..recording.static_page import static_page
 from ..session.session import Shown
 from ..state.state import State
-from .apart import apart
+from .apart import apart, report_progress
 
 _UNFINISHED = "Saved before the computation had ended: markers may be rough, and points may be missing."
 _CSV_ROW_BYTES = 64  # at most
@@ -38,7 +39,7 @@ def _stem(chart: Chart) -> str:
 
 
 def interactive_download(chart: Chart, order: Order) -> Download:
-    recording = apart(record_plot, order, "Recording this plot")
+    recording = apart(partial(record_plot, report=report_progress), order, "Recording this plot")
     return Download(f"{_stem(chart)}.html", static_page(chart.title, {"parts": {"plot": recording}, "moved": {}}))
 
 
