@@ -8,7 +8,7 @@
     }
   }
   function look() {
-    const problems = [$("#alert").textContent.replace("Dismiss", ""), document.documentElement.scrollWidth > innerWidth + 1 && "too wide"]
+    const problems = [$("#alert ul").textContent, document.documentElement.scrollWidth > innerWidth + 1 && "too wide"]
     const plots = [...document.querySelectorAll(".card:not([hidden], .aside, .empty) .plot")]
     problems.push(!plots.some((plot) => plot.getBoundingClientRect().height > 120) && "no plot")
     faults.push(...problems.filter(Boolean).map((problem) => `${location.search}: ${problem}`))

@@ -69,6 +69,6 @@ def test_no_tick_label_outlives_its_view(new_tab):
     fresh = tab.page.evaluate(_PAINTED, 0)
     assert {"0", "10", "20", "30", "40"} <= set(fresh)
     for view, name in (("damage", "Linear RC"), ("map", "15")):
-        tab.click("header >> text=Look closer").click(f".tabs [data-go={view}]")
+        tab.click("header >> text=Look closer").click(f"[data-go={view}] >> nth=-1")
         assert name in tab.page.evaluate(_PAINTED, 0)
         assert tab.click("header >> text=Overview").page.evaluate(_PAINTED, 0) == fresh
