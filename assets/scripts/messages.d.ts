@@ -28,6 +28,7 @@ export type Request =
   | {action: "piece", index: number, name: string, offset: number, data: string}
   | {action: "read" | "example", what: string, repair: boolean}
   | {action: "reread", what: string, repair: boolean, columns: Record<string, string | number | null>, where: Texts, skip: number[]}
+  | {action: "toggle_row", row: number}
   | {action: "ping" | "leave" | "cancel"}
 
 export type Post = (message: Change & {turn: number} | Request) => void
@@ -73,7 +74,7 @@ export interface Frame extends Progress {
   /** The highest useful value of an option. */
   limits: Record<string, number>
   /** For an option that is a position from 1, the number that the visitor knows each position by. */
-  numbering: Record<string, number[]>
+  numbering: Record<string, (number | string)[]>
   lesson: Lesson | null
 }
 

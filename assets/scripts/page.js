@@ -13,6 +13,15 @@ import {showCards} from "nrcal/plots/cards.js"
 import {closeIfGone} from "nrcal/plots/enlarge.js"
 import "nrcal/panels/introduction.js"
 
+/** A new fit rewrites the list of rows, in which the keyboard keeps its place. @param {string} html */
+function showProse(html) {
+  const focused = document.activeElement?.closest(".row-chooser :is(select, button)"), row = field("#fit-row")?.value
+  fill($("#prose"), html, "innerHTML")
+  if (!focused || focused.isConnected || !$(`#fit-row [value="${row}"]`)) return
+  field("#fit-row").value = row
+  $(`.row-chooser ${focused.tagName}`).focus()
+}
+
 /** @param {Frame} frame */
 function showFrame(frame) {
   showLesson(frame.lesson)
@@ -20,7 +29,7 @@ function showFrame(frame) {
   showFocus()
   closeIfGone()
   fill($("#headline"), frame.headline, "innerHTML")
-  fill($("#prose"), frame.html, "innerHTML")
+  showProse(frame.html)
   showProgress()
   fillList($("#notes"), frame.notes)
   takeLimits(frame)

@@ -197,4 +197,4 @@ def caveats(link: Link, settings: Settings, powers: Powers, method: str) -> tupl
     case = Case(link, settings, powers, method)
     checks = _training, _measured_amplifier, _alphabet, _downlink_pilots, _misprediction, _leakage_limit, _wideband
     found = (note for check in (*checks, _own_precoder) for note in check(case))
-    return (*link.calibration.notes, *channel_notes(link, settings, powers), *found)
+    return (*link.radio.amplifier.warnings, *link.calibration.notes, *channel_notes(link, settings, powers), *found)

@@ -14,6 +14,8 @@ from ..arrays import Array
 from ..cache import cached
 from .bussgang import BussgangTable
 
+_LONGEST_DOUBT = 5000  # characters that are read from a file
+
 
 class Amplifier:
     def excess_gain(self, input_power: Array) -> Array:
@@ -24,6 +26,11 @@ class Amplifier:
     def measured_up_to(self) -> float | None:
         """The input amplitude at which the data behind the curve end, if they do."""
         return None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """For the notes of whatever is computed from the curve."""
+        return ()
 
     def corners(self) -> Array:
         """Input amplitudes at which the curve may have a kink."""
@@ -93,6 +100,7 @@ class MeasuredAmplifier(Amplifier):
     top: float
     gains: tuple[complex, ...] = field(repr=False)
     name: str = "measured"
+    doubt: str | None = field(default=None, kw_only=True, repr=False)  # of the fit that gave the curve
 
     def __post_init__(self) -> None:
         if not 2 <= len(self.gains) <= 1024:
@@ -113,7 +121,8 @@ class MeasuredAmplifier(Amplifier):
         return self._hash
 
     def plain(self) -> dict[str, Any]:
-        return {"name": self.name, "top": self.top, "gains": [[gain.real, gain.imag] for gain in self.gains]}
+        about = {"name": self.name} | ({"doubt": self.doubt} if self.doubt else {})
+        return {**about, "top": self.top, "gains": [[gain.real, gain.imag] for gain in self.gains]}
 
     @classmethod
     def from_plain(cls, saved: Any) -> "MeasuredAmplifier":
@@ -123,11 +132,17 @@ class MeasuredAmplifier(Amplifier):
         except (KeyError, TypeError, ValueError, OverflowError):
             raise ValueError("measured_amplifier needs a number top and a list of [re, im] gains.") from None
         name = str(saved.get("name", "measured"))[:100]
-        return cls(top, gains, name) if lowest is None else FunctionAmplifier(top, gains, name, lowest)
+        if lowest is not None:
+            return FunctionAmplifier(top, gains, name, lowest)
+        return cls(top, gains, name, doubt=str(saved.get("doubt") or "")[:_LONGEST_DOUBT] or None)
 
     @property
     def measured_up_to(self) -> float | None:
         return self.top
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (f"The amplifier's curve comes from a doubtful fit of {self.name}: “{self.doubt}”",) * bool(self.doubt)
 
     def corners(self) -> Array:
         return np.linspace(0, self.top, len(self.gains))[1:]

@@ -28,7 +28,8 @@ class Frame:
     cards: Sequence[Card] = ()
     spread: Mapping[tuple[SchemeLike, str], Array] | None = None  # each array's rate here, by scheme and measure
     # For an option that is a position from 1: the number that the visitor sees and types for each position.
-    numbering: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    # Where the positions have names too, these stand under the option's name with "_names" added.
+    numbering: Mapping[str, Sequence[float | str]] = field(default_factory=dict)
 
 
 # A view yields a first frame from formulas alone, then better ones. In between it yields its

@@ -40,7 +40,7 @@ class View(NamedTuple):
     headline: bool = False  # it stands under the cards of the ticked schemes, which read every setting
     pinnable: bool = False
     simulates: bool = True  # all its later frames are simulations, which a busy server may put off
-    # From a plot's position and a click's x and y in it, to new values of settings or options.
+    # From a plot's position and a click's x and y in it, to new values of settings or options, or a table's "row".
     picked: Callable[[Scene, int, float, float], dict[str, Any]] = lambda *_: {}
 
     def reads_in(self, scene: Scene) -> Reads:

@@ -3,12 +3,14 @@
 import base64
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from nrcal.files.selection import Selection
 from nrcal.files.source import Source
+from nrcal.measured.amplifier.result import AmplifierFit
 from nrcal.measured.repair import checked_repair
 from nrcal.views.charts.chart import Chart
 
@@ -18,7 +20,7 @@ from ..session.session import Session
 from ..transfer.apart import CLIENT, Client, apart
 from ..transfer.exports import EXPORTS, Download, chart_download, interactive_download
 from ..transfer.inbox import Inbox
-from ..transfer.uploads import EXAMPLES, Loaded, Upload, read
+from ..transfer.uploads import EXAMPLES, Loaded, Upload, read, with_row_toggled
 from .runner import FILES, LARGE_FILES, PICTURES, RECORDINGS, Lane
 from .shared_jobs import Soon
 
@@ -29,6 +31,8 @@ class FileDesk:
         self._file_work: deque[tuple[Callable[[], Any], Callable[[Any], None], Lane]] = deque()
         self._inbox = Inbox()
         self._unread: list[Source] = []  # kept while the visitor says what its columns mean
+        self._tables: WeakKeyDictionary[AmplifierFit, Upload] = WeakKeyDictionary()  # what each came from
+        self._picks: deque[tuple[Sequence[Source], int]] = deque()  # rows that wait for the fit before theirs
         self._cancelled = threading.Event()  # for all the work that has been asked for so far
 
     def receive(self, message: Message) -> None:
@@ -42,6 +46,7 @@ class FileDesk:
         self._cancelled.set()
         self._cancelled, self._inbox = threading.Event(), Inbox()
         self._file_work.clear()
+        self._picks.clear()
 
     def _on_cancel(self, message: Message) -> None:
         self._drop_work()
@@ -84,20 +89,39 @@ class FileDesk:
             raise ValueError("The file is no longer here. Choose it again.")
         self._read(message, self._unread, Selection.of(message["columns"], message["where"], message.get("skip")))
 
+    def _on_toggle_row(self, message: Message) -> None:
+        if (fit := self._session.state.fit) is None or fit not in self._tables:
+            raise ValueError("The table is no longer here. Choose its file again.")
+        self._picks.append((self._tables[fit].files, int(message["row"])))
+        self._fit_next_pick()
+
+    def _fit_next_pick(self) -> None:
+        while self._picks and not self._file_work:
+            (files, row), fit = self._picks.popleft(), self._session.state.fit
+            if fit is not None and fit in self._tables and self._tables[fit].files is files:
+                self._load(with_row_toggled(self._tables[fit], fit, row), is_refit=True)
+
     def _on_example(self, message: Message) -> None:
         self._read(message, [EXAMPLES[message["what"]]()], Selection(), is_ours=True)
 
     def _read(self, message: Message, files: list[Source], selection: Selection, is_ours: bool = False) -> None:
         repair = checked_repair(message.get("repair", True))
-        upload = Upload(message["what"], files, selection, repair, self._session.state.settings)
+        self._load(Upload(message["what"], files, selection, repair, self._session.state.settings), is_ours)
+
+    def _load(self, upload: Upload, is_ours: bool = False, is_refit: bool = False) -> None:
+        files = list(upload.files)
 
         def apply(outcome: Loaded | Message) -> None:
             self._unread = files if isinstance(outcome, dict) else []
             if isinstance(outcome, dict):
                 self._session.show(outcome)
             else:
-                self._session.show({"type": "loaded", "text": f"Loaded {' and '.join(f.name for f in files)}."})
-                self._session.change(outcome(self._session.state))
+                state, names = outcome(self._session.state), " and ".join(file.name for file in files)
+                if upload.what == "amplifier" and state.fit is not None and state.fit.rows:
+                    self._tables[state.fit] = upload
+                text = f"Fitted {names} again." if is_refit else f"Loaded {names}."
+                self._session.show({"type": "loaded", "text": text})
+                self._session.change(state)
 
         if upload.is_large and not is_ours:
             self._in_background(partial(apart, read, upload, f"Reading {files[0].name}"), apply, LARGE_FILES)
@@ -124,6 +148,7 @@ class FileDesk:
                 if self._file_work:
                     self._start_file_work()
                 outcome()
+                self._fit_next_pick()
 
         def run() -> None:
             if cancelled.is_set():

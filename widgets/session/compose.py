@@ -24,13 +24,16 @@ _LINK_LACKS_CURVE = "A link cannot carry the measured amplifier. To share it, sa
 
 def _of_view(state: State) -> PageSteps:
     notes = [_LINK_LACKS_CURVE] if state.settings.amplifier == "measured" else []
+    view, curve = VIEWS[state.view], state.settings.measured_amplifier
+    uses_curve = notes and (view.headline or "amplifier" in view.reads_in(state.scene).settings)
+    warnings = curve.warnings if curve and uses_curve else ()
 
     def on_page(frame: Frame) -> PageFrame:
-        frame = replace(frame, notes=[*frame.notes, *notes])
+        frame = replace(frame, notes=[*warnings, *frame.notes, *notes])
         return PageFrame(**vars(frame), view=state.view, headline=cards_html(frame.cards))
 
     try:
-        for step in VIEWS[state.view].draw(state.scene):
+        for step in view.draw(state.scene):
             yield on_page(step) if isinstance(step, Frame) else step
     except (Unavailable, OwnCodeError) as refusal:
         yield on_page(Frame([empty_chart("No result at this setting", str(refusal))]))

@@ -87,6 +87,8 @@ class Session:
 
     def _on_pick(self, message: Message) -> None:
         values = VIEWS[self.state.view].picked(self.state.scene, int(message["plot"]), message["x"], message["y"])
+        if "row" in values:  # of a bench table, which must be fitted again
+            self._files.receive({"action": "toggle_row", "row": values.pop("row")})
         self.change(*with_texts(self.state, ((name, str(value)) for name, value in values.items())))
 
     def _on_load_figure(self, message: Message) -> None:

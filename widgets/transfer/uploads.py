@@ -1,11 +1,13 @@
 """A visitor's files, read and turned into a change of state."""
 
+import math
+import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from nrcal.files.selection import Selection
+from nrcal.files.selection import Selection, as_ranges
 from nrcal.files.source import Source
 from nrcal.measured.amplifier.fit import fit_amplifier
 from nrcal.measured.amplifier.result import AmplifierFit
@@ -40,9 +42,14 @@ def _with_settings(settings: Settings, state: State) -> State:
     return state._replace(settings=settings)
 
 
+def _memory_of(fit: AmplifierFit | None) -> float | None:
+    """The fit's notes tell of a memory that is limited."""
+    return None if fit is None or fit.memory is None else min(fit.memory, PARAMETERS["memory"].softbounds[1])
+
+
 def _with_fit(fit: AmplifierFit, state: State) -> State:
-    # The fit's notes tell of a memory that is left out or limited.
-    memory = min(fit.memory or 0.0, PARAMETERS["memory"].softbounds[1])
+    if (memory := _memory_of(fit)) is None:  # the visitor's own value stays, but not that of another measurement
+        memory = 0.0 if state.settings.memory == _memory_of(state.fit) else state.settings.memory
     settings = state.settings._replace(amplifier="measured", measured_amplifier=fit.amplifier, memory=memory)
     return state._replace(settings=settings, fit=fit)
 
@@ -65,7 +72,26 @@ def _amplifier(upload: Upload) -> Loaded:
     fit = fit_amplifier(
         first, output, columns=chosen.columns, where=chosen.where, skip=chosen.skip, repair=upload.repair
     )
-    return partial(_with_fit, fit.thinned())
+    return partial(_with_fit, replace(fit.thinned(), command=_command(upload) if fit.rows else ""))
+
+
+def _command(upload: Upload) -> str:
+    chosen = upload.selection
+    words = ["nrcal", "fit-amplifier", *(file.name for file in upload.files)]
+    for flag, pairs in (("--map", chosen.columns), ("--where", chosen.where)):
+        for name, value in pairs.items():
+            words += [flag, f"{name}={'none' if value is None else value}"]
+    words += ["--skip", as_ranges(chosen.skip)] if chosen.skip else []
+    return shlex.join(words + ["--no-repair"] * (not upload.repair))
+
+
+def with_row_toggled(upload: Upload, fit: AmplifierFit, number: int) -> Upload:
+    """The upload behind `fit`, with that row left out or taken back."""
+    skip, repair = set(upload.selection.skip), upload.repair
+    left_out = {row.number for row in fit.left_out if math.isfinite(row.input + row.output)}
+    if number in left_out - skip:  # a repair would leave it out again, so the visitor takes over all such rows
+        skip, repair = skip | left_out, False
+    return upload._replace(selection=replace(upload.selection, skip=tuple(sorted(skip ^ {number}))), repair=repair)
 
 
 def _array(upload: Upload) -> Loaded:

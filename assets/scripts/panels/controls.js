@@ -22,7 +22,12 @@ export function takeLimits(frame) {
 // A slider always holds the position. Its box shows the number, and so does a screen reader.
 /** @type {(input: HTMLInputElement, value: string) => void} */
 function showValue(input, value) {
-  const number = numbering[input.dataset.name ?? ""]?.[Number(value) - 1]
+  const name = input.dataset.name ?? "", names = numbering[`${name}_names`]
+  const number = (names ?? numbering[name])?.[Number(value) - 1]
+  if (input.type === "text" && name === "antenna") {
+    input.inputMode = names ? "text" : "decimal"
+    input.style.minWidth = names ? `${Math.min(Math.max(...names.map((one) => String(one).length)), 20) + 3}ch` : ""
+  }
   const isLog = "log" in input.dataset
   const text = input.type === "text" ? String(number ?? value) : isLog ? String(Math.log10(Number(value))) : value
   if (input.value !== text) input.value = text
@@ -34,10 +39,12 @@ const valueOf = ({dataset, value}) => "log" in dataset ? String(Number((10 ** Nu
 
 /** @type {(name: string, text: string) => void} */
 function setByNumber(name, text) {
-  const numbers = numbering[name]
-  const position = text.trim() ? numbers.indexOf(Number(text)) + 1 : 0
+  const numbers = numbering[name], names = numbering[`${name}_names`], typed = text.trim().replace(/\s+/g, " ").toLowerCase()
+  const named = names?.findIndex((one) => String(one).toLowerCase() === typed) ?? -1
+  const position = named + 1 || (typed ? numbers.indexOf(Number(text)) + 1 : 0)
   if (position) return set(name, String(position))
-  showAlert([`The file has no ${name} "${text}". Its lowest is ${numbers[0]} and its highest is ${numbers.at(-1)}.`])
+  const known = names ? `first is ${names[0]} and its last is ${names.at(-1)}` : `lowest is ${numbers[0]} and its highest is ${numbers.at(-1)}`
+  showAlert([`The file has no ${name} "${text}". Its ${known}.`])
   showValues()
 }
 

@@ -98,6 +98,7 @@ buttonActions.save_interactive = ({index}) => {
 buttonActions.export = ({what}) => askForFile({action: "export", what})
 buttonActions.example = ({what}) => ask({action: "example", what, repair: repairs(what)})
 buttonActions.fit = () => upload("amplifier", fields("#amplifier-files [type=file]"))
+buttonActions.toggle_row = () => ask({action: "toggle_row", row: Number(field("#fit-row").value)})
 buttonActions.choose = ({what}) => $(`[data-upload=${what}]`).click()
 buttonActions.copy_link = async () => {
   if (currentQuery() === null) return showAlert(["The link is not known until the server has answered your last click."])

@@ -20,6 +20,7 @@ from .gain_curve import GRID, GainCurve, fit_gain_curve, nmse_db
 from .memory import OF_A_TABLE, Memory, measure_memory
 from .offsets import Corrected, without_offsets
 from .result import AmplifierFit
+from .sweep import Row
 
 _WORST_NMSE_DB = -6  # with a quarter of the output unexplained, the signals hardly belong together
 _FAR_DB = 0.6  # a miss of a table's row that is more than a power meter's error
@@ -153,6 +154,14 @@ def _doubts(samples: AmplifierSamples, curve: GainCurve, residual_db: float) -> 
     return notes
 
 
+def _fitted_rows(samples: AmplifierSamples) -> tuple[Row, ...]:
+    if (raw := samples.raw) is None:
+        return ()
+    gone = {row.number for row in samples.left_out}
+    rows = map(Row, raw.rows.tolist(), raw.input.tolist(), raw.output.tolist())
+    return tuple(row for row in rows if row.number not in gone)
+
+
 def _fitted(samples: AmplifierSamples) -> AmplifierFit:
     sent, received = samples.sent, samples.received
     curve = fit_gain_curve(sent, received, samples.is_waveform)
@@ -175,7 +184,7 @@ def _fitted(samples: AmplifierSamples) -> AmplifierFit:
     doubt = None if samples.raw is None else doubt_of(samples.raw, gain_db, p1db)
     notes = (*_doubts(samples, curve, residual_db), *samples.notes, *_limits(p1db is not None, 1 / largest_output))
     return AmplifierFit(
-        amplifier=amplifier,
+        amplifier=replace(amplifier, doubt=doubt),
         nmse_db=residual_db,
         linear_nmse_db=nmse_db(sent * np.vdot(sent, received) / np.vdot(sent, sent), received),
         gain_db=gain_db,
@@ -189,6 +198,7 @@ def _fitted(samples: AmplifierSamples) -> AmplifierFit:
         notes=(doubt, *notes) if doubt else notes,
         doubt=doubt,
         left_out=samples.left_out,
+        rows=_fitted_rows(samples),
         sent=sent / saturation,
         received=received / (saturation * small_signal),
     )

@@ -42,8 +42,10 @@ class AmplifierFit:
     response: Response | None = field(default=None, repr=False)
     # These are for a bench table.
     doubt: str | None = None  # where a plain reading of the rows disagrees with the fit; it is the first note too
+    rows: tuple[Row, ...] = field(default=(), repr=False)  # those that were fitted, as they were read
     left_out: tuple[Row, ...] = field(default=(), repr=False)
     doubted_rows: tuple[int, ...] = ()  # those that the doubt names, by the numbers that `skip` takes
+    command: str = field(default="", repr=False)  # on the page, the command that repeats the fit
 
     def __repr__(self) -> str:
         p1db = "not reached" if self.p1db_output is None else f"{self.p1db_output:.2f} {self.power_unit} out"

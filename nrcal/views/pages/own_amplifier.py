@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,8 @@ from ...arrays import decibels, power
 from ...model.amplifier import Amplifier, FunctionAmplifier, MeasuredAmplifier
 from ...model.hardware import amplifier_of
 from ...model.scenario import PARAMETERS
-from ...style import BLACK, ORANGE, RED, SKY, Style
+from ...style import BLACK, ORANGE, SKY, Style
+from ..charts.bench_rows import row_at, row_chooser, rows_chart
 from ..charts.chart import Axis, Chart, Series
 from ..frame import Frame, Steps
 from ..scene import Scene
@@ -22,9 +24,7 @@ if TYPE_CHECKING:
     from ...measured.amplifier.result import AmplifierFit
 
 _SAMPLES = Style("Samples", SKY)
-_LEFT_OUT = Style("Left out", RED, marker="diamond")
-_REACH_DB = 25  # beyond the fitted rows; a placeholder further out would squeeze them into a corner
-_MOST_LEFT_OUT = 1000  # more markers only cover each other
+_PICK = "Click a row to leave it out, or to take it back."
 _DEGREES_PER_UNIT = 10  # an error of 10° is about as large as one of 1 dB, so the two can share an axis
 
 
@@ -35,31 +35,14 @@ def _memory_in_use(memory: float) -> str:
 def _summary(fit: AmplifierFit, memory: float) -> str:
     figures = " ".join(f"{name}: <b>{text}</b>." for name, text in fit.figures().items())
     notes = escape(" ".join(note for note in fit.notes if note != fit.doubt))
-    doubt = f"<p><b>{escape(fit.doubt)}</b></p>" if fit.doubt else ""
-    return f"{doubt}<p><b>{escape(fit.amplifier.name)}</b>. {figures} {_memory_in_use(memory)}</p><p>{notes}</p>"
+    return (
+        f"{_doubt_html(fit.doubt)}<p><b>{escape(fit.amplifier.name)}</b>. {figures} {_memory_in_use(memory)}</p>"
+        f'{row_chooser(fit) if fit.rows else ""}<p class="fit-notes">{notes}</p>'
+    )
 
 
-def _rows_chart(fit: AmplifierFit) -> Chart:
-    """A bench table in its own units, where a row that was left out can be compared with the others."""
-    inputs = decibels(power(fit.sent * fit.saturation))
-    gains = decibels(power(fit.received / fit.sent)) + fit.gain_db
-    line = np.linspace(inputs.min(), inputs.max(), 140)
-    curve = decibels(power(1 + fit.amplifier.excess_gain(10 ** (line / 10) / fit.saturation**2))) + fit.gain_db
-    series = [Series(Style("Fitted", BLACK), line, curve), Series(_SAMPLES, inputs, gains, "dots", size=8)]
-    caption = f"{fit.doubt or ''} Each dot is a row that was fitted.".lstrip()
-    points = np.array([(row.input, row.output - row.input) for row in fit.left_out]).reshape(-1, 2)
-    if (drawn := points[np.isfinite(points).all(axis=1)]).size:
-        drawn = drawn[:: len(drawn) // _MOST_LEFT_OUT + 1]
-        kept = np.c_[inputs, gains]
-        near = drawn.clip(kept.min(axis=0) - _REACH_DB, kept.max(axis=0) + _REACH_DB)
-        series.append(Series(_LEFT_OUT, near[:, 0], near[:, 1], "markers"))
-        caption += " Diamonds mark the rows that were left out."
-        if (near != drawn).any():
-            caption += f" Those over {_REACH_DB} dB away are drawn at that distance."
-    if np.isnan(points).any():
-        caption += " A row without a reading cannot be drawn."
-    x = Axis.around("Input power (dBm)", [one.x for one in series])
-    return Chart("Gain of each row", caption, x, Axis.around("Gain (dB)", [one.y for one in series], least=1), series)
+def _doubt_html(doubt: str | None) -> str:
+    return f'<p class="rate-note"><b>{escape(doubt)}</b></p>' if doubt else ""
 
 
 def _response_chart(response: Response) -> Chart:
@@ -77,7 +60,7 @@ def _response_chart(response: Response) -> Chart:
     return Chart("Frequency response", caption, x, y, series)
 
 
-def amplifier_charts(amplifier: Amplifier, label: str, fit: AmplifierFit | None = None) -> list[Chart]:
+def _curve_charts(amplifier: Amplifier, label: str, fit: AmplifierFit | None) -> list[Chart]:
     top = amplifier.measured_up_to
     inputs = np.linspace(0, 2.5 if top is None else 1.15 * top, 140)
     gain = 1 + amplifier.excess_gain(inputs**2)
@@ -109,18 +92,34 @@ def amplifier_charts(amplifier: Amplifier, label: str, fit: AmplifierFit | None 
     degrees = Axis.around("Phase shift (°)", phases, least=2)
     flattens = f"Where the curve flattens, the amplifier compresses and distorts.{end}"
     turns = "A flat line is ideal. If the phase changes with the input, one calibration factor cannot fit every power."
-    charts = [
+    return [
         over_input("Output amplitude (AM/AM)", flattens, amplitudes, am_am),
         over_input("Phase shift (AM/PM)", turns, degrees, am_pm),
+        *misfit,
     ]
-    # Where the user has rows to judge, their plot leads.
-    rows = [_rows_chart(fit)] if fit is not None and (fit.left_out or fit.doubt) else []
-    return [*rows, *charts, *misfit]
+
+
+def amplifier_charts(amplifier: Amplifier, label: str, fit: AmplifierFit | None = None) -> list[Chart]:
+    """For a file or a notebook. Where the user has rows to judge, their plot leads, and carries the doubt."""
+    charts = _curve_charts(amplifier, label, fit)
+    if fit is None or not (fit.left_out or fit.doubt):
+        return charts
+    rows = rows_chart(fit)
+    return [replace(rows, caption=f"{fit.doubt or ''} {rows.caption}".lstrip()), *charts]
+
+
+def _fit_in_use(scene: Scene) -> AmplifierFit | None:
+    return scene.fit if scene.fit is not None and scene.fit.amplifier == amplifier_of(scene.settings) else None
+
+
+def picked(scene: Scene, plot: int, x: float, y: float) -> dict[str, int]:
+    fit = _fit_in_use(scene)
+    row = row_at(fit, x, y) if plot == 0 and fit is not None and fit.rows else None
+    return {} if row is None else {"row": row}
 
 
 def draw(scene: Scene) -> Steps:
-    amplifier = amplifier_of(scene.settings)
-    fit = scene.fit if scene.fit is not None and scene.fit.amplifier == amplifier else None
+    amplifier, fit = amplifier_of(scene.settings), _fit_in_use(scene)
     label, html = "Fitted", "<p>This is the model chosen under “More settings”. Upload a measurement to replace it.</p>"
     if fit is not None:
         html = _summary(fit, scene.settings.memory)
@@ -128,13 +127,14 @@ def draw(scene: Scene) -> Steps:
         label, html = "Your function", f"<p><b>{escape(amplifier.name)}</b>: a curve from nrcal.amplifier_from.</p>"
     elif isinstance(amplifier, MeasuredAmplifier):
         memory = _memory_in_use(scene.settings.memory)
-        html = (
+        html = _doubt_html(amplifier.doubt) + (
             f"<p><b>{escape(amplifier.name)}</b>: a saved scenario keeps only the fitted curve, so the measured "
             f"samples are not drawn. {memory}</p>"
         )
     else:
         label = PARAMETERS["amplifier"].choices[scene.settings.amplifier]
-    yield Frame(amplifier_charts(amplifier, label, fit), html=html)
+    rows = [replace(rows_chart(fit), pickable=True, advice=_PICK)] if fit is not None and fit.rows else []
+    yield Frame([*rows, *_curve_charts(amplifier, label, fit)], html=html)
 
 
-VIEW = View("Amplifier", "Your hardware", draw, Reads(), headline=True, pinnable=True)
+VIEW = View("Amplifier", "Your hardware", draw, Reads(), headline=True, pinnable=True, picked=picked)

@@ -208,6 +208,8 @@ def _frame(scene: Scene, array: MeasuredArray, known: _Latest, ending: str) -> F
         notes += [f"Subcarrier {key:.10g}: {note}" for note in shown.notes if note not in whole.notes]
     limits = {"antenna": array.antennas.size, "subcarrier": max(len(keys), 1)}
     numbering = {"antenna": array.antennas.tolist()} | ({"subcarrier": keys} if keys else {})
+    if array.names:
+        numbering["antenna_names"] = [array.names[number] for number in array.antennas.tolist()]
     html = f"{_rates_html(known.rates) if known.rates else ''}<p>{words} {ending}</p>"
     return Frame(charts, list(dict.fromkeys(notes)), html, limits, numbering=numbering)
 
