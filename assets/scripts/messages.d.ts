@@ -67,6 +67,7 @@ export interface Frame extends Progress {
   coarse: boolean
   cards: Card[]
   headline: string
+  doubt: string
   /** The schemes' entries, if several plots share them. */
   legend: string
   notes: string[]

@@ -29,6 +29,7 @@ function showFrame(frame) {
   showFocus()
   closeIfGone()
   fill($("#headline"), frame.headline, "innerHTML")
+  fill($("#doubt"), frame.doubt)
   showProse(frame.html)
   showProgress()
   fillList($("#notes"), frame.notes)

@@ -8,7 +8,7 @@ import shlex
 import pytest
 
 import nrcal
-from nrcal.cli.main import main
+from nrcal.cli import main
 
 
 @pytest.fixture
@@ -74,7 +74,9 @@ def test_a_doubt_travels_with_its_curve(visit, load, tmp_path):
     (path := tmp_path / "saved.json").write_bytes(visit.download("export", what="scenario"))
     assert doubt in nrcal.evaluate(nrcal.load_scenario(path), "linear_rc").notes[0]
     assert not any("doubt" in note for note in visit.set(view="overview", amplifier="rapp")["notes"])
+    assert not visit.frames[-1]["doubt"]
     notes = visit.do("ready", query="amplifier=measured&antennas=16&users=4&trials=40", kept=kept)["notes"]
+    assert "in doubt" in visit.frames[-1]["doubt"]
     assert visit.session.state.fit is None
     assert [doubt in note for note in notes].count(True) == 1
     assert doubt in notes[0]

@@ -80,6 +80,7 @@ class PageFrame(Frame):
 
     view: str = ""
     headline: str = ""  # the cards, as HTML
+    doubt: str = ""  # plain text above them, as the notes may be out of sight
     lesson: Mapping[str, Any] | None = None
 
     @cached_property
@@ -90,6 +91,7 @@ class PageFrame(Frame):
             "coarse": self.is_coarse,
             "cards": [_card(chart) for chart in self.charts],
             "headline": self.headline,
+            "doubt": self.doubt,
             "legend": _shared_legend(self.charts),
             "notes": list(dict.fromkeys(self.notes)),
             "html": self.html,

@@ -19,6 +19,7 @@ from ..lessons.steps import earlier_state, step_of
 from ..state.state import State
 
 _BEFORE_CARDS, _AFTER_CARDS = 0.1, 0.4  # where the cards' simulation lies in the progress bar
+_IN_DOUBT = "The fit of your amplifier is in doubt, and so are these results. A note below the plots says why."
 _LINK_LACKS_CURVE = "A link cannot carry the measured amplifier. To share it, save the scenario file."
 
 
@@ -27,10 +28,11 @@ def _of_view(state: State) -> PageSteps:
     view, curve = VIEWS[state.view], state.settings.measured_amplifier
     uses_curve = notes and (view.headline or "amplifier" in view.reads_in(state.scene).settings)
     warnings = curve.warnings if curve and uses_curve else ()
+    doubt = _IN_DOUBT if warnings and state.view != "amplifier" else ""  # that view leads with the doubt itself
 
     def on_page(frame: Frame) -> PageFrame:
         frame = replace(frame, notes=[*warnings, *frame.notes, *notes])
-        return PageFrame(**vars(frame), view=state.view, headline=cards_html(frame.cards))
+        return PageFrame(**vars(frame), view=state.view, headline=cards_html(frame.cards), doubt=doubt)
 
     try:
         for step in view.draw(state.scene):
