@@ -58,8 +58,8 @@ def _notes_of(results: Mapping[float, ArrayCalibration]) -> list[str]:
     local = sorted((note for note in places if len(places[note]) < len(results)), key=lambda note: -len(places[note]))
     return [
         *(note for note, keys in places.items() if len(keys) == len(results)),
-        *(f"Subcarrier{'s' * (len(places[n]) > 1)} {_listed(places[n], 8)}: {n}" for n in local[:_MOST_NOTES]),
-        *["Further notes are in each subcarrier's own result."] * (len(local) > _MOST_NOTES),
+        *(f"Subcarrier{'s' if len(places[n]) > 1 else ''} {_listed(places[n], 8)}: {n}" for n in local[:_MOST_NOTES]),
+        *(["Further notes are in each subcarrier's own result."] if len(local) > _MOST_NOTES else []),
     ]
 
 

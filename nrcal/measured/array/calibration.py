@@ -18,6 +18,7 @@ from ..repair import checked_repair
 from . import screening
 from .band import band_of, noise_only
 from .capture_file import MeasuredArray, read_capture
+from .rates import FittedArray
 from .result import BEYOND_TOP, ArrayCalibration
 from .survey import Survey, survey_of
 from .uncertainty import Uncertainty, fit_uncached, uncertainty_of
@@ -59,7 +60,7 @@ def _quality_notes(
 
 
 def _calibrated(measured: MeasuredArray, survey: Survey, order: int, peak_drive: float) -> ArrayCalibration:
-    live, capture, estimate, noise, notes = survey
+    live, capture, estimate, noise, scatter, notes = survey
     labels, curves = measured.labels[live], fit_uncached(estimate, order)
     notes += order_notes(curves, order)
     if (few := (capture.energy > 0).sum(axis=1) <= curves.order).any():
@@ -91,21 +92,27 @@ def _calibrated(measured: MeasuredArray, survey: Survey, order: int, peak_drive:
     residual = screening.residual_power(capture, fitted)
     left = np.where(np.isnan(uncertainty.errors), np.nan, residual.left)  # without redundancy any fit is exact
     residual_db, each_db = float(decibels(left.sum() / residual.measured.sum())), decibels(left / residual.measured)
+    errors = np.sqrt(np.nan_to_num(uncertainty.errors) ** 2 + scatter.expected)
+    errors[np.isnan(uncertainty.errors) & (scatter.expected == 0)] = np.nan
+    notes = solved.notes + _quality_notes(
+        labels, uncertainty._replace(errors=errors), residual_db, each_db, np.abs(weights)
+    )
     return ArrayCalibration(
         antennas=measured.antennas[live],
         dead=tuple(measured.antennas[~live].tolist()),
         coefficients=solved.coefficients,
         channel_weights=weights,
-        uncertainty=uncertainty.errors,
+        uncertainty=errors,
         operating_drive=drive,
         levels=capture.levels,
         factors=np.where(capture.energy > 0, estimate.factors, np.nan),
         residual_db=residual_db,
         antenna_residual_db=each_db,
         slp=solved.slp,
-        notes=solved.notes + _quality_notes(labels, uncertainty, residual_db, each_db, np.abs(weights)),
-        _curves=curves,
+        notes=notes,
+        _fitted=FittedArray(curves, drive, uncertainty.errors, scatter, solved.coefficients, weights),
         names=measured.names,
+        unmeasured=measured.unmeasured,
     )
 
 
@@ -113,10 +120,10 @@ def calibration_steps(
     measured: MeasuredArray, order: int, peak_drive: float
 ) -> Generator[float, None, ArrayCalibration]:
     """Each subcarrier has its own channel, and so its own result. The progress is yielded between them."""
-    for done, (key, capture) in enumerate(measured.captures.items()):
+    for done, (key, frames) in enumerate(measured.captures.items()):
         if key not in measured.surveys:
             try:
-                measured.surveys[key] = survey_of(measured, capture)
+                measured.surveys[key] = survey_of(measured, frames)
             except ValueError as fault:
                 measured.surveys[key] = str(fault)
             yield done / len(measured.captures)

@@ -3,13 +3,14 @@
 import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...arrays import Array
-from ...calibration.measurements import MOST_SUBCARRIERS, Capture
+from ...calibration.measurements import MOST_SUBCARRIERS
 from ...calibration.training.simulation import MOST_MEASUREMENTS
 from ...errors import Ambiguous, listed, shown
 from ...files.headings import Meaning
@@ -20,13 +21,14 @@ from ...files.table import Table, Vocabulary, read_table
 from ...files.versions import check_version
 from ...model.scenario import PARAMETERS
 from .antenna_names import ends_of
-from .drift import merged_frames
+from .frames import Frames
 
 VERSION = 1
 _SMALLEST, _LARGEST = 1e-30, 1e30  # of a drive or an energy, so that its powers stay finite
 _MOST_GAIN_DB, _MOST_DRIVE_DB = 900, 700  # decibels are clipped here, far beyond any real value, so none overflows
 _SAME = 1e-4  # the relative difference that rounding in a file may leave between equal values
 _LEAST_REPEATED = 0.4  # of the rows: two whole frames repeat half of them, and far fewer repeats are a slip
+_MOST_FRAMES_PER_REPEAT = 2  # with more, a typical frame holds under half of the measurements
 _DECIBELS = ("db", "dbm", "dbw", "dbfs")
 _AMPLITUDES = ("", "linear", "v", "mv", "a.u.")
 VOCABULARY = Vocabulary(
@@ -65,11 +67,12 @@ UNNAMED = {
 class MeasuredArray:
     name: str
     antennas: Array  # (M,) the numbers that the file gives them
-    captures: dict[float | None, Capture]  # by subcarrier; None where the file names none
+    captures: dict[float | None, Frames]  # by subcarrier; None where the file names none
     operating_drive: Array | None  # (M,) in the unit of the levels
     notes: tuple[str, ...]
     repair: bool = True  # it stays with the capture, which the page calibrates again whenever a slider moves
     names: dict[int, str] = field(default_factory=dict)  # by number, if the file gives names
+    unmeasured: tuple[int, ...] = ()  # in the file, but not in both directions, and so not among `antennas`
     # Each subcarrier's `Survey`, or why it has none. No setting changes them, so they are made once.
     surveys: dict[float | None, Any] = field(default_factory=dict, init=False, repr=False)
 
@@ -133,22 +136,22 @@ def _table(data: Data, selection: Selection) -> _Measurements:
 
 
 def _gains(table: Table, forms: tuple[str, ...]) -> Array:
-    """0 for a pair that was not measured."""
+    """NaN for an empty cell."""
     if forms == ("gain",):
         gain = table.values("gain", gaps=True)
         if not np.iscomplexobj(gain):
             raise table.error("the gains have no phase. Give re and im, or complex numbers such as 1+2i.")
-        return np.nan_to_num(gain * np.isfinite(gain))
+        return np.where(np.isfinite(gain), gain, np.nan)
     first, second = (table.real(role, gaps=True) for role in forms)
     table.require(np.isnan(first) >= np.isnan(second), f"{forms[1]} is missing, though {forms[0]} is there.")
     table.require(
         np.isnan(second) | ~np.isnan(first) | (second == 0), f"{forms[0]} is missing, though {forms[1]} is there."
     )
     if forms[0] == "re":
-        return np.nan_to_num(first + 1j * second)
+        return first + 1j * second
     size = 10 ** (first.clip(-_MOST_GAIN_DB, _MOST_GAIN_DB) / 20) if forms[0] == "magnitude_db" else first
     table.require(~(size < 0), "a magnitude is never negative; for dB name it magnitude_db.")
-    return np.nan_to_num(size * np.exp(1j * (np.radians(second) if forms[1] == "phase_deg" else second)))
+    return size * np.exp(1j * (np.radians(second) if forms[1] == "phase_deg" else second))
 
 
 def _per_cell(table: Table, name: str, cell: tuple[Array, ...], shape: tuple[int, ...], scope: str) -> Array:
@@ -163,7 +166,7 @@ def _per_cell(table: Table, name: str, cell: tuple[Array, ...], shape: tuple[int
 
 
 def _repeats(table: Table, roles: list[str], cell: Array) -> Array:
-    """How often each row's measurement came before."""
+    """Each row's frame, from 0. Where the frames' numbers do not group the rows, a measurement's repeats count."""
     frames = table.real("frame") if table.has("frame") else np.zeros(cell.size)
     rows = pd.DataFrame({"cell": cell, "frame": frames})
     twice = rows.duplicated().to_numpy()
@@ -186,7 +189,20 @@ def _repeats(table: Table, roles: list[str], cell: Array) -> Array:
             table.require(
                 ~twice, "this transmitter, receiver and drive appear twice. Number the repeats in a column frame."
             )
-    return rows.sort_values("frame", kind="stable").groupby("cell").cumcount().sort_index().to_numpy()
+    repeats = rows.sort_values("frame", kind="stable").groupby("cell").cumcount().sort_index().to_numpy()
+    numbers, frame = np.unique(frames, return_inverse=True)
+    return repeats if twice.any() or numbers.size > _MOST_FRAMES_PER_REPEAT * (repeats.max() + 1) else frame
+
+
+def _absence_notes(numbers: Array, unmeasured: list[str]) -> tuple[str, ...]:
+    """Gaps in the numbers that would hold the whole array, as from 104 to 201, are a way of numbering."""
+    steps = pairwise([min(0, numbers[0] - 1), *numbers.tolist()])
+    missing = [number for low, high in steps if high - low <= numbers.size for number in range(low + 1, high)]
+    missing = missing if len(missing) < numbers.size else []
+    kinds = {"have no rows": missing, "were not measured both sending and receiving": unmeasured}
+    return tuple(
+        f"These antennas {kind}, so they are not calibrated: {listed(which)}." for kind, which in kinds.items() if which
+    )
 
 
 def read_capture(
@@ -229,7 +245,8 @@ def read_capture(
     if (repeat.max() + 1) * np.prod(shape, dtype=float) > MOST_MEASUREMENTS:
         raise table.error(f"antennas² × levels × subcarriers × frames may be at most {MOST_MEASUREMENTS:,}.")
     gains = np.zeros((repeat.max() + 1, *shape), np.complex64)  # by frame, subcarrier, tx, level and rx
-    gain = np.where(tx == rx, 0, gain)
+    is_given = (tx != rx) & ~np.isnan(gain)
+    gain = np.where(is_given, gain, 0)
     # A power of two brings any unit within single precision and changes no digit.
     gains[repeat, tone, tx, level, rx] = gain / 2.0 ** np.frexp(float(np.abs(gain).max()))[1]
 
@@ -239,7 +256,23 @@ def read_capture(
     operating = None
     if table.has("operating_drive"):
         operating = _per_cell(table, "operating_drive", (tx,), shape[1:2], "of one transmitter")
-    merged, frame_notes = merged_frames(gains)
+    heard = gains.any(axis=(0, 1, 3))
+    if heard.any() and not (heard & heard.T).any():
+        raise table.error(
+            "no pair was measured in both directions. Calibration needs at least two antennas that both send and "
+            "receive, so add the rows in which tx and rx change places."
+        )
+    # An antenna whose rows hold 0 may be dead, but one that lacks the rows was not tried.
+    kept = np.logical_and(*(np.bincount(end[is_given], minlength=antennas.size) > 0 for end in (tx, rx)))
+    if kept.sum() < 2:
+        raise table.error("calibration needs at least two antennas that both send and receive.")
+    unmeasured = tuple(antennas[~kept].tolist())
+    notes += _absence_notes(antennas, [names.get(number, str(number)) for number in unmeasured])
+    if unmeasured:
+        gains, energy = gains[:, :, kept][..., kept], energy[kept]
+        operating = None if operating is None else operating[kept]
+    if repeat.any():
+        notes += (f"Up to {len(gains)} frames of each measurement were combined.",)
     keys = tones.tolist() if table.has("subcarrier") else [None]
-    captures = {key: Capture(one, levels, energy) for key, one in zip(keys, merged, strict=True)}
-    return MeasuredArray(table.name, antennas, captures, operating, notes + frame_notes, names=names)
+    captures = {key: Frames(gains[:, s], levels, energy) for s, key in enumerate(keys)}
+    return MeasuredArray(table.name, antennas[kept], captures, operating, notes, names=names, unmeasured=unmeasured)

@@ -15,6 +15,7 @@ from ...model.settings import Settings, rho_of
 from ...numerics import root_between
 from ...rates.formulas.paper import ideal_rate
 from ...rates.powers import Powers
+from .frames import Scatter
 
 LABELS = {
     "uncalibrated": "Uncalibrated",
@@ -55,6 +56,7 @@ class FittedArray(NamedTuple):
     curves: FittedCurves  # μ_m(σ) = t_m(σ)/r_m, up to one constant
     operating_drive: Array  # (M,)
     uncertainty: Array  # (M,) of each curve, relative; NaN where unknown
+    scatter: Scatter  # between the frames, which comes on top
     coefficients: Array  # (M,)
     channel_weights: Array  # (M,)
 
@@ -80,9 +82,15 @@ def _receiver_gains(drive: Array, users: int) -> Array | None:
 
 
 def _rate(
-    array: FittedArray, receivers: Array, settings: Settings, weights: Array, coefficients: Array, error: Array
+    array: FittedArray,
+    receivers: Array,
+    settings: Settings,
+    weights: Array,
+    coefficients: Array,
+    error: Array,
+    scatter: Array,
 ) -> float:
-    """With weights w_m, coefficients c_m, and a relative error that they leave in each mismatch, all (M,)."""
+    """With weights w_m, coefficients c_m, and the relative error and scatter of each mismatch, all (M,)."""
     users = radio_of(settings).hardware  # of which only the users' side is used
     load = precoder_load(receivers * power(weights), settings.users)
     level = np.sqrt(power(array.operating_drive).mean()) * np.abs(coefficients) * load.drive
@@ -94,9 +102,12 @@ def _rate(
     # d_m = c_m·μ_m(σ_m)/w_m. The distortion passes through the same radio, so it turns with the curve's slope.
     mismatch = scale * curve
     distortion = scale * np.exp(1j * np.angle(slope)) * third_order_distortion(level, slope)
+    # A turn u of unit size with E|u − 1|² = s has the mean 1 − s/2, and the rest of its power is scattered.
+    steady = np.maximum(1 - scatter / 2, -1)
+    error = np.sqrt(error**2 + 1 - steady**2)
     blur, compensation = users.blur(settings.csi_error), settings.path_compensation
     signal, interference, distorted = received_powers(
-        load, mismatch, distortion, users.uplink_gain, users.downlink_gain, blur, None, compensation
+        load, steady * mismatch, distortion, users.uplink_gain, users.downlink_gain, blur, None, compensation
     )
     # Independent errors do not add up in phase, so they scatter to every user as any mismatch does.
     left_over = reach_of(users.downlink_gain) * leakage(load, error * mismatch)
@@ -152,11 +163,11 @@ def _assumptions(settings: Settings, equal_drives: bool) -> str:
     known = "its gain in each draw, from downlink pilots" if settings.downlink_pilots else "only its mean gain"
     return (
         f"The rates are predicted, not measured. They assume zero forcing (ZF) to {users} in Rayleigh fading at a "
-        f"transmit SNR of {settings.snr_db:g} dB, data and pilots of Gaussian amplitude, and no drift since the "
-        f"capture. Each user knows {known}. The receivers {receivers}, distortion follows from the curves' slopes, "
-        "and each antenna's calibration error remains as mismatch. The corrected rates tend to be a few tenths of a "
-        "bit/s/Hz too high. If the capture's pilots had a constant amplitude, which it does not show, they are about "
-        "1 bit/s/Hz too high."
+        f"transmit SNR of {settings.snr_db:g} dB, data and pilots of Gaussian amplitude, and no more drift than the "
+        f"capture shows. Each user knows {known}. The receivers {receivers}, distortion follows from the curves' "
+        "slopes, and each antenna's calibration error remains as mismatch. The corrected rates tend to be a few "
+        "tenths of a bit/s/Hz too high. If the capture's pilots had a constant amplitude, which it does not show, "
+        "they are about 1 bit/s/Hz too high."
     )
 
 
@@ -228,9 +239,9 @@ def predict_rates(array: FittedArray, settings: Settings) -> ArrayRates:
     ones, error = np.ones(antennas), np.nan_to_num(array.uncertainty)
     return ArrayRates(
         # The fitted curves already scatter by their error, so without a correction none is added.
-        uncalibrated=_rate(array, receivers, settings, ones, ones, np.zeros(antennas)),
-        coefficients=_rate(array, receivers, settings, ones, array.coefficients, error),
-        channel_weights=_rate(array, receivers, settings, array.channel_weights, ones, error),
+        uncalibrated=_rate(array, receivers, settings, ones, ones, np.zeros(antennas), array.scatter.seen),
+        coefficients=_rate(array, receivers, settings, ones, array.coefficients, error, array.scatter.expected),
+        channel_weights=_rate(array, receivers, settings, array.channel_weights, ones, error, array.scatter.expected),
         ideal=ideal_rate(settings),
         users=users,
         snr_db=settings.snr_db,

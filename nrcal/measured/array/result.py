@@ -15,7 +15,6 @@ from ...arrays import Array
 from ...calibration.predistortion.predistorter import POINTS, Predistorter, gain_curves
 from ...calibration.schemes.predistorted import LEAST_SLOPE
 from ...calibration.slp import SlpRecord
-from ...calibration.training.fit import FittedCurves
 from ...errors import Unavailable
 from ...model.scenario import DEFAULTS, Scenario, freeze
 from ...model.settings import Settings
@@ -44,10 +43,11 @@ class ArrayCalibration:
     antenna_residual_db: Array  # (M,)
     slp: SlpRecord
     notes: tuple[str, ...]
-    _curves: FittedCurves = field(repr=False)
+    _fitted: FittedArray = field(repr=False)
     subcarriers: dict[float, "ArrayCalibration"] = field(default_factory=dict, repr=False)
     noise_subcarriers: tuple[float, ...] = ()  # set aside
     names: dict[int, str] = field(default_factory=dict)  # by number, if the file gives names
+    unmeasured: tuple[int, ...] = ()  # left out, as they have rows in one direction at most
 
     def __repr__(self) -> str:
         counts = {"dead": self.dead, "levels": self.levels, "notes": self.notes}
@@ -56,7 +56,7 @@ class ArrayCalibration:
 
     def curves(self, drives: Any) -> Array:
         """The fitted mismatch of every antenna at D drives, (M, D)."""
-        return self._curves(np.asarray(drives, float).reshape(-1, 1))[0].T
+        return self._fitted.curves(np.asarray(drives, float).reshape(-1, 1))[0].T
 
     def rates(self, scenario: Scenario | None = None) -> ArrayRates:
         """The predicted rate without calibration and with each correction, for the scenario's users and SNR."""
@@ -64,7 +64,7 @@ class ArrayCalibration:
         return band_mean(list(completed(rate_steps(self, settings)).values()))
 
     def table(self) -> pd.DataFrame:
-        """A row for each antenna; a dead one has the coefficient 0. With subcarriers, that for each."""
+        """A row for each antenna; one that is left out has the coefficient 0. With subcarriers, that for each."""
         if self.subcarriers:
             return self._over_subcarriers(ArrayCalibration.table)
         c, weights = self.coefficients, self.channel_weights
@@ -75,9 +75,13 @@ class ArrayCalibration:
             weight_im=weights.imag,
             uncertainty=self.uncertainty,
         )
-        dead = pd.DataFrame({"antenna": np.array(self.dead, int), "status": "dead", "re": 0.0, "im": 0.0})
-        dead = dead.assign(weight_re=0.0, weight_im=0.0)
-        return self._named(pd.concat([live, dead]) if self.dead else live).sort_values("antenna", ignore_index=True)
+        zeros = dict.fromkeys(("re", "im", "weight_re", "weight_im"), 0.0)
+        left_out = [
+            pd.DataFrame({"antenna": numbers, "status": status, **zeros})
+            for status, numbers in (("dead", self.dead), ("unmeasured", self.unmeasured))
+            if numbers
+        ]
+        return self._named(pd.concat([live, *left_out])).sort_values("antenna", ignore_index=True)
 
     def predistortion_table(self) -> pd.DataFrame:
         """Each live antenna's inverse, which holds if the pilots had a constant modulus.
@@ -136,8 +140,8 @@ class ArrayCalibration:
         is_wide, quality = band["subcarriers"] > 1, "unchecked"
         if band["residual_db"] is not None:
             quality = f"residual {band['residual_db']:.1f} dB, median uncertainty {100 * band['uncertainty']:.2g}%"
-            quality = "median " * is_wide + quality
-        scope = f" on {band['subcarriers']} subcarriers" * is_wide
+            quality = f"median {quality}" if is_wide else quality
+        scope = f" on {band['subcarriers']} subcarriers" if is_wide else ""
         return f"{band['live']} live antennas{scope}, {quality}."
 
     def summary(self) -> dict[str, Any]:
@@ -150,6 +154,7 @@ class ArrayCalibration:
             "antennas": self.antennas.tolist(),
             **({"names": {str(number): name for number, name in self.names.items()}} if self.names else {}),
             "dead": self.dead,
+            **({"unmeasured": self.unmeasured} if self.unmeasured else {}),
             "coefficients": pairs(self.coefficients),
             "channel_weights": pairs(self.channel_weights),
             "uncertainty": [None if np.isnan(error) else error for error in self.uncertainty.tolist()],
@@ -167,21 +172,14 @@ class ArrayCalibration:
         }
 
 
-def _own_rates(result: ArrayCalibration, settings: Settings) -> ArrayRates:
-    fitted = FittedArray(
-        result._curves, result.operating_drive, result.uncertainty, result.coefficients, result.channel_weights
-    )
-    return predict_rates(fitted, settings)
-
-
 def rate_steps(result: ArrayCalibration, settings: Settings) -> Generator[float, None, dict[float | None, ArrayRates]]:
     """The rates of each subcarrier that has enough live antennas. The progress is yielded between them."""
     rates: dict[float | None, ArrayRates] = {}
     for done, (key, one) in enumerate(result.subcarriers.items()):
         with suppress(Unavailable):
-            rates[key] = _own_rates(one, settings)
+            rates[key] = predict_rates(one._fitted, settings)
         yield done / len(result.subcarriers)
-    return rates or {None: _own_rates(result, settings)}
+    return rates or {None: predict_rates(result._fitted, settings)}
 
 
 def report_of(result: ArrayCalibration, settings: Settings) -> dict[str, Any]:

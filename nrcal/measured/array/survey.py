@@ -12,6 +12,7 @@ from ...errors import listed
 from . import screening
 from .capture_file import MeasuredArray
 from .drift import level_drift_notes
+from .frames import Frames, Scatter, merged
 from .uncertainty import Noise, noise_of
 
 _UNDIVIDED_SLOPE = 0.5  # dB per dB: halfway between a gain, which is flat, and a received amplitude
@@ -22,6 +23,7 @@ class Survey(NamedTuple):
     capture: Capture  # of the live antennas alone
     estimate: MismatchEstimate  # likewise
     noise: Noise
+    scatter: Scatter
     notes: tuple[str, ...]
 
 
@@ -117,7 +119,8 @@ def _capture_notes(name: str, capture: Capture) -> tuple[str, ...]:
     return notes
 
 
-def survey_of(measured: MeasuredArray, whole: Capture) -> Survey:
+def survey_of(measured: MeasuredArray, frames: Frames) -> Survey:
+    whole, scatter, frame_notes = merged(frames, measured.labels, measured.repair)
     live, capture, estimate, faults = (_repaired if measured.repair else _as_read)(measured, whole)
-    notes = _capture_notes(measured.name, capture) + measured.notes + faults
-    return Survey(live, capture, estimate, noise_of(capture, estimate), notes)
+    notes = _capture_notes(measured.name, capture) + measured.notes + frame_notes + faults
+    return Survey(live, capture, estimate, noise_of(capture, estimate), scatter.of(live), notes)
