@@ -71,3 +71,23 @@ def with_junk(sweep, kinds, seed):
             elif place < len(rows):
                 rows[place] = (rows[place][0], before[1] if kind == "held outputs" else value)
     return rows, [row for row in true if row in set(rows)]
+
+
+FAULTS = ("first row", "second row", "row at the knee", "last row", "any row", "stuck", "stuck for good", "dip", "step")
+
+
+def with_fault(sweep, kind, seed):
+    """As `with_junk`, for readings that look possible: they are 0.5 to 3 dB off, or held with a little jitter."""
+    random = np.random.default_rng([seed, 3])
+    x, y, count = sweep.input.round(3), sweep.output.copy(), sweep.input.size
+    knee = min(int(np.searchsorted(x, -1)), count - 2)
+    first = {"first row": 0, "second row": 1, "row at the knee": knee, "last row": count - 1}.get(kind)
+    first = random.integers(2, count - 2) if first is None else first
+    length = 1 if "row" in kind else count if kind in ("stuck for good", "step") else random.integers(2, 6)
+    bad = (np.arange(count) >= first) & (np.arange(count) < first + length)
+    if kind.startswith("stuck"):
+        y[bad] = y[first - 1] + (kind == "stuck") * 0.02 * random.standard_normal(bad.sum())
+    else:
+        y[bad] += random.choice([-1, 1]) * random.uniform(0.5, 3)
+    rows = list(zip(x.tolist(), y.round(3).tolist(), strict=True))
+    return rows, [row for row, is_bad in zip(rows, bad, strict=True) if not is_bad]

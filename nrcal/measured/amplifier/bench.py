@@ -3,28 +3,26 @@
 A row is left out only if no amplifier could have given it. Whatever is merely odd stays in, with a note.
 """
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import find_objects, label, maximum_filter, median_filter
 from scipy.optimize import least_squares
 
 from ...arrays import Array
-from .sweep import KEPT_ANYWAY, Sweep, misses
+from .check import FEWEST_ROWS, unpredicted
+from .sweep import KEPT_ANYWAY, Sweep
 
 _DB_PER_NEPER = 10 / np.log(10)  # of a power
-_FEWEST_ROWS = 5  # fewer cannot show which of them are wrong
 _CLEAR = 6  # standard deviations, which the noise of a long table does not reach
-_STEEPEST_SAG = 0.35  # dB of gain per dB of input; short of saturation, a real gain changes more slowly
-_OUTLIER_DB, _STRAY_DB, _STEP_DB = 0.5, 2, 0.2  # the least that counts, for one row, a few rows and a step
+_NOISIEST_DB = 0.2  # of a meter's readings
+_SAG = 0.2  # dB of gain per dB of input, which an amplifier may lose well below saturation
 _FAR_DB = 15  # between the inputs or the gains of neighbouring rows
 _TRIP_DB = 3  # more than a meter's noise takes from a row
-_WIDEST_DIP_DB = 8  # of input; the curve could not be trusted across a wider gap
 _UNCOMPRESSED_DB = 8  # below the largest output
 _NEEDED_DB = 12  # the rows this near the largest output must stay, for the gain to be seen uncompressed
 _FLOOR_BIAS_DB = 0.03  # the most that the floor may add to a row that is kept
 _MOST_SUBTRACTED_DB = 1  # of a floor from a row; beyond it, the floor's own error would count
+_RAISED_DB = 0.5  # a row that a floor raises by more shows that floor
 _HIDDEN_DB = 0.1  # a change of the gain among the rows near a floor that is too large to lose
 _LEAST_FLOOR_DB = 2  # a floor must raise the first rows' gain by more than a real amplifier's dip would
 _FLOOR_REACH_DB = 15  # above the lowest output; further up, a sagging gain would bend the floor's estimate
@@ -44,13 +42,6 @@ class _Floor(NamedTuple):
         return scale * np.logaddexp(0, (self.dbm - inputs - self.gain_db) / scale)
 
 
-class _Step(NamedTuple):
-    below: float  # the inputs on its two sides
-    above: float
-    size_db: float
-    error_db: float  # of the size, from noise and from the curve's own bend
-
-
 def _slope(x: Array, y: Array) -> float:
     return float(np.polyfit(x - x[0], y, 1)[0]) if np.ptp(x) else 0.0
 
@@ -66,10 +57,11 @@ def _held(sweep: Sweep) -> Array:
     linear = live.output[before] + x - live.input[before]
     knee = np.minimum(linear, np.r_[live.output, np.inf][after])
     deviations = _CLEAR if plain.rows.size < x.size else _CLEAR / 2  # more rows reach further into the noise
-    slack = _HIDDEN_DB + sweep.resolution_db + deviations * min(live.noise_db, _STEP_DB)
+    slack = _HIDDEN_DB + sweep.resolution_db + deviations * min(live.noise_db, _NOISIEST_DB)
     bad = repeats & ((sweep.output < chord - slack) | (sweep.output > np.maximum(chord, knee) + slack))
     # A value that is wrong in one row is believed in another only if it continues the gain before it.
-    return np.isin(sweep.output, sweep.output[bad]) & (np.abs(sweep.output - linear) > slack)
+    room = slack + _SAG * (live.input[0] - x) * (x == x[0])  # the first row has no gain before it
+    return np.isin(sweep.output, sweep.output[bad]) & (np.abs(sweep.output - linear) > room)
 
 
 def _far_off(sweep: Sweep) -> Array:
@@ -77,7 +69,7 @@ def _far_off(sweep: Sweep) -> Array:
     parts = np.cumsum(np.diff(sweep.input, prepend=sweep.input[0]) > _FAR_DB)
     sizes, gain = np.bincount(parts)[parts], sweep.output - sweep.input
     main = sizes == sizes.max()
-    return (sizes < min(_FEWEST_ROWS, sizes.max() / 2)) & (np.abs(gain - np.median(gain[main])) > _FAR_DB)
+    return (sizes < min(FEWEST_ROWS, sizes.max() / 2)) & (np.abs(gain - np.median(gain[main])) > _FAR_DB)
 
 
 def _tripped(sweep: Sweep) -> Array:
@@ -106,7 +98,7 @@ def _stalls(sweep: Sweep, weak: Array) -> bool:
 def _floor(sweep: Sweep) -> _Floor | None:
     """The floor, if the output stalls at the lowest inputs, and does so in the way that a floor would make it."""
     weak = sweep.output < min(sweep.output.max() - _UNCOMPRESSED_DB, np.median(sweep.output[:3]) + _FLOOR_REACH_DB)
-    if weak.sum() < _FEWEST_ROWS - 1 or not _stalls(sweep, weak):
+    if weak.sum() < FEWEST_ROWS - 1 or not _stalls(sweep, weak):
         return None
     x, gain = sweep.input[weak], sweep.log_gain.real[weak]
     compression = 10 ** ((x - x.max()) / 10)
@@ -121,11 +113,11 @@ def _floor(sweep: Sweep) -> _Floor | None:
     floor = _Floor(fits[sharpness].x[0], fits[sharpness].x[1], sharpness)
     excess = floor.excess_db(x)
     # Noise only adds power, so the readings cannot lie below a floor.
-    is_possible = floor.dbm < np.median(sweep.output[weak]) + _OUTLIER_DB
+    is_possible = floor.dbm < np.median(sweep.output[weak]) + _RAISED_DB
     if not is_possible or min(excess[0], np.median(gain[:2]) - gain.min()) < _LEAST_FLOOR_DB:
         return None
     # Readings of noise scatter, so a deep floor need not fit as closely.
-    scatter = np.sqrt(np.mean(fits[sharpness].fun[excess > _OUTLIER_DB] ** 2))
+    scatter = np.sqrt(np.mean(fits[sharpness].fun[excess > _RAISED_DB] ** 2))
     return floor if scatter < max(0.1 * excess[0], 2 * sweep.noise_db) else None
 
 
@@ -140,7 +132,6 @@ def _gain_changes(cleaned: Sweep, lower: Array, clear: Array) -> bool:
 
 def _above_floor(sweep: Sweep, floor: _Floor, fate: str, repair: bool) -> Sweep:
     """Rows near the floor are left out, unless the small-signal gain would be lost with them."""
-    sweep = sweep._replace(floor_dbm=floor.dbm)
     share = 10 ** (np.minimum(floor.dbm - sweep.output, 0) * floor.sharpness / 10)
     cleaned = sweep._replace(output=sweep.output + 10 / floor.sharpness * np.log10(np.maximum(1 - share, 0.1)))
     excess = floor.excess_db(sweep.input)
@@ -160,127 +151,39 @@ def _above_floor(sweep: Sweep, floor: _Floor, fate: str, repair: bool) -> Sweep:
     return cleaned.without(near & ~needed, why, fate).noting(note)
 
 
-def _outliers(sweep: Sweep, sag: float = _STEEPEST_SAG) -> Array:
-    """Rows far from their neighbours, which agree once that row is gone. At a knee they would not.
-
-    Between rows that lie far apart, the gain itself may have moved by `sag` dB per dB.
-    """
-    x, gain, kept = sweep.input, sweep.log_gain, np.arange(sweep.input.size)
-    for _ in range(1 + min(x.size // 10, 20)):
-        if kept.size < 7:
-            break
-        off, gaps = misses(x[kept], gain[kept]), np.gradient(x[kept])
-        least = np.maximum(max(_OUTLIER_DB, 8 * np.median(off)), sag * gaps)
-        # A line that is extended is less sure than one between two rows, and more so the further it must reach.
-        bases = np.diff(x[kept])[[1, -2]]
-        least[[0, -1]] *= 1.5 * np.divide(gaps[[0, -1]], bases, out=np.ones(2), where=bases > 0).clip(1, 10)
-        least[-1] += gaps[-1]  # the last row may be a knee
-        found = []
-        for place in np.argsort(least - off)[:12]:
-            rest = np.delete(kept, place)
-            left = misses(x[rest], gain[rest])[max(place - 2, 0) : place + 2].max()
-            if off[place] > max(least[place], 3 * left):
-                found.append((left / off[place], place))
-        if not found:
-            break
-        kept = np.delete(kept, min(found)[1])
-    return ~np.isin(np.arange(x.size), kept)
-
-
-def _stray_runs(sweep: Sweep) -> Array:
-    """Up to three rows far off the running median. A real peak is too, but the rows on its two sides lead up to it."""
-    x, gain = sweep.input, sweep.log_gain.real
-    least = np.maximum(max(_STRAY_DB, 2 * _CLEAR * sweep.noise_db), 2 * _STEEPEST_SAG * np.gradient(x))
-    bad = np.abs(gain - median_filter(gain, 7, mode="nearest")) > least
-    for (run,) in find_objects(label(bad)[0]):
-        before, after = run.start - 1, run.stop  # the running median meets the first row and the last
-        pairs = ([max(before - 1, 0), before], [before, after], [after, min(after + 1, x.size - 1)])
-        lines = np.array([gain[two[0]] + _slope(x[two], gain[two]) * (x[run] - x[two[0]]) for two in pairs])
-        bad[run] = np.maximum(gain[run] - lines.max(axis=0), lines.min(axis=0) - gain[run]).max() > least[run].max() / 2
-    return bad
-
-
-def _steps(sweep: Sweep) -> list[_Step]:
-    """Jumps in the gain that neither the rows before them nor those after them continue, as a knee would."""
-    x, first = np.unique(sweep.input, return_index=True)
-    if x.size < 8:
+def _unsettled(sweep: Sweep) -> list[str]:
+    """A gain that has not levelled off may be the bench's doing, but may also be the amplifier's."""
+    if sweep.input.size < FEWEST_ROWS:
         return []
-    gaps = np.diff(x)
-    slopes = np.diff(sweep.log_gain.real[first]) / gaps
-    usual = median_filter(slopes, 5, mode="nearest")
-    sizes = (slopes - usual) * gaps
-    bends = maximum_filter(np.abs(np.gradient(usual)), 3) * gaps
-    noise = np.sqrt(2) * sweep.noise_db
-    is_step = np.abs(sizes) > np.maximum(np.maximum(_STEP_DB, 3 * bends), _CLEAR * noise)
-    # A smooth sag has a steepest point too, but its neighbours are nearly as steep, in the same direction.
-    beside = np.pad(slopes - median_filter(slopes, 9, mode="nearest"), 1)
-    is_step &= np.abs(beside[1:-1]) > 3 * np.maximum(beside[:-2] * np.sign(sizes), beside[2:] * np.sign(sizes))
-    return [_Step(x[at], x[at + 1], sizes[at], bends[at] + 2 * noise) for at in np.flatnonzero(is_step)]
-
-
-def _shifted_runs(sweep: Sweep) -> Array:
-    """Rows between a step of the gain and the step that undoes it."""
-    bad, used = np.zeros(sweep.input.size, bool), None
-    for into, out in pairwise(_steps(sweep)):
-        size = abs(into.size_db - out.size_db) / 2
-        is_undone = abs(into.size_db + out.size_db) < min(size / 4 + into.error_db + out.error_db, size)
-        is_abrupt = size > _STEEPEST_SAG * max(step.above - step.below for step in (into, out))
-        is_short = into.above < out.below <= into.above + _WIDEST_DIP_DB
-        if into is not used and is_undone and is_abrupt and is_short:
-            bad |= (sweep.input >= into.above) & (sweep.input <= out.below)
-            used = out  # or the good rows between two dips would pass for a bump
-    return bad
-
-
-def _oddities(sweep: Sweep) -> list[str]:
-    """What may be the bench's doing, but may also be the amplifier's."""
-    if sweep.input.size < _FEWEST_ROWS:
-        return []
-    notes = []
-    if (odd := _outliers(sweep, sag=0)).any():
-        notes.append(
-            f"{sweep.named(odd)} off the line of the neighbouring rows, but kept: the rows lie too far apart to tell "
-            "a wrong reading from a real change of the gain."
-        )
-    notes += [
-        f"The gain steps by {step.size_db:+.1f} dB between the inputs of {step.below:g} and {step.above:g} dBm, as "
-        "when a meter changes its range. That is not corrected, so the gain and P1dB may be wrong."
-        for step in _steps(sweep.kept(~odd))[:3]
-    ]
     lowest = sweep.input <= max(sweep.input[0] + 4, sweep.input[2])
     slope = _slope(sweep.input[lowest], sweep.log_gain.real[lowest])
     spread = sweep.input[lowest].std() * np.sqrt(lowest.sum())
-    if abs(slope) > 2 * _UNSETTLED or (abs(slope) > _UNSETTLED and abs(slope) * spread > 2 * sweep.noise_db):
-        cause = (
-            " The amplifier may compress early, or a meter's noise floor may raise those rows. They are kept. "
-            "To tell which, measure at lower inputs, or read the meter with the input off."
-        )
-        notes.append(
-            f"At the lowest inputs the gain still changes by {slope:+.2f} dB per dB, "
-            f"so the small-signal gain is uncertain, and P1dB with it.{cause * (slope < 0)}"
-        )
-    return notes
+    if abs(slope) <= _UNSETTLED or (abs(slope) <= 2 * _UNSETTLED and abs(slope) * spread <= 2 * sweep.noise_db):
+        return []
+    cause = (
+        " The amplifier may compress early, or a meter's noise floor may raise those rows. They are kept. "
+        "To tell which, measure at lower inputs, or read the meter with the input off."
+    )
+    return [
+        f"At the lowest inputs the gain still changes by {slope:+.2f} dB per dB, "
+        f"so the small-signal gain is uncertain, and P1dB with it.{cause * (slope < 0)}"
+    ]
 
 
 def _repaired(sweep: Sweep, fate: str, repair: bool) -> Sweep:
-    if sweep.input.size < _FEWEST_ROWS:
+    if sweep.input.size < FEWEST_ROWS:
         return sweep
     why = "the output repeats one value, as when a meter sticks, shows its lowest reading or writes a placeholder"
     sweep = sweep.without(_held(sweep), why, fate)
     sweep = sweep.without(_far_off(sweep), "far outside the sweep, in both input and gain", fate)
-    if sweep.input.size < _FEWEST_ROWS:
+    if sweep.input.size < FEWEST_ROWS:
         return sweep
     # Rows that read high go first, or the good rows after them would seem to collapse.
-    if sweep.input.size > 12:
-        sweep = sweep.without(_stray_runs(sweep), "far from the rows around", fate)
-    sweep = sweep.without(
-        _shifted_runs(sweep), "the gain jumps there and then jumps back, as when a meter sticks", fate
-    )
+    sweep = sweep.without(unpredicted(sweep, only_sure=True), "far from what the other rows predict", fate)
     sweep = sweep.without(_tripped(sweep), "the output collapses there, as when an amplifier trips", fate)
     if floor := _floor(sweep):
         sweep = _above_floor(sweep, floor, fate, repair)
-    sweep = sweep.without(_outliers(sweep), "far from the neighbouring rows, which agree with each other", fate)
-    return sweep.noting(*_oddities(sweep))
+    return sweep.noting(*_unsettled(sweep))
 
 
 def screened(sweep: Sweep, repair: bool = True) -> Sweep:

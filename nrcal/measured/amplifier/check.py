@@ -1,107 +1,119 @@
-"""A bench table's fit, checked against a plain reading of its rows that uses no repair and no spline."""
+"""One check of each row of a sweep: do the other rows predict it, and does it move the figures?"""
 
+from collections.abc import Callable
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from ...arrays import Array
-from .sweep import Sweep
+from .sweep import Sweep, misses
 
-_FEWEST_ROWS = 5  # fewer cannot outvote a wrong one
-_AGREEING_DB = 0.25  # of gain, besides the readings' noise
-_CLEAR_OF_FLOOR_DB = 13  # there a noise floor adds 0.2 dB
-_FOLLOWING, _POSSIBLE = (0.5, 2.2), (-1, 2.2)  # dB of output per dB of input: below saturation, and anywhere
-_WIDEST_GAP_DB = 6  # of input; within a wider gap between rows, P1dB could lie anywhere
-_COLLAPSE_DB = 3  # below its largest output, an amplifier has tripped, or is far beyond its P1dB
+FEWEST_ROWS = 5  # fewer cannot show which of them are wrong
+_MOST_RUNS = 40  # a table with more is not a sweep with a few faults
+_MOVED_DB = 0.2  # a figure that moves by less does not rest on the rows in question
 
 
-class _Reading(NamedTuple):
-    inputs: Array
-    gains: Array  # running medians
-    slack_db: float  # what noise and rounding may explain
+class Slack(NamedTuple):
+    """How far a row may lie from what the others predict: the largest of the first three."""
 
-    def first_below(self, gain_db: float) -> int:
-        """The row from which the gain stays below that, or the number of rows."""
-        return int((np.maximum.accumulate(self.gains[::-1]) >= gain_db).sum())
-
-    def p1db(self) -> float | None:
-        if (row := self.first_below(self.gains[0] - 1)) == self.gains.size:
-            return None
-        return float(np.interp(self.gains[0] - 1, self.gains[[row, row - 1]], self.inputs[[row, row - 1]]))
-
-    def is_in_gap(self, p1db: float | None) -> bool:
-        """Whether the rows around P1dB are missing. A sweep that is coarse throughout has no gap."""
-        gaps, row = np.diff(self.inputs), 0 if p1db is None else int(np.searchsorted(self.inputs, p1db))
-        return 0 < row <= gaps.size and bool(gaps[row - 1] > max(_WIDEST_GAP_DB, 3 * np.median(gaps)))
-
-    def allows(self, gain_db: float, p1db: float | None) -> bool:
-        """P1dB is compared by the gain there, because on a slow sag a tenth of a dB moves it far."""
-        if abs(gain_db - self.gains[0]) > self.slack_db:
-            return False
-        late = self.first_below(gain_db - 1 - self.slack_db)
-        if p1db is None:
-            return late == self.gains.size
-        row = int(np.searchsorted(self.inputs, p1db))
-        return row <= late and bool(self.gains[max(row - 1, 0) : row + 1].min() < gain_db - 1 + self.slack_db)
+    least_db: float
+    deviations: float  # of the readings' noise
+    turn_db: Callable[[Array], Array]  # by which the gain itself may turn across a gap between rows
+    widest_db: float  # of input, for a run of rows; a real dip looks like a run that is only a little off
 
 
-def _linked(sweep: Sweep, slopes: tuple[float, float], slack_db: float) -> Array:
-    """The rows that lead on to the next two at such a slope. A wide gap excuses no more than a few usual ones."""
-    gaps = np.diff(sweep.input)
-    gaps = np.minimum(gaps, 3 * np.median(gaps))
-    change = np.diff(sweep.output - sweep.input)
-    is_link = (change >= (slopes[0] - 1) * gaps - slack_db) & (change <= (slopes[1] - 1) * gaps + slack_db)
-    return np.flatnonzero(is_link[:-1] & is_link[1:])
+_ODD = Slack(0.2, 5, lambda gap: 0.06 * gap**2, 0)
+_IMPOSSIBLE = Slack(0.45, 6, lambda gap: 0.35 * gap, 8)
 
 
-def _plain_reading(raw: Sweep) -> _Reading | None:
-    """An output that repeats counts only where the sweep rises to it, so held rows cannot outvote the others."""
-    if raw.rows.size < _FEWEST_ROWS:
-        return None
-    raw = raw.thinned()
-    rise, run = np.diff(raw.output), np.diff(raw.input)
-    is_first = np.isin(np.arange(raw.rows.size), np.unique(raw.output, return_index=True)[1])
-    is_reached = is_first & np.r_[True, (rise > 0) & (rise < 1.5 * run + raw.resolution_db)]
-    sweep = raw.kept(is_reached | ~raw.repeats())
-    if sweep.rows.size < _FEWEST_ROWS:
-        return None
-    # Among few rows, the curve's own bend would pass for noise.
-    noise = min(sweep.noise_db, sweep.rows.size / 100)
-    slack = _AGREEING_DB + 3 * noise + raw.resolution_db / 2
-    starts, ends = _linked(sweep, _FOLLOWING, slack - _AGREEING_DB), _linked(sweep, _POSSIBLE, slack)
-    if not starts.size:
-        return None
-    sweep = sweep.kept(np.arange(starts[0], ends[-1] + 3))
-    gains = median_filter(sweep.output - sweep.input, 5, mode="nearest")
-    # The first row has no neighbours to outvote it, so it counts only as far as the next rows lead to it.
-    if gains.size >= _FEWEST_ROWS:
-        reach = 2 * np.ptp(gains[1:4]) + noise
-        gains[0] = np.clip(gains[0], gains[1] - reach, gains[1] + reach)
-    outputs = sweep.input + gains
-    is_on = outputs > np.maximum.accumulate(outputs) - _COLLAPSE_DB
-    return _Reading(sweep.input[is_on], gains[is_on], slack)
+class Figures(NamedTuple):
+    gain_db: float
+    p1db: float | None
+    largest_output: float
+
+    def __str__(self) -> str:
+        p1db = "no P1dB" if self.p1db is None else f"P1dB at an input of {self.p1db:.2f} dBm"
+        return f"a gain of {self.gain_db:.2f} dB, {p1db} and a largest output of {self.largest_output:.2f} dBm"
+
+    def agree_with(self, other: "Figures", within_db: float) -> bool:
+        return np.allclose(np.array(self, float), np.array(other, float), rtol=0, atol=within_db, equal_nan=True)
 
 
-def _in_words(gain_db: float, p1db: float | None) -> str:
-    return f"a gain of {gain_db:.2f} dB and {'no P1dB' if p1db is None else f'P1dB at an input of {p1db:.2f} dBm'}"
+def _continued(x: Array, y: Array) -> Array:
+    """For each gap between rows, the change across it that the rows before it predict. The first has none."""
+    return y[:-1] - np.interp(2 * x[:-1] - x[1:], x, y)
 
 
-def doubt_of(raw: Sweep, gain_db: float, p1db: float | None) -> str | None:
-    """A sentence with both results if they disagree. A noise floor is the one cause that may set rows aside."""
-    raw = raw.rising().distinct()
-    if raw.rows.size < _FEWEST_ROWS:
-        return None
-    reading = _plain_reading(raw.kept(raw.output > raw.floor_dbm + _CLEAR_OF_FLOOR_DB)) or _plain_reading(raw)
-    if reading is None:
-        plain = "too few rows show an output that follows the input to check that"
-    elif not reading.allows(gain_db, p1db):
-        plain = f"a plain reading of the rows gives {_in_words(reading.gains[0], reading.p1db())}"
-    elif reading.is_in_gap(p1db):
-        plain = "no usable row lies near that P1dB"
-    else:
-        return None
-    return (
-        f"This result is in doubt: the fit gives {_in_words(gain_db, p1db)}, but {plain}. "
-        "Look at the plotted rows, and leave out any that are wrong."
+def _outside(y: Array, one: Array, other: Array) -> Array:
+    return np.maximum(y - np.maximum(one, other), np.minimum(one, other) - y)
+
+
+def _worst_run(x: Array, y: Array, slack: Slack, is_gain: bool, only_sure: bool) -> slice | None:
+    """The shortest run of rows that the other rows do not lead up to.
+
+    A real bend, however sharp, lies between the chord across it and the line that the rows beside it continue.
+    """
+    gaps, change = np.diff(x), np.diff(y)
+    noise = min(1.2 * float(np.median(misses(x, y))), x.size / 50)  # among few rows, bends would pass for noise
+    scatter = np.maximum(slack.deviations * noise, slack.turn_db(gaps))
+    allowed = np.maximum(slack.least_db, scatter)
+    forward, backward = _continued(x, y), -_continued(-x[::-1], y[::-1])[::-1]
+    if is_gain:  # it may level off below the sweep, and turn into saturation at the top
+        backward[-1] = np.clip(change[-1], min(-gaps[-1], 2 * forward[-1]), forward[-1])
+    # These are the gaps before and after a run. Only one that breaks with its own side can be either.
+    sharpest = (np.argsort(-np.abs(change - line) / allowed)[:_MOST_RUNS] for line in (forward, backward))
+    into, out = (one.ravel() for one in np.meshgrid(*sharpest))
+    is_run = (into < out) & (out - into <= x.size / 3 + 1) & (x[out] - x[into + 1] <= slack.widest_db)
+    into, out = into[is_run], out[is_run]
+    slope = (y[out + 1] - y[into]) / np.maximum(x[out + 1] - x[into], 1e-9)
+    entering, leaving = (
+        _outside(change[at], line[at], slope * gaps[at]) for at, line in ((into, forward), (out, backward))
     )
+    surprise = np.where(into == gaps.size - 2, entering, np.minimum(entering, leaving))
+    surprise /= np.minimum(allowed[into], allowed[out])
+    if (found := np.flatnonzero(surprise > 1)).size:
+        worst = found[np.lexsort((-surprise[found], (out - into)[found]))[0]]
+        return slice(into[worst] + 1, out[worst] + 1)
+    # After a jump that nothing undoes, either side may be the wrong one, unless it is a single row.
+    jump, is_end = _outside(change, forward, backward), np.isin(np.arange(gaps.size), [0, gaps.size - 1])
+    if only_sure:
+        surprise = jump * is_end / (2 * allowed)
+    else:
+        surprise = jump / np.where(is_end, allowed, np.maximum(allowed, 2 * scatter))
+    row = int(surprise.argmax()) + 1
+    return None if surprise.max() < 1 else slice(row) if row < x.size / 2 else slice(row, None)
+
+
+def unpredicted(sweep: Sweep, only_sure: bool) -> Array:
+    """The rows of a rising sweep whose gain or phase the others do not predict, or only those that cannot be right."""
+    kept, gain = np.arange(sweep.rows.size), sweep.log_gain
+    for level, is_gain in product([_IMPOSSIBLE] if only_sure else [_IMPOSSIBLE, _ODD], (True, False)):
+        slack = level._replace(least_db=level.least_db + sweep.resolution_db)
+        for _ in range(_MOST_RUNS):
+            x, y = sweep.input[kept], (gain.real if is_gain else gain.imag)[kept]
+            if kept.size <= FEWEST_ROWS or not (run := _worst_run(x, y, slack, is_gain, level is _IMPOSSIBLE)):
+                break
+            kept = np.delete(kept, run)
+    return ~np.isin(np.arange(sweep.rows.size), kept)
+
+
+def doubt_of(whole: Sweep, fitted: Figures, refit: Callable[[Sweep], Figures]) -> tuple[str | None, tuple[int, ...]]:
+    """The sentence that puts the fit of these rows in doubt, if there is one, and the rows that it names."""
+    sweep = whole.distinct()
+    if sweep.rows.size < FEWEST_ROWS:
+        return None, ()
+    odd, repeated = unpredicted(sweep, only_sure=False), sweep.repeats() & np.r_[False, np.diff(sweep.output) == 0]
+    for suspect, why in ((odd, "not what the other rows predict"), (repeated, "the same as the reading before")):
+        if not suspect.any() or (~suspect).sum() < 3:
+            continue
+        named = np.isin(whole.originals(), sweep.rows[suspect])
+        if not fitted.agree_with(other := refit(whole.kept(~named)), _MOVED_DB + 2 * sweep.resolution_db):
+            return (
+                f"This result is in doubt. {whole.named(named)} {why}. The fit gives {fitted}; "
+                f"the other rows alone give {other}. Leave out what was measured wrongly."
+            ), tuple(sorted(whole.rows[named].tolist()))
+    gaps, row = np.diff(sweep.input), 0 if fitted.p1db is None else int(np.searchsorted(sweep.input, fitted.p1db))
+    if 0 < row <= gaps.size and gaps[row - 1] > max(6, 3 * np.median(gaps)):
+        return f"This result is in doubt. The fit gives {fitted}, but no usable row lies near that P1dB.", ()
+    return None, ()

@@ -66,7 +66,8 @@ class AmplifierSamples:
     notes: tuple[str, ...]
     sample_rate: float | None = None
     tables: tuple[Table, ...] = ()  # held so that a preview after a failed fit need not parse them again
-    raw: Sweep | None = None  # a bench table's readings before any repair, to check the fit by
+    raw: Sweep | None = None  # a bench table's readings before any repair
+    sweep: Sweep | None = None  # and after them
     left_out: tuple[Row, ...] = ()
 
 
@@ -256,9 +257,8 @@ def _from_bench(table: Table, selection: Selection, repair: bool) -> AmplifierSa
     except BadRow as problem:
         raise _offer_to_skip(problem, selection) from None
     sweep = screened(raw, repair)
-    sent, received = 10 ** (sweep.input / 20) + 0j, 10 ** (sweep.output / 20) * np.exp(1j * np.radians(sweep.phase))
-    raw, left_out = raw._replace(floor_dbm=sweep.floor_dbm), tuple(sorted(sweep.left_out))
-    return AmplifierSamples(table.name, sent, received, False, sweep.notes, None, (table,), raw, left_out)
+    left_out = tuple(sorted(sweep.left_out))
+    return AmplifierSamples(table.name, *sweep.signals, False, sweep.notes, None, (table,), raw, sweep, left_out)
 
 
 def _holds_bench(input: Data, selection: Selection) -> bool:

@@ -13,14 +13,14 @@ from ...model.amplifier import MeasuredAmplifier
 from ..repair import checked_repair
 from .alignment import Aligned, align
 from .band import longest_stretch
-from .check import doubt_of
+from .check import Figures, doubt_of
 from .excerpt import aligned_excerpt
 from .file import AmplifierSamples, read_amplifier
 from .gain_curve import GRID, GainCurve, fit_gain_curve, nmse_db
 from .memory import OF_A_TABLE, Memory, measure_memory
 from .offsets import Corrected, without_offsets
 from .result import AmplifierFit
-from .sweep import Row
+from .sweep import Row, Sweep
 
 _WORST_NMSE_DB = -6  # with a quarter of the output unexplained, the signals hardly belong together
 _FAR_DB = 0.6  # a miss of a table's row that is more than a power meter's error
@@ -112,14 +112,24 @@ def _uncorrected(aligned: Aligned, corrected: Corrected) -> list[str]:
 
 
 def _compression_point(curve: GainCurve) -> _CompressionPoint | None:
-    """The input in dB at which the gain has first fallen by 1 dB, and the phase shift there."""
+    """The input in dB at which the gain has fallen by 1 dB for good, and the phase shift there."""
     relative = curve.gains / curve.gains[0]
     fall = -20 * np.log10(np.abs(relative))
-    if fall.max() < 1:
+    if fall[-1] < 1:
         return None
-    near = slice((first := int((fall >= 1).argmax())) - 1, first + 1)
+    near = slice(last := np.flatnonzero(fall < 1)[-1], last + 2)
     amplitude, phase = (np.interp(1, fall[near], values[near]) for values in (GRID, np.unwrap(np.angle(relative))))
     return _CompressionPoint(float(20 * np.log10(amplitude * curve.largest)), float(np.degrees(phase)))
+
+
+def _figures(curve: GainCurve) -> Figures:
+    point, gains = _compression_point(curve), np.abs(curve.gains)
+    gain_db, largest = 20 * np.log10([gains[0], curve.largest * (GRID * gains).max()])
+    return Figures(float(gain_db), point.input_db if point else None, float(largest))
+
+
+def _refitted(sweep: Sweep) -> Figures:
+    return _figures(fit_gain_curve(*sweep.signals, is_waveform=False))
 
 
 def _doubts(samples: AmplifierSamples, curve: GainCurve, residual_db: float) -> list[str]:
@@ -138,7 +148,7 @@ def _doubts(samples: AmplifierSamples, curve: GainCurve, residual_db: float) -> 
         notes.append(
             "The gain falls by about 1 dB and then recovers, up to an input of "
             f"{20 * np.log10(GRID[recovered][-1] * curve.largest):.1f} {_power_unit(samples)}. "
-            "P1dB is taken where the fall first reaches 1 dB, so it is uncertain."
+            "A gain that recovers was not compressing, so P1dB is not taken there."
         )
     if not samples.is_waveform:
         miss_db = np.abs(20 * np.log10(np.abs(curve.output(samples.sent) / samples.received)))
@@ -181,7 +191,7 @@ def _fitted(samples: AmplifierSamples) -> AmplifierFit:
         ) from None
     saturation, gain_db = curve.largest * largest_output, float(20 * np.log10(abs(small_signal)))
     p1db, am_pm = _compression_point(curve) or (None, None)
-    doubt = None if samples.raw is None else doubt_of(samples.raw, gain_db, p1db)
+    doubt, rows = (None, ()) if samples.sweep is None else doubt_of(samples.sweep, _figures(curve), _refitted)
     notes = (*_doubts(samples, curve, residual_db), *samples.notes, *_limits(p1db is not None, 1 / largest_output))
     return AmplifierFit(
         amplifier=replace(amplifier, doubt=doubt),
@@ -197,6 +207,7 @@ def _fitted(samples: AmplifierSamples) -> AmplifierFit:
         am_pm_deg=am_pm,
         notes=(doubt, *notes) if doubt else notes,
         doubt=doubt,
+        doubted_rows=rows,
         left_out=samples.left_out,
         rows=_fitted_rows(samples),
         sent=sent / saturation,
@@ -282,7 +293,7 @@ def fit_amplifier(
         `amplifier` is the curve for `Scenario(measured_amplifier=…)`, and `memory` the value for `Scenario(memory=…)`,
         or None. Check the fit by `nmse_db`, the small-signal `gain_db` and `phase_deg`, `p1db_input` and `p1db_output`
         in its `power_unit`, `delay_samples` and `notes`. For a bench table, `left_out` has the rows that were not
-        fitted, and `doubt` is None unless a plain reading of the rows gives another gain or P1dB.
+        fitted, and `doubt` is None unless the figures rest on rows that the others do not predict, the `doubted_rows`.
 
     Examples
     --------

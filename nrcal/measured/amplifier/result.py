@@ -41,7 +41,7 @@ class AmplifierFit:
     memory_nmse_db: float | None = None  # on held-out samples, with the response and the lag
     response: Response | None = field(default=None, repr=False)
     # These are for a bench table.
-    doubt: str | None = None  # where a plain reading of the rows disagrees with the fit; it is the first note too
+    doubt: str | None = None  # where the figures rest on odd rows; it is the first note too
     rows: tuple[Row, ...] = field(default=(), repr=False)  # those that were fitted, as they were read
     left_out: tuple[Row, ...] = field(default=(), repr=False)
     doubted_rows: tuple[int, ...] = ()  # those that the doubt names, by the numbers that `skip` takes

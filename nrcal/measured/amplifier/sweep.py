@@ -33,7 +33,6 @@ class Sweep(NamedTuple):
     phase: Array  # degrees
     notes: tuple[str, ...]
     left_out: tuple[Row, ...] = ()
-    floor_dbm: float = -np.inf  # the meter's noise floor, if a repair has allowed for one
 
     def kept(self, keep: Array) -> "Sweep":
         return self._replace(
@@ -70,6 +69,11 @@ class Sweep(NamedTuple):
         return self.output - self.input + 1j * _DB_PER_RADIAN * np.angle(turn * turn.sum().conj())
 
     @property
+    def signals(self) -> tuple[Array, Array]:
+        """The input and the output as complex amplitudes."""
+        return 10 ** (self.input / 20) + 0j, 10 ** (self.output / 20) * np.exp(1j * np.radians(self.phase))
+
+    @property
     def noise_db(self) -> float:
         """A reading's standard deviation, which in Gaussian noise is 1.2 times the median miss."""
         return 1.2 * float(np.median(misses(self.input, self.output)))
@@ -78,7 +82,7 @@ class Sweep(NamedTuple):
     def resolution_db(self) -> float:
         return next(one for one in _RESOLUTIONS_DB if not one or np.allclose(np.sin(np.pi * self.output / one), 0))
 
-    def _originals(self) -> Array:
+    def originals(self) -> Array:
         """For each row, the number of the first row that has exactly its readings."""
         readings = np.c_[self.input, self.output, self.phase]
         _, first, group = np.unique(readings, axis=0, return_index=True, return_inverse=True)
@@ -86,11 +90,11 @@ class Sweep(NamedTuple):
 
     def distinct(self) -> "Sweep":
         """Without the exact copies of a row, which would seem to confirm it."""
-        return self.kept(self._originals() == self.rows)
+        return self.kept(self.originals() == self.rows)
 
     def with_copies(self, repaired: "Sweep", fate: str) -> "Sweep":
         """A repair of `distinct()`, in which each copy shares the fate of its original."""
-        originals, order = self._originals(), np.argsort(repaired.rows)
+        originals, order = self.originals(), np.argsort(repaired.rows)
         is_good = np.isin(originals, repaired.rows)
         noted = self._replace(notes=repaired.notes, left_out=repaired.left_out).without(
             ~is_good & (originals != self.rows), "the readings are those of a faulty row", fate

@@ -158,5 +158,5 @@ def test_a_meters_range_step_is_named_and_a_knee_is_not(step_db, smoothness):
     pin = np.arange(-30.0, 11)
     pout = pin + 20 - 10 / smoothness * np.log10(1 + 10 ** (smoothness * pin / 10)) + step_db * (pin > -15)
     pout += 0.01 * np.random.default_rng(0).standard_normal(pin.size)
-    notes = " ".join(nrcal.fit_amplifier({"pin_dbm": pin, "pout_dbm": pout}).notes)
-    assert ("between the inputs of -15 and -14 dBm" in notes) == ("gain steps" in notes) == bool(step_db)
+    fit = nrcal.fit_amplifier({"pin_dbm": pin, "pout_dbm": pout})
+    assert fit.doubted_rows == (tuple(range(1, 17)) if step_db else ())

@@ -5,7 +5,6 @@ import pytest
 
 import nrcal
 from nrcal.cli import main
-from nrcal.measured.amplifier.check import doubt_of
 from nrcal.measured.amplifier.sweep import Sweep
 from tests.sweeps import JUNK, SHAPES, any_healthy_sweep, as_file, refusable, with_junk
 
@@ -44,7 +43,7 @@ def test_junk_leaves_the_result_or_puts_it_in_doubt(shape, kinds, seed):
         return
     assert fit.gain_db == pytest.approx(right.gain_db, abs=0.5) or "gain is uncertain" in " ".join(fit.notes)
     if fit.p1db_input is None:
-        assert fall_db(right, np.array(true)[:, 0]).max() < 1.5 + abs(fit.gain_db - right.gain_db)
+        assert fall_db(right, max(true)[0]) < 1.5 + abs(fit.gain_db - right.gain_db)
     else:
         assert fall_db(right, fit.p1db_input) == pytest.approx(1, abs=0.5 + abs(fit.gain_db - right.gain_db))
 
@@ -110,26 +109,48 @@ def test_a_loggers_and_a_meters_faults(data, name, gain, p1db, left_out):
     assert "floor" not in " ".join(fit.notes)
 
 
-@pytest.mark.parametrize(
-    ("gain", "p1db", "is_right"),
-    [(20, P1DB, True), (10, P1DB, False), (20.5, P1DB, False), (20, -12, False), (20, 3, False), (20, None, False)],
-)
-def test_the_check_knows_a_wrong_answer(gain, p1db, is_right):
-    doubt = doubt_of(Sweep(np.arange(PIN.size), PIN, POUT, 0 * PIN, ()), gain, p1db)
-    assert doubt is None if is_right else "a gain of 20.00 dB and P1dB at an input of -1.1" in doubt
+def test_a_last_row_that_reads_high_does_not_set_the_largest_output(data):
+    fit = nrcal.fit_amplifier(data / "measurements/last_row_high.csv")
+    assert (fit.gain_db, fit.p1db_input, fit.largest_output) == pytest.approx((20, 8.83, 29.8), abs=0.15)
+    assert [row.number for row in fit.left_out] == [35]
 
 
-@pytest.mark.parametrize("trip_db", [10.3, 29.6])  # whole numbers would repeat earlier outputs
-def test_the_check_does_not_take_a_trip_for_compression(trip_db):
-    """The gain is 20 dB throughout, until the amplifier trips at an input of 3 dBm."""
-    sweep = Sweep(np.arange(PIN.size), PIN, PIN + 20 - trip_db * (PIN >= 3), 0 * PIN, ())
-    assert doubt_of(sweep, 20, None) is None
-    assert "a plain reading of the rows gives a gain of 20.00 dB and no P1dB" in doubt_of(sweep, 20, 2.1)
+def test_a_first_row_that_reads_high_is_named_and_skipping_it_mends_the_fit(data):
+    path = data / "measurements/first_row_high.csv"
+    fit = nrcal.fit_amplifier(path)
+    assert fit.doubted_rows == (2,)
+    assert "Row 2 is" in fit.doubt
+    mended = nrcal.fit_amplifier(path, skip=fit.doubted_rows)
+    assert (mended.gain_db, mended.p1db_input, mended.doubt) == pytest.approx((20, 8.83, None), abs=0.02)
+
+
+def test_a_meter_that_holds_with_jitter_is_not_compression(data):
+    fit = nrcal.fit_amplifier(data / "measurements/held_with_jitter.csv")
+    assert (fit.gain_db, fit.p1db_input, fit.doubt) == pytest.approx((20, 8.9, None), abs=0.1)
+    assert [row.number for row in fit.left_out] == [13, 14, 15, 16]
+
+
+@pytest.mark.parametrize("row", [0, 1, 15, 29, 37, 38])
+@pytest.mark.parametrize("off_db", [-3, -0.6, 0.6, 1.5, 3])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_row_that_is_off_is_the_only_one_named_and_moves_no_figure_in_silence(row, off_db, order):
+    rows = list(zip(PIN, POUT + off_db * (PIN[row] == PIN), strict=True))[::order]
+    fit = nrcal.fit_amplifier(as_file(rows))
+    assert {*fit.doubted_rows, *(one.number for one in fit.left_out)} <= {2 + np.arange(PIN.size)[::order][row]}
+    fit = nrcal.fit_amplifier(as_file(rows), skip=fit.doubted_rows)
+    assert (fit.gain_db, fit.p1db_input, fit.largest_output) == pytest.approx((20, P1DB, POUT[-1]), abs=0.2)
+
+
+@pytest.mark.parametrize("trip_db", [4.6, 10.3])  # whole numbers would repeat earlier outputs
+def test_a_trip_that_stays_in_is_not_taken_for_compression(trip_db):
+    fit = nrcal.fit_amplifier({"pin_dbm": PIN, "pout_dbm": PIN + 20 - trip_db * (PIN >= 3)}, repair=False)
+    assert fit.doubted_rows == tuple(range(34, 40))
+    assert "alone give a gain of 20.00 dB, no P1dB" in fit.doubt
 
 
 def test_a_p1db_that_no_row_lies_near_is_in_doubt():
-    sweep = Sweep(np.arange(PIN.size), PIN, POUT, 0 * PIN, ()).kept(np.abs(PIN + 2) > 5)
-    assert "no usable row lies near" in doubt_of(sweep, 20, P1DB)
+    far = np.abs(PIN + 2) > 5
+    assert "no usable row lies near" in nrcal.fit_amplifier({"pin_dbm": PIN[far], "pout_dbm": POUT[far]}).doubt
 
 
 def test_a_doubt_is_the_first_line_and_gives_both_results(tmp_path, capsys):
@@ -137,8 +158,8 @@ def test_a_doubt_is_the_first_line_and_gives_both_results(tmp_path, capsys):
     (path := tmp_path / "own.csv").write_bytes(as_file(zip(PIN, np.minimum(POUT, POUT[15]), strict=True)).data)
     assert main(["fit-amplifier", str(path)]) == 0
     first, *rest = capsys.readouterr().out.splitlines()
-    assert first.startswith("This result is in doubt: the fit gives a gain of ")
-    assert "a plain reading of the rows gives a gain of 20.00 dB and no P1dB" in first
+    assert first.startswith("This result is in doubt. Rows 18 to 40 are")
+    assert "the other rows alone give a gain of 20.00 dB, no P1dB" in first
     assert first not in rest
     assert "in doubt" in repr(nrcal.fit_amplifier(path))
 

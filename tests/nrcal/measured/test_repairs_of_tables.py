@@ -98,12 +98,13 @@ def test_a_gain_that_recovers_is_kept_and_named():
     fit, notes = fitted(PIN, POUT - 1.5 * np.exp(-(((PIN + 12) / 4) ** 2)))
     assert fit.sent.size == PIN.size
     assert "then recovers" in notes
+    assert fit.p1db_input == pytest.approx(-1.16, abs=0.3)
 
 
 def test_an_odd_row_of_a_coarse_sweep_is_kept_and_named():
     fit, notes = fitted(PIN[::4], (POUT - (PIN == -30))[::4])
     assert fit.sent.size == PIN[::4].size
-    assert "Row 6 is off the line" in notes
+    assert "Row 6 is not what the other rows predict" in notes
 
 
 @pytest.mark.parametrize(
