@@ -55,7 +55,7 @@ def _worst_run(x: Array, y: Array, slack: Slack, is_gain: bool, only_sure: bool)
     A real bend, however sharp, lies between the chord across it and the line that the rows beside it continue.
     """
     gaps, change = np.diff(x), np.diff(y)
-    noise = min(1.2 * float(np.median(misses(x, y))), x.size / 50)  # among few rows, bends would pass for noise
+    noise = min(1.2 * float(np.median(misses(x, y))), 0.1 + x.size / 100)  # or few rows' bends pass for noise
     scatter = np.maximum(slack.deviations * noise, slack.turn_db(gaps))
     allowed = np.maximum(slack.least_db, scatter)
     forward, backward = _continued(x, y), -_continued(-x[::-1], y[::-1])[::-1]
