@@ -4,11 +4,13 @@ import html
 import json
 import re
 import shlex
+from dataclasses import replace
 
 import pytest
 
 import nrcal
 from nrcal.cli import main
+from nrcal.views.charts.bench_rows import row_chooser, rows_chart
 
 
 @pytest.fixture
@@ -92,3 +94,28 @@ def test_a_table_keeps_the_visitors_memory_but_not_another_amplifiers(visit, loa
     assert visit.session.state.settings.memory == pytest.approx(0.05, abs=0.01)
     load("ok_bench.csv")
     assert visit.session.state.settings.memory == 0
+
+
+def test_the_command_carries_the_visitors_mapping(visit, load, capsys):
+    load("two_phases.mat")
+    visit.send("reread", what="amplifier", columns={"pin_dbm": "Pin", "phase_deg": None}, where={})
+    visit.outcome()
+    click(visit, visit.session.state.fit.rows[3])
+    check_command(visit, capsys, "--map pin_dbm=Pin --map phase_deg=none --skip 4")
+
+
+def test_rows_in_doubt_are_marked_and_offered_first(data):
+    path = data / "measurements" / "first_row_high.csv"
+    fit = replace(nrcal.fit_amplifier(path), doubted_rows=(4,))
+    marked = next(one for one in rows_chart(fit).series if one.style.label == "In doubt")
+    assert [*marked.x, *marked.y] == [-16, 20]
+    assert '<option value="4" selected>4: -16 dBm in, gain 20.00 dB, in doubt<' in row_chooser(fit)
+
+
+def test_the_page_is_given_the_antennas_names(visit):
+    names = ["east", "north", "west"]
+    rows = "".join(f"{tx},{rx},1,0.5\n" for tx in names for rx in names if tx != rx)
+    visit.set(view="array", antenna=2)
+    frame = visit.upload("array", "named.csv", f"tx,rx,re,im\n{rows}".encode())
+    assert frame["numbering"]["antenna_names"] == names
+    assert frame["cards"][0]["title"].endswith("north")
