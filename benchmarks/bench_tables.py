@@ -14,6 +14,13 @@ _WARNINGS = ("uncertain", "may be wrong", "less sure", "Check that row", "off th
 _VERDICTS = ("right", "doubted", "refused", "wrong with a note", "silently wrong")
 
 
+def _fit(rows: list[tuple[float, float]], repair: bool = True) -> AmplifierFit | None:
+    try:
+        return nrcal.fit_amplifier(as_file(rows), skip=refusable(rows), repair=repair)
+    except ValueError:
+        return None
+
+
 def _agrees(fit: AmplifierFit, right: AmplifierFit) -> bool:
     """P1dB is compared by the gain there, because on a slow sag a tenth of a dB moves it far."""
     top = 20 * np.log10(np.abs(right.sent).max() * right.saturation)
@@ -29,18 +36,15 @@ def verdict(kind: str, seed: int) -> str | None:
     if sweep.rows.size < 8:
         return None
     whole, _ = with_junk(sweep, [], seed)
-    if kind == "healthy":
-        fit = nrcal.fit_amplifier(as_file(whole))
-        return "doubted" if fit.doubt else "wrong with a note" if fit.left_out else "right"
-    junk = np.random.default_rng(seed).choice(JUNK, 1 + seed // 6 % 3).tolist()
-    rows, spared = with_junk(sweep, junk, seed) if kind == "junk" else with_fault(sweep, kind, seed)
-    try:
-        fit = nrcal.fit_amplifier(as_file(rows), skip=refusable(rows))
-    except ValueError:
+    junk = np.random.default_rng(seed).choice(JUNK, 1 + seed // 6 % 3).tolist() if kind == "junk" else []
+    rows, spared = with_fault(sweep, kind, seed) if kind in FAULTS else with_junk(sweep, junk, seed)
+    if (fit := _fit(rows)) is None:
         return "refused"
     if fit.doubt:
         return "doubted"
-    if any(_agrees(fit, nrcal.fit_amplifier(as_file(one), repair=False)) for one in (whole, spared) if len(one) > 7):
+    if kind == "healthy":
+        return "wrong with a note" if fit.left_out else "right"
+    if any((right := _fit(one, repair=False)) and _agrees(fit, right) for one in (whole, spared) if len(one) > 7):
         return "right"
     return "wrong with a note" if any(word in " ".join(fit.notes) for word in _WARNINGS) else "silently wrong"
 
