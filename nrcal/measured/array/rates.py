@@ -1,7 +1,7 @@
 """The downlink rates that a measured array would reach, predicted from its fitted curves."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,9 @@ from ...model.settings import Settings, rho_of
 from ...numerics import root_between
 from ...rates.formulas.paper import ideal_rate
 from ...rates.powers import Powers
-from .frames import Scatter
+
+if TYPE_CHECKING:  # it needs SciPy
+    from .frames import Scatter
 
 LABELS = {
     "uncalibrated": "Uncalibrated",
@@ -56,7 +58,7 @@ class FittedArray(NamedTuple):
     curves: FittedCurves  # μ_m(σ) = t_m(σ)/r_m, up to one constant
     operating_drive: Array  # (M,)
     uncertainty: Array  # (M,) of each curve, relative; NaN where unknown
-    scatter: Scatter  # between the frames, which comes on top
+    scatter: "Scatter"  # between the frames, which comes on top
     coefficients: Array  # (M,)
     channel_weights: Array  # (M,)
 
