@@ -217,7 +217,10 @@ def _fitted(samples: AmplifierSamples) -> AmplifierFit:
 
 def _with_memory(fit: AmplifierFit, memory: Memory) -> AmplifierFit:
     notes = (*fit.notes, *memory.notes)
-    return replace(fit, memory=memory.value, memory_nmse_db=memory.nmse_db, response=memory.response, notes=notes)
+    # The model with memory includes the plain curve, which stands where no response or lag does better.
+    has_memory = memory.value or (memory.response and memory.response.is_clear)
+    best_db = None if memory.nmse_db is None else min(memory.nmse_db, fit.nmse_db) if has_memory else fit.nmse_db
+    return replace(fit, memory=memory.value, memory_nmse_db=best_db, response=memory.response, notes=notes)
 
 
 def _fitted_as_read(samples: AmplifierSamples) -> AmplifierFit:
@@ -278,7 +281,8 @@ def fit_amplifier(
         The output's complex samples. They may be delayed, and of another length.
     columns : dict, optional
         The name or number of the column for each role, such as {"pin_dbm": "Pi"}, where the headings do not tell.
-        {"phase_deg": None} reads no phase.
+        {"phase_deg": None} reads no phase. With two files, "input:" or "output:" before a role, or before a name in
+        `where`, keeps it to that file: {"output:I": "ch1", "output:Q": "ch2"}.
     where : dict, optional
         It keeps the rows with these values, such as {"Frequency (MHz)": 2000}.
     skip : list of int, or str, optional

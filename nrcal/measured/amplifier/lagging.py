@@ -50,7 +50,9 @@ class LaggingFit:
     def __init__(self, stretch: Stretch) -> None:
         length = (stretch.sent.size - 2 * EDGE) // BLOCKS
         blocks = EDGE + np.arange(BLOCKS * length).reshape(BLOCKS, length)
-        self._fitted, self._held_out = blocks[::2].ravel(), blocks[1::2].ravel()
+        # The half with the peak is fitted, as a curve says nothing of amplitudes above those that it has seen.
+        halves = blocks[::2].ravel(), blocks[1::2].ravel()
+        self._fitted, self._held_out = sorted(halves, key=lambda half: -np.abs(stretch.sent[half]).max())
         self._sent = stretch.sent / np.abs(stretch.sent[self._fitted]).max()
         self._received = stretch.received * np.sqrt(power(self._sent).sum() / power(stretch.received).sum())
         self._knots = spline_knots(np.abs(self._sent[self._fitted]))

@@ -18,6 +18,7 @@ _CLEAR = 3  # standard errors, which chance rarely reaches
 _RESOLUTION = 0.03  # memory that may hide in the noise, and the result still be called 0
 _SHORTEST = 0.005  # errors of alignment and interpolation mimic a shorter lag
 _LEAST_SENSITIVITY = 1e-5  # of the output's power, for a memory of 1; below it the fit follows rounding errors
+_LEAST_GAIN_DB = 0.05  # a lag that lowers the misfit by less explains 0.0 dB, as the notes round it
 _FAINTEST = 1e-7  # of the output's power; a smaller gain is one of rounding, too
 _FAINTEST_RESPONSE = 1e-5  # of the same, or 0.03 dB rms; a filter gains as much from the spline's own errors
 _RESPONSE_POINTS = 100  # several for each of the filter's taps
@@ -95,6 +96,8 @@ def _response_note(response: Response, before: Array, after: Array) -> str:
 
 
 def _found(memory: float, error: float, gain_db: float, bandwidth: float) -> _Lag:
+    if gain_db < _LEAST_GAIN_DB:
+        return _Lag(0.0, "A lag of the gain explains none of the misfit that is left, so the memory is given as 0.")
     size = round(abs(memory), 3)
     note = (
         f"A gain that {'lags' if memory > 0 else 'leads'} the input by {size:.3f} ± {max(error, 0.001):.3f} over the "
