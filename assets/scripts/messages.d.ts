@@ -113,7 +113,8 @@ export interface Preview {
   type: "preview"
   what: string
   problem: string
-  columns: {key: string | number, name: string, about: string, cells: string[], role: string}[]
+  /** With two files, `side` is what goes before the column's role, and `file` is the heading above it. */
+  columns: {key: string | number, name: string, about: string, cells: string[], role: string, side: string, file: string}[]
   roles: string[]
   choices: Record<string, string[]>
   where: Texts

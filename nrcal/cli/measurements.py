@@ -25,6 +25,7 @@ def add_commands(commands: Any) -> None:
     fit.add_argument(
         "--skip", action="append", metavar="ROWS", help="rows of a bench table to leave out, such as 3,17-20"
     )
+    fit.epilog = "With two files, input: or output: keeps a --map or --where to one of them, as in --map output:I=ch1."
     fit.set_defaults(run=run_fit)
 
     array = commands.add_parser("calibrate", help="calibrate an array from its training", allow_abbrev=False)

@@ -1,7 +1,8 @@
 """The user's choices of columns and rows: `columns`, `where` and `skip`, or --map, --where and --skip."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import groupby, islice
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from .text_table import numbers_of
 _SLICE = re.compile(r"(.+)[(\[] *(?:: *, *(\d+)|(\d+) *, *:) *[)\]]")
 _ROW_RANGE = re.compile(r" *([0-9]{1,7}) *(?:[-–] *([0-9]{1,7}) *)?")
 _MOST_SKIPPED = 10**6
+SIDES = ("input:", "output:")  # before a role or a name in `where`, each keeps the choice to its own file
 
 
 def _rows_in(text: str) -> Iterable[int]:
@@ -53,6 +55,30 @@ class Selection:
             if not isinstance(given, Mapping | None):
                 raise ValueError(f"{name} must be a dict, not {shown(given)}.")
         return cls(dict(columns or {}), dict(where or {}), () if skip is None else _row_numbers(skip))
+
+
+def shared(choices: Mapping[Any, Any]) -> dict[Any, Any]:
+    return {name: value for name, value in choices.items() if not str(name).startswith(SIDES)}
+
+
+def own(choices: Mapping[Any, Any], side: str) -> dict[Any, Any]:
+    return {str(name).removeprefix(side): value for name, value in choices.items() if str(name).startswith(side)}
+
+
+@contextmanager
+def reading(side: str) -> Iterator[None]:
+    """Marks a fault for `side_of`. The two files may have the same name, so its words cannot tell."""
+    try:
+        yield
+    except ValueError as problem:
+        vars(problem)["side"] = side
+        if isinstance(problem, Ambiguous):
+            problem.args = (f"{problem} To choose for this file alone, write {side}ROLE=NAME or {side}NAME=VALUE.",)
+        raise
+
+
+def side_of(problem: ValueError) -> str | None:
+    return vars(problem).get("side")
 
 
 class Instruction(NamedTuple):

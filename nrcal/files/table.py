@@ -127,11 +127,13 @@ class Table:
         if len({one.values.size for one in used}) > 1:
             lengths = ", ".join(f"{one.name} has {one.values.size}" for one in used)
             raise self.error(f"the arrays must be equally long, but {lengths}.")
+        return self.notes_for(*roles) + self.unused_note(*roles)
+
+    def unused_note(self, *roles: str) -> tuple[str, ...]:
         ignored = [
             shown(one.name) for one in self.others(*roles) if not (one.name.isdecimal() or one.name in self.chosen)
         ]
-        unused = (f"{self.name}: these were not used: {listed(ignored, 8)}.",) if ignored else ()
-        return self.notes_for(*roles) + unused
+        return (f"{self.name}: these were not used: {listed(ignored, 8)}.",) if ignored else ()
 
     def notes_for(self, *roles: str) -> tuple[str, ...]:
         """The notes, with one for each of the user's choices that does not touch the roles that are read."""

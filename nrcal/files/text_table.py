@@ -103,10 +103,14 @@ def _find_numbers(source: Source, lines: list[str]) -> tuple[int | None, int, st
         cells = _headings(lines[above], delimiter)
         if above and all(map(is_unit, cells)):
             continue
-        if _width(cells) != width or width == 1:
+        # A last column may be empty in most records. With spaces between the cells, a wider line is a title.
+        is_wider = _width(cells) > width > 1 and delimiter != " "
+        if not (is_wider or _width(cells) == width > 1):
             break
         if all(_number(cell) is None for cell in cells):
             return above, start, delimiter
+        if is_wider and any(_number(cell) is None for cell in cells[:width]):
+            break
         start = above  # a faulty record, to be reported as such
     return None, start, delimiter
 

@@ -110,6 +110,6 @@ def read(upload: Upload) -> Loaded | dict[str, Any]:
     try:
         return READERS[upload.what](upload)
     except ValueError as problem:
-        if preview := preview_message(upload.what, upload.files[0], upload.selection, problem):
+        if preview := preview_message(upload.what, upload.files, upload.selection, problem):
             return preview
         raise

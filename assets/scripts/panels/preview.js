@@ -20,11 +20,14 @@ on("preview", (preview) => {
   const {problem, columns, roles, choices, where} = shown = preview
   /** @type {(tag: "th" | "td", content: (column: Preview["columns"][0]) => Node | string) => HTMLElement} */
   const row = (tag, content) => element("tr", {}, ...columns.map((column) => element(tag, {}, content(column))))
+  const files = [...new Set(columns.map(({file}) => file))].filter(Boolean).map((name) =>
+    Object.assign(element("th", {}, name), {colSpan: columns.filter(({file}) => file === name).length}))
   dismissAlert()
   $("#preview-problem").textContent = problem
   $("#preview table").replaceChildren(
+    ...files.length ? [element("tr", {}, ...files)] : [],
     row("th", ({name, about}) => about ? `${name} (${about})` : name),
-    row("td", ({name, role}) => dropDown(`Role of ${name}`, "not used", roles, role)),
+    row("td", ({name, role, side}) => dropDown(`Role of ${side}${name}`, "not used", roles, role)),
     ...[0, 1, 2, 3].map((index) => row("td", ({cells}) => cells[index] ?? "")),
   )
   $("#preview-rows").replaceChildren(...Object.entries(choices).map(([name, options]) =>
@@ -41,11 +44,12 @@ function reread(columns, where, skip) {
 }
 
 buttonActions.reread = () => {
-  const roles = fields("#preview table select").map(({value}) => value)
+  const roles = fields("#preview table select").map(({value}, index) => value && shown.columns[index].side + value)
   const twice = roles.find((role, index) => role && roles.indexOf(role) < index)
   if (twice) return $("#preview-problem").textContent = `Only one column can be ${twice}.`
   const chosen = roles.map((role, index) => [role, shown.columns[index].key]).filter(([role]) => role)
-  const columns = Object.fromEntries([...shown.optional.map((role) => [role, null]), ...chosen])
+  const ofOtherFile = Object.entries(shown.mapped).filter(([role]) => !shown.columns.some(({side}) => role.startsWith(side)))
+  const columns = Object.fromEntries([...ofOtherFile, ...shown.optional.map((role) => [role, null]), ...chosen])
   const rows = fields("#preview-rows select").map(({ariaLabel, value}) => [ariaLabel, value])
   reread(columns, Object.fromEntries(rows.filter(([, value]) => value)), shown.skip)
 }

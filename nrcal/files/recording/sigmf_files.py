@@ -9,6 +9,7 @@ import json
 import lzma
 import posixpath
 import tarfile
+from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
@@ -17,12 +18,14 @@ from ..source import UNPACKED_LIMIT, Source, check_parts, check_unpacked, decode
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
 _ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
+_MOST_RECORDINGS = 16
 _METADATA_LIMIT = 10**7  # parsed JSON can take 25 times its size
 
 
 class Recording(NamedTuple):
     metadata: dict[str, Any]
     dataset: bytes
+    name: str = ""  # among several in an archive
 
 
 def is_sigmf(source: Source) -> bool:
@@ -91,14 +94,9 @@ def _untarred(source: Source) -> dict[str, bytes]:
     return files
 
 
-def _from_archive(source: Source) -> Recording:
-    files = unzipped(source) if source.data.startswith(b"PK") else _untarred(source)
-    # macOS packs each file's attributes as a twin whose name starts with "._".
-    metas = [name for name in files if _is_meta(name) and not posixpath.basename(name).startswith("._")]
-    if len(metas) != 1:
-        raise source.error(f"a SigMF archive must hold exactly one recording, and this has {len(metas)}.")
-    folder, meta_name = posixpath.split(metas[0])
-    metadata = _metadata(source, files[metas[0]])
+def _member(source: Source, files: dict[str, bytes], meta: str) -> Recording:
+    folder, meta_name = posixpath.split(meta)
+    metadata = _metadata(source, files[meta])
     name = _dataset_name(source, meta_name, metadata)
     for candidate in (name, str(other_half(meta_name))):  # packing may have renamed the dataset
         if (dataset := files.get(posixpath.join(folder, candidate))) is not None:
@@ -106,10 +104,22 @@ def _from_archive(source: Source) -> Recording:
     raise source.error(f"the archive lacks its samples, {shown(name)}.")
 
 
-def recording_of(source: Source) -> Recording:
-    """From the bytes at hand alone."""
-    if (other := other_half(source.name)) is None:
-        return _from_archive(source)
+def recordings_of(source: Source) -> Iterator[Recording]:
+    """From the bytes at hand alone, and one at a time, as parsed metadata is large."""
+    if (other := other_half(source.name)) is not None:
+        yield _from_pair(source, other)
+        return
+    files = unzipped(source) if source.data.startswith(b"PK") else _untarred(source)
+    # macOS packs each file's attributes as a twin whose name starts with "._".
+    metas = [name for name in files if _is_meta(name) and not posixpath.basename(name).startswith("._")]
+    if not 1 <= len(metas) <= _MOST_RECORDINGS:
+        raise source.error(f"a SigMF archive must hold 1 to {_MOST_RECORDINGS} recordings, and this has {len(metas)}.")
+    names = [posixpath.basename(meta) for meta in metas]
+    for meta, name in zip(metas, names if len(set(names)) == len(names) else metas, strict=True):
+        yield _member(source, files, meta)._replace(name=name[: -len(META)] if len(metas) > 1 else "")
+
+
+def _from_pair(source: Source, other: str) -> Recording:
     if source.companion is not None:
         meta, dataset = (source, source.companion) if _is_meta(source.name) else (source.companion, source)
         return Recording(_metadata(source, meta.data), dataset.data)

@@ -3,22 +3,28 @@
 import io
 import math
 import re
-from itertools import pairwise
+from dataclasses import replace
+from datetime import UTC, datetime
+from fractions import Fraction
+from itertools import accumulate, pairwise
 from typing import Any
 
 from ...arrays import Array
 from ...errors import Ambiguous, listed, shown
-from ..sheet import Sheet
+from ..sheet import Field, Sheet
 from ..source import Source, parsing
 from .samples import check_samples, sheet_of_samples
-from .sigmf_files import Recording, recording_of
+from .sigmf_files import Recording, recordings_of
 
 Section = dict[str, Any]
 
 _START, _HEADER, _TRAILER = "core:sample_start", "core:header_bytes", "core:trailing_bytes"
 _TYPE, _CHANNELS, _INDEX = "core:datatype", "core:num_channels", "core:global_index"
+_TIME = "core:datetime"
 # These say where and when a capture segment lies. Any other field may be a setting of the radio.
-_PLACES = (_START, _HEADER, _INDEX, "core:datetime", "core:geolocation")
+_PLACES = (_START, _HEADER, _INDEX, _TIME, "core:geolocation")
+_STAMP = re.compile(r"(.{10}[T ]\d\d:\d\d:\d\d)(?:[.,](\d{1,30}))?(.*)")
+_MOST_NOTED = 5  # extensions whose values differ
 _MOST_HEADERS = 200  # the package counts from the first header again for each one
 
 
@@ -56,24 +62,36 @@ def _places(source: Source, facts: Section, segments: list[Section]) -> list[Sec
     ]
 
 
+def _count_present(source: Source, recording: Recording, encoding: Section, places: list[Section]) -> int:
+    """How many segments have samples. The specification ignores the others."""
+    width = int(re.sub(r"\D", "", encoding[_TYPE])) // 4 * encoding[_CHANNELS]
+    size = len(recording.dataset) - _number(source, recording.metadata["global"], _TRAILER)
+    headers = accumulate(one[_HEADER] for one in places)
+    return max(sum(one[_START] * width + before < size for one, before in zip(places, headers, strict=True)), 1)
+
+
+def _differing(segments: list[Section]) -> list[str]:
+    pairs = pairwise(segments)
+    keys = (key for one, following in pairs for key in (*one, *following) if one.get(key) != following.get(key))
+    return [key for key in dict.fromkeys(keys) if key not in _PLACES]
+
+
+def _difference(segments: list[Section], key: str) -> str:
+    values = [f"{number} has {_setting(key, one.get(key))}" for number, one in enumerate(segments, 1)]
+    return f"its capture segments differ in {shown(key)}: {listed(values, 8)}."
+
+
 def _chosen(source: Source, segments: list[Section], choice: str | None) -> range:
-    """All the segments if they have the same settings, or else the one that the user picks."""
+    """All the segments if they have the same core settings, or else the one that the user picks."""
     numbers = [str(number) for number in range(1, len(segments) + 1)]
     if choice in numbers:
         return range(int(choice) - 1, int(choice))
-    keys = dict.fromkeys(
-        key
-        for one, following in pairwise(segments)
-        for key in (*one, *following)
-        if key not in _PLACES and one.get(key) != following.get(key)
-    )
+    keys = [key for key in _differing(segments) if key.startswith("core:")]
     if choice is None and not keys:
         return range(len(segments))
     cause = f"it has capture segments 1 to {len(segments)}, not {shown(choice)}."
     if choice is None:
-        key = "core:frequency" if "core:frequency" in keys else next(iter(keys))
-        values = [f"{number} has {_setting(key, one.get(key))}" for number, one in zip(numbers, segments, strict=True)]
-        cause = f"its capture segments differ in {shown(key)}: {listed(values, 8)}."
+        cause = _difference(segments, "core:frequency" if "core:frequency" in keys else keys[0])
     raise Ambiguous(f"{source.name}: {cause}", "Pick one with --where sheet=N.", {"sheet": numbers[:1000]})
 
 
@@ -118,45 +136,99 @@ def _decoded(data: bytes, encoding: Section) -> Array:
     return samples.reshape(-1, encoding[_CHANNELS])
 
 
-def _unbroken(source: Source, segments: list[Section], samples: Array) -> tuple[Array, str]:
-    """The longest stretch of the segments' samples in which none were lost, and a note unless that is all of them.
+def _seconds(stamp: Any) -> tuple[Fraction, Fraction] | None:
+    """A time and the step of its last digit. They are exact, as a sample may be far shorter than a microsecond."""
+    if not (parts := _STAMP.fullmatch(str(stamp).upper())):
+        return None
+    try:
+        whole = datetime.fromisoformat(parts[1] + parts[3])
+    except ValueError:
+        return None
+    step = Fraction(1, 10 ** len(parts[2] or ""))
+    return int(whole.replace(tzinfo=whole.tzinfo or UTC).timestamp()) + int(parts[2] or 0) * step, step
+
+
+def _lost(source: Source, one: Section, following: Section, rate: float | None) -> tuple[int, str]:
+    """The samples that are missing between two segments, and the field that tells.
 
     A segment's global index is its place in the radio's own count of samples, and by default its start.
     """
+    pair = one, following
+    start, end = (_number(source, each, _START) for each in pair)
+    if any(each.get(_INDEX) is not None for each in pair):
+        first, last = (_number(source, each, _START if each.get(_INDEX) is None else _INDEX) for each in pair)
+        return last - first - (end - start), _INDEX
+    earlier, later = (_seconds(each.get(_TIME)) for each in pair)
+    if not (rate and earlier and later):
+        return 0, _TIME
+    lost = (later[0] - earlier[0]) * Fraction(rate) - (end - start)
+    # Rounding explains less than one step of the times. Writers drop zeros at the end, so the finer step counts.
+    return (round(lost) if abs(lost) >= min(earlier[1], later[1]) * Fraction(rate) else 0), _TIME
+
+
+def _unbroken(source: Source, segments: list[Section], samples: Array, rate: float | None) -> tuple[Array, str]:
+    """The longest stretch of the segments' samples in which none were lost, and a note unless that is all of them."""
     starts = [_number(source, one, _START) for one in segments]
-    leads = [
-        0 if one.get(_INDEX) is None else _number(source, one, _INDEX) - start
-        for start, one in zip(starts, segments, strict=True)
-    ]
-    jumps = {start - starts[0]: b - a for start, (a, b) in zip(starts[1:], pairwise(leads), strict=True) if a != b}
+    losses = [_lost(source, *pair, rate) for pair in pairwise(segments)]
+    jumps = {start - starts[0]: lost for start, (lost, _) in zip(starts[1:], losses, strict=True) if lost}
     if not jumps:
         return samples, ""
     first, end = max(pairwise([0, *jumps, len(samples)]), key=lambda stretch: stretch[1] - stretch[0])
     what = f"that {sum(jumps.values()):,} samples were lost" if min(jumps.values()) > 0 else "a count that jumps back"
+    key = next(key for lost, key in losses if lost)
     return samples[first:end], (
-        f"{source.name}: {_INDEX} shows {what}. Joining its segments would shift them in time, so only the longest "
+        f"{source.name}: {key} shows {what}. Joining its segments would shift them in time, so only the longest "
         f"unbroken stretch is used: samples {first + 1:,} to {end:,} of {len(samples):,}."
     )
 
 
-def read_sigmf(source: Source, segment: str | None = None) -> Sheet:
-    with parsing(source, "a SigMF recording"):
-        recording = recording_of(source)
-        facts, segments = recording.metadata["global"], recording.metadata.get("captures") or [{}]
-        if not isinstance(segments, list) or not all(isinstance(one, dict) for one in segments):
-            raise source.error("its 'captures' must be a list of capture segments.")
-        encoding, places = _encoding(source, facts), _places(source, facts, segments)
-        rate = _number(source, facts, "core:sample_rate", whole=False) or None
-        kept = _chosen(source, segments, segment)
-        samples = _decoded(_sample_bytes(source, recording, encoding, places, kept), encoding)
-        samples, loss = _unbroken(source, segments, samples) if len(kept) > 1 else (samples, "")
+def _sheet(source: Source, recording: Recording, segment: str | None) -> Sheet:
+    facts, segments = recording.metadata["global"], recording.metadata.get("captures") or [{}]
+    if not isinstance(segments, list) or not all(isinstance(one, dict) for one in segments):
+        raise source.error("its 'captures' must be a list of capture segments.")
+    encoding, places = _encoding(source, facts), _places(source, facts, segments)
+    rate = _number(source, facts, "core:sample_rate", whole=False) or None
     notes = []
+    if (present := _count_present(source, recording, encoding, places)) < len(segments):
+        notes.append(
+            f"{source.name}: its samples end before capture segment {present + 1} of {len(segments)}, so they may "
+            "have been cut short. Segments without samples were ignored."
+        )
+        segments, places = segments[:present], places[:present]
+    kept = _chosen(source, segments, segment)
+    samples = _decoded(_sample_bytes(source, recording, encoding, places, kept), encoding)
+    samples, loss = _unbroken(source, segments, samples, rate) if len(kept) > 1 else (samples, "")
     if len(kept) < len(segments):
         notes.append(f"{source.name}: capture segment {kept.stop} of {len(segments)} was chosen.")
-    elif loss:
-        notes.append(loss)
-    elif len(segments) > 1:
+    elif extensions := _differing(segments):
+        notes += [
+            f"{source.name}: {_difference(segments, key)} That is an extension, which is ignored. If it changes the "
+            "signal, pick one segment with --where sheet=N."
+            for key in extensions[:_MOST_NOTED]
+        ]
+    elif len(segments) > 1 and not loss:
         notes.append(f"{source.name}: its {len(segments)} capture segments have the same settings, and were joined.")
+    if loss:
+        notes.append(loss)
     if kept.start == 0 and (skipped := places[0][_START]):
         notes.append(f"{source.name}: the first {skipped} samples are in no capture segment, and were left out.")
     return sheet_of_samples(source, samples, rate, tuple(notes))
+
+
+def read_sigmf(source: Source, segment: str | None = None) -> Sheet:
+    """Several recordings in an archive become variables with their names, which may tell their roles."""
+    fields: list[Field] = []
+    notes, rates = [], set()
+    with parsing(source, "a SigMF recording"):
+        for recording in recordings_of(source):
+            if not recording.name:
+                return _sheet(source, recording, segment)
+            sheet = _sheet(source._replace(name=f"{source.name}, {shown(recording.name)}"), recording, segment)
+            suffixes = [f" {one.name}" if len(sheet.fields) > 1 else "" for one in sheet.fields]
+            fields += [replace(one, name=recording.name + end) for one, end in zip(sheet.fields, suffixes, strict=True)]
+            check_samples(source, sum(one.values.size for one in fields), 1)
+            notes += [*sheet.notes]
+            rates |= {sheet.sample_rate} - {None}
+    if len(rates) > 1:
+        raise source.error("its recordings have different sample rates. Resample them to one rate first.")
+    return Sheet(source, fields, sample_rate=next(iter(rates), None), notes=tuple(notes))

@@ -9,7 +9,7 @@ from ...arrays import Array
 from ...errors import Ambiguous, BadRow
 from ...files.headings import Meaning
 from ...files.load import Data
-from ...files.selection import Selection, as_ranges
+from ...files.selection import SIDES, Selection, as_ranges, own, reading, shared
 from ...files.sheet import Field, Sheet
 from ...files.source import Source
 from ...files.table import Table, UnreadableRow, Vocabulary, read_table, table_of
@@ -145,18 +145,40 @@ def _one_signal(table: Table, side: str) -> tuple[Array, tuple[str, ...]]:
     return _signal(table, roles), table.check_used(*roles)
 
 
-def _side_table(data: Data, side: str, selection: Selection) -> Table:
+def selection_for(side: str, selection: Selection) -> Selection:
+    """The choices for one of two files: its own, and those shared ones that do not belong to the other side."""
+
     def is_for_input(role: str) -> bool:
         return role == "input" or "_in" in role or role.startswith("pin")
 
     def is_for_output(role: str) -> bool:
         return role == "output" or "_out" in role or role.startswith(("pout", "gain", "s21"))
 
-    is_other = is_for_output if side == "in" else is_for_input
-    columns = {role: name for role, name in selection.columns.items() if not is_other(str(role).casefold())}
-    if side == "in" and any(str(role).casefold().startswith(_BENCH_ROLES) for role in selection.columns):
+    is_input, for_both = side == SIDES[0], shared(selection.columns)
+    is_other = is_for_output if is_input else is_for_input
+    columns = {role: name for role, name in for_both.items() if not is_other(str(role).casefold())}
+    if is_input and any(str(role).casefold().startswith(_BENCH_ROLES) for role in for_both):
         columns = {role: name for role, name in columns.items() if not role.casefold().startswith("phase")}
-    return read_table(data, VOCABULARY, replace(selection, columns=columns), _BENCH_ONLY)
+    where = shared(selection.where) | own(selection.where, side)
+    return replace(selection, columns=columns | own(selection.columns, side), where=where)
+
+
+def _side_table(data: Data, side: str, selection: Selection) -> Table:
+    with reading(side):  # a sweep is picked from the joined table, so never for one file alone
+        return read_table(
+            data, VOCABULARY, selection_for(side, selection), _BENCH_ONLY if "sweep" in selection.where else None
+        )
+
+
+def _check_halves(first: Table, second: Table, selection: Selection) -> None:
+    """Two whole sweeps are paired only if the user takes nothing but the input from the first."""
+    taken = {str(role).casefold()[:3] for role in selection_for(SIDES[0], selection).columns}
+    if is_bench(first) and is_bench(second) and taken != {"pin"}:
+        raise Ambiguous(
+            f"{first.name} and {second.name}: each is a whole sweep, so fit one at a time. "
+            "To pair the first one's input with the second one's output, give a role to the first one's input alone.",
+            "That is --map input:pin_dbm=NAME.",
+        )
 
 
 def _are_powers(first: Table, second: Table) -> bool:
@@ -201,19 +223,23 @@ def _joined_powers(first: Table, second: Table) -> Table:
     has_header = first.sheet.has_header and second.sheet.has_header
     sheet = Sheet(Source(names, b""), list(fields.values()), rows[1], has_header)
     stated = (second.stated - {pin}) | (first.stated & {pin})
-    notes, instructions = first.notes + second.notes, first.instructions + second.instructions
+    unused = first.unused_note(pin) + second.unused_note(*(role for role in fields if role != pin))
+    notes, instructions = first.notes + second.notes + unused, first.instructions + second.instructions
     return Table(sheet, VOCABULARY, fields, stated, notes, instructions=instructions, unsettled=second.unsettled)
 
 
 def _from_two_files(input: Data, output: Data, selection: Selection, repair: bool) -> AmplifierSamples:
-    first, table = _in_one_unit([_side_table(input, "in", selection), _side_table(output, "out", selection)])
+    first, table = _in_one_unit([_side_table(input, SIDES[0], selection), _side_table(output, SIDES[1], selection)])
     if _are_powers(first, table):
+        _check_halves(first, table, selection)
         return _from_bench(_joined_powers(first, table), selection, repair)
-    signals = _one_signal(first, "in"), _one_signal(table, "out")
+    with reading(SIDES[0]):
+        sent, sent_notes = _one_signal(first, "in")
+    with reading(SIDES[1]):
+        received, notes = _one_signal(table, "out")
     rates = {first.sheet.sample_rate, table.sheet.sample_rate} - {None}
     if len(rates) > 1:
         raise table.error("its sample rate is not that of the input. Resample one of them first.")
-    (sent, sent_notes), (received, notes) = signals
     notes = tuple(dict.fromkeys(sent_notes + notes))
     return AmplifierSamples(table.name, sent, received, True, notes, next(iter(rates), None), (first, table))
 

@@ -90,15 +90,62 @@ def test_two_carriers_are_not_blended(data):
     assert caught.value.choices == {"sheet": ["1", "2"]}
 
 
-def test_segments_with_any_other_setting_need_a_choice():
-    source = pair(captures=[{"sample_start": 0, "uhd:gain": 10}, {"sample_start": 5, "uhd:gain": 20}])
-    with pytest.raises(Ambiguous, match="'uhd:gain': 1 has 10, 2 has 20"):
+def test_segments_with_other_core_settings_need_a_choice():
+    source = pair(captures=[{"sample_start": 0, "frequency": 1e7}, {"sample_start": 5, "frequency": 2e7}])
+    with pytest.raises(Ambiguous, match="'core:frequency': 1 has 10 MHz, 2 has 20 MHz"):
         read(source)
     with pytest.raises(Ambiguous, match="1 to 2, not '3'"):
         read(source, "3")
     assert channels(source, "1") == [SAMPLES[:5].tolist()]
     assert channels(source, "2") == [SAMPLES[5:].tolist()]
     assert "segment 2 of 2" in read(source, "2").notes[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("time_gap", "core:datetime shows that 100 samples were lost"),
+        ("beyond", "end before capture segment 2 of 2"),
+        ("extension", "'lab:temperature': 1 has 30.1, 2 has 30.2"),
+    ],
+)
+def test_what_the_specification_allows_is_read_with_a_note(data, name, words):
+    fit = nrcal.fit_amplifier(*(data / "measurements" / f"{one}.sigmf-meta" for one in ("in", name)))
+    assert (fit.gain_db, fit.p1db_input) == pytest.approx((20, -23.1), abs=0.02)
+    assert words in " ".join(fit.notes)
+
+
+@pytest.mark.parametrize(
+    ("rate", "times", "kept"),
+    [
+        (1e6, ("00.000000", "00.000004"), 12),
+        (1e6, ("00", "00.000005"), 8),
+        (1e9, ("00.000000001", "00.000000006"), 8),
+        (1e9, ("00.000000999", "00.000001003"), 12),
+        (3e6, ("00.000000", "00.000002"), 12),  # rounded up from 1.33
+        (1e6, ("00.000", "00.000"), 12),
+    ],
+)
+def test_times_show_a_gap_only_beyond_their_rounding(rate, times, kept):
+    captures = [{"sample_start": 4 * n, "datetime": f"2026-01-01T00:00:{time}Z"} for n, time in enumerate(times)]
+    assert channels(pair(captures=captures, sample_rate=rate)) == [SAMPLES[-kept:].tolist()]
+
+
+def test_an_archive_may_hold_the_input_and_the_output(data):
+    def archive(*names, rates=(1, 1)):
+        files = {}
+        for name, stored, rate in zip(names, ("beyond", "in"), rates, strict=True):
+            files[f"both/{name}.sigmf-meta"] = meta(datatype="cf32_le", sample_rate=rate)
+            files[f"both/{name}.sigmf-data"] = (data / "measurements" / f"{stored}.sigmf-data").read_bytes()
+        return Source("both.sigmf", tarred(files))
+
+    fit = nrcal.fit_amplifier(archive("out", "in"))
+    assert (fit.gain_db, fit.p1db_input) == pytest.approx((20, -23.1), abs=0.02)
+    with pytest.raises(Ambiguous, match=r"'a' .*'b'"):
+        nrcal.fit_amplifier(archive("a", "b"))
+    assert nrcal.fit_amplifier(archive("a", "b"), columns={"input": "b", "output": "a"}).gain_db == fit.gain_db
+    with pytest.raises(ValueError, match="different sample rates"):
+        nrcal.fit_amplifier(archive("out", "in", rates=(1, 2)))
 
 
 def test_segments_that_differ_only_in_time_are_joined():
@@ -201,13 +248,13 @@ def test_the_checksum_is_checked():
         (pair(trailing_bytes=48), "no samples"),
         (pair(captures=[{"sample_start": 0, "header_bytes": 52}]), "shorter than its metadata"),
         (pair(captures=[{"sample_start": 0, "header_bytes": -4}]), "header_bytes must be"),
-        (pair(captures=[{"sample_start": 0}, {"sample_start": 13}]), "shorter than its metadata"),
+        (pair(captures=[{"sample_start": 13}]), "shorter than its metadata"),
         (pair(captures=[{"sample_start": 4}, {"sample_start": 0}]), "rising order"),
-        (pair(captures=[{"sample_start": n, "header_bytes": 4} for n in range(201)]), "over 200 headers"),
+        (pair(bytes(2000), captures=[{"sample_start": n, "header_bytes": 4} for n in range(201)]), "over 200 headers"),
         (pair()._replace(data=b'{\n"global": {,}}'), "JSON at line 2"),
         (pair()._replace(data=b"[]"), "no 'global'"),
         (pair()._replace(companion=None), "needs r.sigmf-data"),
-        (Source("r.sigmf", tarred({"a.sigmf-meta": meta(), "b.sigmf-meta": meta()})), "this has 2"),
+        (Source("r.sigmf", tarred({"a.txt": b"a"})), "this has 0"),
         (Source("r.sigmf", tarred({"a.sigmf-meta": meta(), "b.sigmf-data": CI16})), "lacks its samples"),
         (Source("r.sigmf.gz", gzip.compress(tarred({"a": CI16}))[:-20]), "damaged"),
         (Source("r.sigmf.zip", zipped({"a": CI16}, zipfile.ZIP_BZIP2)), "unusual method"),

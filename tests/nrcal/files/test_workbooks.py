@@ -127,7 +127,7 @@ def test_a_preview_does_not_parse_the_file_again(source, columns, monkeypatch):
     monkeypatch.setattr(table, "load", lambda *given: loads.append(1) or load(*given))
     with pytest.raises(ValueError) as caught:
         nrcal.fit_amplifier(source)
-    message = preview_message("amplifier", source, Selection(), caught.value)
+    message = preview_message("amplifier", [source], Selection(), caught.value)
     assert (len(loads), message and len(message["columns"])) == (1, columns)
 
 
