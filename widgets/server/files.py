@@ -1,6 +1,5 @@
 """One visitor's uploads and downloads, worked on in the background."""
 
-import base64
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -12,15 +11,15 @@ from nrcal.files.selection import Selection
 from nrcal.files.source import Source
 from nrcal.measured.amplifier.result import AmplifierFit
 from nrcal.measured.repair import checked_repair
-from nrcal.views.charts.chart import Chart
 
 from ..recording.single_plot import Order, check_slider
+from ..session.downloads import Download
 from ..session.host import Message, failure_message
+from ..session.inbox import Inbox
 from ..session.session import Session
 from ..transfer.apart import CLIENT, Client, apart
-from ..transfer.exports import EXPORTS, Download, chart_download, interactive_download
-from ..transfer.inbox import Inbox
-from ..transfer.uploads import EXAMPLES, Loaded, Upload, read, with_row_toggled
+from ..transfer.exports import EXPORTS, chart_download, interactive_download
+from ..transfer.uploads import EXAMPLES, Loaded, Upload, in_pairs, read, with_row_toggled
 from .runner import FILES, LARGE_FILES, PICTURES, RECORDINGS, Lane
 from .shared_jobs import Soon
 
@@ -52,14 +51,8 @@ class FileDesk:
         self._drop_work()
         self._session.show({"type": "working", "text": "", "done": None})
 
-    def _chart_to_save(self, message: Message) -> Chart:
-        chart = self._session.shown.charts[int(message["index"])]
-        if chart.message:
-            raise ValueError(f"This plot has no data to save. {chart.message}")
-        return chart
-
     def _on_save_interactive(self, message: Message) -> None:
-        chart = self._chart_to_save(message)
+        chart = self._session.shown.chart(int(message["index"]))
         check_slider(self._session.shown.state, message["slider"])
         order = Order(
             self._session.shown.state, int(message["index"]), message["slider"], message["hidden"], message["zoom"]
@@ -67,7 +60,7 @@ class FileDesk:
         self._in_background(partial(interactive_download, chart, order), self._send_file, RECORDINGS)
 
     def _on_save_chart(self, message: Message) -> None:
-        chart = self._chart_to_save(message)
+        chart = self._session.shown.chart(int(message["index"]))
         if message["kind"] != "csv":  # the table keeps every number
             chart = chart.as_shown(message.get("hidden", ()), message.get("zoom"))
         shown = self._session.shown
@@ -82,7 +75,7 @@ class FileDesk:
         self._session.show({"type": "pong"})  # the page's own pings wait behind the pieces
 
     def _on_read(self, message: Message) -> None:
-        self._read(message, self._inbox.take(), Selection())
+        self._read(message, in_pairs(self._inbox.take()), Selection())
 
     def _on_reread(self, message: Message) -> None:
         if not self._unread:
@@ -167,5 +160,4 @@ class FileDesk:
         lane.submit(run)
 
     def _send_file(self, download: Download) -> None:
-        data = base64.b64encode(download.data).decode()
-        self._session.show({"type": "download", "name": download.name, "data": data})
+        self._session.show(download.message())

@@ -15,11 +15,11 @@ from contextlib import contextmanager
 
 from threadpoolctl import threadpool_limits
 
-from ..display.messages import PageFrame, PageSteps
+from ..display.messages import PageSteps
 from ..session.host import LOG, Report, failure_message
+from ..session.turns import SETTLING, Turns
 
 TURN = 0.1  # seconds
-SETTLING = 0.15  # after the formulas, a slider must rest this long before simulation starts
 YIELDING = 0.4  # the longest that a simulation waits for other visitors' formulas
 SHARE = 1 / 4  # of the formulas' time, for a job that needs many turns while others wait
 WINDOW, BUSY, CROWD = 4, 0.45, 4  # overload: within these seconds, this share of the time, for so many visitors
@@ -94,10 +94,8 @@ class Job:
         self, steps: PageSteps, report: Callable[[Report], None], visitor: object = None, can_wait: bool = True
     ) -> None:
         self._visitor, self._can_wait, self._deferred = visitor, can_wait, False
-        self._work: tuple[PageSteps, Callable[[Report], None]] | None = steps, report
+        self._work: tuple[Turns, Callable[[Report], None]] | None = Turns(steps), report
         self._began, self._spent = time.monotonic(), 0.0
-        self._progress = 0.0
-        self._has_drawn = False
 
     def start(self) -> None:
         self._queue(FAST)
@@ -108,26 +106,24 @@ class Job:
     def _turn(self) -> None:
         if (work := self._work) is None:
             return
-        steps, report = work
-        began, had_drawn = time.monotonic(), self._has_drawn
+        turns, report = work
+        began, had_drawn = time.monotonic(), turns.has_drawn
         try:
-            frame, ended = self._advance(steps, began + TURN)
-            if frame is not None:
-                _ = (
-                    frame.message
-                )  # here, as the server's own thread would have to share Python's lock with the next turn
+            found = turns.take(TURN, lambda: self._work is not None)
+            if found.frame is not None:
+                _ = found.frame.message  # here, as the server's own thread would share Python's lock with the next turn
         except Exception as problem:
             report(Report(failure=failure_message(problem)))
             return
         self._spent += time.monotonic() - began
-        if frame is not None or self._has_drawn or ended or self._spent > 3 * TURN:
-            report(Report(frame, None if ended else self._progress))
-        if ended:
+        if found.frame is not None or turns.has_drawn or found.progress is None or self._spent > 3 * TURN:
+            report(found)
+        if found.progress is None:
             return
-        if self._has_drawn and not had_drawn:
+        if turns.has_drawn and not had_drawn:
             self._later(SETTLING)
         else:
-            self._queue(SLOW if self._has_drawn else FAST)
+            self._queue(SLOW if turns.has_drawn else FAST)
 
     def _later(self, seconds: float) -> None:
         timer = threading.Timer(seconds, self._queue, [SLOW])
@@ -148,23 +144,8 @@ class Job:
         was_deferred, self._deferred = self._deferred, self._can_wait and FAST.is_overloaded()
         if self._deferred:
             if not was_deferred:
-                work[1](Report(progress=self._progress, deferred=True))
+                work[1](Report(progress=work[0].progress, deferred=True))
             self._later(RETRY)
             return
         FAST.wait(YIELDING)  # the lanes share Python's lock, and formulas come first
         self._turn()
-
-    def _advance(self, steps: PageSteps, deadline: float) -> tuple[PageFrame | None, bool]:
-        """The newest frame of this turn, and whether the steps have ended."""
-        frame = None
-        for step in steps:
-            if not isinstance(step, PageFrame):
-                self._progress = step
-            elif not self._has_drawn:
-                self._has_drawn = not step.is_coarse
-                return step, False
-            else:
-                frame = step
-            if self._work is None or time.monotonic() > deadline:
-                return frame, False
-        return frame, True

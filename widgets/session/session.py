@@ -26,6 +26,14 @@ class Shown(NamedTuple):
     charts: Sequence[Chart] = ()
     is_final: bool = False
 
+    def chart(self, index: int) -> Chart:
+        """One that can be saved."""
+        if index >= len(self.charts):
+            raise ValueError("This plot is still being computed. Try again in a moment.")
+        if self.charts[index].message:
+            raise ValueError(f"This plot has no data to save. {self.charts[index].message}")
+        return self.charts[index]
+
 
 class Session:
     def __init__(self, show: Callable[[Message], None], jobs: Jobs, files_of: Callable[["Session"], Files]) -> None:

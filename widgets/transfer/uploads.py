@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+from nrcal.files.recording import other_half
 from nrcal.files.selection import Selection, as_ranges
 from nrcal.files.source import Source
 from nrcal.measured.amplifier.fit import fit_amplifier
@@ -113,3 +114,16 @@ def read(upload: Upload) -> Loaded | dict[str, Any]:
         if preview := preview_message(upload.what, upload.files, upload.selection, problem):
             return preview
         raise
+
+
+def in_pairs(files: list[Source]) -> list[Source]:
+    """The two files of a SigMF recording count as one."""
+    paired: list[Source] = []
+    for file in files:
+        if paired and other_half(paired[-1].name) == file.name and paired[-1].companion is None:
+            paired[-1] = paired[-1]._replace(companion=file)
+        else:
+            paired.append(file)
+    if len(paired) > 2:
+        raise ValueError("Choose one measurement, or one input and one output.")
+    return paired

@@ -2,7 +2,6 @@
 
 import base64
 
-from nrcal.files.recording import other_half
 from nrcal.files.source import Source, check_size
 
 _MOST_FILES = 4  # two SigMF pairs
@@ -32,17 +31,4 @@ class Inbox:
         files, self._files = self._files, []
         if not files:
             raise ValueError("No file arrived. Choose the file again.")
-        return _paired([Source(name, bytes(data)) for name, data in files])
-
-
-def _paired(files: list[Source]) -> list[Source]:
-    """The two files of a SigMF recording count as one."""
-    paired: list[Source] = []
-    for file in files:
-        if paired and other_half(paired[-1].name) == file.name and paired[-1].companion is None:
-            paired[-1] = paired[-1]._replace(companion=file)
-        else:
-            paired.append(file)
-    if len(paired) > 2:
-        raise ValueError("Choose one measurement, or one input and one output.")
-    return paired
+        return [Source(name, bytes(data)) for name, data in files]
