@@ -23,6 +23,7 @@ FIRST_LESSONS = (
     "predistortion",
     "real-array",
 )
+_published: dict[str, Lesson] = {}
 
 
 def _place(path: Path) -> tuple[float, str]:
@@ -73,7 +74,12 @@ def _lessons_as_of(stamp: Hashable) -> tuple[dict[str, Lesson], list[str]]:
 
 def read_lessons() -> tuple[dict[str, Lesson], list[str]]:
     """The lessons by name, and a message for each faulty file."""
-    return _lessons_as_of(lessons_stamp())
+    return (_published, []) if _published else _lessons_as_of(lessons_stamp())
+
+
+def fix_lessons(lessons: dict[str, Lesson]) -> None:
+    """For a site, whose lessons were read and checked when it was published."""
+    _published.update(lessons)
 
 
 def own_lessons() -> dict[str, Lesson]:

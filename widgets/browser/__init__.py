@@ -1,0 +1,1 @@
+"""The host that runs in a visitor's browser, within Pyodide."""
