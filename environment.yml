@@ -14,6 +14,7 @@ dependencies:
   - pandas>=2.2
   - panel>=1.9
   - param>=2.2
+  - platformdirs>=4
   - scipy>=1.13
   - threadpoolctl>=3.5
   - tqdm>=4.66

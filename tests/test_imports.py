@@ -26,8 +26,8 @@ LAYERS = [
     "cli",
 ]
 PAGE_LAYERS = [
-    *("text", "state", "lessons", "display", "session"),
-    *("template", "recording", "transfer", "server", "routes", "setup_hook", "launch"),  # the hosts
+    *("text", "state", "lessons", "display", "session", "browser"),
+    *("template", "bundle", "recording", "transfer", "server", "routes", "setup_hook", "launch"),  # the hosts
 ]
 HOSTS_ALONE = {"threading", "concurrent", "multiprocessing", "subprocess", "threadpoolctl", "tornado"}
 PLOTTING = {"panel", "holoviews", "bokeh", "matplotlib"}
@@ -80,5 +80,5 @@ def test_a_part_imports_only_those_below_it(layer):
 def test_a_part_of_the_page_imports_only_those_below_it(layer):
     found = imports_in("widgets", layer)
     assert {name[1] for name in found if name[0] == "widgets"} <= set(PAGE_LAYERS[: PAGE_LAYERS.index(layer) + 1])
-    if PAGE_LAYERS.index(layer) <= PAGE_LAYERS.index("session"):
+    if PAGE_LAYERS.index(layer) <= PAGE_LAYERS.index("browser"):
         assert not {name[0] for name in found} & (PLOTTING | HOSTS_ALONE)
