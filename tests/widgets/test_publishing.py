@@ -93,7 +93,7 @@ def test_publishing_again_replaces_its_own_files_alone(publish, quickly, tmp_pat
     files = files_of(tmp_path / "site")
     listed = {f"files/{name}" for name in json.loads(files[site.MARKER])["files"]}
     assert files.keys() == listed | {"CNAME", "files/notes.txt", "index.html", site.MARKER}
-    assert [b"First" in data for name, data in files.items() if b"currentScript.recording" in data[:40]] == [False]
+    assert [b"First" in data for name, data in files.items() if b"currentScript.content" in data[:40]] == [False]
 
 
 @pytest.mark.parametrize("finished_writes", range(5))

@@ -11,8 +11,10 @@ from widgets.template import scripts
 from widgets.template.scripts import imports_of, inline, joined_script, modules_of
 from widgets.text import ASSETS, asset_text
 
-MODULES = {path.relative_to(ASSETS / "scripts").as_posix() for path in (ASSETS / "scripts").rglob("*.js")}
-ENTRIES = {"served.js", "recorded.js"}
+MODULES = {path.relative_to(ASSETS / "scripts").as_posix() for path in (ASSETS / "scripts").rglob("*.js")} - {
+    "worker.js"
+}
+ENTRIES = {"served.js", "recorded.js", "live.js"}
 TYPES = asset_text("scripts/messages.d.ts") + asset_text("scripts/plots/card.d.ts")
 
 
@@ -39,7 +41,8 @@ def test_an_inline_script_cannot_end_its_element():
 
 
 def test_only_an_entry_knows_where_frames_come_from():
-    assert {name for name in MODULES if any(one.startswith("sources/") for one in imports_of(name))} == ENTRIES
+    users = {name for name in MODULES if any(one.startswith("sources/") for one in imports_of(name))}
+    assert {name for name in users if not name.startswith("sources/")} == ENTRIES
     assert all(one.startswith("base/") for name in MODULES if name.startswith("base/") for one in imports_of(name))
 
 

@@ -14,19 +14,22 @@ from nrcal.errors import shown
 from nrcal.evaluation.studies.workers import process_pool
 from nrcal.views.frame import last_frame
 from nrcal.views.options import offer_plugins
+from nrcal.views.table import VIEWS
 
-from ..display.messages import PageFrame
+from ..display.messages import PageFrame, state_message
 from ..display.reading import list_of_lessons
 from ..lessons.files import read_lessons
 from ..lessons.reader import Lesson, Step
 from ..lessons.steps import answered, enter_step, is_waiting, step_of, successor_of
 from ..session.checker import findings_of
 from ..session.compose import first_frame, frames
+from ..state.address import VERSION as LINK_VERSION
 from ..state.address import texts_of
 from ..state.state import State
 from .positions import Positions, positions_of
 from .recorder import recorded_message, recording_of, states_at
 
+_SLOW_VIEWS = ("map", "figures")
 _FRAMES_AT_ONCE = 7  # neighbours share their stages, but an interrupt waits for a whole portion
 
 
@@ -136,4 +139,14 @@ def record_course(lessons: dict[str, Lesson]) -> dict[str, dict[str, Any]]:
     found = {part.key: recording_of(part.state, part.positions, messages[part.key], part.solution) for part in parts}
     for frame in (PageFrame(html=list_of_lessons(lessons), view="lessons"), first_frame(State(view="glossary"))):
         found[frame.view] = recording_of(State(view=frame.view), {}, [frame.message])
+    return found
+
+
+def record_views() -> dict[str, dict[str, Any]]:
+    """The quick views at the opening settings, for a live site to show while its model loads."""
+    found = {}
+    for view in [name for name in VIEWS if name not in _SLOW_VIEWS]:
+        recording = recording_of(state := State(view=view), {}, [last_frame(frames(state)).message])
+        words = {name: state_message(state)[name] for name in ("training", "idle", "all_idle")}
+        found[view] = recording | {"values": recording["values"] | {"v": str(LINK_VERSION)}, "words": words}
     return found

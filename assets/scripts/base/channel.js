@@ -80,7 +80,7 @@ export function change(message) {
 /** @type {(name: string, text: string) => void} */
 export const set = (name, text) => change({action: "set", values: {[name]: text}})
 
-export const sayOffline = () => showAlert(["That needs the server. Try again once the page has reconnected."])
+export const sayOffline = () => showAlert(["The model cannot be reached just now. Try that again in a moment."])
 
 /** A request follows any change that is still held back. @param {Request} message */
 export function ask(message) {

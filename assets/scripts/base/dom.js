@@ -69,3 +69,10 @@ export function remembered(key, value) {
     return value  // storage is switched off
   }
 }
+
+/** @type {(name: string, content: Blob) => void} */
+export function download(name, content) {
+  const link = element("a", {download: name, href: URL.createObjectURL(content)})
+  link.click()
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
+}

@@ -1,7 +1,7 @@
 // Files in and out.
 import {dismissAlert, showAlert, showsError} from "nrcal/base/alert.js"
 import {ask, currentQuery, isOpen, on, sayOffline} from "nrcal/base/channel.js"
-import {$, $$, buttonActions, element, field, fields, onAny} from "nrcal/base/dom.js"
+import {$, $$, buttonActions, download, field, fields, onAny} from "nrcal/base/dom.js"
 import {values} from "nrcal/panels/controls.js"
 import {writeAddress} from "nrcal/panels/history.js"
 import {asShown} from "nrcal/plots/plots.js"
@@ -58,9 +58,7 @@ on("download", ({name, data}) => {
   const text = atob(data)
   const bytes = new Uint8Array(text.length)
   for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index)
-  const link = element("a", {download: name, href: URL.createObjectURL(new Blob([bytes]))})
-  link.click()
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
+  download(name, new Blob([bytes]))
 })
 
 on("working", ({text, done}) => showsError() || (text ? showAlert([text], "busy", done) : dismissAlert()))

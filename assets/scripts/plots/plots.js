@@ -136,6 +136,13 @@ export function drawPlot(index, card, view) {
   drawLayers(index)
 }
 
+/** @type {(index: number) => Promise<HTMLCanvasElement>} */
+export async function canvasOf(index) {
+  const view = Bokeh.index.get_one(figure(index))
+  await view.ready
+  return view.export("png", true).canvas
+}
+
 // What a saved picture needs in order to match the screen.
 /** @param {number} index */
 export function asShown(index) {

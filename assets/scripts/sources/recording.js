@@ -1,5 +1,5 @@
 // Frames that were recorded in advance. This only chooses among them, and computes nothing.
-/** @import {Change, Frame, Line, Positions, Texts} from "nrcal/messages" */
+/** @import {Change, Frame, Line, Positions, State, Texts} from "nrcal/messages" */
 import {$, element} from "nrcal/base/dom.js"
 import {nearest} from "nrcal/base/positions.js"
 
@@ -8,6 +8,7 @@ import {nearest} from "nrcal/base/positions.js"
  * @property {Texts} values Of all controls, at the start.
  * @property {Positions} positions
  * @property {Texts} solution Of an exercise.
+ * @property {Partial<State>} [words] What the sidebar says, where it shows.
  * @property {unknown[]} frames
  * @property {unknown[]} pool What an object {$: index} in a frame stands for.
  *
@@ -22,7 +23,7 @@ import {nearest} from "nrcal/base/positions.js"
 const {parts, moved} = JSON.parse($("#catalogue").textContent)
 /** @type {Place} */
 const START = {view: "plot" in parts ? "plot" : "lessons", lesson: "", step: 1, answer: null, moves: {}}
-/** @type {Map<string, Promise<Recording>>} */
+/** @type {Map<string, Recording>} */
 const loaded = new Map()
 
 /** @param {Place} place */
@@ -31,21 +32,22 @@ function keyOf({view, lesson, step, answer}) {
   return `${lesson}/${step}/${answer === null && `${lesson}/${step}/before` in parts ? "before" : "after"}`
 }
 
-/** A file is a script, because a page that is opened from disk may not fetch. @param {string} key */
-function load(key) {
+/** A file is a script, because a page that is opened from disk may not fetch. @type {(file: string) => Promise<any>} */
+export const contentOf = (file) => new Promise((resolve, reject) => {
+  const script = element("script", {src: file})
+  script.onload = script.onerror = () => {
+    if ("content" in script) return resolve(script.content)
+    reject(new Error(`The file ${file} did not load. Check the connection, or unpack the whole folder, and reload the page.`))
+  }
+  document.head.append(script)
+})
+
+/** @param {string} key */
+async function load(key) {
   const part = parts[key]
-  const loading = loaded.get(key) ?? new Promise((resolve, reject) => {
-    if (typeof part !== "string") return resolve(part)
-    const script = element("script", {src: part})
-    script.onload = script.onerror = () => {
-      if ("recording" in script) return resolve(/** @type {Recording} */ (script.recording))
-      loaded.delete(key)
-      reject(new Error(`The file ${part} did not load. Check the connection, or unpack the whole folder, and reload the page.`))
-    }
-    document.head.append(script)
-  })
-  loaded.set(key, loading)
-  return loading
+  if (typeof part !== "string") return part
+  if (!loaded.has(key)) loaded.set(key, await contentOf(part))
+  return /** @type {Recording} */ (loaded.get(key))
 }
 
 /** @type {(value: any, pool: unknown[]) => any} */
@@ -92,7 +94,7 @@ function queryOf({view, lesson, step, answer}, moves) {
 
 /** @type {(line: Line, place: Place, turn: number) => Promise<void>} */
 async function show(line, place, turn) {
-  const {values: start, positions, frames, pool} = await load(keyOf(place))
+  const {values: start, positions, frames, pool, words} = await load(keyOf(place))
   const values = {...start}
   let index = 0
   for (const [name, texts] of Object.entries(positions)) {
@@ -100,7 +102,7 @@ async function show(line, place, turn) {
     index = index * texts.length + texts.indexOf(values[name])
   }
   const query = queryOf(place, Object.fromEntries(Object.entries(values).filter(([name, text]) => text !== start[name])))
-  line.receive({type: "state", turn, values, positions, query, place: [place.view, place.lesson, place.step], pin: "", training: "", idle: {}, all_idle: ""})
+  line.receive({type: "state", turn, values, positions: words ? undefined : positions, query, place: [place.view, place.lesson, place.step], pin: "", training: "", idle: {}, all_idle: "", ...words})
   /** @type {Frame} */
   const frame = unpacked(frames[index], pool)
   const lesson = frame.lesson && {...frame.lesson, answer: place.answer}
@@ -126,4 +128,48 @@ export function play(line) {
   line.open((message) => {
     if ("turn" in message) work = work.then(() => answer(message))
   })
+}
+
+/** Where a change leads, if a recording holds just that. @type {(place: Place, change: Change) => Promise<Place | null>} */
+async function exactly(place, change) {
+  let wanted = null
+  if (change.action === "ready" || change.action === "revisit") {
+    const {view = "overview", lesson, ...moves} = Object.fromEntries(new URLSearchParams(change.query))
+    wanted = lesson ? ofLink(change.query) : {...START, view, moves}
+    if (lesson && change.query.includes("view=")) wanted.moves.view = view
+  } else if (change.action === "set" && !place.lesson) {
+    const {view = place.view, ...moves} = change.values
+    wanted = {...START, view, moves}
+  } else if (change.action === "lesson" || change.action === "answer" || (change.action === "set" && !change.values.view)) {
+    wanted = await changed(place, change)
+  }
+  if (!wanted || !Object.hasOwn(parts, keyOf(wanted)) || (!wanted.lesson && wanted.view.includes("/"))) return null
+  const {values, positions} = await load(keyOf(wanted))
+  return Object.entries(wanted.moves).every(([name, text]) => text === values[name] || positions[name]?.includes(text)) ? wanted : null
+}
+
+/**
+ * Stands in for a model that is loading. From the first change that no recording holds, it answers none, so the page
+ * keeps them all for the model.
+ * @param {Line} line
+ */
+export function playWhileExact(line) {
+  /** @type {Promise<Place | null>} */
+  let work = Promise.resolve(START)
+  line.open((message) => {
+    if (!("turn" in message)) return line.receive({type: "alert", texts: ["The model is still loading. Try that again in a moment."]})
+    work = work.then(async (place) => {
+      const wanted = place && await exactly(place, message)
+      if (wanted) await show(line, wanted, message.turn)
+      return wanted
+    }).catch(() => null)
+  })
+  return {
+    first: work,
+    /** It resolves to whether every change was answered. */
+    async stop() {
+      line.close()
+      return await work !== null
+    },
+  }
 }
