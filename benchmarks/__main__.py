@@ -8,7 +8,7 @@ from importlib.metadata import version
 
 from .report import HEADER
 
-PARTS = ("wideband", "library", "files", "page", "site", "notebook", "classroom", "lecture")
+PARTS = ("wideband", "library", "files", "page", "site", "live", "notebook", "classroom", "lecture")
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):
