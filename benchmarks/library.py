@@ -11,7 +11,6 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import nrcal
-from nrcal.cache import CACHE, PILOT_DRAWS
 from nrcal.calibration import slp
 from nrcal.calibration.schemes.nonlinear import GuardedResponse
 from nrcal.calibration.training.fit import fit_curves
@@ -21,6 +20,7 @@ from nrcal.model.hardware import radio_of
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.model.streams import BLOCK, fading
 from nrcal.rates.power_control import link_of
+from nrcal.work.cache import CACHE, PILOT_DRAWS
 
 from .baselines import prop4_least_squares, slsqp_g0
 from .report import Row, against, median_time, milliseconds

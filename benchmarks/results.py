@@ -14,9 +14,9 @@ from nrcal.calibration.schemes.headroom import HEADROOM_ALONE
 from nrcal.calibration.schemes.table import SCHEMES
 from nrcal.evaluation.comparisons import at_radiated_power
 from nrcal.model.scenario import REAL_ARRAY, freeze
-from nrcal.steps import completed
 from nrcal.views.figures.figure import FigureRun, judged
 from nrcal.views.figures.recipes import FIGURES
+from nrcal.work.steps import completed
 
 from .assumptions import (
     CUT_AGAINST_CURVES,

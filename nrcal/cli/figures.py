@@ -7,9 +7,9 @@ from typing import Any
 from tqdm import tqdm
 
 from ..evaluation.sweep import check_draws
-from ..steps import completed
 from ..views.figures.figure import DRAWS, FigureRun, judged
 from ..views.figures.recipes import FIGURES
+from ..work.steps import completed
 
 
 def add_commands(commands: Any) -> None:

@@ -4,7 +4,6 @@ from collections.abc import Generator, Hashable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from ..cache import CACHE
 from ..calibration.schemes.scheme import BuiltIn
 from ..calibration.schemes.table import SCHEMES, SchemeLike, check_distinct, scheme_of
 from ..errors import OwnCodeError, Unavailable, shown
@@ -15,7 +14,8 @@ from ..rates.methods import METHODS, Formula, Simulation
 from ..rates.power_control import search
 from ..rates.powers import Powers
 from ..rates.simulations.ensemble import Ensemble
-from ..steps import relayed
+from ..work.cache import CACHE
+from ..work.steps import relayed
 from .result import Result
 from .unused import unused_values
 

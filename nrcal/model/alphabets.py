@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array, power
-from ..cache import cached
+from ..work.cache import cached
 
 BITS = {"qpsk": 2, "16qam": 4, "64qam": 6}
 _NOISE_NODES = np.polynomial.hermite.hermgauss(24)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..cache import cached
+from ..work.cache import cached
 from .bussgang import BussgangTable
 
 _LONGEST_DOUBT = 5000  # characters that are read from a file

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, power, read_only
-from ..cache import cached
+from ..work.cache import cached
 from .settings import Settings
 from .streams import Stream, complex_normal, generator
 

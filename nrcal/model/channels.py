@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ..arrays import Array, decibels, power, read_only
-from ..cache import cached
 from ..errors import Unavailable, listed
+from ..work.cache import cached
 from .band import SUBCARRIERS, band_of, multipath, ofdm_draws
 from .hardware import Hardware, Radio, radio_of
 from .precoders import PrecoderFunction

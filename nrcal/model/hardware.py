@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, power, read_only
-from ..cache import cached
 from ..errors import Unavailable
+from ..work.cache import cached
 from .amplifier import Amplifier, Rapp, Saleh, SoftLimiter
 from .settings import Settings
 from .streams import Stream, generator

@@ -8,7 +8,7 @@ from enum import IntEnum
 import numpy as np
 
 from ..arrays import Array, read_only
-from ..cache import PILOT_DRAWS, cached
+from ..work.cache import PILOT_DRAWS, cached
 from .alphabets import alphabet
 
 BLOCK = 20  # fading draws made and processed together

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ..arrays import decibels, power
-from ..cache import CACHE, cached
 from ..calibration.measurements import Uplink
 from ..calibration.result import Calibration
 from ..calibration.schemes.scheme import BuiltIn, Scheme
@@ -19,6 +18,7 @@ from ..model.hardware import Hardware, Radio
 from ..model.precoders import regularisation_of
 from ..model.settings import Settings, total_drift_deg
 from ..numerics import root_between
+from ..work.cache import CACHE, cached
 from .emission import input_power
 from .link import Link
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, decibels
-from ..cache import CACHE
+from ..work.cache import CACHE
 from .emission import Emission, emission_of
 from .link import Link
 from .powers import Costs, Powers

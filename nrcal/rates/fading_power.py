@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..cache import cached
 from ..model.band import modes_of
 from ..numerics import piecewise, spline_pieces
+from ..work.cache import cached
 
 _NODES = 32  # leakage comes from rare high powers, where it rises steeply
 _TAIL = 1e-8  # the part of the power that is left outside the nodes, on each side

@@ -4,8 +4,8 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..cache import cached
 from ..style import BLACK, BLUE, GREEN, OLIVE, PURPLE, RED, Style
+from ..work.cache import cached
 from .formulas.paper import lemma1, prop1, prop3
 from .formulas.refined import refined
 from .link import Link

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, decibels, power
-from ..cache import cached
 from ..calibration.result import Calibration
 from ..calibration.schemes.table import SchemeLike
 from ..errors import Inseparable, Unavailable
@@ -14,6 +13,7 @@ from ..model.channels import Channels, Given
 from ..model.hardware import EDGE_PATH_GAIN, Hardware, draw_hardware
 from ..model.precoders import PrecoderFunction
 from ..model.settings import Settings
+from ..work.cache import cached
 from .calibrating import link_at
 from .link import Link
 from .quadrature import AMPLITUDES, ORDER_WEIGHTS, POWER_WEIGHTS

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..calibration.schemes.table import SchemeLike, scheme_of
 from ..model.channels import NOTHING_GIVEN, Given
 from ..model.settings import Settings, rho_of
-from ..steps import completed
+from ..work.steps import completed
 from .calibrating import link_at
 from .costs import costs_of
 from .formulas.refined import refined

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..cache import cached
+from ..work.cache import cached
 
 _NO_UNDERFLOW = 200  # the largest p that goes into e⁻ᵖ
 

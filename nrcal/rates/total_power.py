@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, power
-from ..cache import cached
 from ..model.alphabets import alphabet
 from ..numerics import piecewise, spline_pieces
+from ..work.cache import cached
 
 _NODES = 14  # values of P; half as many serve where it swings little
 _TAIL = 1e-7  # the probability that is left outside them, on each side

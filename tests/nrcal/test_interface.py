@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import nrcal
-from nrcal.cache import ByteCache
 from nrcal.model.streams import Stream, fading, pair_matrix
+from nrcal.work.cache import ByteCache
 
 SMALL = {"antennas": 32, "users": 4}
 

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 import nrcal
-from nrcal.cache import CACHE, PILOT_DRAWS
 from nrcal.evaluation.batch import result_of
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.model.settings import nth_draw
-from nrcal.steps import completed
 from nrcal.views.charts.along import Along
 from nrcal.views.charts.many_arrays import ManyArrays
 from nrcal.views.pages.regime_map import map_values
+from nrcal.work.cache import CACHE, PILOT_DRAWS
+from nrcal.work.steps import completed
 from widgets.lessons.opening import state_of_link
 
 

@@ -5,10 +5,10 @@ import pickle
 from collections.abc import Callable
 from pathlib import Path
 
-from nrcal.cache import CACHE, PILOT_DRAWS
 from nrcal.calibration.schemes.plugins import read_plugins, schemes_of
 from nrcal.model.scenario_file import read_settings
 from nrcal.views.options import offer
+from nrcal.work.cache import CACHE, PILOT_DRAWS
 
 from ..lessons.files import fix_lessons
 from ..session.downloads import PLAIN_EXPORTS, table_download

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from nrcal.steps import completed
+from nrcal.work.steps import completed
 
 from ..display.messages import PageFrame, PageSteps
 from ..display.navigation import VIEWS

@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import cache, partial
 
 from nrcal.errors import OwnCodeError, Unavailable
-from nrcal.steps import completed
 from nrcal.views.charts.chart import Chart, empty_chart
 from nrcal.views.frame import Frame
+from nrcal.work.steps import completed
 
 from ..display.comparing import with_earlier, with_pinned
 from ..display.headline import Headline, cards_html

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, power
-from ...cache import cached
 from ...model.amplifier import SoftLimiter
 from ...numerics import gamma_quadrature
+from ...work.cache import cached
 from .predistorter import POINTS, Predistorter, look_up
 
 # Drives and amplitudes in this module are measured in ceilings of the predistorter.

@@ -6,8 +6,8 @@ It keeps that scheme's pilots and its shares. Sharing by headroom and predistort
 import numpy as np
 
 from ...arrays import Array, power
-from ...cache import cached
 from ...style import INDIGO, Style, tint
+from ...work.cache import cached
 from ..measurements import Measurements, MismatchEstimate, Uplink
 from ..predistortion.predistorter import gain_curves
 from ..result import Calibration

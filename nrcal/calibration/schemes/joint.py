@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, geometric_mean, power
-from ...cache import cached
 from ...model.precoding import Prediction, received_powers, third_order_distortion
+from ...work.cache import cached
 from ..measurements import Measurements, MismatchEstimate, Uplink
 from ..result import Calibration
 from ..training.fit import FittedCurves, fit_curves, order_notes

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, decibels, geometric_mean, power
-from ...cache import cached
 from ...model.precoding import Prediction, power_shares, received_powers
+from ...work.cache import cached
 from ..measurements import Measurements, MismatchEstimate, Uplink
 from ..predistortion.prediction import PowerMeter, clipping
 from ..predistortion.predistorter import Predistorter, gain_curves

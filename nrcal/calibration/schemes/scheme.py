@@ -7,7 +7,6 @@ from enum import Enum
 from functools import partial
 from typing import Any, Self
 
-from ...cache import CACHE
 from ...errors import OwnCodeError, Unavailable, shown
 from ...model.alphabets import power_variance
 from ...model.band import band_of, power_swing
@@ -15,6 +14,7 @@ from ...model.hardware import Radio
 from ...model.scenario import PARAMETERS
 from ...model.settings import Settings, rho_of
 from ...style import Style, own_style
+from ...work.cache import CACHE
 from ..measurements import Measurements, Uplink
 from ..result import Calibration
 from ..training.simulation import Plan, send_pilots, train

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...cache import cached
 from ...errors import shown
 from ...model.hardware import Radio
 from ...style import BLUE, GREEN, INDIGO, OLIVE, ORANGE, PURPLE, RED, SKY, Style
+from ...work.cache import cached
 from ..measurements import Uplink
 from ..result import Calibration
 from .joint import joint_nrc

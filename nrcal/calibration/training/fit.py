@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from ...arrays import Array, horner, read_only
-from ...cache import cached
+from ...work.cache import cached
 from ..measurements import MismatchEstimate
 
 

@@ -6,12 +6,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...arrays import Array, geometric_mean, power
-from ...cache import CACHE, PILOT_DRAWS, cached
 from ...errors import Unavailable
 from ...model.channels import Channels
 from ...model.hardware import Hardware, Radio, coupling
 from ...model.settings import Settings
 from ...model.streams import Stream, pair_matrix
+from ...work.cache import CACHE, PILOT_DRAWS, cached
 from ..measurements import Capture, MismatchEstimate, Uplink
 from .estimation import combined, shapes_of
 from .pilots import pilot_powers

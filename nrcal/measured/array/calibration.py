@@ -13,7 +13,7 @@ from ...errors import listed
 from ...files.load import Data
 from ...files.selection import Selection
 from ...model.scenario import DEFAULTS, PARAMETERS
-from ...steps import completed
+from ...work.steps import completed
 from ..repair import checked_repair
 from . import screening
 from .band import band_of, noise_only

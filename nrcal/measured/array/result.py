@@ -18,7 +18,7 @@ from ...calibration.slp import SlpRecord
 from ...errors import Unavailable
 from ...model.scenario import DEFAULTS, Scenario, freeze
 from ...model.settings import Settings
-from ...steps import completed
+from ...work.steps import completed
 from .rates import ArrayRates, FittedArray, band_mean, predict_rates
 
 BEYOND_TOP = 1.001  # times the top level; the margin keeps rounding in a file from counting as extrapolation

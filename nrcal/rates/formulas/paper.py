@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, power
-from ...cache import cached
 from ...calibration.schemes.table import SchemeLike
 from ...errors import Unavailable
 from ...model.channels import Given
@@ -14,6 +13,7 @@ from ...model.hardware import EDGE_PATH_GAIN, Hardware, radio_of
 from ...model.precoders import regularisation_of
 from ...model.precoding import power_shares, precoder_load, reach_of
 from ...model.settings import Settings, available_rho, rho_of
+from ...work.cache import cached
 from ..link import Link
 from ..power_control import link_of
 from ..powers import Powers

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, power
-from ...cache import cached
 from ...model.precoding import Load
+from ...work.cache import cached
 from ..link import Link
 from ..powers import Powers
 from .amplifier_moments import Moments, moments_of

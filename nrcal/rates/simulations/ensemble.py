@@ -10,11 +10,11 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ...arrays import Array, power
-from ...cache import CACHE
 from ...errors import Inseparable
 from ...model.channels import Channels
 from ...model.precoders import Precoder, PrecoderFunction, matched_filters, own_beams, precoder_for
 from ...model.streams import BLOCK, Stream, complex_normal, fading, generator
+from ...work.cache import CACHE
 
 _SMALL_CHANNEL = 6000  # K·M; above this, BLAS itself uses all the cores
 _MOST_THREADS, _BLOCKS_AHEAD = 4, 32  # finished blocks wait in memory until their turn

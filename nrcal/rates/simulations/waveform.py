@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, power, read_only
-from ...cache import CACHE, cached
 from ...model.streams import BLOCK, Stream, complex_normal, fading, generator, random_symbols
-from ...steps import completed
+from ...work.cache import CACHE, cached
+from ...work.steps import completed
 from ..link import Link
 from ..powers import Powers
 from .ensemble import Block, Ensemble, channel_error, split_error

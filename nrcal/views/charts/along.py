@@ -16,8 +16,8 @@ from ...model.parameters import Logarithmic, axis_label
 from ...model.scenario import PARAMETERS
 from ...model.settings import Settings
 from ...rates.methods import METHODS, NO_DRIFT, PAPER, RAPP_ONLY
-from ...steps import part_of
 from ...style import Style
+from ...work.steps import part_of
 from ..diagnosis import disagreements, formula_warnings
 from ..frame import Frame, Steps
 from .chart import Axis, Chart, Series, empty_chart, y_values

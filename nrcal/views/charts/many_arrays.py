@@ -5,10 +5,10 @@ from collections.abc import Generator, Iterator, Sequence
 import numpy as np
 
 from ...arrays import Array
-from ...cache import CACHE, unshared
 from ...calibration.schemes.table import SchemeLike
 from ...model.settings import nth_draw
 from ...style import Style
+from ...work.cache import CACHE, unshared
 from .along import Along
 from .chart import Series
 from .measures import MEASURES

@@ -13,8 +13,8 @@ from ...model.scenario import DEFAULTS, changed
 from ...model.settings import Settings, nth_draw
 from ...rates.formulas.paper import prop2
 from ...rates.methods import METHODS, PAPERS_PAIR, is_simulation
-from ...steps import part_of
 from ...style import Style
+from ...work.steps import part_of
 from ..charts.along import parameter_axis
 from ..charts.chart import Axis, Chart, Series, y_values
 from ..charts.measures import MEASURES

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, decibels, power
-from ...cache import cached
 from ...calibration.schemes.table import scheme_of
 from ...errors import Unavailable
 from ...evaluation.pattern import ANGLES, unused_settings
@@ -14,6 +13,7 @@ from ...model.scenario import PARAMETERS
 from ...model.settings import Settings, rho_of
 from ...rates.pattern import LineArray, line_array, steering
 from ...style import BLACK, BLUE, GREY, RED, Style, level_text
+from ...work.cache import cached
 from ..charts import half_disc
 from ..charts.chart import Axis, Chart, Label, Series, empty_chart
 from ..charts.half_disc import HalfDisc

@@ -15,7 +15,7 @@ from ...calibration.schemes.table import style_of
 from ...errors import Unavailable
 from ...measured.array.rates import LABELS, ArrayRates, band_mean, relevant
 from ...model.settings import Settings
-from ...steps import completed
+from ...work.steps import completed
 from ..charts.along import plane
 from ..charts.chart import Axis, Chart, Series, empty_chart
 from ..charts.curves import FITTED, PILOTS, curve_chart

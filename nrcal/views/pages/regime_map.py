@@ -12,8 +12,8 @@ from ...evaluation.batch import Batch, Outcome, Query
 from ...evaluation.result import Result
 from ...model.parameters import Logarithmic, axis_label, number_text
 from ...model.scenario import PARAMETERS
-from ...steps import part_of
 from ...style import BLACK, BLUE, ORANGE, RED, Style, tint, two_decimals
+from ...work.steps import part_of
 from ..charts.along import is_flat, without_effect
 from ..charts.chart import Axis, Cell, Chart, Series, Shading, empty_chart
 from ..charts.measures import MEASURES

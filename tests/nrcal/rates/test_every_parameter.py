@@ -5,12 +5,12 @@ from itertools import product
 
 import pytest
 
-from nrcal.cache import CACHE
 from nrcal.evaluation.batch import Batch, Query
 from nrcal.evaluation.result import Result
 from nrcal.model.parameters import Choice, Switch
 from nrcal.model.scenario import DEFAULTS, PARAMETERS, changed
 from nrcal.rates.methods import METHODS, is_simulation
+from nrcal.work.cache import CACHE
 
 SMALL = changed(DEFAULTS, antennas=16, users=3, trials=16)
 # Only the first has a result by every method, and only the second is trained.

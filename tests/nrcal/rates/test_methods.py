@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 import nrcal
-from nrcal.cache import CACHE
 from nrcal.model.precoding import received_powers
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.model.streams import fading
 from nrcal.rates.power_control import link_of
 from nrcal.rates.simulations.waveform import constellation
 from nrcal.views.diagnosis import formula_warnings
+from nrcal.work.cache import CACHE
 
 SCHEMES = ["uncalibrated", "perfect_nrc"]
 

@@ -5,11 +5,11 @@ import pytest
 from scipy.special import eval_genlaguerre
 
 import nrcal
-from nrcal.cache import CACHE
 from nrcal.model.scenario import DEFAULTS, changed
 from nrcal.rates import costs, emission
 from nrcal.rates.power_control import link_of
 from nrcal.rates.quadrature import AMPLITUDES, ORDER_WEIGHTS, POWER_WEIGHTS, LogGrid
+from nrcal.work.cache import CACHE
 
 
 def test_a_log_grid_gives_the_moments_of_the_exponential_law_at_every_total():

@@ -5,8 +5,8 @@ import pytest
 
 import nrcal
 from nrcal.model.scenario import DEFAULTS, REAL_ARRAY, changed
-from nrcal.steps import completed
 from nrcal.views.charts.estimators import estimator_chart
+from nrcal.work.steps import completed
 
 SMALL = {"antennas": 64, "users": 8}
 

@@ -7,9 +7,9 @@ import pytest
 
 from nrcal.cli import main
 from nrcal.plots.export import picture
-from nrcal.steps import completed
 from nrcal.views.figures.figure import WEAKEST, FigureRun, Means, Verdict, judged
 from nrcal.views.figures.recipes import FIGURES
+from nrcal.work.steps import completed
 
 # All the paper's other statements hold under every reading.
 DEPENDS = {

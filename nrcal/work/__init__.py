@@ -1,0 +1,1 @@
+"""How work is remembered, and how it is paused."""
