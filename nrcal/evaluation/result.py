@@ -191,7 +191,7 @@ class Result:
     def worst_rate(self) -> float:
         return float(self.user_rates.min())
 
-    @property
+    @cached_property
     def sindr_db(self) -> float:
         """Mean of the users' SINDR in dB."""
         return float(decibels(self.sindr).mean())

@@ -27,11 +27,13 @@ Files = dict[str, bytes]
 _STDLIB = "python_stdlib.zip"
 _UNUSED_IN_WHEELS = re.compile(
     r"/(tests|f2py|testing|include|_examples|_pyinstaller)/|\.dist-info/(?!METADATA)|-linux-gnu\.so$|\.(pyi|pxd|a|c)$"
+    r"|/lapack_lite\.|^mdit_py_plugins/(?!dollarmath)\w+/"
 )
 _UNUSED_IN_STDLIB = re.compile(
     r"^(_pyrepl|http|multiprocessing|pydoc_data|unittest|wsgiref|xml|xmlrpc)/|^(doctest|pdb|(ftp|imap|pop|smtp)lib)\.py"
     r"|^encodings/(cp(?!125\d|437)|mac_|iso8859|koi8|euc|iso2022)"
 )
+_UNUSED_IN_NRCAL = ("nrcal/_page/", "nrcal/cli/", "nrcal/plots/", "nrcal/evaluation/studies/")
 _PAGE_LAYERS = ("__init__.py", "text.py", "state", "lessons", "display", "session", "browser")
 _COMPILE = """
 import {loadPyodide} from "./pyodide.mjs"
@@ -112,7 +114,7 @@ def _runtime_archives(runtime: Path) -> Files:
 def _own_code() -> Files:
     library, page = Path(nrcal.__file__).parent, Path(__file__).parents[1]
     modules = {f"nrcal/{path.relative_to(library).as_posix()}": path for path in library.rglob("*.py")}
-    modules = {name: path for name, path in modules.items() if not name.startswith(("nrcal/_page/", "nrcal/cli/"))}
+    modules = {name: path for name, path in modules.items() if not name.startswith(_UNUSED_IN_NRCAL)}
     for path in page.rglob("*.py"):
         if path.relative_to(page).parts[0] in _PAGE_LAYERS:
             modules[f"widgets/{path.relative_to(page).as_posix()}"] = path

@@ -159,9 +159,8 @@ class Along:
             notes.append("Lemma 1 and Prop. 3 describe the uncalibrated link only, so they are not drawn.")
         elif self.is_simulated_here:
             notes = formula_warnings(self.settings) + notes
-        if sunk := [
-            key[2] for key, one in self._outcomes.items() if isinstance(one, Result) and np.isnan(sindr_db(one))
-        ]:
+        found = [one for (_, name, _), one in self._outcomes.items() if name == scheme and isinstance(one, Result)]
+        if sunk := [one.method for one in found if one.sindr_db < _LOWEST_SINDR_DB]:
             labels = " and ".join(METHODS[method].style.label for method in dict.fromkeys(sunk))
             notes.append(
                 f"By {labels}, next to no signal arrives. An SINDR under −{-_LOWEST_SINDR_DB} dB is not drawn."
