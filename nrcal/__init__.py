@@ -23,6 +23,8 @@ from .evaluation.pattern import pattern
 from .evaluation.result import Result
 from .evaluation.sweep import sweep
 from .files.versions import __version__
+from .lab.feedback import Feedback as _Feedback
+from .lab.lab import Lab
 from .model.hardware import Hardware
 from .model.own_amplifier import amplifier_from
 from .model.scenario import Scenario
@@ -48,9 +50,12 @@ else:  # these need SciPy and pandas, so they are loaded at their first use
         return [*globals(), *_LATE]
 
 
+_Feedback._draw = lambda chart: importlib.import_module(".plots.export", __name__).figure_html(chart)
+
 __all__ = [
     "Calibration",
     "Hardware",
+    "Lab",
     "Result",
     "Scenario",
     "Scheme",

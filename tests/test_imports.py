@@ -21,6 +21,7 @@ LAYERS = [
     "evaluation",
     "measured",
     "views",
+    "lab",
     "plots",
     "cli",
 ]

@@ -9,6 +9,7 @@ import pytest
 
 import nrcal
 from benchmarks.harness import ROOT
+from tests.nrcal.lab.solutions import SOLUTIONS
 
 AS_IN_A_BROWSER = """
 import sys, threading
@@ -105,3 +106,14 @@ print(json.dumps([message for message in messages if message["type"] != "state"]
     overview, step = run_light(program, "widgets", "jinja2", "markupsafe", "markdown_it", "mdit_py_plugins", "mdurl")
     assert f"<b>{nrcal.evaluate(nrcal.Scenario(**SMALL), 'linear_rc').rate:.2f}</b>" in overview["headline"]
     assert (step["view"], step["lesson"]["fault"]) == ("pilots", "")
+
+
+def test_the_lab_gives_the_feedback_of_a_full_installation():
+    program = """
+lab, solutions = nrcal.Lab("Zoë"), {}
+with open("tests/nrcal/lab/solutions.py", encoding="utf-8") as file:
+    exec(file.read(), solutions)
+print(json.dumps([lab.check(name, solutions[name])._repr_mimebundle_() for name in lab.tasks]))
+"""
+    lab = nrcal.Lab("Zoë")
+    assert run_light(program) == [{"text/plain": lab.check(name, SOLUTIONS[name]).message} for name in lab.tasks]

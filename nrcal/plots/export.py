@@ -1,8 +1,10 @@
 """Charts as SVG, PDF or PNG, through HoloViews' Matplotlib backend."""
 
+import base64
 import io
 import textwrap
 from collections.abc import Sequence
+from html import escape
 
 import holoviews as hv
 import matplotlib as mpl
@@ -43,6 +45,12 @@ def picture(charts: Sequence[Chart], kind: str) -> bytes:
             ConstrainedLayoutEngine().execute(figure)
         figure.savefig(stream, format=kind, dpi=_DPI)
     return stream.getvalue()
+
+
+def figure_html(chart: Chart) -> str:
+    """A picture with its caption. It needs no script, so it also shows in a notebook that has been handed in."""
+    source = f"data:image/png;base64,{base64.b64encode(picture([chart], 'png')).decode()}"
+    return f'<img src="{source}" alt="{escape(chart.title)}" width="400"><p>{escape(chart.caption)}</p>'
 
 
 def slide(chart: Chart, settings: str) -> bytes:

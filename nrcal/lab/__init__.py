@@ -1,0 +1,1 @@
+"""The tasks that students solve in Python, and their checker."""
