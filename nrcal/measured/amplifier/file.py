@@ -145,17 +145,18 @@ def _one_signal(table: Table, side: str) -> tuple[Array, tuple[str, ...]]:
     return _signal(table, roles), table.check_used(*roles)
 
 
+def _is_for_input(role: str) -> bool:
+    return role == "input" or "_in" in role or role.startswith("pin")
+
+
+def _is_for_output(role: str) -> bool:
+    return role == "output" or "_out" in role or role.startswith(("pout", "gain", "s21"))
+
+
 def selection_for(side: str, selection: Selection) -> Selection:
     """The choices for one of two files: its own, and those shared ones that do not belong to the other side."""
-
-    def is_for_input(role: str) -> bool:
-        return role == "input" or "_in" in role or role.startswith("pin")
-
-    def is_for_output(role: str) -> bool:
-        return role == "output" or "_out" in role or role.startswith(("pout", "gain", "s21"))
-
     is_input, for_both = side == SIDES[0], shared(selection.columns)
-    is_other = is_for_output if is_input else is_for_input
+    is_other = _is_for_output if is_input else _is_for_input
     columns = {role: name for role, name in for_both.items() if not is_other(str(role).casefold())}
     if is_input and any(str(role).casefold().startswith(_BENCH_ROLES) for role in for_both):
         columns = {role: name for role, name in columns.items() if not role.casefold().startswith("phase")}
@@ -170,14 +171,20 @@ def _side_table(data: Data, side: str, selection: Selection) -> Table:
         )
 
 
+def _is_whole(table: Table) -> bool:
+    return is_bench(table) or bool(_roles(table, "in") and _roles(table, "out"))
+
+
 def _check_halves(first: Table, second: Table, selection: Selection) -> None:
-    """Two whole sweeps are paired only if the user takes nothing but the input from the first."""
-    taken = {str(role).casefold()[:3] for role in selection_for(SIDES[0], selection).columns}
-    if is_bench(first) and is_bench(second) and taken != {"pin"}:
+    """Two whole measurements are paired only if the user takes nothing but the input from the first."""
+    taken = {_is_for_input(str(role).casefold()) for role in selection_for(SIDES[0], selection).columns}
+    if _is_whole(first) and _is_whole(second) and taken != {True}:
+        kind = "sweep" if is_bench(first) and is_bench(second) else "measurement"
+        maps = " ".join(f"--map input:{role}=NAME" for role in _roles(first, "in") or ("pin_dbm",))
         raise Ambiguous(
-            f"{first.name} and {second.name}: each is a whole sweep, so fit one at a time. "
+            f"{first.name} and {second.name}: each is a whole {kind}, so fit one at a time. "
             "To pair the first one's input with the second one's output, give a role to the first one's input alone.",
-            "That is --map input:pin_dbm=NAME.",
+            f"That is {maps}.",
         )
 
 
@@ -230,8 +237,8 @@ def _joined_powers(first: Table, second: Table) -> Table:
 
 def _from_two_files(input: Data, output: Data, selection: Selection, repair: bool) -> AmplifierSamples:
     first, table = _in_one_unit([_side_table(input, SIDES[0], selection), _side_table(output, SIDES[1], selection)])
+    _check_halves(first, table, selection)
     if _are_powers(first, table):
-        _check_halves(first, table, selection)
         return _from_bench(_joined_powers(first, table), selection, repair)
     with reading(SIDES[0]):
         sent, sent_notes = _one_signal(first, "in")

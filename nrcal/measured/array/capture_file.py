@@ -143,6 +143,9 @@ def _gains(table: Table, forms: tuple[str, ...]) -> Array:
             raise table.error("the gains have no phase. Give re and im, or complex numbers such as 1+2i.")
         return np.where(np.isfinite(gain), gain, np.nan)
     first, second = (table.real(role, gaps=True) for role in forms)
+    for role, values in zip(forms, (first, second), strict=True):
+        if np.isnan(values).all():
+            raise table.error(f"{role} has no number in any row, and a gain needs both {forms[0]} and {forms[1]}.")
     table.require(np.isnan(first) >= np.isnan(second), f"{forms[1]} is missing, though {forms[0]} is there.")
     table.require(
         np.isnan(second) | ~np.isnan(first) | (second == 0), f"{forms[0]} is missing, though {forms[1]} is there."

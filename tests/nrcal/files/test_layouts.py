@@ -1,5 +1,6 @@
 """Two files with layouts of their own, and headings above a column that is empty."""
 
+import numpy as np
 import pytest
 
 import nrcal
@@ -32,6 +33,25 @@ def test_two_whole_sweeps_are_paired_only_on_request(files):
         assert fit.gain_db == pytest.approx(17, abs=0.02)
         assert "run1.csv: these were not used: 'Pout (dBm)'." in fit.notes
         assert "run2.csv: these were not used: 'Pin (dBm)'." in fit.notes
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+def test_two_whole_waveforms_are_paired_only_on_request(data, is_complex):
+    x, y = (np.fromfile(data / "measurements" / f"{name}.sigmf-data", "<c8") for name in ("in", "beyond"))
+
+    def run(x, y):
+        return (
+            {"input": x, "output": y}
+            if is_complex
+            else {"I_in": x.real, "Q_in": x.imag, "I_out": y.real, "Q_out": y.imag}
+        )
+
+    runs = run(x, y), run(x / 2, y / 2)
+    with pytest.raises(Ambiguous, match="each is a whole measurement"):
+        nrcal.fit_amplifier(*runs)
+    columns = {f"input:{role}": role for role in runs[0] if "in" in role}
+    assert nrcal.fit_amplifier(*runs, columns=columns).gain_db == pytest.approx(20 - 6.02, abs=0.02)
+    assert figures(runs[0], y) == WAVEFORM
 
 
 @pytest.mark.parametrize("ending", [b",\n", b"\n"])
@@ -84,3 +104,13 @@ def test_the_preview_shows_the_file_in_question_even_among_namesakes(files, name
         nrcal.fit_amplifier(*pair)
     columns = preview_message("amplifier", pair, Selection(), caught.value)["columns"]
     assert [one["side"] + one["name"] for one in columns] == shown
+
+
+def test_a_capture_says_when_a_whole_column_that_it_needs_is_empty(files):
+    (capture,) = files("ok_array")
+    head, *rows = capture.data.splitlines()
+    without_im = Source("a.csv", b"\n".join([head, *(row.rpartition(b",")[0] + b"," for row in rows)]))
+    with pytest.raises(ValueError, match="im has no number in any row"):
+        nrcal.calibrate(without_im)
+    with_spare = Source("a.csv", b"\n".join([head + b",Comment", *(row + b"," for row in rows)]))
+    np.testing.assert_array_equal(nrcal.calibrate(with_spare).channel_weights, nrcal.calibrate(capture).channel_weights)
