@@ -58,6 +58,15 @@ def test_a_planted_lag_is_found(memory, band, centre):
     assert "more memory than this single lag" in notes
 
 
+def test_a_lag_that_explains_nothing_is_given_as_zero():
+    """The lag is clear in so long a capture, but its share of the misfit is lost in the noise."""
+    noisy, quiet = (nrcal.fit_amplifier(*capture(0.01, 0.5, noise, count=20000)) for noise in (0.03, 0.001))
+    assert noisy.memory == 0
+    assert noisy.memory_nmse_db == noisy.nmse_db
+    assert "explains none of the misfit" in noisy.notes[-1]
+    assert quiet.memory == pytest.approx(0.01, abs=0.002)
+
+
 @pytest.mark.parametrize("memory", [0, 0.08])
 def test_a_planted_response_is_found_and_not_taken_for_a_lag(memory):
     fit = nrcal.fit_amplifier(*capture(memory, response=lambda f: (1 + 2 * f) * np.exp(20j * f**2)))
