@@ -9,7 +9,9 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 from typing import Any
 
-from ...arrays import Array
+import numpy as np
+
+from ...arrays import Array, power
 from ...errors import Ambiguous, listed, shown
 from ..sheet import Field, Sheet
 from ..source import Source, parsing
@@ -24,6 +26,9 @@ _TIME = "core:datetime"
 # These say where and when a capture segment lies. Any other field may be a setting of the radio.
 _PLACES = (_START, _HEADER, _INDEX, _TIME, "core:geolocation")
 _STAMP = re.compile(r"(.{10}[T ]\d\d:\d\d:\d\d)(?:[.,](\d{1,30}))?(.*)")
+_LEVEL = re.compile(r":.*(gain|atten|agc)", re.IGNORECASE)  # extensions whose names say that they scale the samples
+_FEWEST_LOST = 32  # samples; a radio loses whole packets, which are longer
+_PIECES, _CLEAR = 8, 6  # a step of the power counts from so many standard errors, judged by so many pieces a side
 _MOST_NOTED = 5  # extensions whose values differ
 _MOST_HEADERS = 200  # the package counts from the first header again for each one
 
@@ -82,17 +87,45 @@ def _difference(segments: list[Section], key: str) -> str:
 
 
 def _chosen(source: Source, segments: list[Section], choice: str | None) -> range:
-    """All the segments if they have the same core settings, or else the one that the user picks."""
+    """All the segments if they have the same core settings and gains, or else the one that the user picks."""
     numbers = [str(number) for number in range(1, len(segments) + 1)]
     if choice in numbers:
         return range(int(choice) - 1, int(choice))
-    keys = [key for key in _differing(segments) if key.startswith("core:")]
+    keys = [key for key in _differing(segments) if key.startswith("core:") or _LEVEL.search(key)]
     if choice is None and not keys:
         return range(len(segments))
     cause = f"it has capture segments 1 to {len(segments)}, not {shown(choice)}."
     if choice is None:
         cause = _difference(segments, "core:frequency" if "core:frequency" in keys else keys[0])
-    raise Ambiguous(f"{source.name}: {cause}", "Pick one with --where sheet=N.", {"sheet": numbers[:1000]})
+    raise _which_segment(source, segments, cause)
+
+
+def _which_segment(source: Source, segments: list[Section], cause: str) -> Ambiguous:
+    numbers = [str(number) for number in range(1, min(len(segments), 1000) + 1)]
+    return Ambiguous(f"{source.name}: {cause}", "Pick one with --where sheet=N.", {"sheet": numbers})
+
+
+def _power_steps(before: Array, after: Array) -> bool:
+    """Whether any channel's power differs by more than its own swings explain."""
+    if min(len(before), len(after)) < _PIECES:
+        return False
+    powers = [[power(piece).mean(axis=0) for piece in np.array_split(side, _PIECES)] for side in (before, after)]
+    levels = np.log(np.array(powers, dtype=float) + 1e-300)
+    error = np.sqrt(levels.var(axis=1, ddof=1).sum(axis=0) / _PIECES)
+    # The floor keeps a steady tone's rounding errors from counting.
+    return bool((np.ptp(levels.mean(axis=1), axis=0) > np.maximum(_CLEAR * error, 0.01)).any())
+
+
+def _check_level(source: Source, segments: list[Section], samples: Array) -> None:
+    """An unknown extension is ignored, unless the power steps where it changes."""
+    starts = [_number(source, one, _START) for one in segments]
+    pairs = zip(starts[1:], pairwise(segments), strict=True)
+    changes = {start - starts[0]: keys[0] for start, pair in pairs if (keys := _differing(list(pair)))}
+    edges = [0, *changes, len(samples)]
+    for first, middle, end in zip(edges, edges[1:], edges[2:], strict=False):
+        if _power_steps(samples[first:middle], samples[middle:end]):
+            cause = f"{_difference(segments, changes[middle])} The power steps there, so they cannot be joined."
+            raise _which_segment(source, segments, cause)
 
 
 def _setting(key: str, value: Any) -> str:
@@ -166,11 +199,30 @@ def _lost(source: Source, one: Section, following: Section, rate: float | None) 
     return (round(lost) if abs(lost) >= min(earlier[1], later[1]) * Fraction(rate) else 0), _TIME
 
 
+def _jitter(losses: list[tuple[int, str]], starts: list[int]) -> float:
+    """How many samples the times may stray by. No loss makes a segment early, so the early ones show the jitter."""
+    most = float(np.median(np.diff(starts))) / 4  # well under a lost segment
+    early = [-lost for lost, key in losses if key == _TIME and -most < lost < 0]
+    return min(max(_FEWEST_LOST, 3 * max(early, default=0)), most)
+
+
 def _unbroken(source: Source, segments: list[Section], samples: Array, rate: float | None) -> tuple[Array, str]:
-    """The longest stretch of the segments' samples in which none were lost, and a note unless that is all of them."""
+    """The longest stretch of the segments' samples in which none were lost, and a note unless that is sure of all."""
     starts = [_number(source, one, _START) for one in segments]
     losses = [_lost(source, *pair, rate) for pair in pairwise(segments)]
+    jitter, stray = _jitter(losses, starts), max(abs(lost) for lost, _ in losses)
+    losses = [(0 if key == _TIME and abs(lost) < jitter else lost, key) for lost, key in losses]
     jumps = {start - starts[0]: lost for start, (lost, _) in zip(starts[1:], losses, strict=True) if lost}
+    if not jumps and stray:
+        return samples, (
+            f"{source.name}: {_TIME} strays from the count of samples by up to {stray:,}. That was taken for the "
+            "clock's jitter, and the capture segments were joined."
+        )
+    if not (jumps or rate) and losses[0][1] == _TIME and _seconds(segments[1].get(_TIME)):
+        return samples, (
+            f"{source.name}: without core:sample_rate, {_TIME} cannot show lost samples. Its capture segments were "
+            "joined, which is wrong if any were lost."
+        )
     if not jumps:
         return samples, ""
     first, end = max(pairwise([0, *jumps, len(samples)]), key=lambda stretch: stretch[1] - stretch[0])
@@ -197,7 +249,10 @@ def _sheet(source: Source, recording: Recording, segment: str | None) -> Sheet:
         segments, places = segments[:present], places[:present]
     kept = _chosen(source, segments, segment)
     samples = _decoded(_sample_bytes(source, recording, encoding, places, kept), encoding)
-    samples, loss = _unbroken(source, segments, samples, rate) if len(kept) > 1 else (samples, "")
+    loss = ""
+    if len(kept) > 1:
+        _check_level(source, segments, samples)
+        samples, loss = _unbroken(source, segments, samples, rate)
     if len(kept) < len(segments):
         notes.append(f"{source.name}: capture segment {kept.stop} of {len(segments)} was chosen.")
     elif extensions := _differing(segments):

@@ -131,6 +131,40 @@ def test_times_show_a_gap_only_beyond_their_rounding(rate, times, kept):
     assert channels(pair(captures=captures, sample_rate=rate)) == [SAMPLES[-kept:].tolist()]
 
 
+@pytest.fixture
+def signals(data):
+    return [np.fromfile(data / "measurements" / f"{name}.sigmf-data", "<c8") for name in ("in", "beyond")]
+
+
+@pytest.mark.parametrize(("strays", "rate"), [((0, 9, 12, 20), 1e6), ((0, 30, -25, 40), 1e6), ((0, 0, 0, 0), None)])
+@pytest.mark.parametrize("lost", [0, 200])
+def test_times_that_jitter_show_no_gap_but_hide_no_lost_block(signals, strays, rate, lost):
+    times = [1000 * n + stray + lost * (n == 3) for n, stray in enumerate(strays)]
+    captures = [{"sample_start": 1000 * n, "datetime": f"2026-01-01T00:00:00.{t:06}Z"} for n, t in enumerate(times)]
+    sheet = read(pair(signals[1].tobytes(), captures, datatype="cf32_le", sample_rate=rate))
+    assert sheet.fields[0].values.size == (3000 if lost and rate else 4000)
+    assert ("cannot show lost" if not rate else "were lost" if lost else "jitter") in sheet.notes[0]
+
+
+@pytest.mark.parametrize(("key", "step_db"), [("uhd:gain", 6), ("uhd:gain", 0.5), ("lab:range", 6), ("lab:range", -6)])
+@pytest.mark.parametrize("start", [2000, 3000])
+def test_segments_with_a_step_of_the_gain_are_not_joined(signals, key, step_db, start):
+    sent, received = signals
+    received[start:] *= 10 ** (step_db / 20)
+    captures = [{"sample_start": 0, key: 0}, {"sample_start": start, key: step_db}]
+    source = pair(received.tobytes(), captures, datatype="cf32_le")
+    with pytest.raises(Ambiguous, match=f"'{key}': 1 has 0, 2 has {step_db}"):
+        nrcal.fit_amplifier(sent, source)
+    fit = nrcal.fit_amplifier(sent, source, where={"output:sheet": 2})
+    assert fit.gain_db == pytest.approx(20 + step_db, abs=0.02)
+
+
+@pytest.mark.parametrize("block", [100, 250, 1000])
+def test_an_extension_that_leaves_the_power_alone_is_ignored(signals, block):
+    captures = [{"sample_start": start, "lab:counter": start} for start in range(0, 4000, block)]
+    assert channels(pair(signals[1].tobytes(), captures, datatype="cf32_le")) == [signals[1].tolist()]
+
+
 def test_an_archive_may_hold_the_input_and_the_output(data):
     def archive(*names, rates=(1, 1)):
         files = {}
