@@ -1,4 +1,4 @@
-"""All that the server relies on beyond Bokeh's public interface. docs/architecture.md lists it."""
+"""All that the server relies on beyond Bokeh's public interface. docs/architecture.md says what for."""
 
 import json
 import time

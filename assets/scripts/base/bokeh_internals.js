@@ -1,4 +1,4 @@
-// All that the page relies on beyond Bokeh's public interface. docs/architecture.md lists it.
+// All that the page relies on beyond Bokeh's public interface. docs/architecture.md says what for.
 
 /** @type {(name: string, values?: object) => any} */
 export const model = (name, values = {}) => new (Bokeh.Models[name] ?? Bokeh.require("base").default_resolver.get(name))(values)
