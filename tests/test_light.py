@@ -87,6 +87,7 @@ print(json.dumps(charts))
 def test_a_session_shows_a_view_and_a_lesson_with_a_host_that_has_no_threads():
     program = f"""
 from nrcal.views.frame import last_frame
+import widgets.browser.host
 from widgets.session.host import Report
 from widgets.session.session import Session
 

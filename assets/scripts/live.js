@@ -4,6 +4,7 @@ import {whenPlotsExist} from "nrcal/plots/plots.js"
 import {runInBrowser} from "nrcal/sources/browser.js"
 import "nrcal/page.js"
 import "nrcal/panels/files.js"
+import "nrcal/panels/lab.js"
 import "nrcal/plots/picture.js"
 
 await whenPlotsExist()

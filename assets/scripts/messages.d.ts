@@ -29,7 +29,8 @@ export type Request =
   | {action: "read" | "example", what: string, repair: boolean}
   | {action: "reread", what: string, repair: boolean, columns: Record<string, string | number | null>, where: Texts, skip: number[]}
   | {action: "toggle_row", row: number}
-  | {action: "ping" | "leave" | "cancel"}
+  | {action: "run", student: string, task: string, code: string}
+  | {action: "ping" | "leave" | "cancel" | "stop"}
 
 export type Post = (message: Change & {turn: number} | Request) => void
 
@@ -137,6 +138,10 @@ export type Message =
   | {type: "loaded", text: string}
   | {type: "download", name: string, data: string}
   | {type: "pong"}
+  // Only the model in the browser sends these, on a student's code.
+  | {type: "printed", text: string}
+  | {type: "feedback", passed: boolean, message: string, cards: Card[]}
+  | {type: "stopped"}
 
 /** What a source of frames may do to the page. */
 export interface Line {

@@ -221,3 +221,63 @@ def test_it_runs_in_firefox_from_disk_and_from_a_server(firefox, site):
     with files_served(site) as url:
         visits = [(f"{start}?{SMALL}", (1366, 768), script) for start in ((site / "index.html").as_uri(), url)]
         assert firefox(visits) == [["live", rate(antennas=16, users=2)]] * 2
+
+
+def run_code(page, code):
+    page.fill("#lab textarea", code)
+    page.press("#lab textarea", "Control+Enter")
+    page.wait_for_selector("[data-action=stop]:disabled")
+    return page.inner_text("#lab-feedback")
+
+
+def test_the_lab_checks_by_keyboard_stops_a_loop_and_keeps_the_code(page, site):
+    opened(page, site, f"{SMALL}&view=lab").fill("#lab-student", "Zoë 17")
+    assert "line 1" in run_code(page, "def pair(:")
+    assert "line 2: return sent / nothing" in run_code(page, "def pair(sent, received):\n    return sent / nothing")
+    inverted = nrcal.Lab("Zoë 17").check("pair", lambda sent, received: received / sent)
+    assert run_code(page, "def pair(sent, received): return received / sent") == inverted.message
+    page.fill("#lab textarea", "")
+    page.keyboard.type("def pair(sent, received):\nprint('<b>', 1)\nreturn sent / received")
+    page.keyboard.press("Escape")
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    page.wait_for_selector("#lab-feedback.right")
+    assert (page.inner_text("#lab-printed"), page.locator(".card:visible").count()) == ("<b> 1\n", 1)
+    page.click("[data-task=reference]")
+    page.fill("#lab textarea", loop := "print('begun')\nwhile True: pass")
+    page.click("[data-action=run]")
+    page.wait_for_selector("#lab-printed:has-text('begun')")
+    page.click("[data-action=stop]")
+    page.wait_for_selector("#lab-feedback:has-text('stopped')")
+    assert "antennas=16" in settled(page).url
+    page.reload()
+    assert settled(page).input_value("#lab textarea") == loop  # it is back, and has not been run
+    with page.expect_download() as pending:
+        page.click("[data-action=download_lab]")
+    handed_in = pending.value.path().read_text(encoding="utf-8")
+    assert ('student = "Zoë 17"' in handed_in, "    return sent / received" in handed_in) == (True, True)
+    assert page.inner_text("[data-task=pair]").startswith("✓")
+
+
+def test_a_students_scheme_joins_every_view_and_follows_the_sliders(page, site):
+    code = (
+        "import numpy as np, nrcal\ndef solve(m): return nrcal.Calibration(m.factors[:, 0], np.full(len(m.drive), {}))"
+    )
+
+    def expected(scale, **values):
+        exec(code.format(scale), names := {})
+        scenario = nrcal.Scenario(antennas=16, users=2, **values)
+        return f"{nrcal.evaluate(scenario, nrcal.Scheme('own', names['solve'])).rate:.2f}"
+
+    opened(page, site, f"{SMALL}&view=lab").click("[data-task=solve]")
+    assert "line 2" in run_code(page, code.format("1 / 0"))
+    for scale in (0.5, 0.9):
+        assert f"gets {expected(scale)} bit/s/Hz" in run_code(page, code.format(scale))
+    page.click("#lab-see")
+    settled(page).fill("#ibo_db", "2")
+    assert card(settled(page), "your_scheme") == expected(0.9, ibo_db=2)
+    assert "solve" not in page.url
+    page.click("[data-go=damage]")
+    assert "Your scheme" in settled(page).inner_text("#legend")
+    page.reload()
+    assert "press Run" in settled(page).inner_text("#notes")

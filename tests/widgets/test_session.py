@@ -187,3 +187,9 @@ def test_only_a_crowd_overloads_a_lane_and_light_work_goes_first(monkeypatch):
         lane.submit(lambda: time.sleep(0.02), visitor=visitor)
     lane.wait(60)
     assert lane.is_overloaded()
+
+
+def test_the_server_runs_no_code_and_says_how_to_get_the_lab(visit, tmp_path):
+    assert "nrcal publish" in visit.set(view="lab")["html"]
+    visit.send("run", student="a", task="pair", code=f"open({str(tmp_path / 'ran')!r}, 'w')")
+    assert ("never runs" in visit.alerts[0], list(tmp_path.iterdir())) == (True, [])

@@ -17,6 +17,7 @@ from ..session.inbox import Inbox
 from ..session.session import Session
 from ..session.tasks import Task
 from ..session.turns import SETTLING, Turns
+from . import lab
 
 CONTENT = "content.pickle"  # the lecturer's lessons, and the paths of the plugins
 _TURN = 0.05  # seconds; a worker hears the page only between two turns
@@ -69,6 +70,8 @@ class PlainFiles:
                 settings = read_settings(file := self._inbox.take()[0], on_page=True)
                 session.show({"type": "loaded", "text": f"Loaded {file.name}."})
                 session.change(session.state._replace(settings=settings))
+            case {"action": "run", "student": student, "task": task, "code": code}:
+                lab.run(session, student, task, code)
             case {"action": "cancel"}:
                 self.close()
             case _:
@@ -84,7 +87,7 @@ class Host:
         CACHE.limit, PILOT_DRAWS.limit = _CACHE_BYTES, _PILOT_BYTES
         lessons, plugins = pickle.loads(Path(folder, CONTENT).read_bytes())
         fix_lessons(lessons)
-        offer(schemes_of(read_plugins(Path(folder, path) for path in plugins)).values())
+        offer([*schemes_of(read_plugins(Path(folder, path) for path in plugins)).values(), lab.PLACEHOLDER])
         self._jobs = SteppedJobs()
         self._session = Session(lambda message: post(json.dumps(message, allow_nan=False)), self._jobs, PlainFiles)
 

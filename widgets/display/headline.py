@@ -131,7 +131,7 @@ class Headline:
             else:
                 cards.append(_card(scheme, math.nan, _line("does", "A note below says why.", str(result))))
         ideal = ideal_user_rates(self._state.settings)
-        lines = _line("does", "All radios alike, and perfectly linear") + _line("detail", "Rates are users' means.")
+        lines = _line("does", "All radios alike, and perfectly linear") + _line("detail", "Rates are means.")
         lines += _line("worst", f"worst user {ideal.min():.2f}")
         return "".join(cards) + _card(IDEAL_HARDWARE, ideal.mean(), lines, self._pinned.get(IDEAL_HARDWARE, math.nan))
 

@@ -6,7 +6,7 @@ from ..state.state import State
 from . import reading
 
 _FIRST = {name: table.VIEWS[name] for name in ("overview", "beams", "pilots")}
-VIEWS = {**_FIRST, "lessons": reading.LESSONS, **table.VIEWS, "glossary": reading.GLOSSARY}
+VIEWS = {**_FIRST, "lessons": reading.LESSONS, "lab": reading.LAB, **table.VIEWS, "glossary": reading.GLOSSARY}
 
 
 def idle_controls(state: State) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""The views that are text alone: the list of lessons and the glossary."""
+"""The views that are text alone: the list of lessons, the glossary, and how to get the lab."""
 
 from html import escape
 
@@ -44,6 +44,20 @@ def _glossary(scene: Scene) -> Steps:
     yield Frame(html=markdown(asset_text("glossary.md")))
 
 
+def _lab(scene: Scene) -> Steps:
+    yield Frame(html=markdown(_HOW_TO_GET_THE_LAB))
+
+
+_HOW_TO_GET_THE_LAB = """## Write the calibration yourself
+
+The lab has five short tasks in Python, from two antennas to the paper's curves. A checker tries your code on arrays of
+your own, and names the usual mistakes. This server never runs a visitor's code, so take the lab in one of two ways:
+
+- **In your browser, with nothing to install.** Ask your lecturer for the course's live site, which the command
+  `nrcal publish site --live` writes. Its Lab also puts a scheme of your own into every view.
+- **In a notebook.** Install nrcal, and open `examples/lab.ipynb` from its source folder.
+"""
 _NO_PLOTS = Reads((), why_not="This page has no plots, so these controls change nothing here.")
 LESSONS = View("Lessons", "Lessons", _lessons, _NO_PLOTS)
 GLOSSARY = View("Glossary", "Glossary", _glossary, _NO_PLOTS)
+LAB = View("Lab", "Lab", _lab, _NO_PLOTS)

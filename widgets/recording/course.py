@@ -145,7 +145,7 @@ def record_course(lessons: dict[str, Lesson]) -> dict[str, dict[str, Any]]:
 def record_views() -> dict[str, dict[str, Any]]:
     """The quick views at the opening settings, for a live site to show while its model loads."""
     found = {}
-    for view in [name for name in VIEWS if name not in _SLOW_VIEWS]:
+    for view in [name for name in (*VIEWS, "lab") if name not in _SLOW_VIEWS]:
         recording = recording_of(state := State(view=view), {}, [last_frame(frames(state)).message])
         words = {name: state_message(state)[name] for name in ("training", "idle", "all_idle")}
         found[view] = recording | {"values": recording["values"] | {"v": str(LINK_VERSION)}, "words": words}

@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from nrcal.files.versions import __version__
+from nrcal.views.options import offer
 
+from ..browser import lab
 from ..bundle.licences import licences
 from ..bundle.packing import archives_of
 from ..bundle.runtime import runtime_folder
@@ -81,7 +83,7 @@ def _live_parts(files: dict[str, bytes], runtime: Path, lessons: dict[str, Lesso
     }
     source = asset_text("scripts/worker.js")
     addresses = {"worker": _added(files, source.encode()), "licences": _added(files, licences(runtime), ".txt")}
-    return addresses | {"source": source, "archives": archives}
+    return addresses | {"source": source, "archives": archives, "tasks": lab.tasks()}
 
 
 def publish(folder: Path, only: Sequence[str], is_live: bool = False, runtime: Path | None = None) -> None:
@@ -102,6 +104,8 @@ def publish(folder: Path, only: Sequence[str], is_live: bool = False, runtime: P
     parts = {key: _added(files, _as_script(recording)) for key, recording in recordings.items()}
     catalogue = {"parts": parts, "moved": moved_steps(lessons), "live": live, "first_lesson": next(iter(lessons), "")}
     title = "nrcal: reciprocity calibration" if is_live else "nrcal: a course on reciprocity calibration"
+    if is_live:
+        offer([lab.PLACEHOLDER])  # so that the controls list it
     page = static_page(title, catalogue, f"{_FILES}/{bokeh}-bokeh.min.js")
     with locked(folder):
         _write(folder, page, files)

@@ -47,6 +47,11 @@ class FileDesk:
         self._file_work.clear()
         self._picks.clear()
 
+    def _on_run(self, message: Message) -> None:
+        raise ValueError("This server never runs a visitor's code. The Lab view says how to get the lab.")
+
+    _on_stop = _on_run
+
     def _on_cancel(self, message: Message) -> None:
         self._drop_work()
         self._session.show({"type": "working", "text": "", "done": None})

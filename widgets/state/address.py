@@ -15,7 +15,7 @@ from .state import OPENING_OPTIONS, State
 
 VERSION = 5
 _PLACE = named(
-    view=Choice("overview", choices={name: name for name in (*VIEWS, "lessons", "glossary")}),
+    view=Choice("overview", choices={name: name for name in (*VIEWS, "lessons", "lab", "glossary")}),
     step=Count(1, bounds=(1, 99)),
     answer=Count(0, bounds=(0, 99)),
 )

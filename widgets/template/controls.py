@@ -26,7 +26,7 @@ _GROUPS = {
 }
 _REAL_ARRAY = (*(name for name in REAL_ARRAY if name not in MAIN), "ofdm")
 _OWN_CONTROLS = ("directions", "pilot_stage", "pilot_air")  # the templates write these by hand
-_STYLES = ("style.css", "beams.css", "pilots.css", "lesson.css", "recorded.css", "enlarged.css")
+_STYLES = ("style.css", "beams.css", "pilots.css", "lesson.css", "recorded.css", "enlarged.css", "lab.css")
 
 
 @cache

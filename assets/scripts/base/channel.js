@@ -121,6 +121,6 @@ export const line = {
       sent = sent.filter((one) => one.turn > message.turn)
     }
     tell(message)
-    if ("cards" in message && message.turn === turn) flush()
+    if (message.type === "frame" && "cards" in message && message.turn === turn) flush()
   },
 }

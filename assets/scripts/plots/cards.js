@@ -6,7 +6,7 @@ import {showHandles} from "nrcal/plots/beams.js"
 import {showDrawing} from "nrcal/plots/drawing.js"
 import {drawPlot, showEveryCurve, showHidden} from "nrcal/plots/plots.js"
 
-/** @type {(frame: Frame, isNewest: boolean) => void} */
+/** @type {(frame: Pick<Frame, "cards" | "view" | "legend">, isNewest: boolean) => void} */
 export function showCards({cards, view, legend}, isNewest) {
   if (differs($("#rates"), view)) {
     $("#rates").dataset.view = view

@@ -68,6 +68,7 @@ const talk = (line, worker, isShown) => new Promise((end) => {
     clearTimeout(watchdog)
     worker.terminate()
     line.close()
+    line.receive({type: "stopped"})
     end(hasWorked)
   }
   function watch() {
@@ -93,6 +94,10 @@ const talk = (line, worker, isShown) => new Promise((end) => {
   }
   /** @type {Post} */
   const post = (message) => {
+    if (message.action === "stop") {
+      hasWorked = true  // the visitor has ended it, and not the setting
+      return stop()
+    }
     if (message.action === "ready" && isShown) quietTurn = message.turn
     watch()
     worker.postMessage(JSON.stringify(message))
