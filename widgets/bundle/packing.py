@@ -35,6 +35,7 @@ _UNUSED_IN_STDLIB = re.compile(
 )
 _UNUSED_IN_NRCAL = ("nrcal/_page/", "nrcal/cli/", "nrcal/plots/", "nrcal/evaluation/studies/")
 _PAGE_LAYERS = ("__init__.py", "text.py", "state", "lessons", "display", "session", "browser")
+# A module is told the path that it will have in the worker, by which a fault in a user's code is told from ours.
 _COMPILE = """
 import {loadPyodide} from "./pyodide.mjs"
 const python = await loadPyodide({lockFileContents: {info: {python: "3.14.2", abi_version: "2026_0"}, packages: {}}})
@@ -43,7 +44,7 @@ python.runPython(`
 import pathlib, py_compile
 for path in pathlib.Path("/files").rglob("*.py"):
     mode = py_compile.PycInvalidationMode.UNCHECKED_HASH
-    py_compile.compile(path, f"{path}c", str(path.relative_to("/files")), True, 2, mode)
+    py_compile.compile(path, f"{path}c", f"/site/{path.relative_to('/files')}", True, 2, mode)
 `)
 """
 _SLOWER = "Node.js is not installed or did not run, so the site's Python is not compiled, and starts more slowly."
