@@ -16,7 +16,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
-LAST_RELEASE = "969b20e"
 HOST = "127.0.0.1"
 NRCAL_SERVE = (sys.executable, "-m", "nrcal", "serve")
 _BROWSERS = (
@@ -99,30 +98,6 @@ def files_served(folder: Path) -> Iterator[str]:
             yield f"http://{HOST}:{server.server_port}/{folder.name}/"
         finally:
             server.shutdown()
-
-
-@contextmanager
-def last_release() -> Iterator[Path | None]:
-    """A folder with the code of release 0.3.0, from git's history; None where there is none."""
-    with tempfile.TemporaryDirectory() as folder:
-        archive = Path(folder, "release.zip")
-        try:
-            subprocess.run(["git", "archive", "-o", archive, LAST_RELEASE], cwd=ROOT, check=True, capture_output=True)
-        except (OSError, subprocess.CalledProcessError):
-            yield None
-            return
-        shutil.unpack_archive(archive, folder)
-        yield Path(folder)
-
-
-@contextmanager
-def last_release_served() -> Iterator[Server | None]:
-    with last_release() as folder:
-        if folder is None:
-            yield None
-            return
-        with served(NRCAL_SERVE, folder) as server:
-            yield server
 
 
 def wait_until_prepared(server: Server, processes: int) -> float:

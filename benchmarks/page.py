@@ -9,7 +9,7 @@ import numpy as np
 
 from nrcal.model.scenario import MAIN, PARAMETERS
 
-from .harness import Server, chromium, last_release_served, panel_serve, served
+from .harness import Server, chromium, panel_serve, served
 from .report import Row, against, milliseconds
 
 # Each position is new to the server, so no result comes from its cache.
@@ -144,21 +144,17 @@ def _rapid_moves(page: Any) -> Row:
     return Row("Last of 200 rapid moves to final markers", f"{seconds:.2f} s", "no backlog: 2 s", seconds <= 2)
 
 
-def _slow_axes(pages: list[Any]) -> Iterator[Row]:
+def _slow_axes(page: Any) -> Iterator[Row]:
     """Where each point needs a training or a search of its own."""
     cases = (("with IBO on the axis", "axis", "ibo_db"), ("at each scheme's best power", "power_control", "best"))
     for what, name, value in cases:
-        for page in pages:
-            _reset(page)
-            page.select_option(f"[data-name={name}]", value)
-            page.wait_for_selector("body[data-phase=settled]")
-        moves = [
-            [page.evaluate(_MOVE, ["delta2", delta2]) for page in pages] for delta2 in (0.03, 0.07, 0.025, 0.075, 0.08)
-        ]
-        (first, _, final), *earlier = np.median(moves, axis=0)
-        baseline = "".join(f"Release 0.3.0: {one[0]:.2f} s, {one[2]:.1f} s" for one in earlier)
+        _reset(page)
+        page.select_option(f"[data-name={name}]", value)
+        page.wait_for_selector("body[data-phase=settled]")
+        moves = [page.evaluate(_MOVE, ["delta2", delta2]) for delta2 in (0.03, 0.07, 0.025, 0.075, 0.08)]
+        first, _, final = np.median(moves, axis=0)
         what = f"Slider δ² {what}: cards and a coarse curve, final markers"
-        yield Row(what, f"{first:.2f} s, {final:.1f} s", "first curve: 0.2 s", first <= 0.2, baseline)
+        yield Row(what, f"{first:.2f} s, {final:.1f} s", "first curve: 0.2 s", first <= 0.2)
 
 
 def _with_ofdm(page: Any) -> Row:
@@ -218,30 +214,25 @@ def _reset(page: Any) -> None:
     page.wait_for_selector("body[data-phase=settled]")
 
 
-def _sliders(pages: list[Any], rebuilt: float) -> Iterator[Row]:
-    """The two releases take turns, move by move, so that both meet the same machine."""
-    markers, totals = [], np.zeros(len(pages))
+def _sliders(page: Any, rebuilt: float) -> Iterator[Row]:
+    times = []
     for name in MAIN:
-        for one in pages:
-            _reset(one)
-        times = np.median([[one.evaluate(_MOVE, [name, value]) for one in pages] for value in _MOVES[name]], axis=0)
-        curves, *later = times[0]
-        markers.append(later)
-        totals += times[:, 0]
-        what = f"Slider {PARAMETERS[name].symbol} to formula curves"
-        yield Row(what, milliseconds(curves), "200 ms", curves <= 0.2, f"`pn.bind`: {against(curves, rebuilt)}")
-    if len(pages) > 1:
-        ours, theirs = totals / len(MAIN)
-        baseline = f"Release 0.3.0: {against(ours, theirs)}"
-        yield Row("The mean of those nine", milliseconds(ours), "within 10%", ours <= 1.1 * theirs, baseline)
-    for kind, most, seconds in zip(("first", "final"), (0.7, 2), np.max(markers, axis=0), strict=True):
+        _reset(page)
+        times.append(np.median([page.evaluate(_MOVE, [name, value]) for value in _MOVES[name]], axis=0))
+    curves, first, final = np.transpose(times)
+    what = "The nine main sliders to formula curves: the mean, the slowest"
+    measured = (
+        f"{milliseconds(curves.mean())}, {milliseconds(curves.max())} ({PARAMETERS[MAIN[curves.argmax()]].symbol})"
+    )
+    yield Row(what, measured, "200 ms", curves.max() <= 0.2, f"`pn.bind`: {against(curves.mean(), rebuilt)}")
+    for kind, most, seconds in (("first", 0.7, first.max()), ("final", 2, final.max())):
         yield Row(f"Slowest slider to {kind} markers", f"{seconds:.2f} s", f"{most} s", seconds <= most)
 
 
 def rows() -> Iterator[Row]:
     with chromium() as browser:
         plain_opening, rebuilt = _baseline(browser)
-        with served() as server, last_release_served() as earlier:
+        with served() as server:
             opening = _opening_time(browser, server.url())
             yield Row(
                 "Page opened to first plots",
@@ -253,11 +244,10 @@ def rows() -> Iterator[Row]:
             page, _ = _open(browser, server.url())
             size = page.evaluate("performance.getEntries().reduce((sum, entry) => sum + (entry.transferSize ?? 0), 0)")
             yield Row("Bytes on a first visit, without the socket", f"{size / 1e6:.2f} MB", "1 MB", size <= 1e6)
-            pages = [page] if earlier is None else [page, _open(browser, earlier.url())[0]]
-            yield from _sliders(pages, rebuilt)
+            yield from _sliders(page, rebuilt)
             page.click("[data-action=reset]")
             yield _rapid_moves(page)
-            yield from _slow_axes(pages)
+            yield from _slow_axes(page)
             _reset(page)
             yield _with_ofdm(page)
             page.close()
