@@ -17,7 +17,7 @@ from widgets.state.address import texts_of
 NEWEST = "worst_rate,training_share"  # columns that older studies lack
 
 
-@pytest.mark.parametrize("version", [1, 2, 3, 4])
+@pytest.mark.parametrize("version", [1, 2, 3, 4, 5])
 def test_scenario_versions(data, version):
     path = data / f"formats/scenario-{version}.json"
     saved, loaded = json.loads(path.read_text())["scenario"], nrcal.load_scenario(path)
@@ -27,13 +27,15 @@ def test_scenario_versions(data, version):
     assert loaded.measured_amplifier.plain() == curve
 
 
-@pytest.mark.parametrize("version", [1, 2, 3, 4])
+@pytest.mark.parametrize("version", [1, 2, 3, 4, 5])
 def test_link_versions(data, version):
     texts = dict(parse_qsl((data / f"formats/link-{version}.txt").read_text().strip().lstrip("?")))
     state, faults = state_of_link(texts.items())
     assert not faults
     place = successor_of(texts.pop("lesson", ""), int(texts.pop("step", 1)))
     assert (state.lesson, state.step) == place
+    if texts.pop("pinned", None):
+        assert (state.pinned.ibo_db, state.pinned.precoder, state.pinned.antennas) == (2.5, "mr", 256)
     assert texts.items() <= (texts_of(state) | {"v": str(version)}).items()
 
 
@@ -68,7 +70,7 @@ def test_study_version_1_resumes_and_a_seed_keeps_its_meaning(data, tmp_path, ca
     assert "was complete, and keeps its numbers" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("version", [2, 3, 4])
+@pytest.mark.parametrize("version", [2, 3, 4, 5])
 def test_later_study_versions_are_kept_as_they_are(data, tmp_path, version):
     for name in (f"study-{version}.csv", f"study-{version}.study.json"):
         shutil.copy(data / "formats" / name, tmp_path)

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..errors import shown
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 
 def check_version(name: str, version: Any, newest: int) -> None:

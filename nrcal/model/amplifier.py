@@ -142,7 +142,9 @@ class MeasuredAmplifier(Amplifier):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (f"The amplifier's curve comes from a doubtful fit of {self.name}: “{self.doubt}”",) * bool(self.doubt)
+        return (
+            (f"The amplifier's curve comes from a doubtful fit of {self.name}: “{self.doubt}”",) if self.doubt else ()
+        )
 
     def corners(self) -> Array:
         return np.linspace(0, self.top, len(self.gains))[1:]
