@@ -23,6 +23,7 @@ ANTENNAS, USERS = 36, 4
 LEVELS = np.arange(1, 9) / 4
 NEARLY_LINEAR_DB, COMPRESSED_DB = 20.0, 2.0  # input back-offs
 _NOISE = 0.003  # rms, beside a measurement of about 1
+_PANEL_DECAY = 6.5  # of the power with distance; so steep that even the central antenna fails as a reference
 _FIXED_POINT_ROUNDS = 8
 
 
@@ -80,17 +81,28 @@ class Bench:
         """The truth: each antenna's transmit over receive gain at that drive, (M,)."""
         return self.radio.mismatch(self.drive)[0]
 
-    def gains(self, decay: float = 0) -> Array:
-        """What antenna i hears from antenna m, (M, M). The power falls as the distance to the power of −`decay`."""
-        source, rx = generator(self.seed, Stream.COUPLING), self.radio.hardware.rx
-        air = np.triu(np.exp(2j * np.pi * source.random((ANTENNAS, ANTENNAS))) * source.uniform(0.7, 1.3, rx.shape * 2))
-        heard = (self.factors * rx)[:, None] * (air + air.T) * coupling(ANTENNAS, decay) * rx + self._noise(ANTENNAS)
-        np.fill_diagonal(heard, 0)
-        return heard
+    @cached_property
+    def gains(self) -> Array:
+        """What antenna i hears from antenna m, if all pairs couple alike, (M, M)."""
+        return self._heard(0)
 
+    @cached_property
+    def panel_gains(self) -> Array:
+        """The same on a square panel, whose far links are faint."""
+        return self._heard(_PANEL_DECAY)
+
+    @cached_property
     def curves(self) -> Array:
         """The measured factors at each of the `LEVELS`, (M, N)."""
         return self.radio.mismatch(LEVELS[:, None] * np.ones(ANTENNAS))[0].T + self._noise(LEVELS.size)
+
+    def _heard(self, decay: float) -> Array:
+        source, rx = generator(self.seed, Stream.COUPLING), self.radio.hardware.rx
+        shape = ANTENNAS, ANTENNAS
+        air = np.triu(np.exp(2j * np.pi * source.random(shape)) * source.uniform(0.7, 1.3, shape))
+        heard = (self.factors * rx)[:, None] * (air + air.T) * coupling(ANTENNAS, decay) * rx + self._noise(ANTENNAS)
+        np.fill_diagonal(heard, 0)
+        return heard
 
     def _noise(self, columns: int) -> Array:
         return _NOISE * complex_normal(generator(self.seed, Stream.PILOT_NOISE), ANTENNAS, columns)

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..arrays import Array
-from ..style import GREY, RED, Style
+from ..style import FAINT, GREY, RED, Style
 from ..views.charts.chart import Axis, Chart, Series, empty_chart
 from .bench import Bench, unit_rms
 from .tasks import Answer
@@ -27,7 +27,8 @@ class Feedback:
     passed : bool
         Whether the error is within the task's limit on every array.
     error : float
-        The rms relative error of the factors on the worst array, as a fraction. It is infinite after a fault.
+        The rms relative error of the factors as a fraction, on the array that fails or else on the worst. It is
+        infinite after a fault.
     message : str
         The error, the rate that follows, and the mistake or fault that was found.
     """
@@ -58,21 +59,23 @@ def after_fault(problem: str) -> Feedback:
 
 
 def on_answers(benches: list[Bench], answers: list[Answer], tolerance: float) -> Feedback:
-    """The rate and the plot are those of the student's own array, unless only another one fails."""
+    """Only the last answer may have failed. The rate and the plot are then its own, and otherwise the first's."""
     error = max(answer.error for answer in answers)
-    index = next((index for index, answer in enumerate(answers) if answer.error > tolerance), 0)
-    bench, answer, passed = benches[index], answers[index], error <= tolerance
+    passed = error <= tolerance
+    index = 0 if passed else len(answers) - 1
+    bench, answer = benches[index], answers[index]
+    worst = f"the worst of {len(answers)} arrays" if passed else "another array" if index else "your array"
     uncalibrated, exact = bench.yardsticks
     mistake = answer.mistake
     if index and np.allclose(answer.estimates, answers[0].estimates):
         mistake = "Your function returns the same numbers for every array. Compute them from its arguments."
     elif index:
-        mistake = f"Your function works on your own array, but not on another. Use only its arguments. {mistake}"
+        mistake = f"Your function passes on your own array, but not on another. {mistake}"
     lines = [
         f"{'Passed.' if passed else 'Not passed.'} {mistake}".strip(),
-        f"The rms error against the true factors is {_percent(error)} on the worst of {len(answers)} arrays, and the "
-        f"limit is {_percent(tolerance)}.",
-        f"On {'the array that fails' if index else 'your array'}, each user gets {bench.rate(answer.calibration):.2f} "
+        f"The rms error against the true factors is {_percent(error)} on {worst}, and the limit is "
+        f"{_percent(tolerance)}.",
+        f"On {'that' if index else 'your'} array, each user gets {bench.rate(answer.calibration):.2f} "
         f"bit/s/Hz with your result, {uncalibrated:.2f} without calibration, and {exact:.2f} with the true factors "
         "before the precoder.",
     ]
@@ -86,15 +89,21 @@ def _percent(fraction: float) -> str:
 def _chart(estimates: Array, truth: Array) -> Chart:
     truth = unit_rms(truth)
     estimates = unit_rms(estimates) * np.exp(1j * np.angle(np.vdot(estimates, truth)))
+    joins = np.column_stack([truth, estimates, np.full(truth.size, complex(0, np.nan))]).ravel()
     reach = float(np.ceil(2 * np.abs([truth, estimates]).max()) / 2)
     return Chart(
         _TITLE,
-        "Each ring is one antenna's true factor, and a right estimate lies within it. The common constant is removed.",
+        "A line joins each antenna's true factor to your estimate. The constant that is common to all is removed.",
         Axis.spanning("Real part", -reach, reach),
         Axis.spanning("Imaginary part", -reach, reach),
         [
-            Series(Style("True factors", GREY), truth.real, truth.imag, "markers"),
-            Series(Style("Your estimates", RED), estimates.real, estimates.imag, "dots", size=5),
+            Series(Style("True factors", GREY), truth.real, truth.imag, "dots", size=13),
+            Series(Style("", FAINT), joins.real, joins.imag, width=0.5),
+            Series(Style("Your estimates", RED), estimates.real, estimates.imag, "markers"),
+        ],
+        rows=[
+            ("antenna", "true real part", "true imaginary part", "estimated real part", "estimated imaginary part"),
+            *((m, *row) for m, row in enumerate(np.column_stack([truth, estimates]).view(float).tolist())),
         ],
         square_units=True,
     )

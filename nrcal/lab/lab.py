@@ -10,7 +10,7 @@ from typing import Any
 from ..errors import listed, shown
 from .bench import Bench, seed_of
 from .feedback import Feedback, after_fault, on_answers
-from .running import Fault, Returned, call
+from .running import Fault, Returned, call, check_signature
 from .tasks import EXERCISES, Data, Exercise
 
 _ARRAYS = 4  # the student's own, and fresh ones
@@ -96,8 +96,13 @@ class Lab:
             with redirect_stdout(io.StringIO()) if next(calls) else nullcontext():
                 return call(function, data)
 
+        answers = []
         try:
-            answers = [exercise.answer(bench, ask) for bench in benches]
+            check_signature(function, exercise.data(benches[0]))
+            for bench in benches:
+                answers.append(exercise.answer(bench, ask))
+                if answers[-1].error > exercise.tolerance:
+                    break
         except Fault as fault:
             return after_fault(str(fault))
         return on_answers(benches, answers, exercise.tolerance)

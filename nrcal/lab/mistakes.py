@@ -1,12 +1,10 @@
 """The error of some estimates, and the usual mistake that explains it."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, power
-from .bench import unit_rms
 
 Suspects = Iterator[tuple[str, Array]]  # what to tell the student, and the estimates that this mistake gives
 
@@ -19,10 +17,16 @@ _ONE_WAY = (
 _INVERTED = "Your factors are inverted: a factor is the transmit gain over the receive gain, and you have the opposite."
 
 
+def _spread(ratios: Array) -> Array:
+    """The least rms of c·ratio − 1 over all complex c, for the finite ratios of each row."""
+    known = np.isfinite(ratios) & (ratios != 0)
+    ratios = np.where(known, ratios, 0)
+    return np.sqrt(np.maximum(1 - power(ratios.sum(-1)) / (known.sum(-1) * power(ratios).sum(-1)), 0))
+
+
 def error_of(estimates: Array, truth: Array) -> float:
     """The rms relative error, with the common complex constant that makes it least. It is at most 1."""
-    ratios = unit_rms(unit_rms(estimates) / truth)
-    return float(np.sqrt(power(ratios * ratios.mean().conjugate() - 1).mean()))
+    return float(_spread(estimates / truth))
 
 
 def of_any_task(truth: Array) -> Suspects:
@@ -36,7 +40,7 @@ def of_any_task(truth: Array) -> Suspects:
 
 def of_pair(truth: Array, sent: Array, received: Array) -> Suspects:
     yield f"{_INVERTED} Check which measurement holds your antenna's transmit gain.", 1 / truth
-    yield _PHASE, np.angle(truth / truth[0])
+    yield _PHASE, np.angle(sent / received)
     for measured in (sent, received):
         yield _ONE_WAY, measured
         yield _ONE_WAY, 1 / measured
@@ -47,7 +51,7 @@ def of_pair(truth: Array, sent: Array, received: Array) -> Suspects:
 def of_gains(truth: Array, gains: Array) -> Suspects:
     hint = "The same happens if gains is transposed: in gains[m, i], antenna m transmits and antenna i listens."
     yield f"{_INVERTED} {hint}", 1 / truth
-    yield _PHASE, np.angle(truth / truth[0])
+    yield _PHASE, np.angle(gains[:, 0] / gains[0])
     for rows in (gains, gains.T):
         for measured in (rows[0], rows.sum(axis=0)):
             yield _ONE_WAY, measured
@@ -74,25 +78,25 @@ def of_correction(truth: Array, factors: Array) -> Suspects:
 def of_curves(truth: Array, levels: Array, factors: Array, drive: Array) -> Suspects:
     yield _INVERTED, 1 / truth
     own = "Evaluate each antenna's curve at that antenna's own drive."
-    for level in (*levels, drive.mean()):
-        at_level = np.array([np.interp(level, levels, curve) for curve in factors])
+    at_mean_drive = np.array([np.interp(drive.mean(), levels, curve) for curve in factors])
+    for at_level in (*factors.T, at_mean_drive):
         yield f"You used the same level for all antennas. {own}", at_level
     yield f"You averaged over the levels, which hides the compression. {own}", factors.mean(axis=1)
     nearest = factors[np.arange(drive.size), np.abs(drive[:, None] - levels).argmin(axis=1)]
     yield f"You took the nearest level, but the drives lie between the levels. {own}", nearest
-    yield "You kept only the real part of each factor.", truth.real
 
 
 def named(estimates: Array, truth: Array, suspects: Suspects, tolerance: float) -> str:
     """The suspect that fits the estimates best, if it fits them well, and far better than the truth does."""
-    fits: list[tuple[float, Any]] = [(min(2 * tolerance, error_of(estimates, truth) / 2), "")]
+    half_error = error_of(estimates, truth) / 2
     with np.errstate(all="ignore"):  # no antenna hears itself, so a suspect may lack that antenna's estimate
-        for words, wrong in (*suspects, *of_any_task(truth)):
-            known = np.isfinite(wrong) & (wrong != 0)
-            fits.append((error_of(estimates[known], wrong[known]), words))
-    if words := min(fits)[1]:
-        return words
-    for antenna in range(truth.size):
-        if error_of(np.delete(estimates, antenna), np.delete(truth, antenna)) < min(tolerance, fits[0][0] / 2):
-            return f"Only the factor of antenna {antenna} does not fit the others."
-    return ""
+        words, wrong = zip(*suspects, *of_any_task(truth), strict=True)
+        misfits = _spread((estimates / np.array(wrong))[:, 1:])  # the first factor is often set by hand
+    if misfits.min() < min(2 * tolerance, half_error):
+        return words[misfits.argmin()]
+    without_each = _spread(np.where(np.eye(truth.size), np.nan, estimates / truth))
+    if without_each.min() < min(tolerance, half_error):
+        return f"Only the factor of antenna {without_each.argmin()} does not fit the others."
+    if not estimates.imag.any():
+        return "Your factors are real numbers. Keep them complex: np.zeros(M), for example, drops imaginary parts."
+    return "None of the usual mistakes explains your result. Compare your code with the task, index by index."

@@ -13,6 +13,9 @@ import numpy as np
 from ..arrays import Array
 from ..errors import shown
 
+# Code that is run from a string, in an empty namespace, may pass for the module builtins.
+_LIBRARIES = {"nrcal", "numpy", "scipy", "pandas", *sys.stdlib_module_names} - {"builtins"}
+
 
 class Fault(Exception):
     """The student's function gave nothing that can be judged. The text is for the student."""
@@ -57,9 +60,6 @@ class Returned(NamedTuple):
 
 
 def call(function: Callable[..., Any], arguments: dict[str, Any]) -> Returned:
-    """The function gets copies, which it may change."""
-    _check_signature(function, arguments)
-    values = [value.copy() for value in arguments.values()]
     entered: list[FrameType] = []  # the function's own frame, which keeps its last line
     invalid: list[Line] = []
     earlier_trace = sys.gettrace()
@@ -81,7 +81,7 @@ def call(function: Callable[..., Any], arguments: dict[str, Any]) -> Returned:
         with np.errstate(all="call", under="ignore", call=note_invalid):
             sys.settrace(note_entry)
             try:
-                value = function(*values)
+                value = function(*arguments.values())
             finally:
                 sys.settrace(earlier_trace)
     except (Exception, SystemExit) as problem:
@@ -94,10 +94,10 @@ def call(function: Callable[..., Any], arguments: dict[str, Any]) -> Returned:
 
 def _is_library(frame: FrameType) -> bool:
     package = str(frame.f_globals.get("__name__")).partition(".")[0]
-    return package in {"nrcal", "numpy", "scipy", "pandas"} or package in sys.stdlib_module_names - {"builtins"}
+    return package in _LIBRARIES
 
 
-def _check_signature(function: Callable[..., Any], arguments: dict[str, Any]) -> None:
+def check_signature(function: Callable[..., Any], arguments: dict[str, Any]) -> None:
     if not callable(function):
         raise Fault(f"Give the function itself, without calling it. The checker got {shown(function)}.")
     try:

@@ -15,7 +15,6 @@ from .running import Returned
 Data = dict[str, Any]
 Ask = Callable[[Data], Returned]  # calls the student's function
 
-_PANEL_DECAY = 6.5
 _LEAST_POWER = 0.1  # of the total; every usual way to scale the coefficients stays above it
 _WIDEST_RANGE = 1e6  # of the sizes within one answer; the rate is computed in single precision
 
@@ -24,7 +23,7 @@ class Answer(NamedTuple):
     estimates: Array  # (M,)
     calibration: Calibration
     error: float
-    mistake: str  # empty if none is found
+    mistake: str  # empty for a right answer
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class Exercise:
     imports: str = "import numpy as np"
 
     def data(self, bench: Bench) -> Data:
-        return self.hand_out(bench)
+        return {name: values.copy() for name, values in self.hand_out(bench).items()}
 
     def answer(self, bench: Bench, ask: Ask) -> Answer:
         returned = ask(self.data(bench))
@@ -71,7 +70,7 @@ class Pair(Exercise):
         error = float(np.sqrt(power(estimates[1:] / truth - 1).mean()))  # a ratio has no free constant
         if error > self.tolerance >= mistakes.error_of(estimates[1:], truth):
             return answer._replace(error=error, mistake="Your result is off by a constant factor.")
-        return answer._replace(error=error)
+        return answer._replace(error=error, mistake=answer.mistake if error > self.tolerance else "")
 
 
 class Correction(Exercise):
@@ -105,24 +104,25 @@ def _usable(returned: Returned, values: Array) -> Array:
     return unit_rms(values)
 
 
-def _with_the_first(bench: Bench) -> Data:
-    gains = bench.gains()
-    return {"sent": gains[:, 0], "received": gains[0]}
-
-
 EXERCISES: dict[str, Exercise] = {
-    "pair": Pair("Calibrate two antennas", texts.PAIR, _with_the_first, mistakes.of_pair, "1 + 0j"),
+    "pair": Pair(
+        "Calibrate two antennas",
+        texts.PAIR,
+        lambda bench: {"sent": bench.gains[:, 0], "received": bench.gains[0]},
+        mistakes.of_pair,
+        "1 + 0j",
+    ),
     "reference": Exercise(
         "Calibrate an array against one antenna",
         texts.REFERENCE,
-        lambda bench: {"gains": bench.gains()},
+        lambda bench: {"gains": bench.gains},
         mistakes.of_gains,
         "np.ones(len(gains), complex)",
     ),
     "all_pairs": Exercise(
         "Use all pairs of antennas",
         texts.ALL_PAIRS,
-        lambda bench: {"gains": bench.gains(_PANEL_DECAY)},
+        lambda bench: {"gains": bench.panel_gains},
         mistakes.of_panel,
         "np.ones(len(gains), complex)",
     ),
@@ -137,7 +137,7 @@ EXERCISES: dict[str, Exercise] = {
     "curve": Exercise(
         "Follow each amplifier's curve",
         texts.CURVE,
-        lambda bench: {"levels": LEVELS.copy(), "factors": bench.curves(), "drive": bench.drive.copy()},
+        lambda bench: {"levels": LEVELS, "factors": bench.curves, "drive": bench.drive},
         mistakes.of_curves,
         "np.ones(len(drive), complex)",
         ibo_db=COMPRESSED_DB,
