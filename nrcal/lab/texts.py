@@ -52,7 +52,7 @@ CORRECT = (
 CURVE = (
     "An amplifier compresses: its gain falls as its *drive*, the rms amplitude at its input, rises. So an antenna's "
     "factor is a curve $f_m(x)$ of the drive $x$, and each antenna has its own curve. The $M = 36$ antennas have been "
-    "calibrated with pilots at $N = 8$ drives.",
+    "calibrated with pilots at $N = 8$ drives. Their amplifiers are now small, so distortion lowers every rate.",
     "- `levels`, of the shape (N,), holds the pilots' drives in rising order.\n"
     "- `factors`, complex and of the shape (M, N), holds $f_m$ at each level, with a little noise.\n"
     "- `drive`, of the shape (M,), holds the drive that each antenna gets when the array sends data.",

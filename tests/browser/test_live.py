@@ -256,7 +256,7 @@ def test_the_lab_checks_by_keyboard_stops_a_loop_and_keeps_the_code(page, site):
         page.click("[data-action=download_lab]")
     handed_in = pending.value.path().read_text(encoding="utf-8")
     assert ('student = "Zoë 17"' in handed_in, "    return sent / received" in handed_in) == (True, True)
-    assert page.inner_text("[data-task=pair]").startswith("✓")
+    assert page.inner_text("[data-task=pair]").endswith("✓")
 
 
 def test_a_students_scheme_joins_every_view_and_follows_the_sliders(page, site):

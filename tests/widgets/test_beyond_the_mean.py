@@ -117,6 +117,15 @@ def test_the_map_ticks_the_cells_that_meet_the_target_and_names_the_cheapest_tra
         assert (f": {32 * min(n * q for n, q in ticked):,} pilots" if ticked else "No cell meets") in card["caption"]
 
 
+def test_a_cell_that_misses_the_target_never_reads_as_if_it_met_it(visit):
+    visit.set(map_x="levels", map_y="pilots", map_size=4, map_show="value")
+    grid = {name: map_values(name, 4) for name in ("levels", "pilots")}
+    rates = nrcal.sweep(scenario_of(visit), grid, schemes=["polynomial_nrc"]).rate
+    target = next(round(rate, 2) for rate in rates if round(rate, 2) > rate + 1e-4)
+    *_, texts = visit.set(view="map", map_target=target)["cards"][0]["layers"]["labels"].values()
+    assert (f"< {target:.2f}" in texts, f"{target:.2f}" in texts) == (True, False)
+
+
 @pytest.mark.parametrize("name", ["levels", "pilots", "users"])
 def test_the_maps_axes_skip_no_small_count(name):
     values = map_values(name, 11)

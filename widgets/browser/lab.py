@@ -36,8 +36,7 @@ rising_levels = False
 
 def solve(measured):
     ones = np.ones(len(measured.drive))
-    weights, coefficients = ones, ones
-    return nrcal.Calibration(weights, coefficients)
+    return nrcal.Calibration(channel_weights=ones, coefficients=ones)
 """
 
 
@@ -97,7 +96,7 @@ def _own_scheme(session: Session, names: dict[str, Any]) -> _Outcome:
     offer([scheme])
     options = state.options._replace(schemes=tuple(dict.fromkeys([*state.options.schemes, scheme.name])))
     session.change(state._replace(options=options))
-    others = ("uncalibrated", "linear_rc", "polynomial_nrc")
+    others = ("uncalibrated", "linear_rc", "polynomial_nrc", "linear_csi")
     rates = ", ".join(f"{style_of(one).label} {result_of(state.settings, one, 'refined').rate:.2f}" for one in others)
     message = (
         f"Your scheme gets {result.rate:.2f} bit/s/Hz at the sliders' setting, and its worst user "

@@ -27,7 +27,7 @@ from .swatch import swatch
 _NO_MISMATCH = "With δ² = θ = 0 all radios are alike, so calibration has nothing to correct."
 _WHY_A_GAP = " The gap to ideal hardware comes from the amplifiers' compression and distortion."
 _BEST_FOR_THE_MEAN = "Each scheme's power is the best one for the users' mean rate, and not for the worst user."
-_WON_BY = {"mean": "", "worst": "worst user ", "sum": ""}
+_WON_BY = {"mean": "mean", "worst": "worst user", "sum": "mean"}
 
 Spread = Mapping[tuple[SchemeLike, str], Array]
 
@@ -80,12 +80,12 @@ def _spread_card(key: SchemeLike, spread: Spread, measure: str) -> str:
     rates, worst = spread[key, "mean"], spread[key, "worst"]
     low, high = np.percentile(rates, PERCENTILES)
     lines = [
-        _line("does", f"{low:.2f} to {high:.2f} in eight arrays of ten"),
+        _line("does", f"mean rate {low:.2f} to {high:.2f} in eight arrays of ten"),
         _line("worst", f"worst user {worst.mean():.2f}", "The mean over the arrays"),
     ]
     if key not in (BASELINE, IDEAL_HARDWARE) and np.isfinite(spread[BASELINE, measure]).all():
         wins = (spread[key, measure] > spread[BASELINE, measure]).sum()
-        lines.append(_line("wins", f"{_WON_BY[measure]}beats Linear RC in {wins} of {rates.size}"))
+        lines.append(_line("wins", f"{_WON_BY[measure]} beats Linear RC in {wins} of {rates.size}"))
     return _card(key, float(rates.mean()), "".join(lines) if np.isfinite(rates).all() else "")
 
 

@@ -48,7 +48,7 @@ function show() {
   const task = current(), result = results[task.name], lines = Math.max(editor.value.split("\n").length, 12)
   $$("#lab .tabs button").forEach((button, index) => {
     const one = tasks[index], isDone = one !== FREE && work.passed[one.name] === attemptAt(one)
-    fill(button, `${isDone ? "✓" : `${index + 1}.`} ${one.title}`)
+    fill(button, `${index + 1}. ${one.title}${isDone ? " ✓" : ""}`)
     button.setAttribute("aria-current", one === task ? "page" : "false")
   })
   fill($("#lab-task h2"), task.title)

@@ -14,7 +14,8 @@ from .chart import Chart, Label, Series
 from .measures import MEASURES
 
 _EXAMPLE = (
-    "Your training is free, so this plot takes {pilot_us} µs a pilot and a drift of {drift_rate}° in one second."
+    "Your setting does not count the pilots' time, so this plot takes {pilot_us} µs a pilot and a "
+    "drift of {drift_rate}° in one second."
 ).format(**EXAMPLE_TIMING)
 _ABOVE = 0.09  # of the axis, for the label over the highest dot
 
