@@ -170,7 +170,7 @@ def test_plugins_lessons_pins_and_files_work(page, site, tmp_path):
         True,
     )
     below_the_legend = imread(saved["png"], "png")[200:, :, :3]
-    assert (np.abs(below_the_legend - [0.9, 0.62, 0]).max(axis=2) < 0.03).sum() > 100  # linear RC's curve
+    assert (np.abs(below_the_legend - [0.53, 0.13, 0.33]).max(axis=2) < 0.03).sum() > 100  # the plugin's curve
     nrcal.save_scenario(nrcal.Scenario(antennas=12, users=3, trials=20), tmp_path / "own.json")
     page.set_input_files("[data-upload=scenario]", tmp_path / "own.json")
     page.wait_for_function("document.querySelector('#antennas').value === '12'")
@@ -273,6 +273,9 @@ def test_a_students_scheme_joins_every_view_and_follows_the_sliders(page, site):
     assert "line 2" in run_code(page, code.format("1 / 0"))
     for scale in (0.5, 0.9):
         assert f"gets {expected(scale)} bit/s/Hz" in run_code(page, code.format(scale))
+    page.set_viewport_size({"width": 390, "height": 700})
+    page.wait_for_function("document.documentElement.scrollWidth === 390")
+    page.set_viewport_size({"width": 1366, "height": 768})
     page.click("#lab-see")
     settled(page).fill("#ibo_db", "2")
     assert card(settled(page), "your_scheme") == expected(0.9, ibo_db=2)

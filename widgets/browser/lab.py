@@ -36,7 +36,10 @@ rising_levels = False
 
 def solve(measured):
     ones = np.ones(len(measured.drive))
-    return nrcal.Calibration(channel_weights=ones, coefficients=ones)
+    return nrcal.Calibration(
+        channel_weights=ones,
+        coefficients=ones,
+    )
 """
 
 
