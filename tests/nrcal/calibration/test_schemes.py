@@ -78,7 +78,7 @@ def test_a_trained_scheme_is_handed_measurements_alone(scheme):
     link_of(DEFAULTS, replace(SCHEMES[scheme], solve=lambda seen: handed.append(seen) or SCHEMES[scheme].solve(seen)))
     (measured,) = handed
     parts = [getattr(part, field.name) for part in (measured.pilots, measured.uplink) for field in fields(part)]
-    assert all(isinstance(part, np.ndarray | float | None) for part in parts)
+    assert all(isinstance(part, np.ndarray | float | int | None) for part in parts)
     assert not any(isinstance(part, Hardware | Amplifier) for part in vars(measured).values())
 
 

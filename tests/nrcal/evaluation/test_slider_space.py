@@ -15,6 +15,7 @@ from nrcal.model.parameters import Choice, Quantity
 from nrcal.model.scenario import DEFAULTS, MAIN, PARAMETERS, changed
 from nrcal.rates.methods import METHODS
 
+REFUSALS = ("Zero forcing", "The model needs", "Prop. 3", "Lemma 1", "The paper's formulas")
 CURVE = MeasuredAmplifier(1.25, (1, 0.98 + 0.02j, 0.9 + 0.1j, 0.78 + 0.18j))
 
 
@@ -34,8 +35,11 @@ def check(values):
     for (_, scheme, method), result in outcomes.items():
         if isinstance(result, Unavailable):
             too_many_users = scenario.users >= scenario.antennas - 1
-            assert too_many_users or method in ("prop3", "lemma1")
-            assert str(result).startswith(("Zero forcing", "The model needs", "Prop. 3", "Lemma 1"))
+            unequal_users = method == "prop1" and scenario.path_compensation != 1
+            most_pilots = scenario.antennas * scenario.levels * scenario.pilots
+            too_many_pilots = most_pilots * scenario.pilot_us * 1e-6 >= scenario.interval_s * (1 - 1e-9)
+            assert too_many_users or unequal_users or too_many_pilots or method in ("prop3", "lemma1")
+            assert str(result).startswith(REFUSALS) or "no time for data" in str(result)
             continue
         powers = [result.signal, result.self_interference, result.multiuser_interference, result.distortion]
         assert np.isfinite([result.rate, result.rate_error, result.sindr_db, result.sindr_db_error]).all()

@@ -125,7 +125,8 @@ def test_the_stretch_is_bounded_and_crosses_no_pause():
 
 
 @pytest.mark.parametrize(
-    ("planted", "count", "saved", "on_page"), [(0.08, 4000, 0.08, 0.08), (0.3, 4000, 0.3, 0.2), (0.08, 500, 0, 0)]
+    ("planted", "count", "saved", "on_page"),
+    [(0.08, 4000, 0.08, 0.08), (0.3, 4000, 0.3, 0.2), (0.08, 500, 0, 0.15)],  # the last cannot tell, so 0.15 stays
 )
 def test_saving_and_uploading_carry_the_memory(tmp_path, capsys, planted, count, saved, on_page):
     (path := tmp_path / "own.csv").write_bytes(as_csv(*capture(planted, count=count)))
