@@ -21,7 +21,7 @@ from . import lab
 
 CONTENT = "content.pickle"  # the lecturer's lessons, and the paths of the plugins
 _TURN = 0.05  # seconds; a worker hears the page only between two turns
-_CACHE_BYTES, _PILOT_BYTES = 96 * 2**20, 64 * 2**20  # for one visitor, who may hold a phone
+_CACHE_BYTES, _PILOT_BYTES = 64 * 2**20, 64 * 2**20  # for one visitor, who may hold a phone
 _NEEDS_PYTHON = "That needs nrcal on your own computer. Install it with pip, and run: nrcal serve"
 
 
