@@ -108,7 +108,7 @@ def _value(scene: Scene, unit: str) -> _Kind:
     def cell(rates: list[float], results: list[Result]) -> tuple[float, str]:
         if rates[0] < options.map_target:
             rounds_up = round(rates[0], 2) >= options.map_target
-            return _MISSED, f"{'< ' * rounds_up}{rates[0]:.2f}"
+            return _MISSED, f"< {rates[0]:.2f}" if rounds_up else f"{rates[0]:.2f}"
         leaks = options.map_aclr and results[0].aclr_db < results[0]._settings.min_aclr_db
         return (_LEAKS, f"{rates[0]:.2f}") if leaks else (_MET, f"✓ {rates[0]:.2f}")
 
