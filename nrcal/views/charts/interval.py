@@ -39,7 +39,7 @@ def interval_chart(scene: Scene) -> Generator[float, None, Chart]:
             series.append(Series(line.style, [interval_s], [rate], "dots", source="best interval", size=9))
             found.append((rate, interval_s, best.label, _in_words(best, interval_s == line.x[-1])))
     alike = {words: [label for *_, label, text in found if text == words] for *_, words in found}
-    caption = "Calibrating often takes time from the data, and calibrating rarely lets the phases drift. "
+    caption = "A short interval takes time from the data, and a long one lets the phases drift. "
     caption += "".join(f"Best for {', '.join(labels)}: {words}. " for words, labels in alike.items())
     caption += YOUR_SETTING if is_timed else _EXAMPLE
     title = "How often to calibrate" if is_timed else "How often to calibrate, with example timing"
